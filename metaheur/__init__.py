@@ -1,0 +1,106 @@
+"""metaheur: assemble a metaheuristic from parts, tune it, compare variants, and find every run again.
+
+The names here are the public API. Each is imported on first use, which keeps the command line quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from metaheur.core.arrays import Floats, Ints
+    from metaheur.core.batch import Batch
+    from metaheur.core.documents import read_document
+    from metaheur.core.errors import InputError, import_extra, suggestion
+    from metaheur.core.files import InputFile
+    from metaheur.core.graph import Graph, candidate_count
+    from metaheur.core.kernels import inline, kernel
+    from metaheur.core.part import Part, param
+    from metaheur.core.pheromone import Pheromone, slot_of
+    from metaheur.core.problem import Problem
+    from metaheur.core.result import Result
+    from metaheur.core.run import Run
+    from metaheur.core.settings import Settings
+    from metaheur.core.spreadsheets import csv_text
+    from metaheur.core.stream import Stream, below, shuffle, uniform
+    from metaheur.lab.catalogue import plugins
+    from metaheur.lab.delivery import sync
+    from metaheur.lab.experiments import ExperimentResult, run
+    from metaheur.lab.results import results
+    from metaheur.lab.solving import solve
+    from metaheur.lab.studies import StudyResult, tune
+    from metaheur.lab.ui import ui
+
+__version__ = "0.1.0"
+
+_NAMES_BY_MODULE = {
+    "core.arrays": "Floats Ints",
+    "core.batch": "Batch",
+    "core.documents": "read_document",
+    "core.errors": "InputError import_extra suggestion",
+    "core.files": "InputFile",
+    "core.graph": "Graph candidate_count",
+    "core.kernels": "inline kernel",
+    "core.part": "Part param",
+    "core.pheromone": "Pheromone slot_of",
+    "core.problem": "Problem",
+    "core.result": "Result",
+    "core.run": "Run",
+    "core.settings": "Settings",
+    "core.spreadsheets": "csv_text",
+    "core.stream": "Stream below shuffle uniform",
+    "lab.catalogue": "plugins",
+    "lab.delivery": "sync",
+    "lab.experiments": "ExperimentResult run",
+    "lab.results": "results",
+    "lab.solving": "solve",
+    "lab.studies": "StudyResult tune",
+    "lab.ui": "ui",
+}
+_MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names.split()}
+
+__all__ = [
+    "Batch",
+    "ExperimentResult",
+    "Floats",
+    "Graph",
+    "InputError",
+    "InputFile",
+    "Ints",
+    "Part",
+    "Pheromone",
+    "Problem",
+    "Result",
+    "Run",
+    "Settings",
+    "Stream",
+    "StudyResult",
+    "below",
+    "candidate_count",
+    "csv_text",
+    "import_extra",
+    "inline",
+    "kernel",
+    "param",
+    "plugins",
+    "read_document",
+    "results",
+    "run",
+    "shuffle",
+    "slot_of",
+    "solve",
+    "suggestion",
+    "sync",
+    "tune",
+    "ui",
+    "uniform",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'metaheur' has no attribute {name!r}")
+    return getattr(import_module(f"metaheur.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

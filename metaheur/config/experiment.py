@@ -1,0 +1,97 @@
+"""An experiment's config, and the plan of runs that it expands to."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from metaheur.config.campaign import MAX_RUNS, Campaign, check_jobs, labelled, renamed
+from metaheur.config.identity import fingerprint
+from metaheur.config.job import Instance, Job
+from metaheur.config.overrides import with_overrides
+from metaheur.config.setup import errors_in
+from metaheur.core.errors import InputError
+from metaheur.core.settings import Settings
+
+MAX_CELLS = 50_000
+
+
+def _by_label(algorithms: object) -> object:
+    if isinstance(algorithms, str):
+        algorithms = [algorithms]
+    if isinstance(algorithms, list) and all(isinstance(name, str) for name in algorithms):
+        return {name: name for name in algorithms}
+    return algorithms
+
+
+class _Grid(Settings):
+    grid: dict[str, Annotated[list[Any], Field(min_length=1)]] = {}
+
+
+class Experiment(Campaign, _Grid):
+    algorithms: Annotated[dict[str, Any], BeforeValidator(_by_label)] = Field(min_length=1)
+    reference: str | None = None
+    """A CSV of best known values, to which the report measures gaps."""
+
+    def plan(self) -> "Plan":
+        with errors_in(self.file):
+            instances = self.find_instances(self.instances)
+            variants = {label: self._split_grid(label, spec) for label, spec in self.algorithms.items()}
+            self._check_size(len(instances) * sum(math.prod(map(len, g.values())) for _, g in variants.values()))
+            cells = []
+            for (instance, settings), (label, (spec, grid)) in product(instances, variants.items()):
+                with errors_in(f"algorithms.{label}"):
+                    for point in product(*grid.values()):
+                        cells.append(self._cell(label, spec, dict(zip(grid, point, strict=True)), instance, settings))
+            if len({cell.setup.problem.name for cell in cells}) > 1:
+                raise InputError("instances: these files are for different problems. An experiment has one")
+        return Plan(cells, self.seeds, check_jobs(cells))
+
+    def _split_grid(self, label: str, spec: Any) -> tuple[Any, dict[str, list[Any]]]:
+        if not isinstance(spec, Mapping):
+            return spec, self.grid
+        rest = dict(spec)
+        return rest, self.grid | _Grid.checked({"grid": rest.pop("grid", {})}, f"algorithms.{label}").grid
+
+    def _check_size(self, cells: int) -> None:
+        if cells * len(self.seeds) > MAX_RUNS:
+            raise InputError(f"the plan has {cells * len(self.seeds):,} runs, past the limit of {MAX_RUNS:,}")
+        if cells > MAX_CELLS:
+            raise InputError(f"the plan has {cells:,} pairs of variant and instance, past the limit of {MAX_CELLS:,}")
+
+    def _cell(self, label: str, spec: Any, point: dict[str, Any], instance: Instance, settings: dict[str, Any]) -> Job:
+        setup = self.with_last_layer(self.start_setup(spec, instance).with_layer({"problem": settings}, self.base))
+        setup = setup.with_layer(with_overrides({"budget": setup.budget}, point), self.base).resolved()
+        # Other problem settings make another instance, not another algorithm: their objectives do not compare.
+        of_problem = {key: value for key, value in point.items() if key.startswith("problem.")}
+        of_algorithm = {key: value for key, value in point.items() if key not in of_problem}
+        return Job(setup, renamed(instance, of_problem), self.seeds[0], labelled(label, of_algorithm))
+
+
+@dataclass(frozen=True)
+class Plan:
+    cells: list[Job]
+    """One job for each variant on each instance."""
+    seeds: list[int]
+    maximize: bool
+
+    def __post_init__(self) -> None:
+        for (algorithm, instance), count in Counter((c.algorithm, c.instance.name) for c in self.cells).items():
+            if count > 1:
+                raise InputError(f"the plan has {algorithm} on {instance} twice. Does a grid repeat a value?")
+
+    def __len__(self) -> int:
+        return len(self.cells) * len(self.seeds)
+
+    def jobs(self) -> Iterator[tuple[str, Job]]:
+        """Every job with its id in the journal, seed by seed, so that an unfinished experiment is still balanced."""
+        for seed in self.seeds:
+            seen: Counter[str] = Counter()
+            for cell in self.cells:
+                job = replace(cell, seed=seed)
+                seen[key := job.key] += 1
+                yield (key if seen[key] == 1 else fingerprint([key, seen[key]])[:32]), job  # twins run apart

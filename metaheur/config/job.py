@@ -1,0 +1,90 @@
+"""One run, described so fully that any worker can carry it out."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+from metaheur.config.identity import fingerprint
+from metaheur.config.setup import Setup, errors_in
+from metaheur.core import registry
+from metaheur.core.budget import Budget
+from metaheur.core.errors import InputError
+from metaheur.core.files import InputFile
+from metaheur.core.problem import Problem
+from metaheur.core.result import Result, conclude
+from metaheur.core.roles import Pipeline
+from metaheur.core.run import Run
+
+_CACHED_INSTANCES = 16
+_parsed: dict[str, Any] = {}
+
+
+@dataclass(frozen=True)
+class Instance:
+    name: str
+    source: Any
+    """An InputFile, or data from Python."""
+
+    @classmethod
+    def of(cls, source: Any) -> Self:
+        if isinstance(source, str | Path):
+            return cls(Path(source).stem, InputFile.open(source))
+        return cls("data", source)
+
+    @property
+    def path(self) -> Path | None:
+        return self.source.path if isinstance(self.source, InputFile) else None
+
+    @cached_property
+    def digest(self) -> str:
+        return self.source.digest if self.path else fingerprint(self.source)
+
+    def usual_problem(self) -> str:
+        if self.path and (problem := registry.problem_for_suffix(self.path.suffix)):
+            return problem
+        known = ", ".join(registry.names("problem", None))
+        raise InputError(f"{self.path or 'this data'}: say which problem it is for. Choose from: {known}.")
+
+
+@dataclass(frozen=True)
+class Job:
+    setup: Setup
+    instance: Instance
+    seed: int
+    algorithm: str
+    """The label that results carry."""
+
+    @property
+    def key(self) -> str:
+        return fingerprint([self.setup.identity(), self.instance.digest, self.seed])[:32]
+
+    def load_problem(self) -> Problem:
+        problem: Problem = self.setup.problem.build()
+        with errors_in(self.instance.path):
+            problem.load(self._read(problem) if self.instance.path else self.instance.source)
+        return problem
+
+    def build_pipeline(self, problem: Problem) -> Pipeline:
+        parts = {role: choice.build() for role, choice in self.setup.parts.items() if choice}
+        with errors_in(self.instance.path):
+            for part in parts.values():
+                part.check_fit(problem)
+        return Pipeline(**parts)
+
+    def begin(self) -> tuple[Pipeline, Run]:
+        """Read the instance, build the parts and start the clock."""
+        problem = self.load_problem()
+        return self.build_pipeline(problem), Run(problem, Budget(**self.setup.budget), self.seed)
+
+    def conclude(self, run: Run, stopped: str) -> Result:
+        labels = {"problem": self.setup.problem.name, "instance": self.instance.name, "algorithm": self.algorithm}
+        return conclude(run, stopped, seed=self.seed, **labels)
+
+    def _read(self, problem: Problem) -> Any:
+        key = fingerprint([self.instance.digest, str(self.instance.path), self.setup.problem.identity()])
+        if key not in _parsed:
+            if len(_parsed) >= _CACHED_INSTANCES:
+                del _parsed[next(iter(_parsed))]
+            _parsed[key] = problem.read(self.instance.source)
+        return _parsed[key]

@@ -1,0 +1,55 @@
+"""Dotted keys, as in `--set constructor.alpha=2`."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from metaheur.core.documents import MAX_NESTING, parse_yaml
+from metaheur.core.errors import InputError, brief
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """Read KEY=VALUE pairs. Values are YAML."""
+    overrides = {}
+    for assignment in assignments:
+        key, equals, text = assignment.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {brief(assignment)}: should be KEY=VALUE, as in constructor.alpha=2")
+        try:
+            overrides[key.strip()] = parse_yaml(text)
+        except InputError as error:
+            raise InputError(f"--set {key}: {error}") from None
+    return overrides
+
+
+def with_overrides(document: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy of the document with each dotted key set."""
+    edited = dict(document)
+    for key, value in overrides.items():
+        steps = str(key).split(".")
+        if len(steps) > MAX_NESTING:
+            raise InputError(f"{brief(key)}: nested deeper than the limit of {MAX_NESTING} levels")
+        node = edited
+        for depth, step in enumerate(steps[:-1]):
+            child = node.get(step)
+            if isinstance(child, list):
+                raise InputError(f"{key}: {step} is a list, and can only be set as a whole")
+            if child is not None and not isinstance(child, Mapping):  # a bare name grows into its long form
+                child = {"preset" if steps[:depth] == ["algorithms"] else "name": child}
+            node[step] = dict(child or {})
+            node = node[step]
+        node[steps[-1]] = value
+    return edited
+
+
+def flatten(document: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in document.items():
+        flat |= flatten(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {f"{prefix}{key}": value}
+    return flat
+
+
+def differences(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[str]:
+    """Each dotted key whose value changed, with both values."""
+    old, new = flatten(before), flatten(after)
+    changed = (key for key in old | new if old.get(key) != new.get(key))
+    return [f"{key}: {brief(old.get(key))} -> {brief(new.get(key))}" for key in changed]

@@ -1,0 +1,150 @@
+"""A problem, a pipeline and a budget, resolved from layers of configuration."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self
+
+from metaheur.config.choice import Choice, choose
+from metaheur.core import registry
+from metaheur.core.budget import SURE_LIMITS, Budget
+from metaheur.core.documents import MAX_NESTING, read_document
+from metaheur.core.errors import InputError, brief, suggestion
+from metaheur.core.files import InputFile
+from metaheur.core.roles import METHOD_OF_ROLE, REQUIRED_ROLES
+
+CONFIG_VERSION = 1
+LAYER_KEYS = (*METHOD_OF_ROLE, "problem", "budget")
+_DOCUMENT_SUFFIXES = (".yaml", ".yml", ".json")
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Each `with_` step lays more configuration on top. `resolved` checks the whole."""
+
+    problem: Choice
+    parts: Mapping[str, Choice | None] = field(default_factory=dict)
+    budget: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def for_problem(cls, spec: Any, base: Path) -> Self:
+        problem = choose(None, "problem", spec, None, base)
+        if problem is None:
+            raise InputError(f"problem: is required. Choose from: {', '.join(registry.names('problem', None))}.")
+        defaults = problem.load_class().default_parts
+        return cls(problem, {role: Choice.named(role, name, problem.name, base) for role, name in defaults.items()})
+
+    def with_algorithm(self, spec: Any, base: Path, depth: int = 0) -> Self:
+        """Take a preset's name, a file, or a mapping of roles that may itself start from a `preset`."""
+        if depth > MAX_NESTING:
+            raise InputError("presets start from each other without end")
+        if names_file(spec):
+            file = InputFile.open(base / Path(spec).expanduser())
+            document = _read_algorithm(file)
+            if str(problem_name(document.get("problem")) or self.problem.name).rpartition(":")[2] != self.problem.name:
+                del document["problem"]  # settings of another problem
+            with errors_in(file.path):
+                return self.with_algorithm(document, file.path.parent, depth + 1)
+        if isinstance(spec, str):
+            spec = registry.load(registry.find("preset", spec, self.problem.name))
+        if not isinstance(spec, Mapping):
+            raise InputError(f"an algorithm should be a preset, a file or a mapping, not {brief(spec)}")
+        layer = {key: value for key, value in spec.items() if key not in ("preset", "description")}
+        start = self.with_algorithm(spec["preset"], base, depth + 1) if "preset" in spec else self
+        return start.with_layer(layer, base)
+
+    def with_layer(self, layer: Mapping[str, Any], base: Path) -> Self:
+        problem, parts, budget = self.problem, dict(self.parts), self.budget
+        for key, spec in layer.items():
+            if key in METHOD_OF_ROLE:
+                parts[key] = choose(parts.get(key), key, spec, problem.name, base)
+            elif key == "problem":
+                chosen = choose(problem, key, spec, None, base)
+                if chosen is None or chosen.name != problem.name:
+                    raise InputError(f"problem: only settings of {problem.name} can be given here, not another problem")
+                problem = chosen
+            elif key == "budget":
+                if not isinstance(spec, Mapping):
+                    raise InputError(f"budget: should be a mapping such as {{seconds: 5}}, not {brief(spec)}")
+                # A budget that can end a run replaces the one below it. A bare target only adds to it.
+                budget = spec if any(spec.get(limit) is not None for limit in SURE_LIMITS) else {**budget, **spec}
+            else:
+                raise InputError(f"{key}: unknown key. {suggestion(key, (*LAYER_KEYS, 'preset'))}")
+        return replace(self, problem=problem, parts=parts, budget=budget)
+
+    def resolved(self) -> Self:
+        parts = {role: part.resolved() if (part := self.parts.get(role)) else None for role in METHOD_OF_ROLE}
+        for role in REQUIRED_ROLES:
+            if parts[role] is None:
+                known = ", ".join(registry.names(role, self.problem.name))
+                raise InputError(f"{role}: is required. Start from a `preset`, or choose from: {known}.")
+        self._check_pairs()
+        budget = Budget.checked(dict(self.budget), "budget").model_dump(exclude_defaults=True)
+        return replace(self, problem=self.problem.resolved(), parts=parts, budget=budget)
+
+    def algorithm_config(self) -> dict[str, Any]:
+        return {role: part.to_config() if part else None for role, part in self.parts.items()}
+
+    def to_config(self) -> dict[str, Any]:
+        return {"problem": self.problem.to_config(), **self.algorithm_config(), "budget": dict(self.budget)}
+
+    def identity(self) -> dict[str, Any]:
+        parts = {role: part.identity() if part else None for role, part in self.parts.items()}
+        return {"problem": self.problem.identity(), **parts, "budget": dict(self.budget)}
+
+    def _check_pairs(self) -> None:
+        problem = self.problem.load_class()
+        for part in filter(None, self.parts.values()):
+            for need in part.load_class().needs:
+                if not hasattr(problem, need):
+                    raise InputError(
+                        f"{part.role}: {part.name} does not fit the problem {self.problem.name}, which has no {need!r}"
+                    )
+        constructor, update = self.parts["constructor"], self.parts.get("update")
+        if constructor and update and (written := update.load_class().memory):
+            kept = constructor.load_class().memory
+            if kept is None or not issubclass(kept, written):
+                raise InputError(
+                    f"update: {update.name} writes a {written.__name__}, but the constructor {constructor.name} "
+                    f"keeps {f'a {kept.__name__}' if kept else 'no memory'}"
+                )
+
+
+def names_file(spec: Any) -> bool:
+    return isinstance(spec, Path) or (isinstance(spec, str) and spec.lower().endswith(_DOCUMENT_SUFFIXES))
+
+
+def problem_name(spec: Any) -> Any:
+    return spec.get("name") if isinstance(spec, Mapping) else spec
+
+
+def read_config(file: InputFile) -> dict[str, Any]:
+    document = read_document(file)
+    if not isinstance(document, dict):
+        raise file.error("should be a mapping of keys to values")
+    if (version := document.pop("version", CONFIG_VERSION)) != CONFIG_VERSION:
+        raise file.error(f"has format version {brief(version)}, and this release of metaheur reads {CONFIG_VERSION}")
+    return document
+
+
+def _read_algorithm(file: InputFile) -> dict[str, Any]:
+    """An algorithm file. The config that is stored with a run, an experiment of one algorithm, also serves."""
+    document = read_config(file)
+    if "algorithms" not in document:
+        return document
+    if not isinstance(document["algorithms"], dict) or len(document["algorithms"]) != 1:
+        raise file.error("is an experiment, not one algorithm. Use `metaheur run`")
+    (algorithm,) = document["algorithms"].values()
+    return {"preset": algorithm} | {key: document[key] for key in ("problem", "budget") if key in document}
+
+
+@contextmanager
+def errors_in(place: object) -> Iterator[None]:
+    """Put the place in front of an InputError that does not already start with it."""
+    try:
+        yield
+    except InputError as error:
+        if not place or str(error).startswith((f"{place}:", f"{place},")):
+            raise
+        raise InputError(f"{place}: {error}") from None

@@ -1,0 +1,185 @@
+"""The space that a study searches."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self, get_args
+
+from pydantic import model_validator
+
+from metaheur.config.choice import Choice
+from metaheur.config.overrides import with_overrides
+from metaheur.config.setup import Setup, errors_in
+from metaheur.core.errors import InputError, brief
+from metaheur.core.part import declared_space
+from metaheur.core.roles import METHOD_OF_ROLE
+from metaheur.core.settings import Settings
+
+NO_PART = "none"
+
+
+class Range(Settings):
+    low: float
+    high: float
+    log: bool = False
+    step: float | None = None
+    int: bool | None = None
+    """By default, as the parameter is declared."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.low >= self.high:
+            raise ValueError(f"low ({self.low:g}) should be below high ({self.high:g})")
+        if self.log and (self.low <= 0 or self.step):
+            raise ValueError("a log range needs a low above 0, and takes no step")
+        if self.step is not None and self.step <= 0:
+            raise ValueError("step should be above 0")
+        if self.int and any(value % 1 for value in (self.low, self.high, self.step or 1)):
+            raise ValueError("a range of whole numbers needs whole low, high and step")
+        return self
+
+    def holds(self, value: Any) -> bool:
+        if isinstance(value, bool) or not isinstance(value, float | int) or not self.low <= value <= self.high:
+            return False
+        steps = (value - self.low) / self.step if self.step else 0
+        return math.isclose(steps, round(steps), abs_tol=1e-9)
+
+
+@dataclass(frozen=True)
+class Dimension:
+    key: str
+    """The dotted key that it sets."""
+    values: Range | list[Any]
+    part: str | None = None
+    """The part that has to be chosen for this dimension to apply."""
+
+    @property
+    def role(self) -> str:
+        return self.key.partition(".")[0]
+
+    @property
+    def name(self) -> str:
+        """Unique in the space, even where two parts have a parameter of one name."""
+        return self.key.replace(".", f".{self.part}.", 1) if self.part else self.key
+
+    def applies(self, point: Mapping[str, Any]) -> bool:
+        return self.part is None or point.get(self.role) == self.part
+
+    def holds(self, value: Any) -> bool:
+        return self.values.holds(value) if isinstance(self.values, Range) else value in self.values
+
+    def extremes(self) -> list[Any]:
+        if isinstance(self.values, Range):
+            return [round(end) if self.values.int else end for end in (self.values.low, self.values.high)]
+        return self.values
+
+
+@dataclass(frozen=True)
+class Space:
+    """A point maps the names of the dimensions that apply to their values."""
+
+    dimensions: list[Dimension]
+    base: Path
+
+    @classmethod
+    def parse(cls, written: Mapping[str, Any] | None, start: Setup, base: Path) -> Self:
+        """With nothing written, the ranges that the parts of `start` declare."""
+        if written is None:
+            written = {
+                f"{part.role}.{name}": values
+                for part in filter(None, start.parts.values())
+                for name, values in declared_space(part.load_class()).items()
+            }
+        if not written:
+            raise InputError("space: is empty, and no part of this algorithm declares a range. Give one")
+        dimensions: list[Dimension] = []
+        for key, values in sorted(written.items(), key=lambda item: _role_chosen_by(item[0]) is None):
+            with errors_in(f"space.{key}"):
+                dimensions += _dimensions(key, values, start, base, dimensions)
+        return cls(dimensions, base)
+
+    def apply(self, setup: Setup, point: Mapping[str, Any]) -> Setup:
+        values = {dimension.key: point[dimension.name] for dimension in self.dimensions if dimension.name in point}
+        return setup.with_layer(with_overrides({}, values), self.base).resolved()
+
+    def locate(self, setup: Setup) -> dict[str, Any]:
+        """The setup's own value in each dimension that applies to it, inside the space or not."""
+        point: dict[str, Any] = {}
+        for dimension in self.dimensions:
+            if dimension.applies(point):
+                point[dimension.name] = self._value_in(setup, dimension)
+        return point
+
+    def probes(self) -> Iterator[tuple[Dimension, dict[str, Any]]]:
+        """A point for every choice and for both ends of every range, to check the space before it is searched."""
+        parts = {d.name: d.extremes()[0] for d in self.dimensions if d.key == d.role}
+        for dimension in self.dimensions:
+            for value in dimension.extremes():
+                chosen = parts | ({dimension.role: dimension.part} if dimension.part else {})
+                yield dimension, chosen | {dimension.name: value}
+
+    def describe(self) -> dict[str, Any]:
+        return {
+            d.name: d.values.model_dump(exclude_defaults=True) if isinstance(d.values, Range) else d.values
+            for d in self.dimensions
+        }
+
+    def _value_in(self, setup: Setup, dimension: Dimension) -> Any:
+        part = setup.parts.get(dimension.role)
+        if part is None:
+            return NO_PART
+        if dimension.key == dimension.role:
+            return next((name for name in dimension.extremes() if name.rpartition(":")[2] == part.name), part.name)
+        name = dimension.key.partition(".")[2]
+        return round(1 - part.params["rho"], 15) if name == "evaporation" else part.params.get(name)
+
+
+def _role_chosen_by(key: str) -> str | None:
+    role = key.removesuffix(".name")
+    return role if role in METHOD_OF_ROLE else None
+
+
+def _dimensions(key: str, values: Any, start: Setup, base: Path, earlier: list[Dimension]) -> list[Dimension]:
+    if role := _role_chosen_by(key):
+        return _part_choice(role, values, start, base)
+    role = key.partition(".")[0]
+    if role not in METHOD_OF_ROLE:
+        raise InputError(
+            f"a study tunes parts ({', '.join(METHOD_OF_ROLE)}). Other problem settings or budgets "
+            "give scores that do not compare: put those in the grid of an experiment"
+        )
+    if any(dimension.key == role for dimension in earlier):
+        raise InputError(f"the study also chooses the {role}, so put this parameter under the part that has it")
+    if (part := start.parts.get(role)) is None:
+        raise InputError(f"this algorithm has no {role}")
+    return [Dimension(key, _values(values, part, key.partition(".")[2]))]
+
+
+def _part_choice(role: str, options: Any, start: Setup, base: Path) -> list[Dimension]:
+    """A list of names, or a mapping from each name to the space of that part's own parameters."""
+    if isinstance(options, list) and all(name is None or isinstance(name, str) for name in options):
+        options = dict.fromkeys(options)
+    if not isinstance(options, Mapping) or not options:
+        raise InputError(f"should list parts, or map each part to its own space, not {brief(options)}")
+    dimensions = [Dimension(role, [str(name or NO_PART) for name in options])]
+    for name, own in options.items():
+        if own and (name in (None, NO_PART) or not isinstance(own, Mapping)):
+            raise InputError(f"{name}: should map parameters of the part to ranges or choices, not {brief(own)}")
+        for parameter, values in (own or {}).items():
+            with errors_in(f"{name}.{parameter}"):
+                part = Choice.named(role, name, start.problem.name, base)
+                dimensions.append(Dimension(f"{role}.{parameter}", _values(values, part, parameter), name))
+    return dimensions
+
+
+def _values(values: Any, part: Choice, parameter: str) -> Range | list[Any]:
+    if isinstance(values, Mapping):
+        field = part.load_class().model_fields.get(parameter)
+        whole = field is not None and int in (field.annotation, *get_args(field.annotation))
+        return Range.checked({"int": whole, **values})
+    if not isinstance(values, list) or not values or any(isinstance(value, list | dict) for value in values):
+        raise InputError(f"should be a range {{low, high}} or a list of plain values, not {brief(values)}")
+    if len(set(values)) < len(values):
+        raise InputError("lists a value twice")
+    return values

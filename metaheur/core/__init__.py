@@ -1,0 +1,1 @@
+"""Roles, the loop and the registry."""

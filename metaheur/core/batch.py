@@ -1,0 +1,45 @@
+"""Scored solutions, and the one order that ranks them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from metaheur.core.arrays import Floats, Ints
+
+
+@dataclass(slots=True)
+class Batch:
+    """Solutions with their scores. Less violation ranks first, then less cost, then the earlier row."""
+
+    solutions: Ints
+    cost: Floats
+    """The objective, negated where the problem maximises: lower is always better."""
+    violation: Floats
+    """0 for a feasible solution."""
+
+    def __len__(self) -> int:
+        return len(self.cost)
+
+    def __getitem__(self, rows: slice | list[int] | NDArray[Any]) -> "Batch":
+        return Batch(self.solutions[rows], self.cost[rows], self.violation[rows])
+
+    def __add__(self, other: "Batch") -> "Batch":
+        return Batch(
+            np.concatenate([self.solutions, other.solutions]),
+            np.concatenate([self.cost, other.cost]),
+            np.concatenate([self.violation, other.violation]),
+        )
+
+    def ranking(self) -> NDArray[np.intp]:
+        """The rows, best first."""
+        return np.lexsort((self.cost, self.violation))
+
+    def best(self, count: int = 1) -> "Batch":
+        """A copy of the best `count` rows, best first."""
+        return self[self.ranking()[:count]]
+
+    def key(self, row: int = 0) -> tuple[float, float]:
+        """A value that compares as the row ranks."""
+        return self.violation.item(row), self.cost.item(row)

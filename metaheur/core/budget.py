@@ -1,0 +1,30 @@
+"""When a run ends."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from metaheur.core.settings import Settings
+
+
+class Budget(Settings):
+    """The first limit that is reached ends the run."""
+
+    seconds: float | None = Field(None, gt=0, le=1e8)
+    iterations: int | None = Field(None, ge=0, le=10**15)
+    evaluations: int | None = Field(None, ge=1, le=10**18)
+    target: float | None = None
+    """An objective that a feasible solution has to reach."""
+    stagnation: int | None = Field(None, ge=1, le=10**15)
+    """Iterations in a row without a better solution."""
+    convergence: bool = False
+    """Whether to stop once the constructor has converged, as when all ants walk the same tour."""
+
+    @model_validator(mode="after")
+    def _must_end(self) -> Self:
+        if all(getattr(self, limit) is None for limit in SURE_LIMITS):
+            raise ValueError(f"this might never end. Give one of {', '.join(SURE_LIMITS)}")
+        return self
+
+
+SURE_LIMITS = ("seconds", "iterations", "evaluations", "stagnation")

@@ -1,0 +1,113 @@
+"""The problem role. Its parameters are the problem's settings; `load` gives it an instance."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from metaheur.core.arrays import Floats, Ints
+from metaheur.core.documents import read_document
+from metaheur.core.errors import InputError
+from metaheur.core.files import InputFile
+from metaheur.core.graph import Graph, blind_graph
+from metaheur.core.part import Part
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Problem(Part):
+    """A subclass needs only `load` and `cost`. Every other method has a general form to improve on."""
+
+    if TYPE_CHECKING:
+        size: int
+        """The length of a solution. `load` sets it."""
+        groups: int | None
+        """Where set, a solution gives each item a label below it. Otherwise a solution is a permutation."""
+        maximize: bool
+    else:  # declared so, they are not parameters
+        groups: ClassVar = None
+        maximize: ClassVar = False
+
+    default_parts: ClassVar[Mapping[str, str]] = {}
+    """The part for a role that an algorithm does not mention, such as the problem's repair."""
+
+    def read(self, file: InputFile) -> Any:
+        """Parse an instance file into what `load` takes. The result is shared between runs."""
+        return read_document(file)
+
+    def load(self, data: Any) -> None:
+        """Take an instance, from `read` or from Python, and leave `data` unchanged. Refuse it with an InputError."""
+        raise NotImplementedError(f"{type(self).__name__} must define load")
+
+    def cost(self, solution: Ints) -> float:
+        """The objective of one solution."""
+        raise NotImplementedError(f"{type(self).__name__} must define cost or score")
+
+    def score(self, solutions: Ints) -> tuple[Floats, Floats]:
+        """The objective and the violation (0 where feasible) of each row."""
+        objective = [self.cost(solution.copy()) for solution in solutions]
+        violation = [sum(self.violations(solution).values()) for solution in solutions]
+        return np.array(objective, dtype=np.float64), np.array(violation, dtype=np.float64)
+
+    def violations(self, solution: Ints) -> dict[str, float]:
+        """Each broken constraint, with a positive amount."""
+        return {}
+
+    def metrics(self, solution: Ints) -> dict[str, Any]:
+        """Further figures for the result and for MLflow."""
+        return {}
+
+    def describe(self, solution: Ints) -> dict[str, Any]:
+        """The solution in the user's terms, for JSON."""
+        return {"labels" if self.groups else "permutation": solution.tolist()}
+
+    def parse(self, description: Mapping[str, Any]) -> Ints:
+        """The inverse of `describe`."""
+        key = "labels" if self.groups else "permutation"
+        items = description.get(key)
+        if not isinstance(items, list) or not all(type(item) is int and abs(item) < 2**31 for item in items):
+            raise InputError(f"a solution needs {key!r}, a list of whole numbers")
+        return np.array(items, dtype=np.int32)
+
+    def read_solution(self, file: InputFile) -> Ints:
+        """A solution from a file: by default, what `describe` or `solve --json` wrote."""
+        document = read_document(file)
+        if not isinstance(document, dict):
+            raise file.error("holds no solution: it should be a mapping, as `solve --json` prints")
+        described = document.get("solution", document)
+        try:
+            return self.parse(described if isinstance(described, dict) else {})
+        except InputError as error:
+            raise file.error(str(error)) from None
+
+    def summary(self, solution: Ints) -> str:
+        """What `solve` prints about the solution, as plain text."""
+        return "\n".join(f"{key}: {value}" for key, value in (self.describe(solution) | self.metrics(solution)).items())
+
+    def export(self, solution: Ints) -> dict[str, str]:
+        """Files in the field's own formats, as text by file name, to be saved with a tracked solve."""
+        return {}
+
+    def draw(self, solution: Ints, figure: Figure) -> None:
+        """Draw the solution on an empty figure. A figure that stays empty is not saved."""
+
+    def graph(self, candidates: int | None) -> Graph:
+        """The graph that ants walk, with `candidates` choices a node (None: as many as suits the problem)."""
+        return blind_graph("labels" if self.groups else "matching", self.size, self.groups or self.size)
+
+    def random_solutions(self, count: int, rng: np.random.Generator) -> Ints:
+        items = np.arange(self.size, dtype=np.int32)
+        return rng.permuted(np.tile(items % self.groups if self.groups else items, (count, 1)), axis=1)
+
+    def check(self, solution: Ints) -> None:
+        """Raise a ValueError unless this is a solution at all, feasible or not."""
+        if solution.shape != (self.size,):
+            raise ValueError(f"a solution has {self.size} items, not {solution.size}")
+        if self.groups:
+            if solution.min() < 0 or solution.max() >= self.groups:
+                raise ValueError(f"a solution's labels run from 0 to {self.groups - 1}")
+        elif not np.array_equal(np.sort(solution), np.arange(self.size)):
+            raise ValueError("a solution must hold each item exactly once")

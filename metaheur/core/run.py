@@ -1,0 +1,139 @@
+"""The state of one search: the only owner of its budget, best solution, trace and random numbers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from metaheur.core import clock
+from metaheur.core.arrays import Floats, Ints
+from metaheur.core.batch import Batch
+from metaheur.core.budget import Budget
+from metaheur.core.stream import new_stream
+
+if TYPE_CHECKING:
+    from metaheur.core.problem import Problem
+
+_STEPS_BETWEEN_CLOCK_READINGS = 500_000
+_TARGET_SLACK = 1e-9
+
+
+class TracePoint(NamedTuple):
+    iteration: int
+    evaluations: int
+    seconds: float
+    objective: float
+    feasible: bool
+
+
+class Run:
+    """What a part sees of the search that it serves."""
+
+    best: Batch
+    """The best solution so far, as a batch of one."""
+    batch: Batch
+    """The batch that was scored last."""
+
+    def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:
+        self.problem: Any = problem
+        self.budget = budget
+        self.rng = np.random.default_rng(seed)
+        self.stream = new_stream(self.rng)
+        self.memory: Any = None
+        self.iteration = 0
+        self.evaluations = 0
+        self.improved_at = 0
+        self.converged = False
+        self.metrics: dict[str, Any] = {}
+        self.trace: list[TracePoint] = []
+        self._best_key = (math.inf, math.inf)
+        self._finished: str | None = None
+        self._evaluation_limit = budget.evaluations or math.inf
+        self._time_limit = budget.seconds or math.inf
+        self._started = clock.now()
+
+    @property
+    def seconds(self) -> float:
+        return clock.now() - self._started
+
+    @property
+    def progress(self) -> float:
+        """The spent share, 0 to 1, of whichever of seconds, iterations and evaluations is furthest along."""
+        iterations = self.iteration / self.budget.iterations if self.budget.iterations else 0.0
+        return min(1.0, max(iterations, self.evaluations / self._evaluation_limit, self.seconds / self._time_limit))
+
+    @property
+    def out_of_time(self) -> bool:
+        return clock.now() - self._started >= self._time_limit
+
+    def allowance(self, wanted: int) -> int:
+        """How many of `wanted` moves a kernel may score now. Add those that it did score to `evaluations`."""
+        if self.out_of_time:
+            return 0
+        return int(max(0, min(wanted, self._evaluation_limit - self.evaluations - 1)))
+
+    def slices(self, rows: int, steps_per_row: int) -> Iterator[slice]:
+        """Cut a kernel's rows into calls of about a millisecond. When time is up, the rest is left out."""
+        width = max(1, _STEPS_BETWEEN_CLOCK_READINGS // max(1, steps_per_row))
+        for first in range(0, rows, width):
+            if first and self.out_of_time:
+                return
+            yield slice(first, min(rows, first + width))
+
+    def finish(self, reason: str) -> None:
+        """End the run after this iteration, as when optimality is proved."""
+        self._finished = reason
+
+    def quality(self, batch: Batch) -> Floats:
+        """A positive worth for each solution: 1 / objective when minimising, the objective when maximising."""
+        lowest = self.best.cost.item(0)
+        if self.problem.maximize and lowest < 0:
+            return np.maximum(-batch.cost, -lowest * 1e-9)
+        if not self.problem.maximize and lowest > 0:
+            return 1 / np.maximum(batch.cost, lowest * 1e-3)
+        # Objectives of the other sign have no ratio, so the distance to the best stands in.
+        return 1 / (1 + np.maximum(batch.cost - lowest, 0) / (abs(lowest) or 1.0))
+
+    def evaluate(self, solutions: Ints) -> Batch:
+        """Score as many solutions as the budget still pays for (at least one), and keep the best."""
+        affordable = self._evaluation_limit - self.evaluations
+        if affordable < len(solutions):
+            solutions = solutions[: max(1, int(affordable))]
+        objective, violation = self.problem.score(solutions)
+        self.batch = batch = Batch(solutions, -objective if self.problem.maximize else objective, violation)
+        self.evaluations += len(objective)
+        if not math.isfinite(objective.dot(violation)):  # one product finds a NaN or an infinity in either
+            raise ValueError("the problem scored a solution as NaN or infinite")
+        row = batch.ranking().item(0)
+        if (key := batch.key(row)) < self._best_key:
+            self.best, self._best_key, self.improved_at = batch[[row]], key, self.iteration
+            self.trace.append(
+                TracePoint(self.iteration, int(self.evaluations), self.seconds, objective.item(row), key[0] == 0)
+            )
+            if self._reaches_target(*key):
+                self._finished = self._finished or "target"
+        return batch
+
+    def stop_reason(self) -> str | None:
+        """Why the run is over, or None while it goes on."""
+        budget = self.budget
+        if self._finished:
+            return self._finished
+        if budget.iterations is not None and self.iteration >= budget.iterations:
+            return "iterations"
+        if self.evaluations >= self._evaluation_limit:
+            return "evaluations"
+        if budget.stagnation and self.iteration - self.improved_at >= budget.stagnation:
+            return "stagnation"
+        if budget.convergence and self.converged:
+            return "convergence"
+        return "seconds" if self.out_of_time else None
+
+    def _reaches_target(self, violation: float, cost: float) -> bool:
+        target = self.budget.target
+        if target is None or violation > 0:
+            return False
+        return cost <= (-target if self.problem.maximize else target) + _TARGET_SLACK * abs(target)
