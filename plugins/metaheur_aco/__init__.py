@@ -1,0 +1,1 @@
+"""Ant colony parts, written once for every problem that has a construction graph."""

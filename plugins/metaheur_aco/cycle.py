@@ -1,0 +1,32 @@
+"""The ant-cycle update of Mahdavi, Shirazi and Paydar."""
+
+import numpy as np
+
+from metaheur import Batch, Part, Pheromone, Run, param
+
+
+class AntCycle(Part):
+    """τ ← ρ·τ + Σ Q / cost, on the arcs of the tour that each ant walked."""
+
+    memory = Pheromone
+
+    rho: float = param(0.5, "Persistence: the share of pheromone that stays.", ge=0, le=1, tune=(0.3, 0.999))
+    q: float = param(100.0, "Q, the pheromone that an ant of cost 1 would lay.", gt=0, le=1e12)
+    floor: float = param(
+        0.01, "Least pheromone on an arc, as a share of the mean, so that none is impossible.", ge=0, le=1
+    )
+
+    def start(self, run: Run) -> None:
+        pheromone = run.memory
+        pheromone.reset(pheromone.ants * self.q * run.quality(run.best)[0])
+        prior = pheromone.graph.prior
+        if prior is not None and prior.any():
+            np.maximum(prior, self.floor * prior.mean(), out=pheromone.tau)
+
+    def update(self, batch: Batch, run: Run) -> None:
+        pheromone, amounts = run.memory, self.q * run.quality(batch)
+        pheromone.evaporate(self.rho, self.floor * self.rho * pheromone.tau.sum() / pheromone.tau.size)
+        if pheromone.tours is None:
+            pheromone.deposit(batch.solutions, amounts)
+        else:
+            pheromone.deposit_on_tours(pheromone.tours, amounts)

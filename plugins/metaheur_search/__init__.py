@@ -1,0 +1,1 @@
+"""Initializers and searches without pheromone, written once for every problem."""

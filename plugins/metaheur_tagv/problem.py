@@ -1,0 +1,108 @@
+"""The `tagv` problem."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from metaheur import Floats, Graph, InputError, InputFile, Ints, Problem, param, read_document, suggestion
+from metaheur_tagv.figures import Figures, summarise
+from metaheur_tagv.model import Model, Rules, build_model
+from metaheur_tagv.plant import SETTINGS, Plant, plant_from_document, plant_from_python
+from metaheur_tagv.scoring import SMALLEST_LOOP, score_layouts
+from metaheur_tagv.visibility import plant_graph
+
+MAX_LOOPS = 1_000
+
+
+class TandemLoops(Problem):
+    """Groups a plant's machines into balanced tandem AGV loops. A setting that is not given comes from the plant."""
+
+    loops: int | None = param(None, "Number of loops, L.", ge=1, le=MAX_LOOPS)
+    tolerance: float | None = param(None, "How far a share may lie from 1/L. By default min(0.1, 0.9/L).", gt=0, le=1)
+    intra_weight: float | None = param(None, "Weight of the heaviest loop's flow. By default 1.", ge=0, le=1e9)
+    six_sigma: bool | None = param(None, "Whether Cp ≥ 2 and Cpk ≥ 1.5 are required. By default they are.")
+    separate_zones: bool | None = param(None, "Whether zones must not touch. By default, where there are positions.")
+    agv_time: float | None = param(None, "A vehicle's working time in the period. By default unlimited.", gt=0)
+
+    def read(self, file: InputFile) -> Plant:
+        return plant_from_document(read_document(file, scalars_as_text=True))
+
+    def load(self, data: Any) -> None:
+        self.plant = plant_from_python(data)
+        rules = self._rules()
+        self.size, self.groups = len(self.plant.names), rules.loops
+        if self.size < SMALLEST_LOOP * rules.loops:
+            raise InputError(
+                f"{self.size} machines cannot fill {rules.loops} loops: each loop needs at least {SMALLEST_LOOP} "
+                f"machines, so this plant has room for {self.size // SMALLEST_LOOP}"
+            )
+        self.model = build_model(self.plant, rules)
+
+    def _rules(self) -> Rules:
+        own = {key: value for key in SETTINGS if (value := getattr(self, key)) is not None}
+        given = TandemLoops.checked({**self.plant.settings, **own})
+        if given.loops is None:
+            raise InputError("the number of loops is missing. Give it, for example, with --set problem.loops=3")
+        return Rules(
+            loops=given.loops,
+            tolerance=given.tolerance or min(0.1, 0.9 / given.loops),
+            intra_weight=1.0 if given.intra_weight is None else given.intra_weight,
+            six_sigma=given.six_sigma is not False,
+            agv_time=given.agv_time or math.inf,
+            separate_zones=given.separate_zones is not False and self.plant.positions is not None,
+        )
+
+    def layout_model(self) -> Model:
+        return self.model
+
+    def score(self, solutions: Ints) -> tuple[Floats, Floats]:
+        if solutions.shape[1] != self.size:
+            raise ValueError(f"a layout has {self.size} machines, not {solutions.shape[1]}")
+        return score_layouts(self.model, solutions)
+
+    def violations(self, solution: Ints) -> dict[str, float]:
+        return {
+            name: amount for name, amount in Figures.of(self.model, solution).violations._asdict().items() if amount
+        }
+
+    def metrics(self, solution: Ints) -> dict[str, Any]:
+        return Figures.of(self.model, solution).metrics()
+
+    def summary(self, solution: Ints) -> str:
+        return summarise(Figures.of(self.model, solution), self.plant.names)
+
+    def describe(self, solution: Ints) -> dict[str, Any]:
+        return {"loops": Figures.of(self.model, solution).members(self.plant.names)}
+
+    def parse(self, description: Mapping[str, Any]) -> Ints:
+        loops = description.get("loops")
+        if not isinstance(loops, list) or not all(isinstance(loop, list) for loop in loops):
+            raise InputError("a layout needs 'loops', a list of lists of machine names")
+        if len(loops) != self.groups:
+            raise InputError(f"the layout has {len(loops)} loops, not {self.groups}. Set problem.loops={len(loops)}")
+        index = {name: machine for machine, name in enumerate(self.plant.names)}
+        layout = np.full(self.size, -1, np.int32)
+        for loop, members in enumerate(loops):
+            for name in map(str, members):
+                if name not in index:
+                    raise InputError(f"loop {loop + 1}: unknown machine {name!r}. {suggestion(name, index)}")
+                if layout[index[name]] >= 0:
+                    raise InputError(f"loop {loop + 1}: the machine {name!r} is listed twice")
+                layout[index[name]] = loop
+        if layout.min() < 0:
+            raise InputError(f"the machine {self.plant.names[layout.argmin()]!r} is in no loop")
+        return layout
+
+    def graph(self, candidates: int | None) -> Graph:
+        return plant_graph(self.plant, self.model, candidates)
+
+    def features(self) -> Any:
+        """What KMeans clusters: the positions, or else the rows of the flows in both directions."""
+        if self.plant.positions is not None and not np.isnan(self.plant.positions).any():
+            return self.plant.positions
+        from scipy.sparse import csr_matrix
+
+        links = self.model.links
+        return csr_matrix((links.flow, links.partner, links.first), shape=(self.size, self.size))
