@@ -1,0 +1,28 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+
+.PHONY: install demo test lint
+
+install: $(READY)
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+demo: $(READY)
+	@$(BIN)/metaheur solve experiments/plants/gearbox.yaml --algorithm paper-aco
+	@echo
+	@$(BIN)/metaheur run configs/demo.yaml
+	@echo
+	@echo "Next: '$(BIN)/metaheur ui' shows these runs in MLflow, and README.md how to solve your own plant."
+
+test: $(READY)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports

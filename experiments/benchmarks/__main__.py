@@ -1,0 +1,30 @@
+"""Run benchmarks by name, one after another, and print their tables."""
+
+import argparse
+import os
+import platform
+from pathlib import Path
+
+for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+    os.environ[threads] = "1"
+
+
+def main() -> None:
+    import overheads
+
+    everything = [overheads.paper_cycles]
+    benchmarks = {benchmark.__name__.replace("_", "-"): benchmark for benchmark in everything}
+    listing = "\n".join(f"  {name:<16}{benchmark.__doc__}" for name, benchmark in benchmarks.items())
+    parser = argparse.ArgumentParser(description=__doc__, epilog=listing, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("names", nargs="+", choices=[*benchmarks, "all"], metavar="NAME", help="see below, or: all")
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--data", type=Path, help="a folder of instances, listed in its reference.csv")
+    options = parser.parse_args()
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {options.seeds} seeds")
+    for name in benchmarks if "all" in options.names else options.names:
+        print(f"\n## {name}: {benchmarks[name].__doc__}", flush=True)
+        benchmarks[name](options)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,3 @@
+from metaheur.cli.app import main
+
+main()

@@ -1,0 +1,37 @@
+"""One look for every figure."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+
+# Okabe and Ito's colours, then some of Paul Tol's. Both sets are made for colour-blind readers.
+COLOURS = (
+    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"),
+    *("#000000", "#882255", "#999933", "#332288", "#44AA99", "#888888"),
+)
+
+_STYLE: Any = {
+    "text.parse_math": False,  # a name with $ in it stays text
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10,
+    "axes.formatter.useoffset": False,
+    "font.size": 9,
+    "legend.frameon": False,
+    "savefig.dpi": 130,
+    "svg.hashsalt": "metaheur",
+}
+
+
+@contextmanager
+def new_figure(width: float = 9, height: float = 5) -> Iterator[Figure]:
+    """A figure to draw and save inside the block. It never touches pyplot or the caller's settings."""
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield Figure((width, height), layout="constrained")

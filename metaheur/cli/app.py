@@ -1,0 +1,138 @@
+"""The commands. Nothing heavy is imported until one runs."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option, Typer
+
+import metaheur
+from metaheur.cli import texts
+from metaheur.cli.conduct import Status, command
+from metaheur.cli.options import Config, Json, NoTrack, Set, Workers, Workspace
+
+app = Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"metaheur {metaheur.__version__}")
+        raise Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Assemble a metaheuristic from parts, tune it, compare variants, and find every run again."""
+
+
+def _overrides(assignments: list[str] | None) -> dict[str, Any]:
+    from metaheur.config.overrides import parse_assignments
+
+    return parse_assignments(assignments or [])
+
+
+@app.command()
+def solve(
+    instance: Annotated[Path, Argument(help="The instance file.", readable=False)],
+    problem: Annotated[str | None, Option(help="A problem's name. By default, the file's ending decides.")] = None,
+    algorithm: Annotated[str, Option(metavar="PRESET|FILE", help="A preset, or a file such as best.yaml.")] = "default",
+    assignments: Set = None,
+    seed: Annotated[int | None, Option(help="By default 1.")] = None,
+    seconds: Annotated[float | None, Option(help="Time budget. Any budget here replaces the preset's.")] = None,
+    iterations: Annotated[int | None, Option(help="Iteration budget.")] = None,
+    evaluations: Annotated[int | None, Option(help="Evaluation budget.")] = None,
+    no_track: NoTrack = False,
+    workspace: Workspace = None,
+    as_json: Json = False,
+) -> None:
+    """Solve one instance."""
+    with command(as_json) as answer:
+        from metaheur.lab.solving import Interrupted
+
+        try:
+            result = metaheur.solve(
+                instance,
+                problem,
+                algorithm,
+                overrides=_overrides(assignments),
+                seed=seed,
+                seconds=seconds,
+                iterations=iterations,
+                evaluations=evaluations,
+                track=not no_track,
+                workspace=workspace,
+            )
+            status = Status.DONE if result.feasible else Status.INFEASIBLE
+        except Interrupted as interruption:
+            result, status = interruption.result, Status.INTERRUPTED
+        answer(result.to_dict(), lambda: texts.solved(result))
+        sys.exit(status)
+
+
+@app.command()
+def run(
+    config: Config,
+    assignments: Set = None,
+    workers: Workers = None,
+    no_track: NoTrack = False,
+    workspace: Workspace = None,
+    as_json: Json = False,
+) -> None:
+    """Run an experiment, or what is missing of it."""
+    with command(as_json) as answer:
+        result = metaheur.run(
+            config, overrides=_overrides(assignments), workers=workers, workspace=workspace, track=not no_track
+        )
+        answer(result.to_dict(), lambda: texts.experiment(result))
+        sys.exit(Status.RUN_FAILED if result.failed else Status.DONE)
+
+
+@app.command()
+def tune(
+    config: Config,
+    assignments: Set = None,
+    workers: Workers = None,
+    no_track: NoTrack = False,
+    workspace: Workspace = None,
+    as_json: Json = False,
+) -> None:
+    """Tune an algorithm's parameters, and write best.yaml."""
+    with command(as_json) as answer:
+        result = metaheur.tune(
+            config, overrides=_overrides(assignments), workers=workers, workspace=workspace, track=not no_track
+        )
+        answer(result.to_dict(), lambda: texts.study(result))
+        sys.exit(Status.RUN_FAILED if result.failed else Status.DONE)
+
+
+@app.command()
+def plugins(
+    name: Annotated[str | None, Argument(help="A plugin's name, or a kind such as update.")] = None,
+    as_json: Json = False,
+) -> None:
+    """List the problems, presets and parts, or show one's parameters."""
+    with command(as_json) as answer:
+        found = metaheur.plugins(name)
+        answer(found, lambda: texts.plugin_details(found) if name else texts.plugin_list(found))
+
+
+@app.command()
+def ui(port: Annotated[int, Option(help="The port on 127.0.0.1.")] = 5000, workspace: Workspace = None) -> None:
+    """Browse the runs in MLflow."""
+    with command():
+        sys.exit(metaheur.ui(workspace=workspace, port=port))
+
+
+@app.command()
+def sync(workspace: Workspace = None) -> None:
+    """Send MLflow the runs that it lacks."""
+    with command() as answer:
+        if not metaheur.sync(workspace):
+            sys.exit(Status.RUN_FAILED)
+        answer(None, lambda: "MLflow has every run of this workspace.")
+
+
+def main() -> None:
+    app(prog_name="metaheur")

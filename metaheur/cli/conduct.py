@@ -1,0 +1,68 @@
+"""How every command behaves: its messages, its output and its exit status."""
+
+import json
+import logging
+import os
+import signal
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from enum import IntEnum
+from typing import Any, NoReturn
+
+from metaheur.core.errors import InputError
+from metaheur.lab.secrets import redact
+
+
+class Status(IntEnum):
+    DONE = 0
+    RUN_FAILED = 1
+    BAD_INPUT = 2
+    INFEASIBLE = 3
+    INTERRUPTED = 130
+
+
+class _ToStandardError(logging.Handler):
+    """Looks the stream up each time, since a progress bar takes it over."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(redact(record.getMessage()), file=sys.stderr)
+
+
+@contextmanager
+def command(as_json: bool = False) -> Iterator[Callable[[Any, Callable[[], str]], None]]:
+    """Yields `answer(document, text)`, the only way to standard output. What plugins print goes to standard error."""
+    for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(threads, "1")
+    log = logging.getLogger("metaheur")
+    log.handlers, log.propagate = [_ToStandardError()], False
+    log.setLevel(logging.INFO)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    output = sys.stdout
+    if hasattr(output, "reconfigure"):
+        output.reconfigure(errors="replace")
+
+    def answer(document: Any, text: Callable[[], str]) -> None:
+        print(json.dumps(document, allow_nan=False, default=str) if as_json else text(), file=output, flush=True)
+
+    try:
+        with redirect_stdout(sys.stderr):
+            yield answer
+    except InputError as error:
+        _fail(f"error: {error}", Status.BAD_INPUT)
+    except KeyboardInterrupt:
+        _fail("Interrupted. Finished runs are kept.", Status.INTERRUPTED)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), output.fileno())
+    except Exception as error:
+        if isinstance(error, OSError) and error.filename:
+            _fail(
+                f"error: {error.filename}: {error.strerror}. Mend that, and run the command again.", Status.RUN_FAILED
+            )
+        _fail(traceback.format_exc().rstrip(), Status.RUN_FAILED)
+
+
+def _fail(message: str, status: Status) -> NoReturn:
+    print(redact(message), file=sys.stderr)
+    sys.exit(status)

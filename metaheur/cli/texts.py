@@ -1,0 +1,83 @@
+"""What the commands print for people."""
+
+from __future__ import annotations
+
+import json
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from metaheur import ExperimentResult, Result, StudyResult
+
+
+def columns(rows: Iterable[Sequence[Any]], indent: str = "") -> str:
+    cells = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join(indent + "  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+def solved(result: Result) -> str:
+    verdict = "feasible" if result.feasible else "INFEASIBLE"
+    lines = [
+        f"{result.instance} ({result.problem}): objective {result.objective:,.10g}, {verdict}",
+        f"{result.algorithm}, seed {result.seed}: {result.iterations:,} iterations, "
+        f"{result.evaluations:,} evaluations, {result.seconds:.2f} s, stopped by: {result.stopped}",
+        "",
+        result.summary,
+    ]
+    if result.folder:
+        files = sorted(path.name for path in result.folder.glob("[!.]*") if path.suffix != ".jsonl")
+        lines += ["", f"Saved in {result.folder}: {', '.join(files)}"]
+    return "\n".join(lines)
+
+
+def experiment(result: ExperimentResult) -> str:
+    lines = [f"{result.name}: {result.runs:,} runs, of which {result.reused:,} were there already."]
+    if result.failed:
+        lines.append(
+            f"{result.failed:,} FAILED. Their tracebacks are in MLflow and in {result.folder / 'journal.jsonl'}."
+        )
+    return "\n".join([*lines, f"Results: {result.folder / 'results.csv'}"])
+
+
+def study(result: StudyResult) -> str:
+    return f"{columns(result.best.items())}\nBest configuration: {result.folder / 'best.yaml'}"
+
+
+def plugin_list(plugins: list[dict[str, Any]]) -> str:
+    rows = [
+        (
+            p["kind"],
+            p["name"],
+            " ".join(p.get("problems", [])),
+            f"BROKEN: {p['error']}" if "error" in p else p["description"],
+        )
+        for p in plugins
+    ]
+    return columns([("KIND", "NAME", "FOR", "WHAT"), *rows]) + "\n\n`metaheur plugins NAME` shows the parameters."
+
+
+def plugin_details(plugins: list[dict[str, Any]]) -> str:
+    return "\n\n".join(map(_plugin, plugins))
+
+
+def _plugin(plugin: dict[str, Any]) -> str:
+    problems = f", for {', '.join(plugin['problems'])}" if plugin.get("problems") else ""
+    lines = [f"{plugin['name']}: {plugin['kind']} from {plugin['package']}{problems}"]
+    lines.append(f"  BROKEN: {plugin['error']}" if "error" in plugin else f"  {plugin['description']}")
+    lines += [f"  {key}: {json.dumps(value)}" for key, value in plugin.get("config", {}).items()]
+    for parameter in plugin.get("parameters", []):
+        default = "required" if parameter["required"] else f"= {json.dumps(parameter['default'], default=str)}"
+        notes = [parameter["range"], f"tuned over {tuning_range(parameter['tune'])}" if parameter["tune"] else ""]
+        lines.append(
+            f"  {parameter['name']} {default}" + (f"  ({'; '.join(filter(None, notes))})" if any(notes) else "")
+        )
+        lines += textwrap.wrap(parameter["description"], 100, initial_indent=" " * 6, subsequent_indent=" " * 6)
+    return "\n".join(lines)
+
+
+def tuning_range(space: Any) -> str:
+    if isinstance(space, list):
+        return json.dumps(space)
+    return f"{space['low']:g} to {space['high']:g}{', log' if space['log'] else ''}"

@@ -1,0 +1,1 @@
+"""Carries out runs and keeps them: workers, the journal, tracking and tuning."""

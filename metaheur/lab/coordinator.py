@@ -1,0 +1,105 @@
+"""Hands jobs to workers and writes down what comes back. Experiments and studies both go through it."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import cloudpickle
+
+from metaheur.config.campaign import Campaign
+from metaheur.config.job import Job
+from metaheur.lab.delivery import Delivery, deliver_owed
+from metaheur.lab.executors import Executor, LocalExecutor, count_workers
+from metaheur.lab.journal import Journal, Record
+from metaheur.lab.records import Outcome, run_record
+from metaheur.lab.workspace import make_folder
+
+_SHOWN_FAILURES = 5
+
+log = logging.getLogger("metaheur")
+
+
+class Task(NamedTuple):
+    id: str
+    job: Job
+    parent: str
+
+
+class Coordinator:
+    def __init__(self, journal: Journal, executor: Executor, delivery: Delivery | None, timeout: float | None) -> None:
+        self.journal, self.executor, self.delivery, self.timeout = journal, executor, delivery, timeout
+        self.running: dict[Future[Outcome], Task] = {}
+        self.performed = 0
+        self.failed = 0
+
+    def write(self, record: Record) -> Record:
+        """To the journal first, then to MLflow."""
+        record = self.journal.append(record)
+        if self.delivery:
+            self.delivery.add(record)
+        return record
+
+    def finished(self, record_id: str) -> Record | None:
+        """The record of a run that needs no doing. A failed run is tried again."""
+        record = self.journal.get(record_id)
+        return record if record and not record["error"] else None
+
+    def submit(self, task: Task) -> None:
+        seconds = task.job.setup.budget.get("seconds")
+        timeout = self.timeout or (2 * seconds + 120 if seconds else 3600)
+        self.running[self.executor.submit(cloudpickle.dumps(task.job), timeout)] = task
+
+    def collect(self) -> list[Record]:
+        """Wait a moment for runs to end, and write those that did."""
+        done, _ = wait(self.running, timeout=0.5, return_when=FIRST_COMPLETED)
+        return [self._keep(future) for future in list(self.running) if future in done]
+
+    def perform(self, tasks: Iterable[Task]) -> Iterator[Record]:
+        """Yield the record of every task, from the journal where it is there already."""
+        for task in tasks:
+            if record := self.finished(task.id):
+                yield record
+                continue
+            while len(self.running) >= 2 * self.executor.slots():  # one in hand for each worker
+                yield from self.collect()
+            self.submit(task)
+        while self.running:
+            yield from self.collect()
+
+    def salvage(self) -> None:
+        """Keep the runs that have ended when the work is cut short."""
+        for future in list(self.running):
+            if future.done() and not future.cancelled() and not future.exception():
+                with suppress(OSError):
+                    self._keep(future)
+
+    def _keep(self, future: Future[Outcome]) -> Record:
+        task, outcome = self.running[future], future.result()
+        record = self.write(run_record(task.id, task.job, outcome, task.parent))
+        del self.running[future]
+        self.performed += 1
+        if outcome.error:
+            self.failed += 1
+            if self.failed <= _SHOWN_FAILURES:
+                job, cause = task.job, outcome.error.strip().splitlines()[-1]
+                log.warning("Failed: %s on %s, seed %d: %s", job.algorithm, job.instance.name, job.seed, cause)
+        return record
+
+
+@contextmanager
+def coordinating(config: Campaign, workspace: Path, workers: int | None, track: bool) -> Iterator[Coordinator]:
+    with ExitStack() as stack:
+        executor = stack.enter_context(closing(LocalExecutor(count_workers(workers))))
+        journal = stack.enter_context(Journal.writing(make_folder(workspace / config.name), config.name))
+        delivery = stack.enter_context(Delivery(workspace, journal)) if track else None
+        coordinator = Coordinator(journal, executor, delivery, config.timeout)
+        try:
+            yield coordinator
+        finally:
+            coordinator.salvage()
+            executor.close()
+    if delivery and delivery.complete:
+        deliver_owed(workspace)

@@ -1,0 +1,47 @@
+"""The seam between a plan and the machines that run it."""
+
+import os
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Protocol
+
+from metaheur.core.errors import InputError
+from metaheur.lab.crew import Crew
+from metaheur.lab.records import Outcome
+
+MAX_WORKERS = 1024
+
+
+class Executor(Protocol):
+    def slots(self) -> int:
+        """How many runs can go on at once."""
+
+    def submit(self, payload: bytes, timeout: float) -> Future[Outcome]: ...
+
+    def close(self) -> None:
+        """Stop at once. Unfinished runs are dropped."""
+
+
+def count_workers(workers: int | None) -> int:
+    """By default, one for each core that this process may use."""
+    if workers is None:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if not 1 <= workers <= MAX_WORKERS:
+        raise InputError(f"workers: should be from 1 to {MAX_WORKERS}, not {workers}")
+    return workers
+
+
+class LocalExecutor:
+    def __init__(self, workers: int) -> None:
+        self._workers = workers
+        self._crew = Crew()
+        self._threads = ThreadPoolExecutor(workers)
+
+    def slots(self) -> int:
+        return self._workers
+
+    def submit(self, payload: bytes, timeout: float) -> Future[Outcome]:
+        return self._threads.submit(self._crew.perform, payload, timeout)
+
+    def close(self) -> None:
+        self._crew.dismiss()
+        self._threads.shutdown(cancel_futures=True)

@@ -1,0 +1,112 @@
+"""`metaheur run`."""
+
+import logging
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from metaheur.config.experiment import Experiment, Plan
+from metaheur.config.overrides import differences
+from metaheur.lab.coordinator import Coordinator, Task, coordinating
+from metaheur.lab.journal import Journal, Record
+from metaheur.lab.progress import progress_bar
+from metaheur.lab.records import group_record
+from metaheur.lab.results import as_frame, planned_runs, save_results
+from metaheur.lab.workspace import find_workspace, save, yaml_text
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+log = logging.getLogger("metaheur")
+
+
+@dataclass(frozen=True)
+class ExperimentResult:
+    name: str
+    folder: Path
+    runs: int
+    """The size of the plan."""
+    reused: int
+    """Runs that the journal already had."""
+    failed: int
+
+    def table(self) -> "DataFrame":
+        """The same as `metaheur.results(name)`."""
+        return as_frame(planned_runs(Journal(self.folder)))
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"folder": str(self.folder)}
+
+
+def run(
+    config: str | Path | Mapping[str, Any],
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    workspace: str | Path | None = None,
+    track: bool = True,
+) -> ExperimentResult:
+    """Carry out what is missing of an experiment, given as a file or as a mapping."""
+    experiment = Experiment.load(config, overrides)
+    plan = experiment.plan()
+    with coordinating(experiment, find_workspace(workspace), workers, track) as coordinator:
+        journal = coordinator.journal
+        _record_plan(coordinator, experiment, plan)
+        try:
+            _perform(coordinator, experiment.name, plan)
+        except BaseException:
+            coordinator.salvage()
+            with suppress(OSError):
+                save_results(journal)
+            raise
+        files = [save_results(journal), save(journal.folder / "config.yaml", yaml_text(experiment.as_written()))]
+        counts = {"runs": len(plan), "failed": coordinator.failed}
+        status = "FAILED" if coordinator.failed else "FINISHED"
+        coordinator.write(_group(experiment, metrics=counts, files=[file.name for file in files], status=status))
+    return ExperimentResult(experiment.name, journal.folder, reused=len(plan) - coordinator.performed, **counts)
+
+
+def _group(experiment: Experiment, **content: Any) -> Record:
+    return group_record("experiment", "experiment", experiment.name, **content)
+
+
+def _perform(coordinator: Coordinator, title: str, plan: Plan) -> None:
+    tasks = (Task(record_id, job, "experiment") for record_id, job in plan.jobs())
+    with progress_bar(title, len(plan)) as show:
+        for done, _ in enumerate(coordinator.perform(tasks), 1):
+            show(done, f"{done:,} of {len(plan):,} runs")
+
+
+def _record_plan(coordinator: Coordinator, experiment: Experiment, plan: Plan) -> None:
+    ids = [record_id for record_id, _ in plan.jobs()]
+    cells = [
+        {
+            "algorithm": cell.algorithm,
+            "instance": cell.instance.name,
+            "identity": cell.setup.identity() | {"instance content": cell.instance.digest[:16]},
+            "runs": ids[place :: len(plan.cells)],
+        }
+        for place, cell in enumerate(plan.cells)
+    ]
+    if earlier := coordinator.journal.get("plan"):
+        _name_changes(earlier["cells"], cells)
+    config = experiment.as_written()
+    coordinator.write({"kind": "plan", "id": "plan", "cells": cells, "config": config, "maximize": plan.maximize})
+    if "experiment" not in coordinator.journal:
+        coordinator.write(_group(experiment))
+
+
+def _name_changes(earlier: list[Record], cells: list[Record]) -> None:
+    before = {(cell["algorithm"], cell["instance"]): cell.get("identity", {}) for cell in earlier}
+    changes = dict.fromkeys(
+        f"{cell['instance'] if change.startswith('instance content') else cell['algorithm']}: {change}"
+        for cell in cells
+        for change in differences(
+            before.get((cell["algorithm"], cell["instance"])) or cell["identity"], cell["identity"]
+        )
+    )
+    if changes:
+        listed = "\n  ".join([*list(changes)[:10], *(["..."] if len(changes) > 10 else [])])
+        log.warning("Changed since the last time, so earlier results of these are not used:\n  %s", listed)

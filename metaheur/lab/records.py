@@ -1,0 +1,71 @@
+"""The records of a journal."""
+
+import platform
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+from metaheur.config.job import Job
+from metaheur.config.setup import CONFIG_VERSION
+from metaheur.core.result import Result, plain
+from metaheur.core.roles import METHOD_OF_ROLE
+from metaheur.lab.journal import Record
+
+
+@cache
+def package_versions() -> dict[str, str]:
+    packages = ("metaheur", "numpy", "numba", "scipy", "scikit-learn")
+    return {"python": platform.python_version()} | {package: version(package) for package in packages}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a worker returns: a result, or else a traceback."""
+
+    started: float
+    result: Result | None = None
+    error: str | None = None
+    versions: dict[str, str] = field(default_factory=package_versions)
+
+
+def run_record(record_id: str, job: Job, outcome: Outcome, parent: str | None) -> Record:
+    plugins = {choice.name: choice.version for choice in (job.setup.problem, *job.setup.parts.values()) if choice}
+    result = outcome.result
+    return {
+        "kind": "run",
+        "id": record_id,
+        "parent": parent,
+        "algorithm": job.algorithm,
+        "instance": job.instance.name,
+        "seed": job.seed,
+        "instance_file": str(job.instance.path.absolute()) if job.instance.path else None,
+        "instance_hash": job.instance.digest,
+        "config": job.setup.to_config(),
+        "versions": outcome.versions,
+        "plugins": plugins,
+        "started": outcome.started,
+        "result": result and result.to_dict() | {"trace": plain(result.trace)},
+        "error": outcome.error,
+        "files": [],
+    }
+
+
+def group_record(record_id: str, role: str, name: str, parent: str | None = None, **content: Any) -> Record:
+    """An experiment, a study, a trial: a parent for runs in MLflow. Its `params` must never change."""
+    empty = {"params": {}, "metrics": {}, "tags": {}, "files": [], "status": "FINISHED"}
+    return {"kind": "group", "id": record_id, "role": role, "name": name, "parent": parent, **empty, **plain(content)}
+
+
+def repeat_config(record: Record) -> dict[str, Any]:
+    """A config that repeats one run, for `metaheur run` or for `solve --algorithm`."""
+    config = record["config"]
+    return {
+        "version": CONFIG_VERSION,
+        "name": f"repeat-{record['id'][:8]}",
+        "problem": config["problem"],
+        "instances": [record["instance_file"]] if record["instance_file"] else [],
+        "algorithms": {record["algorithm"]: {role: config[role] for role in METHOD_OF_ROLE}},
+        "seeds": [record["seed"]],
+        "budget": config["budget"],
+    }

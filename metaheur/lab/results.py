@@ -1,0 +1,68 @@
+"""An experiment's results as a table."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from metaheur.config.campaign import check_name
+from metaheur.core.errors import InputError, suggestion
+from metaheur.core.run import TracePoint
+from metaheur.core.spreadsheets import csv_text
+from metaheur.lab.journal import JOURNAL_FILE, Journal, Record
+from metaheur.lab.workspace import find_workspace, save
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+COLUMNS = (
+    *("algorithm", "instance", "seed", "objective", "feasible", "seconds"),
+    *("iterations", "evaluations", "stopped", "maximize", "budget", "error"),
+)
+
+
+def results(name: str, *, workspace: str | Path | None = None) -> "DataFrame":
+    """The runs of an experiment's or a study's latest plan, one a row, with `solution`, `metrics` and `trace`."""
+    return as_frame(planned_runs(open_journal(name, find_workspace(workspace))))
+
+
+def open_journal(name: str, workspace: Path) -> Journal:
+    journal = Journal(workspace / check_name(name))
+    if "plan" not in journal:
+        known = [path.parent.name for path in workspace.glob(f"*/{JOURNAL_FILE}")]
+        raise InputError(f"{workspace}: has no experiment {name!r}. {suggestion(name, known) if known else ''}".strip())
+    return journal
+
+
+def planned_runs(journal: Journal) -> Iterator[Record]:
+    """The runs of the latest plan that have ended, under that plan's labels. Runs of earlier settings stay out."""
+    for cell in journal["plan"]["cells"]:
+        for record in filter(None, map(journal.get, cell["runs"])):
+            yield record | {"algorithm": cell["algorithm"], "instance": cell["instance"]}
+
+
+def as_row(record: Record) -> dict[str, Any]:
+    result = record["result"] or {"feasible": False, "stopped": "failed"}
+    return {column: result.get(column) for column in COLUMNS} | {
+        "algorithm": record["algorithm"],
+        "instance": record["instance"],
+        "seed": record["seed"],
+        "budget": " ".join(f"{limit}={value}" for limit, value in record["config"]["budget"].items()),
+        "error": record["error"] and record["error"].strip().splitlines()[-1],
+    }
+
+
+def as_frame(records: Iterable[Record], solutions: bool = True) -> "DataFrame":
+    import pandas as pd
+
+    rows = []
+    for record in records:
+        result = record["result"] or {}
+        row = as_row(record) | {"id": record["id"], "trace": [TracePoint(*point) for point in result.get("trace", [])]}
+        rows.append(row | ({key: result.get(key) for key in ("solution", "metrics")} if solutions else {}))
+    frame = pd.DataFrame(rows, columns=[*COLUMNS, "id", "trace", *(("solution", "metrics") if solutions else ())])
+    return frame.astype({"objective": float, "seconds": float, "feasible": bool})
+
+
+def save_results(journal: Journal) -> Path:
+    rows = (as_row(record).values() for record in planned_runs(journal))
+    return save(journal.folder / "results.csv", csv_text([COLUMNS]) + csv_text(rows))

@@ -1,0 +1,69 @@
+import json
+import shutil
+import subprocess
+
+import metaheur
+from support import COMMAND, GEARBOX, artifact, mlflow_client, solve, tracked, untimed
+
+EXPERIMENT = {
+    "name": "it's a test",
+    "instances": [str(GEARBOX)],
+    "algorithms": {"paper": "paper-aco", "greedy": {"preset": "paper-aco", "constructor": {"beta": 5}}},
+    "seeds": 2,
+    "budget": {"iterations": 5},
+}
+
+
+def test_a_solve_is_tracked_whole_and_its_config_repeats_it(workspace):
+    overrides = {"constructor.beta": 2, "problem.tolerance": 0.3}
+    result = metaheur.solve(GEARBOX, algorithm="paper-aco", overrides=overrides, iterations=40, seed=7)
+    (run,) = tracked(workspace)
+    assert run.info.status == "FINISHED"
+    assert run.data.params.items() >= {"constructor.beta": "2.0", "update.rho": "0.5", "seed": "7"}.items()
+    assert len(run.data.params["instance_hash"]) == 64
+    assert run.data.tags["version.metaheur"] == metaheur.__version__
+    assert (run.data.metrics["objective"], run.data.metrics["cp"]) == (result.objective, result.metrics["cp"])
+    curve = mlflow_client(workspace).get_metric_history(run.info.run_id, "best_objective")
+    assert max(curve, key=lambda point: point.step).value == result.objective
+    assert json.loads(artifact(run, "solution.json").read_text())["solution"] == result.solution
+
+    assert untimed(solve(GEARBOX, algorithm=artifact(run, "config.yaml"))) == untimed(result) | {"algorithm": "config"}
+    (repeated,) = metaheur.run(artifact(run, "config.yaml"), track=False).table().itertuples()
+    assert (repeated.solution, repeated.evaluations, repeated.seed) == (result.solution, result.evaluations, 7)
+
+
+def test_unbounded_metrics_are_null_in_json_and_left_out_of_mlflow(workspace):
+    result = metaheur.solve([[1] * 4] * 4, {"name": "tagv", "loops": 2}, "paper-aco", iterations=2)
+    assert result.metrics["cp"] is None
+    assert "cp" not in tracked(workspace)[0].data.metrics
+
+
+def test_runs_nest_under_their_experiment(workspace):
+    metaheur.run(EXPERIMENT, workers=1)
+    (parent,) = tracked(workspace, "experiment")
+    assert [run.data.tags["mlflow.parentRunId"] for run in tracked(workspace)] == [parent.info.run_id] * 4
+    assert artifact(parent, "results.csv").read_text().count("\n") == 5
+
+
+def test_a_deleted_experiment_is_followed_by_a_numbered_one(workspace):
+    client = mlflow_client(workspace)
+    client.delete_experiment(client.create_experiment("solve"))
+    metaheur.solve(GEARBOX, algorithm="paper-aco", iterations=1)
+    assert client.get_experiment(tracked(workspace)[0].info.experiment_id).name == "solve (2)"
+
+
+def test_artifacts_follow_a_moved_workspace(workspace, tmp_path):
+    metaheur.solve(GEARBOX, algorithm="paper-aco", iterations=1)
+    moved = shutil.move(workspace, tmp_path / "moved")
+    metaheur.solve(GEARBOX, algorithm="paper-aco", iterations=2, workspace=moved)
+    assert [artifact(run, "solution.json").exists() for run in tracked(moved)] == [True, True]
+    assert not workspace.exists()
+
+
+def test_two_commands_can_create_the_database_at_once(tmp_path):
+    (tmp_path / "runs").mkdir()
+    (tmp_path / "runs/.mlflow-killed.db").write_text("what a kill during creation left")
+    command = [*COMMAND, "solve", GEARBOX, "--algorithm", "paper-aco", "--iterations", "200", "--json"]
+    processes = [subprocess.Popen(command, stdout=subprocess.PIPE) for _ in range(2)]
+    assert [json.loads(process.communicate()[0])["feasible"] for process in processes] == [True, True]
+    assert [run.info.status for run in tracked(tmp_path / "runs")] == ["FINISHED"] * 2
