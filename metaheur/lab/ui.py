@@ -6,6 +6,8 @@ import signal
 import socket
 import subprocess
 import sys
+import tempfile
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -30,19 +32,37 @@ def ui(*, workspace: str | Path | None = None, port: int = 5000) -> int:
     if not root.is_dir():
         raise InputError(f"{root}: no such workspace. Run something first, or give --workspace")
     _check_free(port)
-    store.connect(root)
+    client = store.connect(root)
     deliver_owed(root)
-    log.warning("MLflow is starting at http://%s:%d. Ctrl-C stops it.", _LOOPBACK, port)
     # The URI goes by the environment, since any user of the machine can read a command line.
     settings = {"MLFLOW_BACKEND_STORE_URI": uri, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
     command = ["-m", "mlflow", "server", "--host", _LOOPBACK, "--port", str(port), "--workers", "1"]
     command += ["--default-artifact-root", str(store.artifact_root(root)), "--no-serve-artifacts"]
-    command += ["--uvicorn-opts", "--log-level warning"]
-    with subprocess.Popen([sys.executable, *command], env=os.environ | settings) as server:
+    with (
+        tempfile.TemporaryFile("w+") as chatter,
+        subprocess.Popen([sys.executable, *command], env=os.environ | settings, stdout=chatter, stderr=chatter) as server,
+    ):
         try:
-            return server.wait()
+            log.warning("Starting MLflow...")
+            _announce(server, port, {e.name: e.experiment_id for e in client.search_experiments(max_results=10)})
+            if status := server.wait():
+                chatter.seek(0)
+                log.warning("MLflow stopped:\n%s", redact(chatter.read()[-2000:]))
+            return min(abs(status), 1)
         finally:
             _stop(server)
+
+
+def _announce(server: "subprocess.Popen[bytes]", port: int, experiments: dict[str, str]) -> None:
+    while server.poll() is None:
+        with suppress(OSError), socket.create_connection((_LOOPBACK, port)):
+            address = f"http://{_LOOPBACK}:{port}"
+            log.warning("MLflow is at %s. Ctrl-C stops it.", address)
+            for name, number in experiments.items():
+                if number != "0":
+                    log.warning("  %s/#/experiments/%s/runs?workflowType=machine_learning  %s", address, number, name)
+            return
+        time.sleep(0.2)
 
 
 def _check_free(port: int) -> None:
