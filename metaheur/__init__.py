@@ -14,19 +14,22 @@ if TYPE_CHECKING:
     from metaheur.core.files import InputFile
     from metaheur.core.graph import Graph, candidate_count
     from metaheur.core.kernels import inline, kernel
+    from metaheur.core.neighbourhood import Move, Neighbourhood, specialise
     from metaheur.core.part import Part, param
     from metaheur.core.pheromone import Pheromone, slot_of
+    from metaheur.core.population import Population
     from metaheur.core.problem import Problem
     from metaheur.core.result import Result
     from metaheur.core.run import Run
     from metaheur.core.settings import Settings
-    from metaheur.core.spreadsheets import csv_text
+    from metaheur.core.sheets import Row, Sheet, header_key, read_sheets
+    from metaheur.core.spreadsheets import as_typed, csv_text
     from metaheur.core.stream import Stream, below, shuffle, uniform
     from metaheur.lab.catalogue import plugins
     from metaheur.lab.delivery import sync
     from metaheur.lab.experiments import ExperimentResult, run
     from metaheur.lab.results import results
-    from metaheur.lab.solving import solve
+    from metaheur.lab.solving import score, solve, sweep
     from metaheur.lab.studies import StudyResult, tune
     from metaheur.lab.ui import ui
 
@@ -40,19 +43,22 @@ _NAMES_BY_MODULE = {
     "core.files": "InputFile",
     "core.graph": "Graph candidate_count",
     "core.kernels": "inline kernel",
+    "core.neighbourhood": "Move Neighbourhood specialise",
     "core.part": "Part param",
     "core.pheromone": "Pheromone slot_of",
+    "core.population": "Population",
     "core.problem": "Problem",
     "core.result": "Result",
     "core.run": "Run",
     "core.settings": "Settings",
-    "core.spreadsheets": "csv_text",
+    "core.sheets": "Row Sheet header_key read_sheets",
+    "core.spreadsheets": "as_typed csv_text",
     "core.stream": "Stream below shuffle uniform",
     "lab.catalogue": "plugins",
     "lab.delivery": "sync",
     "lab.experiments": "ExperimentResult run",
     "lab.results": "results",
-    "lab.solving": "solve",
+    "lab.solving": "score solve sweep",
     "lab.studies": "StudyResult tune",
     "lab.ui": "ui",
 }
@@ -66,29 +72,40 @@ __all__ = [
     "InputError",
     "InputFile",
     "Ints",
+    "Move",
+    "Neighbourhood",
     "Part",
     "Pheromone",
+    "Population",
     "Problem",
     "Result",
+    "Row",
     "Run",
     "Settings",
+    "Sheet",
     "Stream",
     "StudyResult",
+    "as_typed",
     "below",
     "candidate_count",
     "csv_text",
+    "header_key",
     "import_extra",
     "inline",
     "kernel",
     "param",
     "plugins",
     "read_document",
+    "read_sheets",
     "results",
     "run",
+    "score",
     "shuffle",
     "slot_of",
     "solve",
+    "specialise",
     "suggestion",
+    "sweep",
     "sync",
     "tune",
     "ui",

@@ -1,8 +1,8 @@
 """One look for every figure."""
 
+import io
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 import matplotlib
@@ -29,9 +29,12 @@ _STYLE: Any = {
 }
 
 
-@contextmanager
-def new_figure(width: float = 9, height: float = 5) -> Iterator[Figure]:
-    """A figure to draw and save inside the block. It never touches pyplot or the caller's settings."""
+def rendered(draw: Callable[[Figure], None], kind: str = "png") -> bytes | None:
+    """The file of a figure, or None if `draw` leaves it empty. It never touches pyplot or the caller's settings."""
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield Figure((width, height), layout="constrained")
+        draw(figure := Figure((9, 5), layout="constrained"))
+        if not figure.axes:
+            return None
+        figure.savefig(file := io.BytesIO(), format=kind, metadata={"Date": None} if kind == "svg" else None)
+        return file.getvalue()

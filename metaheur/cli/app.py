@@ -1,15 +1,14 @@
 """The commands. Nothing heavy is imported until one runs."""
 
 import sys
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Exit, Option, Typer
 
 import metaheur
-from metaheur.cli import texts
+from metaheur.cli import solving, texts
 from metaheur.cli.conduct import Status, command
-from metaheur.cli.options import Config, Json, NoTrack, Set, Workers, Workspace
+from metaheur.cli.options import Config, Json, NoTrack, Set, Workers, Workspace, overrides
 
 app = Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -27,48 +26,8 @@ def _options(
     """Assemble a metaheuristic from parts, tune it, compare variants, and find every run again."""
 
 
-def _overrides(assignments: list[str] | None) -> dict[str, Any]:
-    from metaheur.config.overrides import parse_assignments
-
-    return parse_assignments(assignments or [])
-
-
-@app.command()
-def solve(
-    instance: Annotated[Path, Argument(help="The instance file.", readable=False)],
-    problem: Annotated[str | None, Option(help="A problem's name. By default, the file's ending decides.")] = None,
-    algorithm: Annotated[str, Option(metavar="PRESET|FILE", help="A preset, or a file such as best.yaml.")] = "default",
-    assignments: Set = None,
-    seed: Annotated[int | None, Option(help="By default 1.")] = None,
-    seconds: Annotated[float | None, Option(help="Time budget. Any budget here replaces the preset's.")] = None,
-    iterations: Annotated[int | None, Option(help="Iteration budget.")] = None,
-    evaluations: Annotated[int | None, Option(help="Evaluation budget.")] = None,
-    no_track: NoTrack = False,
-    workspace: Workspace = None,
-    as_json: Json = False,
-) -> None:
-    """Solve one instance."""
-    with command(as_json) as answer:
-        from metaheur.lab.solving import Interrupted
-
-        try:
-            result = metaheur.solve(
-                instance,
-                problem,
-                algorithm,
-                overrides=_overrides(assignments),
-                seed=seed,
-                seconds=seconds,
-                iterations=iterations,
-                evaluations=evaluations,
-                track=not no_track,
-                workspace=workspace,
-            )
-            status = Status.DONE if result.feasible else Status.INFEASIBLE
-        except Interrupted as interruption:
-            result, status = interruption.result, Status.INTERRUPTED
-        answer(result.to_dict(), lambda: texts.solved(result))
-        sys.exit(status)
+for _command in (solving.solve, solving.score, solving.sweep):
+    app.command()(_command)
 
 
 @app.command()
@@ -83,7 +42,7 @@ def run(
     """Run an experiment, or what is missing of it."""
     with command(as_json) as answer:
         result = metaheur.run(
-            config, overrides=_overrides(assignments), workers=workers, workspace=workspace, track=not no_track
+            config, overrides=overrides(assignments), workers=workers, workspace=workspace, track=not no_track
         )
         answer(result.to_dict(), lambda: texts.experiment(result))
         sys.exit(Status.RUN_FAILED if result.failed else Status.DONE)
@@ -101,7 +60,7 @@ def tune(
     """Tune an algorithm's parameters, and write best.yaml."""
     with command(as_json) as answer:
         result = metaheur.tune(
-            config, overrides=_overrides(assignments), workers=workers, workspace=workspace, track=not no_track
+            config, overrides=overrides(assignments), workers=workers, workspace=workspace, track=not no_track
         )
         answer(result.to_dict(), lambda: texts.study(result))
         sys.exit(Status.RUN_FAILED if result.failed else Status.DONE)

@@ -1,7 +1,7 @@
 """Options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -14,3 +14,16 @@ Workspace = Annotated[Path | None, Option(help="Where output goes. By default ME
 Workers = Annotated[int | None, Option(help="Worker processes. By default, one for each core.")]
 NoTrack = Annotated[bool, Option("--no-track", help="Leave MLflow out.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
+Instance = Annotated[Path, Argument(help="The instance file.", readable=False)]
+Problem = Annotated[str | None, Option(help="A problem's name. By default, the file's ending decides.")]
+Algorithm = Annotated[str, Option(metavar="PRESET|FILE", help="A preset, or a file such as best.yaml.")]
+Seed = Annotated[int | None, Option(help="By default 1.")]
+Seconds = Annotated[float | None, Option(help="Time budget. Any budget here replaces the preset's.")]
+Iterations = Annotated[int | None, Option(help="Iteration budget.")]
+Evaluations = Annotated[int | None, Option(help="Evaluation budget.")]
+
+
+def overrides(assignments: list[str] | None) -> dict[str, Any]:
+    from metaheur.config.overrides import parse_assignments
+
+    return parse_assignments(assignments or [])

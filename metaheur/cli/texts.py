@@ -26,10 +26,44 @@ def solved(result: Result) -> str:
         "",
         result.summary,
     ]
+    if "start_objective" in result.metrics and result.algorithm != "as-given":
+        lines += ["", _saving(result)]
     if result.folder:
         files = sorted(path.name for path in result.folder.glob("[!.]*") if path.suffix != ".jsonl")
         lines += ["", f"Saved in {result.folder}: {', '.join(files)}"]
     return "\n".join(lines)
+
+
+def _saving(result: Result) -> str:
+    before = result.metrics["start_objective"]
+    gain = result.objective - before if result.maximize else before - result.objective
+    share = f" ({abs(gain / before):.1%})" if before else ""
+    start = f"The start scores {before:,.10g}{'' if result.metrics['start_feasible'] else ' and is infeasible'}."
+    if gain < 0:
+        return f"{start} Keeping to the constraints better costs {-gain:,.10g}{share}."
+    return f"{start} {'Gain' if result.maximize else 'Saving'}: {gain:,.10g}{share}."
+
+
+def swept(key: str, results: dict[Any, Result]) -> str:
+    first = next(iter(results.values())).metrics
+    metrics = [name for name, value in first.items() if not isinstance(value, list | dict)]
+    rows = [
+        (value, _cell(r.objective), _feasibility(r), *(_cell(r.metrics.get(name)) for name in metrics))
+        for value, r in results.items()
+    ]
+    folders = [f"{key}={value}: {result.folder}" for value, result in results.items() if result.folder]
+    table = columns([(key, "objective", "feasible", *metrics), *rows])
+    return "\n".join([table, "", *folders]) if folders else table
+
+
+def _feasibility(result: Result) -> str:
+    return "yes" if result.feasible else f"no: {', '.join(result.violations)}"
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:,.10g}" if abs(value) >= 100 else f"{value:.4g}"
+    return "-" if value is None else str(value)
 
 
 def experiment(result: ExperimentResult) -> str:

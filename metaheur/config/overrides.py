@@ -1,10 +1,13 @@
 """Dotted keys, as in `--set constructor.alpha=2`."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from metaheur.core.documents import MAX_NESTING, parse_yaml
 from metaheur.core.errors import InputError, brief
+
+MAX_SWEEP = 1_000
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
@@ -19,6 +22,16 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
         except InputError as error:
             raise InputError(f"--set {key}: {error}") from None
     return overrides
+
+
+def parse_sweep(assignment: str) -> tuple[str, list[Any]]:
+    """Read KEY=2..6 or KEY=2,4,8."""
+    key, _, text = assignment.partition("=")
+    if ends := re.fullmatch(r"\s*(\d{1,9})\s*(?:\.\.|-)\s*(\d{1,9})\s*", text):
+        return key.strip(), list(range(int(ends[1]), int(ends[2]) + 1)[: MAX_SWEEP + 1])
+    if not text.strip():
+        raise InputError(f"{brief(assignment)}: should be a key and its values, as in problem.loops=2..6")
+    return key.strip(), parse_yaml(f"[{text.strip('[] ')}]")
 
 
 def with_overrides(document: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:

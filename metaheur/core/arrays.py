@@ -1,7 +1,10 @@
 """Names for the array types that cross the roles."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-Ints = NDArray[np.int32]
+Ints = NDArray[np.signedinteger[Any]]
+"""Solutions, and all that kernels take, are int32."""
 Floats = NDArray[np.float64]

@@ -6,7 +6,7 @@ from time import perf_counter
 
 from numba.core import event
 
-log = logging.getLogger("metaheur")
+log = logging.getLogger("metaheur.compiling")
 
 
 class _Compiling(threading.local):

@@ -11,6 +11,8 @@ from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+INLINE_OPTIONS = {"forceinline": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
 _digests: dict[str, str] = {}
 
 
@@ -37,9 +39,17 @@ def compile_copy(function: Function, variant: str, allocates: bool) -> Function:
     copy.__qualname__ = f"{function.__qualname__}_{variant}{source_digest(function)}"
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": allocates}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(copy))
+        dispatcher = numba.njit(cache=True, **options)(copy)
     except RuntimeError:  # no folder for the cache is writable
-        return cast(Function, numba.njit(**options)(copy))
+        dispatcher = numba.njit(**options)(copy)
+    # Numba would compile a kernel again for every literal and every width of integer that other kernels pass it.
+    template_for = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda arguments, keywords: template_for(tuple(map(_widened, arguments)), keywords)
+    return cast(Function, dispatcher)
+
+
+def _widened(kind: Any) -> Any:
+    return numba.int64 if isinstance(kind, numba.types.Integer) and kind.signed else numba.types.unliteral(kind)
 
 
 @overload
@@ -56,4 +66,4 @@ def kernel(function: Any = None, /, *, allocates: bool = True) -> Any:
 def inline(function: Function) -> Function:
     """Mark a helper that makes no arrays, to be compiled into the kernels that call it."""
     source_digest(function)
-    return cast(Function, register_jitable(forceinline=True, error_model="numpy", _nrt=False)(function))
+    return cast(Function, register_jitable(**INLINE_OPTIONS)(function))

@@ -5,20 +5,20 @@ from collections.abc import Callable
 import numpy as np
 
 from metaheur.core.arrays import Ints
-from metaheur.core.roles import Pipeline, Starts
+from metaheur.core.roles import Pipeline, Staged
 from metaheur.core.run import Run
 
 
 def search(pipeline: Pipeline, run: Run, watch: Callable[[Run], None] | None = None) -> str:
     """Search until the budget ends, and say which limit ended it. `run.best` holds the answer."""
-    _start(run, pipeline.initializer, pipeline.repair, pipeline.improve)
+    started = _start(run, pipeline.initializer, pipeline.repair, pipeline.improve)
     solutions = _rows(pipeline.initializer.initialize(run))
     run.evaluate(solutions)  # as they are, so that a given solution is never lost to its repair
     if (pipeline.repair or pipeline.improve) and run.allowance(1):
         run.evaluate(_refine(pipeline, solutions, run))
 
     if not run.stop_reason():
-        _start(run, pipeline.constructor, pipeline.update)
+        started += _start(run, pipeline.constructor, pipeline.update)
     while not (reason := run.stop_reason()):
         run.iteration += 1
         solutions = _rows(pipeline.constructor.build(run))
@@ -27,13 +27,16 @@ def search(pipeline: Pipeline, run: Run, watch: Callable[[Run], None] | None = N
             pipeline.update.update(batch, run)
         if watch:
             watch(run)
+    for part in started:
+        part.finish(run)
     return reason
 
 
-def _start(run: Run, *parts: Starts | None) -> None:
-    for part in parts:
-        if part:
-            part.start(run)
+def _start(run: Run, *parts: Staged | None) -> list[Staged]:
+    present = [part for part in parts if part]
+    for part in present:
+        part.start(run)
+    return present
 
 
 def _refine(pipeline: Pipeline, solutions: Ints, run: Run) -> Ints:

@@ -50,6 +50,9 @@ class Part(Settings):
     def start(self, run: Run) -> None:
         """Called once before the part's first use. Constructors and updates start after the initial batch is scored."""
 
+    def finish(self, run: Run) -> None:
+        """Called once when the search has ended, if `start` was. The place to fill in the run's notes and files."""
+
     if not TYPE_CHECKING:  # state is kept beside the parameters, at the speed of a plain attribute
         __setattr__ = object.__setattr__
 

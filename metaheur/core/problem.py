@@ -12,6 +12,7 @@ from metaheur.core.documents import read_document
 from metaheur.core.errors import InputError
 from metaheur.core.files import InputFile
 from metaheur.core.graph import Graph, blind_graph
+from metaheur.core.neighbourhood import Neighbourhood, RescoringNeighbourhood
 from metaheur.core.part import Part
 
 if TYPE_CHECKING:
@@ -97,6 +98,10 @@ class Problem(Part):
     def graph(self, candidates: int | None) -> Graph:
         """The graph that ants walk, with `candidates` choices a node (None: as many as suits the problem)."""
         return blind_graph("labels" if self.groups else "matching", self.size, self.groups or self.size)
+
+    def neighbourhood(self) -> Neighbourhood:
+        """A new walk by small moves, for local search. This general one scores each move from scratch."""
+        return RescoringNeighbourhood(self)
 
     def random_solutions(self, count: int, rng: np.random.Generator) -> Ints:
         items = np.arange(self.size, dtype=np.int32)

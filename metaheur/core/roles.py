@@ -8,31 +8,33 @@ from metaheur.core.batch import Batch
 from metaheur.core.run import Run
 
 
-class Starts(Protocol):
+class Staged(Protocol):
     def start(self, run: Run) -> None: ...
 
+    def finish(self, run: Run) -> None: ...
 
-class Initializer(Starts, Protocol):
+
+class Initializer(Staged, Protocol):
     def initialize(self, run: Run) -> Ints:
         """The first solutions, at least one."""
 
 
-class Constructor(Starts, Protocol):
+class Constructor(Staged, Protocol):
     def build(self, run: Run) -> Ints:
         """This iteration's solutions, at least one, made from `run.memory`."""
 
 
-class Repair(Starts, Protocol):
+class Repair(Staged, Protocol):
     def repair(self, solutions: Ints, run: Run) -> Ints:
         """The solutions, row for row, moved towards feasibility. It may edit them in place."""
 
 
-class Improve(Starts, Protocol):
+class Improve(Staged, Protocol):
     def improve(self, solutions: Ints, run: Run) -> Ints:
         """The solutions, row for row, after local search. It may edit them in place."""
 
 
-class Update(Starts, Protocol):
+class Update(Staged, Protocol):
     def update(self, batch: Batch, run: Run) -> None:
         """Write what the scored batch teaches into `run.memory`."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -48,9 +48,13 @@ class Run:
         self.improved_at = 0
         self.converged = False
         self.metrics: dict[str, Any] = {}
+        self.notes: list[str] = []
+        """Text that `solve` prints under the solution."""
+        self.files: dict[str, str | Callable[[Any], None]] = {}
+        """By name, for a tracked solve to save: text, or a function that draws on a matplotlib figure."""
         self.trace: list[TracePoint] = []
         self._best_key = (math.inf, math.inf)
-        self._finished: str | None = None
+        self._stopped: str | None = None
         self._evaluation_limit = budget.evaluations or math.inf
         self._time_limit = budget.seconds or math.inf
         self._started = clock.now()
@@ -83,9 +87,9 @@ class Run:
                 return
             yield slice(first, min(rows, first + width))
 
-    def finish(self, reason: str) -> None:
+    def stop(self, reason: str) -> None:
         """End the run after this iteration, as when optimality is proved."""
-        self._finished = reason
+        self._stopped = reason
 
     def quality(self, batch: Batch) -> Floats:
         """A positive worth for each solution: 1 / objective when minimising, the objective when maximising."""
@@ -114,14 +118,14 @@ class Run:
                 TracePoint(self.iteration, int(self.evaluations), self.seconds, objective.item(row), key[0] == 0)
             )
             if self._reaches_target(*key):
-                self._finished = self._finished or "target"
+                self._stopped = self._stopped or "target"
         return batch
 
     def stop_reason(self) -> str | None:
         """Why the run is over, or None while it goes on."""
         budget = self.budget
-        if self._finished:
-            return self._finished
+        if self._stopped:
+            return self._stopped
         if budget.iterations is not None and self.iteration >= budget.iterations:
             return "iterations"
         if self.evaluations >= self._evaluation_limit:

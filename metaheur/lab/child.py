@@ -58,5 +58,5 @@ def _perform(payload: bytes) -> Outcome:
 
 if __name__ == "__main__":
     logging.basicConfig(format="%(message)s")
-    logging.getLogger("metaheur").setLevel(int(sys.argv[2]))
+    logging.getLogger("metaheur.compiling").setLevel(int(sys.argv[2]))
     serve(sys.argv[1])

@@ -1,16 +1,19 @@
-"""`metaheur solve`."""
+"""`metaheur solve`, `score` and `sweep`: single runs in this process."""
 
-import io
 import json
 import time
 import traceback
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from metaheur.config.campaign import check_jobs
 from metaheur.config.job import Instance, Job
+from metaheur.config.overrides import MAX_SWEEP
 from metaheur.config.single import single_job
 from metaheur.core.errors import InputError
 from metaheur.core.loop import search
@@ -36,6 +39,7 @@ def solve(
     algorithm: str | Path | Mapping[str, Any] = "default",
     *,
     overrides: Mapping[str, Any] | None = None,
+    start: str | Path | Mapping[str, Any] | None = None,
     seed: int | None = None,
     seconds: float | None = None,
     iterations: int | None = None,
@@ -47,10 +51,59 @@ def solve(
 
     `problem` is a name or a mapping of `name` and settings; a file's ending chooses it otherwise. `algorithm` is a
     preset, a file or a mapping of roles. `overrides` holds dotted keys, as `--set` does. The seed is 1 by default.
+    `start` is a solution, as a file or as a result holds it, that the answer will not be worse than.
     """
-    limits = {"budget.seconds": seconds, "budget.iterations": iterations, "budget.evaluations": evaluations}
-    given = {key: value for key, value in limits.items() if value is not None}
+    given = _budget(seconds, iterations, evaluations)
+    if start is not None:
+        given["initializer"] = {"name": "given", "solution" if isinstance(start, Mapping) else "file": start}
     job = single_job(Instance.of(instance), problem, algorithm, {**(overrides or {}), **given}, seed)
+    return _solve_job(job, track, workspace)
+
+
+def score(
+    instance: Any,
+    solution: str | Path | Mapping[str, Any],
+    problem: str | type | Mapping[str, Any] | None = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    track: bool = True,
+    workspace: str | Path | None = None,
+) -> Result:
+    """Score a given solution, a file or what a result holds, without searching."""
+    return solve(instance, problem, "as-given", overrides=overrides, start=solution, track=track, workspace=workspace)
+
+
+def sweep(
+    instance: Any,
+    key: str,
+    values: Iterable[Any],
+    problem: str | type | Mapping[str, Any] | None = None,
+    algorithm: str | Path | Mapping[str, Any] = "default",
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    seconds: float | None = None,
+    iterations: int | None = None,
+    evaluations: int | None = None,
+    track: bool = True,
+    workspace: str | Path | None = None,
+) -> dict[Any, Result]:
+    """Solve once for each value of a dotted key, such as `problem.loops`. All values are checked first."""
+    values = list(islice(values, MAX_SWEEP + 1))
+    if not 1 <= len(values) <= MAX_SWEEP or any(isinstance(value, list | dict) for value in values):
+        raise InputError(f"{key}: a sweep takes from 1 to the limit of {MAX_SWEEP:,} plain values")
+    source, given = Instance.of(instance), {**(overrides or {}), **_budget(seconds, iterations, evaluations)}
+    jobs = {value: single_job(source, problem, algorithm, given | {key: value}, seed) for value in values}
+    check_jobs(jobs.values())
+    return {value: _solve_job(job, track, workspace) for value, job in jobs.items()}
+
+
+def _budget(seconds: float | None, iterations: int | None, evaluations: int | None) -> dict[str, Any]:
+    limits = {"budget.seconds": seconds, "budget.iterations": iterations, "budget.evaluations": evaluations}
+    return {key: value for key, value in limits.items() if value is not None}
+
+
+def _solve_job(job: Job, track: bool, workspace: str | Path | None) -> Result:
     root = make_folder(find_workspace(workspace)) if track else None
     started, (pipeline, run) = time.time(), job.begin()
     try:
@@ -59,7 +112,7 @@ def solve(
         if root and not isinstance(error, InputError):
             _keep(root, job, Outcome(started, error=traceback.format_exc()), {})
         raise
-    result = replace(result, summary=run.problem.summary(run.best.solutions[0]))
+    result = replace(result, summary="\n\n".join([run.problem.summary(run.best.solutions[0]), *run.notes]))
     if root:
         result = replace(result, folder=_keep(root, job, Outcome(started, result), _files(run, result)))
     if result.stopped == "interrupted":
@@ -83,16 +136,17 @@ def _search(pipeline: Pipeline, run: Run, job: Job) -> str:
 
 
 def _files(run: Run, result: Result) -> dict[str, str | bytes]:
-    from metaheur.analysis.style import new_figure
+    from metaheur.analysis.style import rendered
 
     solution = run.best.solutions[0]
     files: dict[str, str | bytes] = {"solution.json": json.dumps(result.to_dict(), ensure_ascii=False)}
-    with new_figure() as figure:
-        run.problem.draw(solution, figure)
-        if figure.axes:
-            figure.savefig(picture := io.BytesIO(), format="png")
-            files["solution.png"] = picture.getvalue()
-    return files | run.problem.export(solution)
+    wanted = {"solution.png": partial(run.problem.draw, solution), **run.problem.export(solution), **run.files}
+    for name, content in wanted.items():
+        if isinstance(content, str):
+            files[name] = content
+        elif picture := rendered(content, Path(name).suffix[1:]):
+            files[name] = picture
+    return files
 
 
 def _keep(workspace: Path, job: Job, outcome: Outcome, files: Mapping[str, str | bytes]) -> Path:

@@ -40,7 +40,9 @@ def ui(*, workspace: str | Path | None = None, port: int = 5000) -> int:
     command += ["--default-artifact-root", str(store.artifact_root(root)), "--no-serve-artifacts"]
     with (
         tempfile.TemporaryFile("w+") as chatter,
-        subprocess.Popen([sys.executable, *command], env=os.environ | settings, stdout=chatter, stderr=chatter) as server,
+        subprocess.Popen(
+            [sys.executable, *command], env=os.environ | settings, stdout=chatter, stderr=chatter
+        ) as server,
     ):
         try:
             log.warning("Starting MLflow...")

@@ -1,0 +1,65 @@
+"""Simulated annealing, as a whole search and as the local search of another."""
+
+from metaheur import Ints, Part, Run, param
+from metaheur_search.walker import Walker, metropolis
+
+
+class _Cooling(Part):
+    needs = ("neighbourhood",)
+
+    hot: float = param(
+        0.3, "First temperature, as a share of a typical worsening.", gt=0, le=1e3, tune=(0.01, 3), log=True
+    )
+    cold: float = param(0.03, "Last temperature, as a share of the first.", gt=0, le=1, tune=(0.001, 0.5), log=True)
+
+
+class Anneal(_Cooling):
+    """Anneals each solution, and returns the best that it passed. It cools faster where the budget is ending."""
+
+    effort: float = param(
+        10.0, "Moves scored for each solution, over its length squared.", gt=0, le=1e6, tune=(1, 300), log=True
+    )
+
+    def start(self, run: Run) -> None:
+        self.walker = Walker(run)
+        self.steps = max(200, round(self.effort * run.problem.size**2))
+        self.scale = 0.0
+
+    def improve(self, solutions: Ints, run: Run) -> Ints:
+        for solution in solutions:
+            if not run.allowance(1):
+                break
+            self.walker.load(solution)
+            self.scale = self.scale or self.walker.typical_worsening()
+            self._cool(run)
+            solution[:] = self.walker.best
+        return solutions
+
+    def _cool(self, run: Run) -> None:
+        done, spent_before, cooling = 0, run.progress, self.cold ** (1 / self.steps)
+        while done < self.steps:
+            budget_used = (run.progress - spent_before) / (1 - spent_before) if spent_before < 1 else 0.0
+            temperature = self.hot * self.scale * self.cold ** max(done / self.steps, budget_used)
+            scored = self.walker.walk(metropolis, min(self.walker.chunk, self.steps - done), temperature, cooling)
+            if not scored:
+                return
+            done += scored
+
+
+class Metropolis(_Cooling):
+    """One annealing from the initial solution, cooled over the whole budget. An iteration is one temperature."""
+
+    sweeps: int = param(20, "Moves scored at each temperature, over the solution's length.", ge=1, le=10**6)
+
+    def start(self, run: Run) -> None:
+        self.walker = Walker(run)
+        self.walker.load(run.best.solutions[0])
+        self.scale = self.walker.typical_worsening()
+
+    def build(self, run: Run) -> Ints:
+        # A budget of stagnation alone has no length, so the cooling then takes 1,000 iterations.
+        progress = run.progress or min(1.0, run.iteration / 1000)
+        self.walker.walk_on(
+            metropolis, self.sweeps * run.problem.size, self.hot * self.scale * self.cold**progress, 1.0
+        )
+        return self.walker.take_best()[None]

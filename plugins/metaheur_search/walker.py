@@ -1,0 +1,92 @@
+"""Searches by small moves. Each is written once, and compiled for every problem's neighbourhood."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from metaheur import Floats, Ints, Neighbourhood, Run, Stream, inline, specialise, uniform
+
+_MOVES_BETWEEN_ADAPTATIONS = 100
+_HOPELESS = 20.0  # temperatures above which a worsening is as good as never accepted
+
+
+class Walker:
+    """Walks a problem's neighbourhood, within the run's budget, and remembers the best solution that it passed."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.moves: Neighbourhood = run.problem.neighbourhood()
+        self.best = np.zeros(run.problem.size, np.int32)
+        self.record = np.zeros(2)
+        # About a millisecond of work. Moves on a large solution take longer, and those in plain Python far longer.
+        compiled = isinstance(self.moves, tuple)
+        self.chunk = max(1000, min(20_000, 5_000_000 // run.problem.size)) if compiled else _MOVES_BETWEEN_ADAPTATIONS
+
+    def load(self, solution: Ints) -> None:
+        specialise(_load, self.moves)(self.moves, solution, self.best, self.record)
+
+    def take_best(self) -> Ints:
+        """The best solution since the last load or the last take."""
+        best = self.best.copy()
+        self.record[:] = np.inf
+        return best
+
+    def walk(self, search: Callable[..., int], count: int, *arguments: Any) -> int:
+        """Score up to `count` moves, as far as the budget allows, and return how many were scored."""
+        if not (count := self.run.allowance(count)):
+            return 0
+        scored = specialise(search, self.moves)(self.moves, self.best, self.record, self.run.stream, count, *arguments)
+        self.run.evaluations += scored
+        return scored
+
+    def walk_on(self, search: Callable[..., int], count: int, *arguments: Any) -> None:
+        """The same in chunks, between which the clock is read."""
+        while count > 0 and (scored := self.walk(search, min(count, self.chunk), *arguments)):
+            count -= scored
+
+    def typical_worsening(self) -> float:
+        """The median of some random moves' worsenings, as a scale for temperatures."""
+        deltas = np.zeros(min(self.chunk, 1000))
+        self.walk(_sample, len(deltas), deltas)
+        worsenings = deltas[np.isfinite(deltas) & (deltas > 0)]
+        return float(np.median(worsenings)) if len(worsenings) else 1.0
+
+
+def _load(moves: Neighbourhood, solution: Ints, best: Ints, record: Floats) -> None:
+    moves.load(solution)
+    moves.store(best)
+    record[0], record[1] = moves.standing()
+
+
+def _sample(moves: Neighbourhood, best: Ints, record: Floats, stream: Stream, count: int, deltas: Floats) -> int:
+    for place in range(count):
+        deltas[place] = moves.delta(moves.draw(stream))
+    return count
+
+
+@inline
+def _remember(moves: Neighbourhood, best: Ints, record: Floats) -> None:
+    violation, cost = moves.standing()
+    if violation < record[0] or (violation == record[0] and cost < record[1]):
+        record[0], record[1] = violation, cost
+        moves.store(best)
+
+
+def metropolis(
+    moves: Neighbourhood, best: Ints, record: Floats, stream: Stream, count: int, temperature: float, cooling: float
+) -> int:
+    """Accept a worsening d with probability exp(-d / temperature). The temperature falls by `cooling` a move."""
+    for step in range(count):
+        move = moves.draw(stream)
+        delta = moves.delta(move)
+        wanted = delta <= 0 or (delta < _HOPELESS * temperature and uniform(stream) < math.exp(-delta / temperature))
+        if wanted and moves.allows(move):
+            moves.apply(move)
+            _remember(moves, best, record)
+        temperature *= cooling
+        if (step + 1) % _MOVES_BETWEEN_ADAPTATIONS == 0:
+            moves.adapt()
+    _remember(moves, best, record)
+    return count
