@@ -11,14 +11,16 @@ for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 
 def main() -> None:
     import overheads
+    import quality
 
-    everything = [overheads.paper_cycles]
+    everything = [overheads.paper_cycles, quality.tagv, quality.tagv_parts, quality.tagv_exact]
     benchmarks = {benchmark.__name__.replace("_", "-"): benchmark for benchmark in everything}
     listing = "\n".join(f"  {name:<16}{benchmark.__doc__}" for name, benchmark in benchmarks.items())
     parser = argparse.ArgumentParser(description=__doc__, epilog=listing, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("names", nargs="+", choices=[*benchmarks, "all"], metavar="NAME", help="see below, or: all")
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--data", type=Path, help="a folder of instances, listed in its reference.csv")
+    parser.add_argument("--checker", help="a script that takes a plant and a result, and fails if they disagree")
     options = parser.parse_args()
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {options.seeds} seeds")
     for name in benchmarks if "all" in options.names else options.names:

@@ -27,8 +27,10 @@ class Plant:
     unit_times: Floats | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
     """The problem settings that the file gives."""
-    note: str = ""
-    """How a table was read."""
+
+    @property
+    def is_placed(self) -> bool:
+        return self.positions is not None and not np.isnan(self.positions).any()
 
     @classmethod
     def from_arcs(cls, names: list[str], sources: Any, targets: Any, flows: Any, **rest: Any) -> Self:

@@ -2,16 +2,35 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from metaheur import Floats, Graph, InputError, InputFile, Ints, Problem, param, read_document, suggestion
+from metaheur import (
+    Floats,
+    Graph,
+    InputError,
+    InputFile,
+    Ints,
+    Neighbourhood,
+    Problem,
+    param,
+    read_document,
+    suggestion,
+)
 from metaheur_tagv.figures import Figures, summarise
 from metaheur_tagv.model import Model, Rules, build_model
+from metaheur_tagv.moves import new_moves
+from metaheur_tagv.paths import assignment_csv
 from metaheur_tagv.plant import SETTINGS, Plant, plant_from_document, plant_from_python
 from metaheur_tagv.scoring import SMALLEST_LOOP, score_layouts
+from metaheur_tagv.tables.headers import Hints
+from metaheur_tagv.tables.workbook import read_layout, read_plant
+from metaheur_tagv.untangling import random_zones
 from metaheur_tagv.visibility import plant_graph
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MAX_LOOPS = 1_000
 
@@ -19,15 +38,38 @@ MAX_LOOPS = 1_000
 class TandemLoops(Problem):
     """Groups a plant's machines into balanced tandem AGV loops. A setting that is not given comes from the plant."""
 
+    default_parts = {"repair": "guided"}
+
     loops: int | None = param(None, "Number of loops, L.", ge=1, le=MAX_LOOPS)
     tolerance: float | None = param(None, "How far a share may lie from 1/L. By default min(0.1, 0.9/L).", gt=0, le=1)
     intra_weight: float | None = param(None, "Weight of the heaviest loop's flow. By default 1.", ge=0, le=1e9)
     six_sigma: bool | None = param(None, "Whether Cp ≥ 2 and Cpk ≥ 1.5 are required. By default they are.")
     separate_zones: bool | None = param(None, "Whether zones must not touch. By default, where there are positions.")
     agv_time: float | None = param(None, "A vehicle's working time in the period. By default unlimited.", gt=0)
+    machines: InputFile | None = param(None, "A table of the machines, with x, y and unit time.")
+    sheet: str | None = param(None, "The workbook's sheet of flows, where it has several.")
+    columns: dict[str, str] | None = param(None, "Unusual headers, as in {from: Quelle, to: Senke, flow: Menge}.")
+    decimal: Literal["point", "comma"] | None = param(None, "The tables' decimal mark, where 1.234 is ambiguous.")
+    route_separator: str | None = param(None, "What stands between the machines of a routing, where that is ambiguous.")
 
     def read(self, file: InputFile) -> Plant:
-        return plant_from_document(read_document(file, scalars_as_text=True))
+        if _is_document(file):
+            if self.machines:
+                raise file.error("lists its own machines. problem.machines is for flows that come as a table")
+            return plant_from_document(read_document(file, scalars_as_text=True))
+        return read_plant(file, self.machines, self._hints())
+
+    def read_solution(self, file: InputFile) -> Ints:
+        if _is_document(file):
+            return super().read_solution(file)
+        loops = read_layout(file, self._hints())
+        try:
+            return self.parse({"loops": loops})
+        except InputError as error:
+            raise file.error(str(error)) from None
+
+    def _hints(self) -> Hints:
+        return Hints(self.sheet, self.columns or {}, self.decimal, self.route_separator)
 
     def load(self, data: Any) -> None:
         self.plant = plant_from_python(data)
@@ -83,9 +125,11 @@ class TandemLoops(Problem):
         if len(loops) != self.groups:
             raise InputError(f"the layout has {len(loops)} loops, not {self.groups}. Set problem.loops={len(loops)}")
         index = {name: machine for machine, name in enumerate(self.plant.names)}
+        folded = {name.casefold(): name for name in index}
         layout = np.full(self.size, -1, np.int32)
         for loop, members in enumerate(loops):
-            for name in map(str, members):
+            for written in map(str, members):
+                name = written if written in index else folded.get(written.casefold(), written)
                 if name not in index:
                     raise InputError(f"loop {loop + 1}: unknown machine {name!r}. {suggestion(name, index)}")
                 if layout[index[name]] >= 0:
@@ -95,14 +139,35 @@ class TandemLoops(Problem):
             raise InputError(f"the machine {self.plant.names[layout.argmin()]!r} is in no loop")
         return layout
 
+    def export(self, solution: Ints) -> dict[str, str]:
+        return {"assignment.csv": assignment_csv(self.plant, Figures.of(self.model, solution))}
+
+    def draw(self, solution: Ints, figure: "Figure") -> None:
+        from metaheur_tagv.drawing import draw_layout
+
+        draw_layout(self.plant, Figures.of(self.model, solution), figure)
+
     def graph(self, candidates: int | None) -> Graph:
         return plant_graph(self.plant, self.model, candidates)
 
+    def neighbourhood(self) -> Neighbourhood:
+        return new_moves(self.model)
+
+    def random_solutions(self, count: int, rng: np.random.Generator) -> Ints:
+        """Where zones must not overlap, each is the region nearest to a random machine."""
+        if not self.model.rules.separate_zones:
+            return super().random_solutions(count, rng)
+        return np.array([random_zones(self.model, rng) for _ in range(count)])
+
     def features(self) -> Any:
         """What KMeans clusters: the positions, or else the rows of the flows in both directions."""
-        if self.plant.positions is not None and not np.isnan(self.plant.positions).any():
+        if self.plant.is_placed:
             return self.plant.positions
         from scipy.sparse import csr_matrix
 
         links = self.model.links
         return csr_matrix((links.flow, links.partner, links.first), shape=(self.size, self.size))
+
+
+def _is_document(file: InputFile) -> bool:
+    return file.path.suffix.lower() in (".json", ".yaml", ".yml") or file.content.lstrip()[:1] == b"{"

@@ -1,0 +1,1 @@
+"""Plants and layouts from the tables that engineers keep."""
