@@ -3,6 +3,7 @@
 An entry named `tsp.default` answers to `default` on the problem `tsp`, ahead of an entry named just `default`.
 """
 
+import random
 from functools import cache
 from importlib.metadata import Distribution, EntryPoint, entry_points
 from typing import Any
@@ -48,12 +49,15 @@ def find(kind: str, name: str, problem: str | None = None) -> EntryPoint:
 
 
 def load(entry: EntryPoint) -> Any:
+    state = random.getstate()  # some libraries draw from the global generator when they are imported
     try:
         return entry.load()
     except Exception as error:
         raise InputError(
             f"the plugin {entry.name!r} ({entry.value}) fails on import: {type(error).__name__}: {error}"
         ) from error
+    finally:
+        random.setstate(state)
 
 
 def version(entry: EntryPoint) -> str:

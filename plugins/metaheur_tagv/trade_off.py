@@ -44,7 +44,7 @@ class TradeOff(Part):
         self.archive = Archive(np.full(_BINS + 1, np.inf), np.zeros(_BINS + 1), layouts, _BINS / widest)
 
     def build(self, run: Run) -> Ints:
-        """Every tenth iteration starts afresh, with no limit. Limits lie mostly near the least Φ, where layouts are of use."""
+        """Every tenth iteration starts afresh, with no limit. Limits lie mostly near the useful end, the least Φ."""
         front, size = self._front(), run.problem.size
         start, level = run.problem.random_solutions(1, run.rng)[0], self.flow
         if len(front) and run.iteration % 10 != 1:

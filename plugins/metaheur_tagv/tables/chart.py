@@ -18,7 +18,7 @@ def find_chart(sheet: Sheet) -> Table | None:
             others = [cell.casefold() for other, cell in enumerate(header.cells) if other != column]
             across, down = set(filter(None, others)), {row.cell(column).casefold() for row in below}
             # Numbers could be flows, so they count as names only where the chart has its usual shape.
-            usual = not any(header.cells[:column]) or not any(name.isdigit() for name in across)
+            usual = not any(header.cells[:column]) or not all(name.isdigit() for name in across & down)
             if usual and len(across & down) >= max(2, 0.6 * len(across)) and len(across) >= 0.6 * len(others[column:]):
                 return Table(sheet, header, {"machine": column})
     return None
