@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from metaheur.core.arrays import Floats, Ints
+    from metaheur.core.arrays import Floats, Ints, unsigned, wide
     from metaheur.core.batch import Batch
     from metaheur.core.documents import read_document
     from metaheur.core.errors import InputError, import_extra, suggestion
@@ -15,17 +15,20 @@ if TYPE_CHECKING:
     from metaheur.core.graph import Graph, candidate_count
     from metaheur.core.kernels import inline, kernel
     from metaheur.core.neighbourhood import Move, Neighbourhood, specialise
+    from metaheur.core.parsing import as_numbers, numbers_in, parse_permutation
     from metaheur.core.part import Part, param
     from metaheur.core.pheromone import Pheromone, slot_of
     from metaheur.core.population import Population
     from metaheur.core.problem import Problem
     from metaheur.core.result import Result
     from metaheur.core.run import Run
+    from metaheur.core.scripts import load_from_script
     from metaheur.core.settings import Settings
-    from metaheur.core.sheets import Row, Sheet, header_key, read_sheets
+    from metaheur.core.sheets import Row, Sheet, header_key, is_total, read_sheets
     from metaheur.core.spreadsheets import as_typed, csv_text
     from metaheur.core.stream import Stream, below, shuffle, uniform
     from metaheur.lab.catalogue import plugins
+    from metaheur.lab.conformance import ConformanceError, check
     from metaheur.lab.delivery import sync
     from metaheur.lab.experiments import ExperimentResult, run
     from metaheur.lab.results import results
@@ -36,7 +39,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _NAMES_BY_MODULE = {
-    "core.arrays": "Floats Ints",
+    "core.arrays": "Floats Ints unsigned wide",
     "core.batch": "Batch",
     "core.documents": "read_document",
     "core.errors": "InputError import_extra suggestion",
@@ -44,17 +47,20 @@ _NAMES_BY_MODULE = {
     "core.graph": "Graph candidate_count",
     "core.kernels": "inline kernel",
     "core.neighbourhood": "Move Neighbourhood specialise",
+    "core.parsing": "as_numbers numbers_in parse_permutation",
     "core.part": "Part param",
     "core.pheromone": "Pheromone slot_of",
     "core.population": "Population",
     "core.problem": "Problem",
     "core.result": "Result",
     "core.run": "Run",
+    "core.scripts": "load_from_script",
     "core.settings": "Settings",
-    "core.sheets": "Row Sheet header_key read_sheets",
+    "core.sheets": "Row Sheet header_key is_total read_sheets",
     "core.spreadsheets": "as_typed csv_text",
     "core.stream": "Stream below shuffle uniform",
     "lab.catalogue": "plugins",
+    "lab.conformance": "ConformanceError check",
     "lab.delivery": "sync",
     "lab.experiments": "ExperimentResult run",
     "lab.results": "results",
@@ -66,6 +72,7 @@ _MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for nam
 
 __all__ = [
     "Batch",
+    "ConformanceError",
     "ExperimentResult",
     "Floats",
     "Graph",
@@ -85,15 +92,21 @@ __all__ = [
     "Sheet",
     "Stream",
     "StudyResult",
+    "as_numbers",
     "as_typed",
     "below",
     "candidate_count",
+    "check",
     "csv_text",
     "header_key",
     "import_extra",
     "inline",
+    "is_total",
     "kernel",
+    "load_from_script",
+    "numbers_in",
     "param",
+    "parse_permutation",
     "plugins",
     "read_document",
     "read_sheets",
@@ -110,6 +123,8 @@ __all__ = [
     "tune",
     "ui",
     "uniform",
+    "unsigned",
+    "wide",
 ]
 
 

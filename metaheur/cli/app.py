@@ -1,6 +1,7 @@
 """The commands. Nothing heavy is imported until one runs."""
 
 import sys
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option, Typer
@@ -75,6 +76,19 @@ def plugins(
     with command(as_json) as answer:
         found = metaheur.plugins(name)
         answer(found, lambda: texts.plugin_details(found) if name else texts.plugin_list(found))
+
+
+@app.command()
+def check(
+    role: Annotated[str, Argument(help="problem, initializer, constructor, repair, improve or update.")],
+    plugin: Annotated[str, Argument(help="Its name, or file.py:Class.")],
+    problem: Annotated[str | None, Option(help="Try a part on this problem alone.")] = None,
+    instance: Annotated[Path | None, Option(help="Try it on this instance, not on the problem's examples.")] = None,
+) -> None:
+    """Check that a plugin keeps to its role."""
+    with command() as answer:
+        tried = metaheur.check(role, plugin, problem, instance)
+        answer(None, lambda: f"{plugin} passes as {role} on: {', '.join(tried)}")
 
 
 @app.command()

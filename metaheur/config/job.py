@@ -30,7 +30,7 @@ class Instance:
     def of(cls, source: Any) -> Self:
         if isinstance(source, str | Path):
             return cls(Path(source).stem, InputFile.open(source))
-        return cls("data", source)
+        return cls(getattr(source, "__name__", "data") if callable(source) else "data", source)
 
     @property
     def path(self) -> Path | None:

@@ -79,7 +79,7 @@ class Setup:
             if parts[role] is None:
                 known = ", ".join(registry.names(role, self.problem.name))
                 raise InputError(f"{role}: is required. Start from a `preset`, or choose from: {known}.")
-        self._check_pairs()
+        self.check_pairs()
         budget = Budget.checked(dict(self.budget), "budget").model_dump(exclude_defaults=True)
         return replace(self, problem=self.problem.resolved(), parts=parts, budget=budget)
 
@@ -93,7 +93,7 @@ class Setup:
         parts = {role: part.identity() if part else None for role, part in self.parts.items()}
         return {"problem": self.problem.identity(), **parts, "budget": dict(self.budget)}
 
-    def _check_pairs(self) -> None:
+    def check_pairs(self) -> None:
         problem = self.problem.load_class()
         for part in filter(None, self.parts.values()):
             for need in part.load_class().needs:
@@ -101,7 +101,7 @@ class Setup:
                     raise InputError(
                         f"{part.role}: {part.name} does not fit the problem {self.problem.name}, which has no {need!r}"
                     )
-        constructor, update = self.parts["constructor"], self.parts.get("update")
+        constructor, update = self.parts.get("constructor"), self.parts.get("update")
         if constructor and update and (written := update.load_class().memory):
             kept = constructor.load_class().memory
             if kept is None or not issubclass(kept, written):

@@ -28,12 +28,20 @@ class Problem(Part):
         groups: int | None
         """Where set, a solution gives each item a label below it. Otherwise a solution is a permutation."""
         maximize: bool
+        cyclic: bool
+        """Whether a permutation is a closed tour, in which neighbours matter and positions do not."""
     else:  # declared so, they are not parameters
         groups: ClassVar = None
         maximize: ClassVar = False
+        cyclic: ClassVar = False
 
     default_parts: ClassVar[Mapping[str, str]] = {}
     """The part for a role that an algorithm does not mention, such as the problem's repair."""
+
+    @classmethod
+    def examples(cls) -> list[tuple[dict[str, Any], Any]]:
+        """Tiny instances for `metaheur check`, each as settings and data for `load`."""
+        return []
 
     def read(self, file: InputFile) -> Any:
         """Parse an instance file into what `load` takes. The result is shared between runs."""
@@ -79,10 +87,7 @@ class Problem(Part):
         if not isinstance(document, dict):
             raise file.error("holds no solution: it should be a mapping, as `solve --json` prints")
         described = document.get("solution", document)
-        try:
-            return self.parse(described if isinstance(described, dict) else {})
-        except InputError as error:
-            raise file.error(str(error)) from None
+        return self.parse(described if isinstance(described, dict) else {})
 
     def summary(self, solution: Ints) -> str:
         """What `solve` prints about the solution, as plain text."""
@@ -97,7 +102,9 @@ class Problem(Part):
 
     def graph(self, candidates: int | None) -> Graph:
         """The graph that ants walk, with `candidates` choices a node (None: as many as suits the problem)."""
-        return blind_graph("labels" if self.groups else "matching", self.size, self.groups or self.size)
+        return blind_graph(
+            "labels" if self.groups else "tour" if self.cyclic else "matching", self.size, self.groups or self.size
+        )
 
     def neighbourhood(self) -> Neighbourhood:
         """A new walk by small moves, for local search. This general one scores each move from scratch."""

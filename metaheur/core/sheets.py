@@ -18,6 +18,10 @@ from metaheur.core.numerals import Numeric, is_ambiguous, proven_mark, to_number
 MAX_CELLS = 25_000_000
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
+_TOTAL = re.compile(
+    r"(?:grand |row |column |col )?(?:totals?|sum|summe|gesamt|totale|totaux|somme|suma|σ)"
+    r"(?: (?:in|out|from|to|flows?|inflow|outflow|demand))?"
+)
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -89,6 +93,10 @@ def header_key(header: str) -> str:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", re.sub(r"[(\[][^)\]]*[)\]]", " ", header[:200]))
     bare = "".join(c for c in unicodedata.normalize("NFKD", spaced.casefold()) if not unicodedata.combining(c))
     return " ".join(re.findall(r"[^\W_]+", bare))
+
+
+def is_total(label: str) -> bool:
+    return len(label) < 30 and (label == "∑" or bool(_TOTAL.fullmatch(header_key(label))))
 
 
 def _row(line: int, cells: Iterable[str]) -> Row:

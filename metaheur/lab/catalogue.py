@@ -48,7 +48,7 @@ def _fits(kind: str, entry: EntryPoint, problem: str) -> bool:
             return False
         setup = Setup.for_problem(problem, Path())
         if kind == "preset":
-            setup.with_algorithm(name, Path()).resolved()
+            setup.with_algorithm(name, Path()).check_pairs()
             return True
     except InputError:
         return False

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metaheur import Floats, Graph, Ints, Stream, below, inline, kernel, shuffle, slot_of, uniform
+from metaheur import Floats, Graph, Ints, Stream, below, inline, kernel, shuffle, slot_of, uniform, unsigned
 
 # Two such factors multiply to a normal number, so no weight is 0 and none is denormal.
 LEAST_FACTOR = 1e-150
@@ -75,13 +75,13 @@ def _choose(colony: Colony, node: int, free: Floats, running: Floats, stream: St
     if colony.q0 > 0.0 and uniform(stream) < colony.q0:
         best, heaviest = -1, 0.0
         for slot in range(len(running)):
-            weight = colony.weights[node, slot] * free[np.uint32(colony.candidates[node, slot])]
+            weight = colony.weights[node, slot] * free[unsigned(colony.candidates[node, slot])]
             if weight > heaviest:
                 best, heaviest = slot, weight
         return best
     total = 0.0
     for slot in range(len(running)):
-        total += colony.weights[node, slot] * free[np.uint32(colony.candidates[node, slot])]
+        total += colony.weights[node, slot] * free[unsigned(colony.candidates[node, slot])]
         running[slot] = total
     if total == 0.0:
         return -1
@@ -119,7 +119,7 @@ def _nearest(colony: Colony, node: int, tour: Ints, first: int, stream: Stream) 
     elif len(points):
         x, y, z = points[node, 0], points[node, 1], points[node, 2]
         for place in range(first, len(tour)):
-            other = np.uint32(tour[place])
+            other = unsigned(tour[place])
             distance = (points[other, 0] - x) ** 2 + (points[other, 1] - y) ** 2 + (points[other, 2] - z) ** 2
             if distance < least:
                 nearest, least = place, distance

@@ -24,7 +24,7 @@ class Crossover(Part):
             return run.problem.random_solutions(1, run.rng)
         first, second = run.rng.choice(len(members), 2, replace=False)
         run.memory.parents = [first]
-        cross = cross_groupings if run.problem.groups else cross_permutations
+        cross = cross_groupings if run.problem.groups else cross_tours if run.problem.cyclic else cross_permutations
         return cross(members.solutions[first], members.solutions[second], run.rng)[None]
 
 
@@ -34,6 +34,14 @@ def cross_permutations(first: Ints, second: Ints, rng: np.random.Generator) -> I
     child = np.where(from_first, first, np.where(np.isin(second, first[from_first]), -1, second))
     child[child < 0] = rng.permutation(np.setdiff1d(first, child))
     return child
+
+
+def cross_tours(first: Ints, second: Ints, rng: np.random.Generator) -> Ints:
+    """Order crossover: a stretch of the first tour, then the other items as the second tour goes on from its end."""
+    stretch = np.roll(first, rng.integers(len(first)))[: rng.integers(1, len(first))]
+    onward, taken = np.roll(second, -np.flatnonzero(second == stretch[-1])[0]), np.zeros(len(first), bool)
+    taken[stretch] = True
+    return np.concatenate([stretch, onward[~taken[onward]]])
 
 
 def cross_groupings(first: Ints, second: Ints, rng: np.random.Generator) -> Ints:

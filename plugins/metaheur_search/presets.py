@@ -7,3 +7,46 @@ AS_GIVEN = {
     "repair": None,
     "budget": {"iterations": 0},
 }
+
+RANDOM_SEARCH = {
+    "description": "Random solutions, as a baseline.",
+    "initializer": "random",
+    "constructor": {"name": "random", "count": 20},
+    "repair": None,
+    "budget": {"seconds": 2},
+}
+
+ANNEALING = {
+    "description": "Simulated annealing, cooled over the whole budget.",
+    "initializer": "random",
+    "constructor": "metropolis",
+    "repair": None,
+    "budget": {"seconds": 2},
+}
+
+TABU = {
+    "description": "Tabu search on sampled moves, with aspiration.",
+    "initializer": "greedy",
+    "constructor": "tabu",
+    "budget": {"seconds": 2},
+}
+
+ILS = {
+    "description": "Iterated local search.",
+    "initializer": "greedy",
+    "constructor": "kick",
+    "improve": "local-search",
+    "update": "accept",
+    "budget": {"seconds": 2},
+}
+
+MEMETIC = {
+    "description": "A steady-state genetic algorithm with local search.",
+    "initializer": "random",
+    "constructor": {"name": "crossover", "population": 20},
+    "improve": "local-search",
+    "update": {"name": "survivors", "patience": 200},
+    "budget": {"seconds": 2},
+}
+
+DEFAULT = {"description": "Iterated local search, for a problem without a default of its own.", "preset": "ils"}

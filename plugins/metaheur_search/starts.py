@@ -28,11 +28,12 @@ class Given(Part):
     def check_fit(self, problem: Any) -> None:
         if (self.file is None) == (self.solution is None):
             raise InputError("initializer: given needs either a file or a solution")
-        self.given = problem.read_solution(self.file) if self.file else problem.parse(self.solution)
         try:
+            self.given = problem.read_solution(self.file) if self.file else problem.parse(self.solution)
             problem.check(self.given)
         except ValueError as error:
-            raise (self.file.error if self.file else InputError)(str(error)) from None
+            place = self.file.path if self.file else "initializer.solution"
+            raise InputError(f"{place}: {error}".replace(f"{place}: {place}", str(place))) from None
 
     def initialize(self, run: Run) -> Ints:
         solutions = np.array([self.given], dtype=np.int32)

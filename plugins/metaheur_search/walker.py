@@ -9,6 +9,8 @@ import numpy as np
 from metaheur import Floats, Ints, Neighbourhood, Run, Stream, inline, specialise, uniform
 
 _MOVES_BETWEEN_ADAPTATIONS = 100
+_CHUNK = 20_000
+_SECONDS_A_CHUNK = 0.001
 _HOPELESS = 20.0  # temperatures above which a worsening is as good as never accepted
 
 
@@ -20,9 +22,7 @@ class Walker:
         self.moves: Neighbourhood = run.problem.neighbourhood()
         self.best = np.zeros(run.problem.size, np.int32)
         self.record = np.zeros(2)
-        # About a millisecond of work. Moves on a large solution take longer, and those in plain Python far longer.
-        compiled = isinstance(self.moves, tuple)
-        self.chunk = max(1000, min(20_000, 5_000_000 // run.problem.size)) if compiled else _MOVES_BETWEEN_ADAPTATIONS
+        self.chunk = _CHUNK if isinstance(self.moves, tuple) and not run.budget.seconds else _MOVES_BETWEEN_ADAPTATIONS
 
     def load(self, solution: Ints) -> None:
         specialise(_load, self.moves)(self.moves, solution, self.best, self.record)
@@ -37,8 +37,12 @@ class Walker:
         """Score up to `count` moves, as far as the budget allows, and return how many were scored."""
         if not (count := self.run.allowance(count)):
             return 0
+        before = self.run.seconds
         scored = specialise(search, self.moves)(self.moves, self.best, self.record, self.run.stream, count, *arguments)
         self.run.evaluations += scored
+        if self.run.budget.seconds and count == self.chunk:  # what a move costs varies a millionfold between problems
+            factor = 2 if self.run.seconds - before < _SECONDS_A_CHUNK else 0.5
+            self.chunk = int(min(_CHUNK, max(_MOVES_BETWEEN_ADAPTATIONS, self.chunk * factor)))
         return scored
 
     def walk_on(self, search: Callable[..., int], count: int, *arguments: Any) -> None:
@@ -48,7 +52,7 @@ class Walker:
 
     def typical_worsening(self) -> float:
         """The median of some random moves' worsenings, as a scale for temperatures."""
-        deltas = np.zeros(min(self.chunk, 1000))
+        deltas = np.zeros(min(1000, 10 * len(self.best)))
         self.walk(_sample, len(deltas), deltas)
         worsenings = deltas[np.isfinite(deltas) & (deltas > 0)]
         return float(np.median(worsenings)) if len(worsenings) else 1.0
@@ -67,7 +71,7 @@ def _sample(moves: Neighbourhood, best: Ints, record: Floats, stream: Stream, co
 
 
 @inline
-def _remember(moves: Neighbourhood, best: Ints, record: Floats) -> None:
+def remember(moves: Neighbourhood, best: Ints, record: Floats) -> None:
     violation, cost = moves.standing()
     if violation < record[0] or (violation == record[0] and cost < record[1]):
         record[0], record[1] = violation, cost
@@ -84,9 +88,9 @@ def metropolis(
         wanted = delta <= 0 or (delta < _HOPELESS * temperature and uniform(stream) < math.exp(-delta / temperature))
         if wanted and moves.allows(move):
             moves.apply(move)
-            _remember(moves, best, record)
+            remember(moves, best, record)
         temperature *= cooling
         if (step + 1) % _MOVES_BETWEEN_ADAPTATIONS == 0:
             moves.adapt()
-    _remember(moves, best, record)
+    remember(moves, best, record)
     return count

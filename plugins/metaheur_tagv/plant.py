@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from metaheur import Floats, InputError, Ints, Settings, suggestion
+from metaheur import Floats, InputError, Ints, Settings, as_numbers, suggestion
 
 MAX_MACHINES = 10_000
 LARGEST_VALUE = 1e15
@@ -150,13 +150,7 @@ def plant_from_python(data: Any) -> Plant:
 
 
 def _numbers(name: str, values: Any, shape: tuple[int, ...], least: float = -LARGEST_VALUE) -> Floats:
-    try:
-        array = np.array(values, dtype=np.float64)
-    except (TypeError, ValueError):
-        raise InputError(f"{name}: should be an array of numbers") from None
+    array = as_numbers(values, name, least)
     if array.shape != shape:
         raise InputError(f"{name}: should have the shape {shape}, not {array.shape}")
-    if len(bad := np.argwhere(~((array >= least) & (array <= LARGEST_VALUE)))):
-        value = array[tuple(bad[0])]
-        raise InputError(f"{name}{bad[0].tolist()}: should be from {least:g} to {LARGEST_VALUE:g}, not {value:g}")
     return array

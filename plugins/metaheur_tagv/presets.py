@@ -32,10 +32,10 @@ ZONE_ANTS = {
 
 EXACT = {
     "description": "The optimum, or a proof that no layout is feasible. Annealing supplies the first layout.",
-    "initializer": {"name": "random", "count": 3},
+    "initializer": {"name": "random", "count": 40},
     "constructor": "exact",
     "repair": "guided",
-    "improve": {"name": "anneal", "effort": 30, "hot": 0.6, "cold": 0.07},
+    "improve": {"name": "anneal", "effort": 15, "hot": 0.6, "cold": 0.07},
     "budget": {"seconds": 60},
 }
 

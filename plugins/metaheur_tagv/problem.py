@@ -19,6 +19,7 @@ from metaheur import (
     suggestion,
 )
 from metaheur_tagv.figures import Figures, summarise
+from metaheur_tagv.generator import generate_plant
 from metaheur_tagv.model import Model, Rules, build_model
 from metaheur_tagv.moves import new_moves
 from metaheur_tagv.paths import assignment_csv
@@ -52,6 +53,15 @@ class TandemLoops(Problem):
     decimal: Literal["point", "comma"] | None = param(None, "The tables' decimal mark, where 1.234 is ambiguous.")
     route_separator: str | None = param(None, "What stands between the machines of a routing, where that is ambiguous.")
 
+    @classmethod
+    def examples(cls) -> list[tuple[dict[str, Any], Any]]:
+        plant = generate_plant(12, 3)
+        timed = plant | {"machines": [machine | {"unit_time": 1} for machine in plant["machines"]]}
+        return [
+            ({"tolerance": 0.3, "agv_time": 1500}, timed),
+            ({"tolerance": 0.3}, generate_plant(12, 3, placed=False)),
+        ]
+
     def read(self, file: InputFile) -> Plant:
         if _is_document(file):
             if self.machines:
@@ -62,11 +72,7 @@ class TandemLoops(Problem):
     def read_solution(self, file: InputFile) -> Ints:
         if _is_document(file):
             return super().read_solution(file)
-        loops = read_layout(file, self._hints())
-        try:
-            return self.parse({"loops": loops})
-        except InputError as error:
-            raise file.error(str(error)) from None
+        return self.parse({"loops": read_layout(file, self._hints())})
 
     def _hints(self) -> Hints:
         return Hints(self.sheet, self.columns or {}, self.decimal, self.route_separator)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metaheur import Floats, Ints, inline, kernel
+from metaheur import Floats, Ints, inline, kernel, unsigned
 from metaheur_tagv.geometry import count_overlaps
 from metaheur_tagv.model import Links, Model, Rules
 
@@ -40,7 +40,7 @@ def measure_flows(links: Links, layout: Ints, intra: Floats, sizes: Ints) -> flo
     for machine in range(len(layout)):
         loop, inside, outside = layout[machine], 0.0, 0.0
         for link in range(links.first[machine], links.first[machine + 1]):
-            same = layout[np.uint32(links.partner[link])] == loop
+            same = layout[unsigned(links.partner[link])] == loop
             inside += links.flow[link] if same else 0.0
             outside += 0.0 if same else links.flow[link]
         intra[loop] += inside / 2
@@ -54,7 +54,7 @@ def transfer(links: Links, layout: Ints, intra: Floats, machine: int, target: in
     """Move a machine, and keep the loops' flows up to date."""
     source, lost, gained = layout[machine], 0.0, 0.0
     for link in range(links.first[machine], links.first[machine + 1]):
-        loop = layout[np.uint32(links.partner[link])]
+        loop = layout[unsigned(links.partner[link])]
         lost += links.flow[link] if loop == source else 0.0
         gained += links.flow[link] if loop == target else 0.0
     intra[source] -= lost

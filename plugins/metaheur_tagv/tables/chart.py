@@ -3,9 +3,9 @@
 import math
 from collections.abc import Collection, Iterable
 
-from metaheur import Row, Sheet, header_key
+from metaheur import Row, Sheet, header_key, is_total
 from metaheur_tagv.tables.arcs import Arc, Flows, amount
-from metaheur_tagv.tables.headers import HEADER_ROWS, Hints, Table, is_total
+from metaheur_tagv.tables.headers import HEADER_ROWS, Hints, Table
 
 _WIDEST_SEARCH = 200
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from metaheur import InputError, Row, Sheet, header_key, suggestion
+from metaheur import InputError, Row, Sheet, header_key, is_total, suggestion
 
 HEADER_ROWS = 30
 
@@ -31,10 +31,6 @@ _WORDS = {role: [word.replace("-", " ") for word in words.split()] for role, wor
 # As parts of a longer header, these say nothing.
 _WHOLE_ONLY = {"a", "de", "name", "id", "start", "end", "process", "position", "order", "machines", "time"}
 _STEP = re.compile(r"(?:op|operation|step|stage|machine|station) ?\d+")
-_TOTAL = re.compile(
-    r"(?:grand |row |column |col )?(?:totals?|sum|summe|gesamt|totale|totaux|somme|suma|σ)"
-    r"(?: (?:in|out|from|to|flows?|inflow|outflow|demand))?"
-)
 
 
 class Hints(NamedTuple):
@@ -81,10 +77,6 @@ class Table:
         if all(re.fullmatch(r"\(\D*\)|\[\D*\]", cell) for cell in filled):
             return True
         return (len(words) == 1 and is_total(words[0])) or (len(filled) == 1 and filled[0].startswith("#"))
-
-
-def is_total(label: str) -> bool:
-    return len(label) < 30 and (label == "∑" or bool(_TOTAL.fullmatch(header_key(label))))
 
 
 def step_columns(header: Row) -> list[int]:

@@ -1,0 +1,193 @@
+"""`metaheur check`: does a plugin keep to its role?"""
+
+import json
+import pickle
+import random
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from metaheur.config.choice import choose
+from metaheur.config.job import Instance, Job
+from metaheur.config.setup import Setup
+from metaheur.config.single import single_job
+from metaheur.config.space import Space
+from metaheur.core import registry
+from metaheur.core.errors import InputError, suggestion
+from metaheur.core.loop import search
+from metaheur.core.neighbourhood import Neighbourhood, specialise
+from metaheur.core.part import declared_space
+from metaheur.core.pheromone import Pheromone
+from metaheur.core.population import Population
+from metaheur.core.result import plain
+from metaheur.core.roles import METHOD_OF_ROLE
+from metaheur.core.stream import Stream, new_stream
+
+# A preset in which a part of each kind of memory can be tried.
+_HOSTS = {Pheromone: "ant-system", Population: "memetic", None: "random-search"}
+_BUDGET = {"iterations": 4, "evaluations": 1500}
+
+
+class ConformanceError(AssertionError):
+    """A plugin breaks its role's contract."""
+
+
+def check(role: str, plugin: Any, problem: Any = None, instance: Any = None) -> list[str]:
+    """Try a plugin, named as in a config or given as a class, on the examples of every problem that it fits.
+
+    Give `problem` and `instance` to try it there instead. Returns the problems tried, or raises ConformanceError.
+    """
+    if role not in ("problem", *METHOD_OF_ROLE):
+        raise InputError(f"unknown role {role!r}. {suggestion(role, ('problem', *METHOD_OF_ROLE))}")
+    problems = [plugin] if role == "problem" else [problem] if problem else list(registry.entries("problem"))
+    tried, refusals = [], []
+    for spec in problems:
+        try:
+            jobs = list(_jobs(role, plugin, spec, instance))
+        except InputError as refusal:
+            refusals.append(refusal)
+            continue
+        for job in jobs:
+            with _reported(f"on {job.setup.problem.name}"):
+                _check_problem(job) if role == "problem" else _check_part(job, role)
+        tried += [job.setup.problem.name for job in jobs[:1]]
+    if not tried:
+        raise refusals[0] if refusals else InputError("the problem has no examples, so give an instance")
+    return tried
+
+
+def _jobs(role: str, plugin: Any, problem: Any, instance: Any) -> Iterator[Job]:
+    chosen = Setup.for_problem(problem, Path()).problem
+    algorithm: dict[str, Any] = {"preset": "random-search", "budget": _BUDGET}
+    if role != "problem" and (part := choose(None, role, plugin, chosen.name, Path())):
+        memory = part.load_class().memory
+        host = next(
+            (name for kind, name in _HOSTS.items() if kind and memory and issubclass(memory, kind)), _HOSTS[None]
+        )
+        algorithm |= {"preset": host, "improve": None, role: plugin}
+    for settings, data in chosen.load_class().examples() if instance is None else [({}, instance)]:
+        overrides = {f"problem.{key}": value for key, value in settings.items()}
+        yield single_job(Instance.of(data), problem, algorithm, overrides, 1)
+
+
+def _require(condition: Any, duty: str) -> None:
+    if not condition:
+        raise ConformanceError(duty)
+
+
+@contextmanager
+def _reported(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        cause = error if isinstance(error, ConformanceError) else f"{type(error).__name__}: {error}"
+        raise ConformanceError(f"{place}: {cause}") from error
+
+
+def _check_part(job: Job, role: str) -> None:
+    chosen = job.setup.parts[role]
+    assert chosen
+    before = _global_dice()
+    first = _watched_run(job, role)
+    _require(before == _global_dice(), "it must draw from run.rng or run.stream only")
+    _require(first == _watched_run(job, role), "one seed must give one result, so no state may outlive a run")
+    if ranges := {f"{role}.{name}": values for name, values in declared_space(chosen.load_class()).items()}:
+        space = Space.parse(ranges, job.setup, Path())
+        for _, point in space.probes():
+            with _reported(f"with {point}"):
+                _watched_run(Job(space.apply(job.setup, point), job.instance, job.seed, job.algorithm), role)
+
+
+def _global_dice() -> bytes:
+    return pickle.dumps((random.getstate(), np.random.get_state()))
+
+
+def _watched_run(job: Job, role: str) -> list[Any]:
+    """Run with the part's every call checked, and return all that was scored."""
+    pipeline, run = job.begin()
+    part, history = getattr(pipeline, role), []
+    method = getattr(part, METHOD_OF_ROLE[role])
+
+    def checked(*arguments: Any) -> Any:
+        given = arguments[0].copy() if role in ("repair", "improve") else None
+        returned = method(*arguments)
+        if role == "update":
+            tau = run.memory.tau if isinstance(run.memory, Pheromone) else np.ones(1)
+            _require(np.isfinite(tau).all() and (tau >= 0).all(), "pheromone must stay finite and not negative")
+            return returned
+        rows = np.asarray(returned)
+        _require(rows.ndim == 2 and len(rows) and rows.dtype.kind in "iu", "it must return rows of whole numbers")
+        _require(given is None or len(rows) == len(given), "it must return a row for each row that it is given")
+        for row in rows:
+            run.problem.check(row)
+        if role == "improve":
+            _require(
+                _no_worse(run.problem, given, rows.astype(np.int32)), "local search must not make a solution worse"
+            )
+        return returned
+
+    setattr(part, METHOD_OF_ROLE[role], checked)
+    search(pipeline, run, lambda run: history.append(run.batch.solutions.tolist()))
+    return [history, run.best.solutions.tolist()]
+
+
+def _no_worse(problem: Any, before: Any, after: Any) -> bool:
+    (old, old_violation), (new, new_violation) = problem.score(before), problem.score(after)
+    rise = (old - new if problem.maximize else new - old) > 1e-9 * np.abs(old)
+    return not ((old_violation == 0) & ((new_violation > 0) | rise)).any()
+
+
+def _check_problem(job: Job) -> None:
+    problem, rng = job.load_problem(), np.random.default_rng(1)
+    solutions = problem.random_solutions(8, rng)
+    untouched = solutions.copy()
+    objective, violation = problem.score(solutions)
+    _require(np.array_equal(solutions, untouched), "score must not change the solutions")
+    _require(
+        np.isfinite(objective).all() and (violation >= 0).all(), "scores must be finite, and violations not negative"
+    )
+    for solution, *scores in zip(solutions, objective, violation, strict=True):
+        problem.check(solution)
+        _require(
+            np.allclose(np.ravel(problem.score(solution[None])), scores),
+            "a row must score the same alone as in a batch",
+        )
+        _require(bool(problem.violations(solution)) == (scores[1] > 0), "violations must name what score finds broken")
+        described = json.loads(json.dumps(plain(problem.describe(solution))))
+        _require(
+            np.allclose(np.ravel(problem.score(problem.parse(described)[None])), scores), "parse must undo describe"
+        )
+        _check_moves(problem, solution, new_stream(rng))
+    pipeline, run = job.begin()
+    job.conclude(run, search(pipeline, run))
+
+
+def _check_moves(problem: Any, solution: Any, stream: Stream) -> None:
+    moves, solution = problem.neighbourhood(), solution.copy()
+    for step in range(60):
+        delta, before, after = specialise(_make_move, moves)(moves, solution, step == 0, stream)
+        problem.check(solution)
+        (objective,), (violation,) = problem.score(solution[None])
+        scored = (violation, -objective if problem.maximize else objective)
+        _require(
+            np.allclose(after, scored, atol=1e-7), f"the neighbourhood stands at {after}, but score gives {scored}"
+        )
+        _require(before[0] or after[0] or np.isclose(delta, after[1] - before[1]), "delta must be the change in cost")
+
+
+def _make_move(moves: Neighbourhood, solution: Any, fresh: bool, stream: Stream) -> tuple[float, Any, Any]:
+    if fresh:
+        moves.load(solution)
+    before, move = moves.standing(), moves.draw(stream)
+    delta = moves.delta(move)
+    if delta < np.inf and moves.allows(move):
+        moves.apply(move)
+    else:
+        delta = 0.0
+    moves.store(solution)
+    return delta, before, moves.standing()
