@@ -1,0 +1,1 @@
+"""Machine-part cell formation."""

@@ -1,0 +1,101 @@
+"""Local searches over all swaps."""
+
+import numpy as np
+
+from metaheur import Ints, Part, Run, Stream, below, kernel, param
+from metaheur_qap.swaps import Swaps, new_swaps
+
+_SWAPS_A_CALL = 500_000
+
+
+class SwapDescent(Part):
+    """Makes every improving swap that it meets, until none is left."""
+
+    needs = ("assignment_matrices",)
+
+    def start(self, run: Run) -> None:
+        self.swaps = new_swaps(run.problem.assignment_matrices())
+
+    def improve(self, solutions: Ints, run: Run) -> Ints:
+        for solution in solutions:
+            fresh = improved = True
+            while improved and (count := run.allowance(len(solution) ** 2)):
+                scored, improved = _sweep(self.swaps, solution, fresh, count, run.stream)
+                run.evaluations, fresh = run.evaluations + scored, False
+        return solutions
+
+
+@kernel(allocates=False)
+def _sweep(swaps: Swaps, solution: Ints, fresh: bool, count: int, stream: Stream) -> tuple[int, bool]:
+    """Try each pair once, or the first `count`, from a random facility on."""
+    if fresh:
+        swaps.load(solution)
+    size, first, scored, improved = len(solution), below(stream, len(solution)), 0, False
+    for step in range(size):
+        r = (first + step) % size
+        for s in range(min(r, count - scored)):
+            scored += 1
+            if swaps.delta((r, s, 0)) < -1e-12 * abs(swaps.cost[0]) - 1e-300:
+                swaps.apply((r, s, 0))
+                improved = True
+    swaps.store(solution)
+    return scored, improved
+
+
+class RobustTabu(Part):
+    """Taillard's robust tabu search: always the best swap, unless it returns both facilities to recent locations."""
+
+    needs = ("assignment_matrices",)
+
+    steps: float = param(
+        4.0, "Steps on each solution, over the number of facilities.", gt=0, le=1e6, tune=(0.5, 100), log=True
+    )
+    tenure: float = param(
+        1.0, "The longest that a return is tabu, over the number of facilities.", gt=0, le=10, tune=(0.1, 2)
+    )
+
+    def start(self, run: Run) -> None:
+        self.swaps = new_swaps(run.problem.assignment_matrices())
+
+    def improve(self, solutions: Ints, run: Run) -> Ints:
+        size = run.problem.size
+        pairs, tenure = size * (size - 1) // 2, max(2, round(self.tenure * size))
+        for best in solutions:
+            tabu_until, least, step, last = (
+                np.zeros((size, size), np.int32),
+                np.inf,
+                0,
+                max(1, round(self.steps * size)),
+            )
+            while count := min(last - step, run.allowance(max(pairs, _SWAPS_A_CALL)) // pairs):
+                least = _tabu_steps(self.swaps, best, least, tabu_until, step, count, tenure, run.stream)
+                step, run.evaluations = step + count, run.evaluations + count * pairs
+        return solutions
+
+
+@kernel(allocates=False)
+def _tabu_steps(
+    swaps: Swaps, best: Ints, least: float, tabu_until: Ints, done: int, count: int, tenure: int, stream: Stream
+) -> float:
+    """Go on for `count` steps, and return the cost of `best`."""
+    if done == 0:
+        swaps.load(best)
+        least = swaps.cost[0]
+    location = swaps.location
+    for step in range(done + 1, done + count + 1):
+        chosen, lowest, aspiration = (0, 0, 0), np.inf, least - swaps.cost[0]
+        for r in range(len(best)):
+            for s in range(r):
+                delta = swaps.delta((r, s, 0))
+                if delta < lowest and (
+                    delta < aspiration or min(tabu_until[r, location[s]], tabu_until[s, location[r]]) < step
+                ):
+                    chosen, lowest = (r, s, 0), delta
+        if lowest < np.inf:
+            for facility in chosen[:2]:
+                tabu_until[facility, location[facility]] = step + 1 + below(stream, tenure)
+            swaps.apply(chosen)
+            if swaps.cost[0] < least:
+                least = swaps.cost[0]
+                swaps.store(best)
+    return least

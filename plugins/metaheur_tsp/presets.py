@@ -1,0 +1,9 @@
+"""Presets for `tsp`."""
+
+DEFAULT = {
+    "description": "A genetic algorithm with the edge assembly crossover, on tours from 3-opt.",
+    "initializer": "greedy",
+    "constructor": "edge-assembly",
+    "update": {"name": "survivors", "replaces": "parent"},
+    "budget": {"seconds": 2},
+}

@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+
+from metaheur_tagv import generate_plant
+from support import begin, solve
+
+RECTANGLE = [(0, 0), (3, 0), (3, 4), (0, 4)]
+TOURS = np.array([[0, 1, 3, 2], [0, 2, 1, 3]], np.int32)  # of lengths 16 and 18. The best so far is 14.
+EDGES = [(0, 1), (0, 3), (0, 2)]  # in the best and the first tour, in the best and the second, in both tours
+
+
+def started(preset, **overrides):
+    pipeline, run = begin(RECTANGLE, "tsp", preset, overrides)
+    run.evaluate(np.array([[0, 1, 2, 3]], np.int32))
+    pipeline.constructor.start(run)
+    pipeline.update.start(run)
+    run.iteration = 1
+    return pipeline, run
+
+
+def on_edges(pheromone):
+    matrix = np.zeros((4, 4))
+    np.put_along_axis(matrix, pheromone.graph.candidates, pheromone.tau, axis=1)
+    assert matrix == pytest.approx(matrix.T)
+    return [matrix[edge] for edge in EDGES]
+
+
+@pytest.mark.parametrize(
+    ("preset", "first_level", "expected"),
+    [
+        ("ant-system", 25 / 14, [0.5 + 1 / 16, 0.5 + 1 / 18, 0.5 + 1 / 16 + 1 / 18]),
+        ("elitist", 50 / 14 / 0.5, [0.5 + 1 / 16 + 25 / 14, 0.5 + 1 / 18 + 25 / 14, 0.5 + 1 / 16 + 1 / 18]),
+        ("rank-based", 21 / 14 / 0.1, [0.9 + 6 / 14 + 5 / 16, 0.9 + 6 / 14 + 4 / 18, 0.9 + 5 / 16 + 4 / 18]),
+        ("acs", 1 / 14 / 4, [0.9 + 0.1 / 14, 0.9 + 0.1 / 14, 1]),
+        ("mmas", 1 / 14 / 0.02, None),
+    ],
+)
+def test_one_update_worked_out_by_hand(preset, first_level, expected):
+    pipeline, run = started(preset, **({"update.p_best": 0.9} if preset == "mmas" else {}))
+    assert on_edges(run.memory) == pytest.approx([first_level] * 3)
+    run.memory.reset(1)
+    pipeline.update.update(run.evaluate(TOURS), run)
+    assert on_edges(run.memory) == pytest.approx(expected or [0.98 + 1 / 16, 0.98, 0.98 + 1 / 16])
+
+
+def test_max_min_keeps_its_bounds_and_restarts_once_settled():
+    pipeline, run = started("mmas", **{"update.p_best": 0.9**4, "update.rho": 0.5, "update.restart_after": 60})
+    for run.iteration in range(1, 61):
+        pipeline.update.update(run.best, run)
+    assert on_edges(run.memory) == pytest.approx([1 / 7, 1 / 7, 1 / 7 * 0.1 / 0.9])
+    run.iteration = 61
+    pipeline.update.update(run.best, run)
+    assert (on_edges(run.memory), run.metrics) == (pytest.approx([1 / 7] * 3), {"restarts": 1})
+
+
+def test_the_local_update_wears_the_walked_edges_towards_the_start_level():
+    pipeline, run = started("acs", **{"constructor.ants": 1, "constructor.q0": 1})
+    run.memory.tau[:] = 1
+    pipeline.constructor.build(run)
+    assert on_edges(run.memory) == pytest.approx([0.9 + 0.1 / 56, 0.9 + 0.1 / 56, 1])
+
+
+@pytest.mark.parametrize("preset", ["ant-system", "mmas", "acs"])
+def test_huge_distances_steep_exponents_and_coincident_cities(preset):
+    points = np.random.default_rng(1).random((30, 2)) * 1e9
+    points[1] = points[0]
+    pipeline, run = begin(points, "tsp", preset, {"constructor.beta": 50, "constructor.alpha": 20})
+    result = solve(points, "tsp", preset, overrides={"constructor.beta": 50, "constructor.alpha": 20}, iterations=20)
+    assert sorted(result.solution["tour"]) == list(range(1, 31))
+    assert result.objective < 0.5 * solve(points, "tsp", "random-search", iterations=0).objective
+    pipeline.constructor.start(run)
+    pipeline.constructor.build(run)
+    assert (pipeline.constructor.colony.weights >= np.finfo(float).tiny).all()
+
+
+def test_pheromone_never_becomes_denormal():
+    pipeline, run = started("ant-system", **{"update.rho": 0.3})
+    for _ in range(10_000):
+        pipeline.update.update(run.best, run)
+    assert run.memory.tau.min() >= np.finfo(float).tiny
+
+
+@pytest.mark.parametrize("preset", ["paper-aco", "default", "zone-ants", "mmas", "annealing", "exact", "trade-off"])
+@pytest.mark.parametrize("placed", [False, True])
+def test_idle_machines_and_plants_without_flow(preset, placed):
+    plant = generate_plant(8, 2, placed=placed) | {"tolerance": 0.5, "six_sigma": False}
+    idle = plant["machines"][0]["name"]
+    some = [arc for arc in plant["flows"] if idle not in (arc["from"], arc["to"])]
+    assert solve(plant | {"flows": some}, "tagv", preset, iterations=5).feasible
+    still = solve(plant | {"flows": [], "tolerance": 0.1}, "tagv", preset, iterations=5)
+    assert (still.objective, still.feasible, sum(map(len, still.solution["loops"]))) == (0, False, 8)

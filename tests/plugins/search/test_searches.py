@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from metaheur_search.breeding import cross_groupings, cross_permutations, cross_tours
+from metaheur_search.walker import Walker, metropolis
+from support import begin, solve, write
+
+
+def displacement(order):
+    return abs(order - np.arange(len(order))).sum()
+
+
+def agreement(labels):
+    return (labels == np.arange(len(labels)) % 3).sum()
+
+
+@pytest.mark.parametrize("preset", ["default", "annealing", "tabu", "memetic", "mmas", "acs"])
+def test_a_cost_function_alone_is_solved(preset):
+    ordered = solve(displacement, {"name": "permutation", "items": 6}, preset, evaluations=5000)
+    assert (ordered.instance, ordered.solution) == ("displacement", {"permutation": list(range(6))})
+    grouped = solve(
+        agreement, {"name": "grouping", "items": 6, "labels": 3, "goal": "maximize"}, preset, evaluations=5000
+    )
+    assert grouped.objective == 6
+
+
+def test_a_cost_function_in_a_file():
+    write("toy.py", "def cost(order):\n    return order[0] - order[-1]\n")
+    assert solve("toy.py", {"name": "permutation", "items": 5}, evaluations=500).objective == -4
+
+
+def test_metropolis_samples_the_boltzmann_distribution():
+    a, b = np.array([[0, 1], [0, 0]]), np.array([[0, 1], [3, 0]])  # two assignments, of costs 1 and 3
+    walker = Walker(begin((a, b), "qap", "annealing", {"budget.iterations": 1})[1])
+    walker.load(np.arange(2, dtype=np.int32))
+    costs = []
+    for _ in range(5000):
+        walker.walk(metropolis, 5, 2.0, 1.0)
+        costs.append(walker.moves.cost[0])
+    assert costs.count(3) / len(costs) == pytest.approx(1 / (1 + np.e), abs=0.02)
+
+
+@given(st.permutations(range(9)), st.permutations(range(9)), st.integers(0, 99))
+def test_children_are_permutations_that_keep_what_parents_share(first, second, seed):
+    first, second, rng = np.array(first), np.array(second), np.random.default_rng(seed)
+    child = cross_permutations(first, second, rng)
+    assert sorted(child) == sorted(cross_tours(first, second, rng)) == list(range(9))
+    assert (child == first)[first == second].all()
+
+
+@given(st.lists(st.integers(0, 3), min_size=4, max_size=12), st.permutations(range(4)))
+def test_crossing_a_grouping_with_itself_under_other_labels_changes_nothing(labels, renamed):
+    first = np.array(labels)
+    assert (cross_groupings(first, np.array(renamed)[first], np.random.default_rng(1)) == first).all()

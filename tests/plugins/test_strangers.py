@@ -1,0 +1,126 @@
+"""Plugins that others write."""
+
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import metaheur
+from metaheur import ConformanceError, InputError, Part, Pheromone, param
+from support import COMMAND, GEARBOX, cli, manual, solve, write
+
+
+def test_the_manuals_package_installs_and_runs_through_its_entry_points_beside_a_broken_one(tmp_path):
+    manual.write_files("docs/plugins.md")
+    pip = [
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-index",
+        "--no-deps",
+        "--no-build-isolation",
+        "--target",
+        "site",
+        ".",
+    ]
+    subprocess.run(pip, check=True, capture_output=True)
+    for source in ("my_update.py", "my_problem.py"):
+        os.remove(source)
+    write("site/broken-1.0.dist-info/METADATA", "Name: broken\nVersion: 1.0\n")
+    write("site/broken-1.0.dist-info/entry_points.txt", "[metaheur.updates]\nbroken = broken:Rule\n")
+    write("site/broken.py", "raise RuntimeError('no luck')")
+
+    def command(line):
+        environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+        return subprocess.run(
+            [*COMMAND, *line.split()], env=environment, capture_output=True, text=True, check=True
+        ).stdout
+
+    write("jobs.txt", "3 5 2 7 4 4 1 6 4")
+    solved = command(
+        "solve jobs.txt --problem shifts --algorithm mmas --set update=best-few --iterations 30 --no-track --json"
+    )
+    assert json.loads(solved)["objective"] == 12
+    listed = {plugin["name"]: plugin for plugin in json.loads(command("plugins --json"))}
+    assert "RuntimeError: no luck" in listed["broken"]["error"]
+    assert (listed["best-few"]["package"], "shifts" in listed["mmas"]["problems"]) == ("my-parts 1.0", True)
+
+
+def test_a_script_part_is_found_beside_its_config_and_runs_in_workers():
+    manual.write_files("docs/plugins.md")
+    os.renames("my_update.py", "folder/my_update.py")
+    algorithm = {"preset": "mmas", "update": {"name": "my_update.py:BestFew", "evaporation": 0.2}}
+    config = {"instances": f"{GEARBOX}", "algorithms": {"mine": algorithm}, "budget": {"iterations": 5}}
+    (row,) = metaheur.run(write("folder/e.yaml", config), workers=1, track=False).table().itertuples()
+    assert row.solution == solve(GEARBOX, None, write("folder/a.yaml", algorithm), iterations=5).solution
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ("import metaheur\n1 / 0", "rule.py, line 2: fails on import: ZeroDivisionError"),
+        ("def (", "rule.py, line 1: fails on import: SyntaxError"),
+        ("class Rules: pass", "has no 'Rule'. Did you mean 'Rules'?"),
+        ("class Rule: pass", "should be a subclass of metaheur.Part"),
+        ("from metaheur import Part\nclass Rule(Part): pass", "has no method 'update'"),
+    ],
+)
+def test_a_faulty_script_is_refused_with_the_cause(source, cause):
+    write("rule.py", source)
+    outcome = cli("solve", GEARBOX, "--algorithm", "mmas", "--set", "update=rule.py:Rule", "--no-track")
+    assert (outcome.exit_code, cause in outcome.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "cause"),
+    [
+        ("paper-aco", "does not fit the problem tsp: it is for tagv"),
+        ({"preset": "mmas", "initializer": "kmeans"}, "which has no 'features'"),
+        ({"preset": "ils", "update": "max-min"}, "writes a Pheromone, but the constructor kick keeps a Population"),
+    ],
+)
+def test_pairs_that_do_not_fit_are_refused_when_the_config_loads(algorithm, cause):
+    with pytest.raises(InputError, match=cause):
+        solve(np.eye(5, 2), "tsp", algorithm)
+
+
+class Repeats(Part):
+    def initialize(self, run):
+        return np.zeros((1, run.problem.size), int)
+
+
+class GlobalDice(Part):
+    def build(self, run):
+        return np.random.permutation(run.problem.size)[None]
+
+
+class Worsens(Part):
+    def improve(self, solutions, run):
+        return run.problem.random_solutions(len(solutions), run.rng)
+
+
+class Overflows(Part):
+    memory = Pheromone
+    power: float = param(1, "Fine by default, and not at the end of its range.", tune=(1, 5000))
+
+    def update(self, batch, run):
+        with np.errstate(over="ignore"):
+            run.memory.tau = (run.memory.tau + 2) ** self.power
+
+
+@pytest.mark.parametrize(
+    ("role", "plugin", "duty"),
+    [
+        ("initializer", Repeats, "each item exactly once"),
+        ("constructor", GlobalDice, "run.rng"),
+        ("improve", Worsens, "must not make a solution worse"),
+        ("update", Overflows, "5000.*finite"),
+    ],
+)
+def test_the_conformance_checks_catch_faults(role, plugin, duty):
+    with pytest.raises(ConformanceError, match=duty):
+        metaheur.check(role, plugin, "tsp")
