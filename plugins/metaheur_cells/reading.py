@@ -85,11 +85,17 @@ def _split_header(sheet: Sheet) -> tuple[Row | None, list[Row]]:
         marks = [_mark(cell) for cell in row.cells if cell]
         numbered = " 1 2 " in f" {' '.join(row.cells)} " and _is_header(row)
         if marks.count(None) < min(3, len(marks)) and not numbered:
-            header = max(reversed(rows[:place]), key=lambda above: len(above.cells), default=None)
+            header = max(rows[:place], key=lambda above: len(above.cells), default=None)
             if header and len(header.cells) > 2 and _is_header(header):
                 return header, [below for below in rows if below.line > header.line]
             return None, rows[place:]
     raise sheet.error("no matrix was recognised. It needs a line of two sizes and then lists, or a table of 0 and 1")
+
+
+def _holds_names(cells: list[str]) -> bool:
+    """Machines may be numbered, in which case 0 and 1 are among the names."""
+    others = sum(_mark(cell) is None for cell in cells)
+    return others > 0 and (others >= max(2, len(cells) - 2) or others == len(cells) or cells == ["1", "2"])
 
 
 def _from_table(sheet: Sheet) -> Matrix:
@@ -98,7 +104,7 @@ def _from_table(sheet: Sheet) -> Matrix:
     width = max(len(row.cells) for row in rows + ([header] if header else []))
     check_shape(len(rows), width)
     kept = [c for c in range(width) if not (header and is_total(header.cell(c)))]
-    labels = [c for c in kept if 2 * sum(_mark(row.cell(c)) is None for row in rows) >= len(rows)]
+    labels = [c for c in kept if _holds_names([row.cell(c) for row in rows if row.cell(c)])]
     # Left of the names, or without a heading, an empty column is a margin and no part.
     is_part = [bool(header.cell(c)) if header else c > min(labels, default=-1) for c in range(width)]
     columns = [c for c in kept if c not in labels and (is_part[c] or any(row.cell(c) for row in rows))]
