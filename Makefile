@@ -8,7 +8,7 @@ install: $(READY)
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[exact,dev]'
+	$(BIN)/pip install --quiet --editable '.[cluster,exact,dev]'
 	touch $@
 
 demo: $(READY)

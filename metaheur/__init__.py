@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from metaheur.lab.catalogue import plugins
     from metaheur.lab.conformance import ConformanceError, check
     from metaheur.lab.delivery import sync
-    from metaheur.lab.experiments import ExperimentResult, run
+    from metaheur.lab.experiments import ExperimentResult, dry_run, run
     from metaheur.lab.results import results
     from metaheur.lab.solving import score, solve, sweep
     from metaheur.lab.studies import StudyResult, tune
@@ -62,7 +62,7 @@ _NAMES_BY_MODULE = {
     "lab.catalogue": "plugins",
     "lab.conformance": "ConformanceError check",
     "lab.delivery": "sync",
-    "lab.experiments": "ExperimentResult run",
+    "lab.experiments": "ExperimentResult dry_run run",
     "lab.results": "results",
     "lab.solving": "score solve sweep",
     "lab.studies": "StudyResult tune",
@@ -98,6 +98,7 @@ __all__ = [
     "candidate_count",
     "check",
     "csv_text",
+    "dry_run",
     "header_key",
     "import_extra",
     "inline",

@@ -14,7 +14,7 @@ def main() -> None:
     import quality
 
     everything = [overheads.paper_cycles, quality.tagv, quality.tagv_parts, quality.tagv_exact]
-    everything += [quality.tsp, quality.qap, quality.cells, quality.presets]
+    everything += [quality.tsp, quality.qap, quality.cells, quality.presets, overheads.throughput]
     benchmarks = {benchmark.__name__.replace("_", "-"): benchmark for benchmark in everything}
     listing = "\n".join(f"  {name:<16}{benchmark.__doc__}" for name, benchmark in benchmarks.items())
     parser = argparse.ArgumentParser(description=__doc__, epilog=listing, formatter_class=argparse.RawTextHelpFormatter)

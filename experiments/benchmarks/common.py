@@ -1,6 +1,9 @@
 """What the benchmarks share."""
 
 import csv
+import subprocess
+import sys
+import time
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -11,6 +14,14 @@ import metaheur
 
 def solve(instance: Any, problem: Any = None, algorithm: Any = "default", **options: Any) -> metaheur.Result:
     return metaheur.solve(instance, problem, algorithm, track=False, **options)
+
+
+def timed(code: str, folder: str) -> tuple[float, float]:
+    """The seconds and the peak megabytes of a new Python process, on Linux."""
+    report = "\nprint(next(line.split()[1] for line in open('/proc/self/status') if 'VmHWM' in line))"
+    started = time.perf_counter()
+    process = subprocess.run([sys.executable, "-c", code + report], cwd=folder, check=True, stdout=subprocess.PIPE)
+    return time.perf_counter() - started, int(process.stdout.split()[-1]) / 1024
 
 
 def seeds(options: Namespace) -> range:

@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option, Typer
 import metaheur
 from metaheur.cli import solving, texts
 from metaheur.cli.conduct import Status, command
-from metaheur.cli.options import Config, Json, NoTrack, Set, Workers, Workspace, overrides
+from metaheur.cli.options import Config, Json, NoTrack, Scheduler, Set, Workers, Workspace, overrides
 
 app = Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -36,14 +36,25 @@ def run(
     config: Config,
     assignments: Set = None,
     workers: Workers = None,
+    scheduler: Scheduler = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Check the plan and print its size.")] = False,
     no_track: NoTrack = False,
     workspace: Workspace = None,
     as_json: Json = False,
 ) -> None:
     """Run an experiment, or what is missing of it."""
     with command(as_json) as answer:
+        if dry_run:
+            size = metaheur.dry_run(config, overrides=overrides(assignments), workers=workers, workspace=workspace)
+            answer(size, lambda: texts.planned(size))
+            return
         result = metaheur.run(
-            config, overrides=overrides(assignments), workers=workers, workspace=workspace, track=not no_track
+            config,
+            overrides=overrides(assignments),
+            workers=workers,
+            scheduler=scheduler,
+            workspace=workspace,
+            track=not no_track,
         )
         answer(result.to_dict(), lambda: texts.experiment(result))
         sys.exit(Status.RUN_FAILED if result.failed else Status.DONE)
@@ -54,6 +65,7 @@ def tune(
     config: Config,
     assignments: Set = None,
     workers: Workers = None,
+    scheduler: Scheduler = None,
     no_track: NoTrack = False,
     workspace: Workspace = None,
     as_json: Json = False,
@@ -61,7 +73,12 @@ def tune(
     """Tune an algorithm's parameters, and write best.yaml."""
     with command(as_json) as answer:
         result = metaheur.tune(
-            config, overrides=overrides(assignments), workers=workers, workspace=workspace, track=not no_track
+            config,
+            overrides=overrides(assignments),
+            workers=workers,
+            scheduler=scheduler,
+            workspace=workspace,
+            track=not no_track,
         )
         answer(result.to_dict(), lambda: texts.study(result))
         sys.exit(Status.RUN_FAILED if result.failed else Status.DONE)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import textwrap
 from collections.abc import Iterable, Sequence
+from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -64,6 +65,14 @@ def _cell(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:,.10g}" if abs(value) >= 100 else f"{value:.4g}"
     return "-" if value is None else str(value)
+
+
+def planned(size: dict[str, Any]) -> str:
+    text = "{name}: {algorithms} algorithms × {instances} instances × {seeds} seeds = {runs:,} runs, {missing:,} to do."
+    if size["seconds"] is None:
+        return f"{text.format(**size)} Without time budgets, their duration is not known."
+    duration = timedelta(seconds=round(size["seconds"]))
+    return f"{text.format(**size)} On {size['workers']} workers: {size['seconds']:,.0f} s ({duration})."
 
 
 def experiment(result: ExperimentResult) -> str:

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from metaheur.config.campaign import MAX_RUNS, Campaign, check_jobs, labelled, renamed
-from metaheur.config.identity import fingerprint
+from metaheur.config.identity import run_id
 from metaheur.config.job import Instance, Job
 from metaheur.config.overrides import with_overrides
 from metaheur.config.setup import errors_in
@@ -87,11 +87,14 @@ class Plan:
     def __len__(self) -> int:
         return len(self.cells) * len(self.seeds)
 
+    def ids(self) -> Iterator[str]:
+        """Each run's id in the journal, seed by seed, so that an unfinished experiment is still balanced."""
+        seen: Counter[str] = Counter()
+        keys = []
+        for cell in self.cells:  # two variants of the same settings run apart
+            keys.append(f"{cell.key}{seen[cell.key] or ''}")
+            seen[cell.key] += 1
+        return (run_id(key, seed) for seed in self.seeds for key in keys)
+
     def jobs(self) -> Iterator[tuple[str, Job]]:
-        """Every job with its id in the journal, seed by seed, so that an unfinished experiment is still balanced."""
-        for seed in self.seeds:
-            seen: Counter[str] = Counter()
-            for cell in self.cells:
-                job = replace(cell, seed=seed)
-                seen[key := job.key] += 1
-                yield (key if seen[key] == 1 else fingerprint([key, seen[key]])[:32]), job  # twins run apart
+        return zip(self.ids(), (replace(cell, seed=seed) for seed in self.seeds for cell in self.cells), strict=True)

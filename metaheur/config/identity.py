@@ -15,6 +15,10 @@ def fingerprint(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True, default=_content).encode()).hexdigest()
 
 
+def run_id(job_key: str, seed: int) -> str:
+    return hashlib.sha256(f"{job_key} {seed}".encode()).hexdigest()[:32]
+
+
 def _content(value: Any) -> Any:
     if isinstance(value, InputFile):
         return value.digest

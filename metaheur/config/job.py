@@ -55,9 +55,10 @@ class Job:
     algorithm: str
     """The label that results carry."""
 
-    @property
+    @cached_property
     def key(self) -> str:
-        return fingerprint([self.setup.identity(), self.instance.digest, self.seed])[:32]
+        """All that decides the result but the seed: settings, plugin versions and the content of every file."""
+        return fingerprint([self.setup.identity(), self.instance.digest])
 
     def load_problem(self) -> Problem:
         problem: Problem = self.setup.problem.build()

@@ -1,6 +1,7 @@
 """Hands jobs to workers and writes down what comes back. Experiments and studies both go through it."""
 
 import logging
+import os
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -12,12 +13,14 @@ import cloudpickle
 from metaheur.config.campaign import Campaign
 from metaheur.config.job import Job
 from metaheur.lab.delivery import Delivery, deliver_owed
-from metaheur.lab.executors import Executor, LocalExecutor, count_workers
+from metaheur.lab.executors import Executor, open_executor
 from metaheur.lab.journal import Journal, Record
 from metaheur.lab.records import Outcome, run_record
-from metaheur.lab.workspace import make_folder
+from metaheur.lab.workspace import make_folder, save
 
 _SHOWN_FAILURES = 5
+_RESERVE = ".reserve"
+_RESERVE_BYTES = 2**19
 
 log = logging.getLogger("metaheur")
 
@@ -42,11 +45,6 @@ class Coordinator:
             self.delivery.add(record)
         return record
 
-    def finished(self, record_id: str) -> Record | None:
-        """The record of a run that needs no doing. A failed run is tried again."""
-        record = self.journal.get(record_id)
-        return record if record and not record["error"] else None
-
     def submit(self, task: Task) -> None:
         seconds = task.job.setup.budget.get("seconds")
         timeout = self.timeout or (2 * seconds + 120 if seconds else 3600)
@@ -60,7 +58,7 @@ class Coordinator:
     def perform(self, tasks: Iterable[Task]) -> Iterator[Record]:
         """Yield the record of every task, from the journal where it is there already."""
         for task in tasks:
-            if record := self.finished(task.id):
+            if record := self.journal.finished(task.id):
                 yield record
                 continue
             while len(self.running) >= 2 * self.executor.slots():  # one in hand for each worker
@@ -70,7 +68,8 @@ class Coordinator:
             yield from self.collect()
 
     def salvage(self) -> None:
-        """Keep the runs that have ended when the work is cut short."""
+        """Keep the runs that have ended when the work is cut short. On a full disk, the reserve makes room for them."""
+        (self.journal.folder / _RESERVE).unlink(missing_ok=True)
         for future in list(self.running):
             if future.done() and not future.cancelled() and not future.exception():
                 with suppress(OSError):
@@ -90,13 +89,17 @@ class Coordinator:
 
 
 @contextmanager
-def coordinating(config: Campaign, workspace: Path, workers: int | None, track: bool) -> Iterator[Coordinator]:
+def coordinating(
+    config: Campaign, workspace: Path, workers: int | None, scheduler: str | None, track: bool
+) -> Iterator[Coordinator]:
     with ExitStack() as stack:
-        executor = stack.enter_context(closing(LocalExecutor(count_workers(workers))))
+        executor = stack.enter_context(closing(open_executor(workers, scheduler)))
         journal = stack.enter_context(Journal.writing(make_folder(workspace / config.name), config.name))
         delivery = stack.enter_context(Delivery(workspace, journal)) if track else None
         coordinator = Coordinator(journal, executor, delivery, config.timeout)
         try:
+            with suppress(OSError):
+                save(journal.folder / _RESERVE, os.urandom(_RESERVE_BYTES))
             yield coordinator
         finally:
             coordinator.salvage()

@@ -5,6 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
 from metaheur.core.errors import InputError
+from metaheur.lab.cluster import ClusterExecutor
 from metaheur.lab.crew import Crew
 from metaheur.lab.records import Outcome
 
@@ -28,6 +29,12 @@ def count_workers(workers: int | None) -> int:
     if not 1 <= workers <= MAX_WORKERS:
         raise InputError(f"workers: should be from 1 to {MAX_WORKERS}, not {workers}")
     return workers
+
+
+def open_executor(workers: int | None, scheduler: str | None) -> Executor:
+    """On a cluster, the workers that it has decide how many runs go on at once."""
+    count = count_workers(workers)
+    return ClusterExecutor(scheduler) if scheduler else LocalExecutor(count)
 
 
 class LocalExecutor:

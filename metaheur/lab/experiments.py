@@ -4,12 +4,14 @@ import logging
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import cycle
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from metaheur.config.experiment import Experiment, Plan
 from metaheur.config.overrides import differences
 from metaheur.lab.coordinator import Coordinator, Task, coordinating
+from metaheur.lab.executors import count_workers
 from metaheur.lab.journal import Journal, Record
 from metaheur.lab.progress import progress_bar
 from metaheur.lab.records import group_record
@@ -45,13 +47,14 @@ def run(
     *,
     overrides: Mapping[str, Any] | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     workspace: str | Path | None = None,
     track: bool = True,
 ) -> ExperimentResult:
     """Carry out what is missing of an experiment, given as a file or as a mapping."""
     experiment = Experiment.load(config, overrides)
     plan = experiment.plan()
-    with coordinating(experiment, find_workspace(workspace), workers, track) as coordinator:
+    with coordinating(experiment, find_workspace(workspace), workers, scheduler, track) as coordinator:
         journal = coordinator.journal
         _record_plan(coordinator, experiment, plan)
         try:
@@ -68,6 +71,31 @@ def run(
     return ExperimentResult(experiment.name, journal.folder, reused=len(plan) - coordinator.performed, **counts)
 
 
+def dry_run(
+    config: str | Path | Mapping[str, Any],
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    workspace: str | Path | None = None,
+) -> dict[str, Any]:
+    """Check an experiment and size it, writing nothing. `seconds` is None unless all runs have time budgets."""
+    experiment = Experiment.load(config, overrides)
+    plan, journal = experiment.plan(), Journal(find_workspace(workspace) / experiment.name)
+    ids = zip(plan.ids(), cycle(plan.cells))
+    limits: list[Any] = [cell.setup.budget.get("seconds") for record_id, cell in ids if not journal.finished(record_id)]
+    count = count_workers(workers)
+    return {
+        "name": experiment.name,
+        "algorithms": len({cell.algorithm for cell in plan.cells}),
+        "instances": len({cell.instance.name for cell in plan.cells}),
+        "seeds": len(plan.seeds),
+        "runs": len(plan),
+        "missing": len(limits),
+        "workers": count,
+        "seconds": None if None in limits else max([sum(limits) / count, *limits]),
+    }
+
+
 def _group(experiment: Experiment, **content: Any) -> Record:
     return group_record("experiment", "experiment", experiment.name, **content)
 
@@ -80,7 +108,7 @@ def _perform(coordinator: Coordinator, title: str, plan: Plan) -> None:
 
 
 def _record_plan(coordinator: Coordinator, experiment: Experiment, plan: Plan) -> None:
-    ids = [record_id for record_id, _ in plan.jobs()]
+    ids = list(plan.ids())
     cells = [
         {
             "algorithm": cell.algorithm,

@@ -69,6 +69,11 @@ class Journal:
     def get(self, record_id: str) -> Record | None:
         return self[record_id] if record_id in self._places else None
 
+    def finished(self, record_id: str) -> Record | None:
+        """The record of a run that needs no doing. A failed run is tried again."""
+        record = self.get(record_id)
+        return record if record and not record["error"] else None
+
     def ids(self) -> list[str]:
         return list(self._places)
 

@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import Any
 
 from metaheur.config.campaign import Campaign, check_jobs
-from metaheur.config.identity import fingerprint
+from metaheur.config.identity import fingerprint, run_id
 from metaheur.config.job import Job
 from metaheur.config.setup import CONFIG_VERSION, errors_in
 from metaheur.config.space import Range, Space
@@ -39,6 +39,7 @@ def tune(
     *,
     overrides: Mapping[str, Any] | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     workspace: str | Path | None = None,
     track: bool = True,
 ) -> StudyResult:
@@ -55,7 +56,7 @@ def tune(
     sign = -1 if check_jobs(Job(start, instance, 1, "start") for instance in instances) else 1
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     search = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=1))
-    with coordinating(study, find_workspace(workspace), workers, track) as coordinator:
+    with coordinating(study, find_workspace(workspace), workers, scheduler, track) as coordinator:
         coordinator.write(group_record("study", "study", study.name))
         with progress_bar(study.name, study.trials) as show:
             for number in range(study.trials):
@@ -72,7 +73,10 @@ def tune(
                 setup, name, group = space.apply(start, trial.params), f"trial {number}", fingerprint(trial.params)
                 coordinator.write(group_record(group, "trial", name, "study", params=trial.params))
                 jobs = [Job(setup, instance, seed, name) for instance in instances for seed in study.seeds]
-                ended = [record["result"] for record in coordinator.perform(Task(j.key, j, group) for j in jobs)]
+                ended = [
+                    record["result"]
+                    for record in coordinator.perform(Task(run_id(j.key, j.seed), j, group) for j in jobs)
+                ]
                 if all(ended):
                     search.tell(trial, fmean(sign * r["objective"] + 1e15 * (not r["feasible"]) for r in ended))
                 else:
