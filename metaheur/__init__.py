@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from metaheur.lab.experiments import ExperimentResult, dry_run, run
     from metaheur.lab.results import results
     from metaheur.lab.solving import score, solve, sweep
-    from metaheur.lab.studies import StudyResult, tune
+    from metaheur.lab.tuning.studies import StudyResult, tune
     from metaheur.lab.ui import ui
 
 __version__ = "0.1.0"
@@ -65,7 +65,7 @@ _NAMES_BY_MODULE = {
     "lab.experiments": "ExperimentResult dry_run run",
     "lab.results": "results",
     "lab.solving": "score solve sweep",
-    "lab.studies": "StudyResult tune",
+    "lab.tuning.studies": "StudyResult tune",
     "lab.ui": "ui",
 }
 _MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names.split()}

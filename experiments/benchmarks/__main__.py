@@ -12,9 +12,10 @@ for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 def main() -> None:
     import overheads
     import quality
+    import tuners
 
     everything = [overheads.paper_cycles, quality.tagv, quality.tagv_parts, quality.tagv_exact]
-    everything += [quality.tsp, quality.qap, quality.cells, quality.presets, overheads.throughput]
+    everything += [quality.tsp, quality.qap, quality.cells, quality.presets, overheads.throughput, tuners.tuners]
     benchmarks = {benchmark.__name__.replace("_", "-"): benchmark for benchmark in everything}
     listing = "\n".join(f"  {name:<16}{benchmark.__doc__}" for name, benchmark in benchmarks.items())
     parser = argparse.ArgumentParser(description=__doc__, epilog=listing, formatter_class=argparse.RawTextHelpFormatter)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
@@ -38,3 +39,11 @@ def rendered(draw: Callable[[Figure], None], kind: str = "png") -> bytes | None:
             return None
         figure.savefig(file := io.BytesIO(), format=kind, metadata={"Date": None} if kind == "svg" else None)
         return file.getvalue()
+
+
+def panels(figure: Figure, count: int, columns: int, height: float) -> list[Axes]:
+    """Size the figure for `count` small plots, each `height` inches high."""
+    columns = max(1, min(columns, count))
+    rows = -(-count // columns)
+    figure.set_size_inches(min(11, 5.5 * columns), height * max(1, rows))
+    return [figure.add_subplot(rows, columns, place + 1) for place in range(count)]

@@ -81,7 +81,7 @@ def tune(
             track=not no_track,
         )
         answer(result.to_dict(), lambda: texts.study(result))
-        sys.exit(Status.RUN_FAILED if result.failed else Status.DONE)
+        sys.exit(Status.RUN_FAILED if result.failed or result.best is None else Status.DONE)
 
 
 @app.command()

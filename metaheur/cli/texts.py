@@ -85,7 +85,16 @@ def experiment(result: ExperimentResult) -> str:
 
 
 def study(result: StudyResult) -> str:
-    return f"{columns(result.best.items())}\nBest configuration: {result.folder / 'best.yaml'}"
+    lines = [*result.verdict, ""]
+    if result.best:
+        start = result.trials[0]["point"]
+        rows = [(name, _cell(start.get(name)), _cell(value)) for name, value in result.best.items()]
+        lines += [
+            columns([("parameter", "start", "chosen"), *rows]),
+            "",
+            f"Use it with --algorithm {result.folder / 'best.yaml'}",
+        ]
+    return "\n".join([*lines, f"Report: {result.folder / 'report.html'}"])
 
 
 def plugin_list(plugins: list[dict[str, Any]]) -> str:

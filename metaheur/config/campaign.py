@@ -1,6 +1,7 @@
 """What the configs of experiments and studies share."""
 
 import glob
+import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -11,7 +12,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr
 
 from metaheur.config.job import Instance, Job
-from metaheur.config.overrides import with_overrides
+from metaheur.config.overrides import flatten, with_overrides
 from metaheur.config.setup import Setup, errors_in, read_config
 from metaheur.core.errors import InputError, brief
 from metaheur.core.files import InputFile
@@ -107,10 +108,13 @@ class Campaign(Settings):
     def as_written(self) -> dict[str, Any]:
         """The config with its overrides, for reports."""
         written = self.model_dump(mode="json", exclude_unset=True, fallback=str)
-        written["instances"] = [e if "problem" in e else e["file"] for e in written["instances"]]
+        for key in written.keys() & {"instances", "test_instances"}:
+            written[key] = [entry if "problem" in entry else entry["file"] for entry in written[key]]
         if self.seeds == list(range(1, len(self.seeds) + 1)):
             written["seeds"] = len(self.seeds)
-        return written | ({"set": self._last_layer} if self._last_layer else {})
+        if self._last_layer:
+            written["--set"] = json.loads(json.dumps(flatten(self._last_layer), default=str))
+        return written
 
     def find_instances(self, entries: list[InstanceEntry]) -> list[tuple[Instance, dict[str, Any]]]:
         """Each matching file once, under a name of its own, with the settings of its entry."""

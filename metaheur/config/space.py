@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice, product
 from pathlib import Path
 from typing import Any, Self, get_args
 
+import numpy as np
 from pydantic import model_validator
 
 from metaheur.config.choice import Choice
@@ -39,6 +42,14 @@ class Range(Settings):
             raise ValueError("a range of whole numbers needs whole low, high and step")
         return self
 
+    def grid(self) -> Iterator[float]:
+        """Every step or whole number. A range of real numbers without a step gives five values."""
+        if step := self.step or (self.int and 1):
+            values = (self.low + place * step for place in range(math.floor((self.high - self.low) / step + 1e-9) + 1))
+        else:
+            values = (value for value in (np.geomspace if self.log else np.linspace)(self.low, self.high, 5).tolist())
+        return (round(value) if self.int else float(f"{value:.12g}") for value in values)
+
     def holds(self, value: Any) -> bool:
         if isinstance(value, bool) or not isinstance(value, float | int) or not self.low <= value <= self.high:
             return False
@@ -68,6 +79,14 @@ class Dimension:
 
     def holds(self, value: Any) -> bool:
         return self.values.holds(value) if isinstance(self.values, Range) else value in self.values
+
+    def tidied(self, value: Any) -> Any:
+        """Without the digits that tuning cannot tell apart."""
+        if not isinstance(values := self.values, Range) or values.int:
+            return value
+        width = value if values.log else values.high - values.low
+        digits = 12 if values.step else 3 - math.floor(math.log10(width))
+        return min(values.high, max(values.low, round(value, digits)))
 
     def extremes(self) -> list[Any]:
         if isinstance(self.values, Range):
@@ -111,13 +130,38 @@ class Space:
                 point[dimension.name] = self._value_in(setup, dimension)
         return point
 
-    def probes(self) -> Iterator[tuple[Dimension, dict[str, Any]]]:
-        """A point for every choice and for both ends of every range, to check the space before it is searched."""
-        parts = {d.name: d.extremes()[0] for d in self.dimensions if d.key == d.role}
+    def probes(self, start: Setup) -> Iterator[Setup]:
+        """A setup for every choice and for both ends of every range. One that goes with no other parts is an error."""
+        choosing = [dimension for dimension in self.dimensions if dimension.key == dimension.role]
         for dimension in self.dimensions:
             for value in dimension.extremes():
-                chosen = parts | ({dimension.role: dimension.part} if dimension.part else {})
-                yield dimension, chosen | {dimension.name: value}
+                fixed = ({dimension.role: dimension.part} if dimension.part else {}) | {dimension.name: value}
+                others = product(*([(other.name, name) for name in other.extremes()] for other in choosing))
+                with errors_in(f"space.{dimension.name}"):
+                    yield self._first_valid(start, [dict(chosen) | fixed for chosen in islice(others, 500)])
+
+    def _first_valid(self, start: Setup, points: list[dict[str, Any]]) -> Setup:
+        for point in points[1:]:
+            with suppress(InputError):
+                return self.apply(start, point)
+        return self.apply(start, points[0])
+
+    def versions(self, start: Setup) -> dict[str, str]:
+        return {part.name: part.version for setup in self.probes(start) for part in setup.parts.values() if part}
+
+    @property
+    def is_finite(self) -> bool:
+        return all(not isinstance(d.values, Range) or d.values.int or d.values.step for d in self.dimensions)
+
+    def grid(self, depth: int = 0, point: Mapping[str, Any] | None = None) -> Iterator[dict[str, Any]]:
+        point = dict(point or {})
+        if depth == len(self.dimensions):
+            yield point
+        elif (dimension := self.dimensions[depth]).applies(point):
+            for value in dimension.values.grid() if isinstance(dimension.values, Range) else dimension.values:
+                yield from self.grid(depth + 1, point | {dimension.name: value})
+        else:
+            yield from self.grid(depth + 1, point)
 
     def describe(self) -> dict[str, Any]:
         return {

@@ -5,6 +5,7 @@ import pickle
 import random
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -97,10 +98,9 @@ def _check_part(job: Job, role: str) -> None:
     _require(before == _global_dice(), "it must draw from run.rng or run.stream only")
     _require(first == _watched_run(job, role), "one seed must give one result, so no state may outlive a run")
     if ranges := {f"{role}.{name}": values for name, values in declared_space(chosen.load_class()).items()}:
-        space = Space.parse(ranges, job.setup, Path())
-        for _, point in space.probes():
-            with _reported(f"with {point}"):
-                _watched_run(Job(space.apply(job.setup, point), job.instance, job.seed, job.algorithm), role)
+        for setup in Space.parse(ranges, job.setup, Path()).probes(job.setup):
+            with _reported(f"with {setup.algorithm_config()[role]}"):
+                _watched_run(replace(job, setup=setup), role)
 
 
 def _global_dice() -> bytes:

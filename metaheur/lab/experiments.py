@@ -127,7 +127,7 @@ def _record_plan(coordinator: Coordinator, experiment: Experiment, plan: Plan) -
 
 
 def _name_changes(earlier: list[Record], cells: list[Record]) -> None:
-    before = {(cell["algorithm"], cell["instance"]): cell.get("identity", {}) for cell in earlier}
+    before = {(cell["algorithm"], cell.get("instance")): cell.get("identity") for cell in earlier}
     changes = dict.fromkeys(
         f"{cell['instance'] if change.startswith('instance content') else cell['algorithm']}: {change}"
         for cell in cells

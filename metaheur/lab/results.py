@@ -37,7 +37,7 @@ def planned_runs(journal: Journal) -> Iterator[Record]:
     """The runs of the latest plan that have ended, under that plan's labels. Runs of earlier settings stay out."""
     for cell in journal["plan"]["cells"]:
         for record in filter(None, map(journal.get, cell["runs"])):
-            yield record | {"algorithm": cell["algorithm"], "instance": cell["instance"]}
+            yield record | {label: cell[label] for label in ("algorithm", "instance") if label in cell}
 
 
 def as_row(record: Record) -> dict[str, Any]:

@@ -1,6 +1,8 @@
 """The folder that holds all output."""
 
 import os
+import shutil
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +32,16 @@ def save(path: Path, content: str | bytes) -> Path:
     except OSError as error:
         draft.unlink(missing_ok=True)
         raise OSError(error.errno, error.strerror, str(path)) from None
+
+
+def save_all(folder: Path, files: Mapping[str, str | bytes]) -> list[str]:
+    """Write files by their relative paths, in place of earlier subfolders. Returns the names at the top."""
+    for subfolder in {folder / name.partition("/")[0] for name in files if "/" in name}:
+        shutil.rmtree(subfolder, ignore_errors=True)
+        make_folder(subfolder)
+    for name, content in files.items():
+        save(folder / name, content)
+    return sorted({name.partition("/")[0] for name in files})
 
 
 def yaml_text(document: Any) -> str:

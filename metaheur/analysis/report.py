@@ -1,0 +1,53 @@
+"""A report: one HTML file that opens offline, with its figures and tables as files beside it."""
+
+import base64
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, StrictUndefined
+from matplotlib.figure import Figure
+
+from metaheur.analysis.style import rendered
+from metaheur.analysis.tables import Table
+
+_MIME_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
+
+
+@dataclass
+class Report:
+    title: str
+    verdict: list[str]
+    cautions: list[str] = field(default_factory=list)
+    _sections: list[dict[str, Any]] = field(default_factory=list)
+    _files: dict[str, str | bytes] = field(default_factory=dict)
+
+    def section(self, title: str, text: str = "") -> None:
+        self._sections.append({"title": title, "text": text, "blocks": []})
+
+    def table(self, table: Table, folded: bool = False) -> None:
+        forms = {"csv": table.csv(), "md": table.markdown(), "tex": table.latex()}
+        self._files |= {f"tables/{table.name}.{suffix}": text for suffix, text in forms.items()}
+        self._add(kind="table", table=table, folded=folded)
+
+    def figure(self, name: str, caption: str, draw: Callable[[Figure], None], kind: str = "svg") -> None:
+        if picture := rendered(draw, kind):
+            self._files[f"figures/{name}.{kind}"] = picture
+            source = f"data:{_MIME_TYPES[kind]};base64,{base64.b64encode(picture).decode()}"
+            self._add(kind="figure", caption=caption, source=source)
+
+    def how_to_repeat(self, config: str, versions: Mapping[str, str]) -> None:
+        self.section("How to repeat it", "The config, whose paths are relative to its own file, and the versions used.")
+        self._add(kind="code", text=config)
+        self.table(Table("versions", ("name", "version"), list(versions.items())))
+
+    def files(self) -> dict[str, str | bytes]:
+        """By path, relative to the report's folder."""
+        pages = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+        template = pages.from_string(files("metaheur.analysis").joinpath("report.html").read_text("utf-8"))
+        page = template.render(title=self.title, verdict=self.verdict, cautions=self.cautions, sections=self._sections)
+        return self._files | {"report.html": page}
+
+    def _add(self, **block: Any) -> None:
+        self._sections[-1]["blocks"].append(block)

@@ -1,0 +1,1 @@
+"""`metaheur tune`: racing with Optuna, validation on fresh seeds, and a test on unseen instances."""

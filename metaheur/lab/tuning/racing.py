@@ -1,0 +1,201 @@
+"""The race: each trial runs instance after instance, until it has run all or is shown to be worse than the leader."""
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from statistics import median
+
+import numpy as np
+import optuna
+from optuna.trial import TrialState, create_trial
+
+from metaheur.config.identity import fingerprint, run_id
+from metaheur.config.setup import Setup
+from metaheur.config.study import MAX_TRIALS, USUAL_TRIALS, Scenario, Study
+from metaheur.core.errors import InputError
+from metaheur.lab.coordinator import Coordinator, Task
+from metaheur.lab.journal import Record
+from metaheur.lab.records import group_record
+from metaheur.lab.tuning.sampling import Sampler
+from metaheur.lab.tuning.storage import Storage
+from metaheur.lab.tuning.trials import State, Trial, leader, score
+
+VALIDATION_SHARE = 0.2
+_P_THRESHOLD = 0.2
+
+
+@dataclass
+class _Runner:
+    """A trial under way."""
+
+    trial: Trial
+    setup: Setup
+    steps: list[int]
+    """Those still to start."""
+    waiting: dict[str, int] = field(default_factory=dict)
+    results: dict[int, Record] = field(default_factory=dict)
+
+
+class Race:
+    def __init__(self, study: Study, scenario: Scenario, sampler: Sampler, coordinator: Coordinator, name: str) -> None:
+        self.study, self.scenario, self.sampler, self.coordinator, self.name = (
+            study,
+            scenario,
+            sampler,
+            coordinator,
+            name,
+        )
+        self.steps = [(case, seed) for seed in study.seeds for case in scenario.training]
+        journal = coordinator.journal
+        self.storage = Storage(study.storage, journal.folder, name, scenario.space)
+        records = [journal[record_id] for record_id in journal.ids() if record_id.startswith(f"{name} trial ")]
+        self.trials = [Trial(**r["trial"] | {"scores": dict(r["trial"]["scores"])}) for r in records]
+        self.scales: dict[str, float] = {key: value for record in records for key, value in record["scales"].items()}
+        self._began = time.monotonic() - max((record["elapsed"] for record in records), default=0)
+        self._seen = {_configuration(self.setup_of(trial)) for trial in self.trials}
+        self._runners = [self._runner(trial) for trial in self.trials if trial.state == "running"]
+        self._pruner = optuna.pruners.WilcoxonPruner(p_threshold=_P_THRESHOLD, n_startup_steps=2)
+        self.exhausted = False
+
+    def setup_of(self, trial: Trial) -> Setup:
+        return self.scenario.setup_at(trial.point) if trial.number else self.scenario.start
+
+    def scored(self, result: Record, instance: str) -> float:
+        """An instance's scale is set once: by trial 0 or, should that fail, by the first run that does not."""
+        return score(result, self.scales.setdefault(instance, result["objective"]))
+
+    @property
+    def runs(self) -> int:
+        return sum(len(trial.runs) for trial in self.trials)
+
+    def progress(self) -> float:
+        """The spent share of whichever budget is furthest along. Runs and time keep a share for the finalists."""
+        study, share = self.study, 1 - VALIDATION_SHARE * (self.study.finalists > 1)
+        usual = MAX_TRIALS if study.runs or study.time or study.sampler == "grid" else USUAL_TRIALS
+        return max(
+            len(self.trials) / (study.trials or usual),
+            self.runs / math.floor(max(1, share * study.runs)) if study.runs else 0,
+            (time.monotonic() - self._began) / (share * study.time) if study.time else 0,
+        )
+
+    def go(self) -> Iterator[None]:
+        """Race until the budget ends, yielding now and then."""
+        while True:
+            slots = self.coordinator.executor.slots()
+            # Trials that run side by side learn nothing from each other, so a large cluster widens them instead.
+            abreast = 1 if slots == 1 or not self.trials or self.trials[0].state == "running" else min(slots + 1, 8)
+            while len(self._runners) < abreast and (not self.trials or self.progress() < 1) and self._start_trial():
+                pass
+            self.storage.catch_up(self.trials)
+            if not self._runners:
+                break
+            known = [record for runner in self._runners for record in self._feed(runner, math.ceil(slots / abreast))]
+            for record in known or self.coordinator.collect():
+                if runner := next((runner for runner in self._runners if record["id"] in runner.waiting), None):
+                    self._take(runner, record)
+            yield
+        while self.coordinator.running:  # runs of trials that were pruned meanwhile
+            self.coordinator.collect()
+
+    def _start_trial(self) -> bool:
+        points = (
+            self.sampler.proposals(self.trials) if self.trials else [self.scenario.space.locate(self.scenario.start)]
+        )
+        for point in () if self.exhausted else points:
+            trial = Trial(len(self.trials), point)
+            try:
+                configuration = _configuration(self.setup_of(trial))
+            except InputError:  # parts or values that do not go together
+                continue
+            if configuration not in self._seen:
+                self._seen.add(configuration)
+                self.trials.append(trial)
+                self._runners.append(self._runner(trial))
+                self._write(trial)
+                return True
+        self.exhausted = True
+        return False
+
+    def _runner(self, trial: Trial) -> _Runner:
+        """Each trial meets the instances in an order of its own, and all of them before any second seed."""
+        rng, count = np.random.default_rng([self.study.sampler_seed, trial.number]), len(self.scenario.training)
+        rounds = rng.permutation(len(self.study.seeds)).tolist()
+        return _Runner(
+            trial, self.setup_of(trial), [r * count + case for r in rounds for case in rng.permutation(count).tolist()]
+        )
+
+    def _feed(self, runner: _Runner, width: int) -> Iterator[Record]:
+        """Start the trial's next runs, and yield those that the journal has already."""
+        while runner.steps and len(runner.waiting) < width:
+            case, seed = self.steps[step := runner.steps.pop(0)]
+            job = case.job(runner.setup, seed, runner.trial.label)
+            record_id = run_id(job.key, seed)
+            runner.waiting[record_id] = step
+            runner.trial.runs.append(record_id)
+            if record := self.coordinator.journal.finished(record_id):
+                yield record
+            else:
+                self.coordinator.submit(Task(record_id, job, self._id(runner.trial)))
+
+    def _take(self, runner: _Runner, record: Record) -> None:
+        trial, step = runner.trial, runner.waiting.pop(record["id"])
+        if record["error"]:
+            return self._finish(runner, "failed")
+        runner.results[step] = record["result"]
+        done = len(runner.results) == len(self.steps)
+        if trial.number == 0:
+            if not done:
+                return None
+            for case in self.scenario.training:
+                own = (r["objective"] for s, r in runner.results.items() if self.steps[s][0] is case)
+                self.scales[case.instance.name] = median(own)
+        for unscored in sorted(runner.results.keys() - trial.scores.keys()):
+            trial.scores[unscored] = self.scored(runner.results[unscored], self.steps[unscored][0].instance.name)
+        if done:
+            return self._finish(runner, "complete")
+        if self._is_beaten(trial) or (self._is_overdrawn() and leader(self.trials) and not runner.waiting):
+            return self._finish(runner, "pruned")
+        return None
+
+    def _is_overdrawn(self) -> bool:
+        limit = (1 - VALIDATION_SHARE * (self.study.finalists > 1)) * (self.study.runs or math.inf)
+        return self.runs >= limit or time.monotonic() - self._began >= (self.study.time or math.inf)
+
+    def _is_beaten(self, trial: Trial) -> bool:
+        best = leader(self.trials)
+        if not self.study.racing or not best or trial.mean <= np.mean([best.scores[step] for step in trial.scores]):
+            return False
+        # The pruner sees the leader on the same steps only, so that its check of the means is paired too.
+        rival = optuna.create_study()
+        rival.add_trial(create_trial(value=0, intermediate_values={step: best.scores[step] for step in trial.scores}))
+        return self._pruner.prune(rival, create_trial(state=TrialState.RUNNING, intermediate_values=trial.scores))
+
+    def _finish(self, runner: _Runner, state: State) -> None:
+        runner.trial.state = state
+        self._runners.remove(runner)
+        self._write(runner.trial)
+
+    def _id(self, trial: Trial) -> str:
+        return f"{self.name} {trial.label}"
+
+    def _write(self, trial: Trial) -> None:
+        scored = trial.scores and trial.state != "failed"
+        record = group_record(
+            self._id(trial),
+            "trial",
+            trial.label,
+            self.name,
+            params=trial.point,
+            metrics={"score": trial.mean, "runs": len(trial.runs)} if scored else {},
+            tags={"state": trial.state},
+            status="FAILED" if trial.state == "failed" else "FINISHED",
+            trial=asdict(trial) | {"scores": list(trial.scores.items())},
+            scales=self.scales,
+            elapsed=time.monotonic() - self._began,
+        )
+        self.coordinator.write(record)
+
+
+def _configuration(setup: Setup) -> str:
+    return fingerprint(setup.identity())

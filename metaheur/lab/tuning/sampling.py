@@ -1,0 +1,69 @@
+"""Chooses the next point of the space."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import optuna
+from optuna.trial import TrialState
+
+from metaheur.config.space import Space
+from metaheur.config.study import MAX_TRIALS, Study
+from metaheur.core.errors import InputError
+from metaheur.lab.tuning.trials import Trial, distribution, estimates, frozen
+
+_DRAWS = 20
+
+
+class Sampler:
+    def __init__(self, study: Study, space: Space) -> None:
+        self.study, self.space = study, space
+        self.grid: list[dict[str, Any]] = []
+        if study.sampler == "grid" or space.is_finite:
+            self.grid = list(islice(space.grid(), MAX_TRIALS + 1))
+            if study.sampler == "grid" and len(self.grid) > MAX_TRIALS:
+                raise InputError(f"{study.file or 'space'}: the grid has more than the limit of {MAX_TRIALS:,} points")
+            # In random order, so that a grid that is cut short still spans the space.
+            self.grid = [
+                self.grid[place] for place in np.random.default_rng(study.sampler_seed).permutation(len(self.grid))
+            ]
+
+    def proposals(self, trials: list[Trial]) -> Iterator[dict[str, Any]]:
+        """Points in order of preference, for the caller to take the first that is new and valid.
+
+        Samplers are seeded by the trial's number, so a study that resumes goes on as if it had never stopped.
+        """
+        seeds = np.random.default_rng([self.study.sampler_seed, len(trials)]).integers(2**31, size=_DRAWS).tolist()
+        if self.study.sampler == "tpe":
+            startup = max(6, 2 * len(self.space.dimensions))
+            tpe = optuna.samplers.TPESampler(seed=seeds[0], n_startup_trials=startup, multivariate=True, group=True)
+            history = as_history(trials, self.space, tpe)
+            yield from (self._draw(history) for _ in range(4))
+        if self.study.sampler != "grid":
+            yield from (self._draw(optuna.create_study(sampler=optuna.samplers.RandomSampler(seed))) for seed in seeds)
+        tried = [trial.point for trial in trials]
+        yield from (point for point in self.grid if point not in tried)
+
+    def _draw(self, history: optuna.Study) -> dict[str, Any]:
+        trial = history.ask()
+        for dimension in self.space.dimensions:
+            if dimension.applies(trial.params):
+                values: Any = distribution(dimension)
+                if isinstance(dimension.values, list):
+                    trial.suggest_categorical(dimension.name, values.choices)
+                else:
+                    suggest: Any = trial.suggest_int if dimension.values.int else trial.suggest_float
+                    suggest(dimension.name, values.low, values.high, step=values.step, log=values.log)
+        return {d.name: d.tidied(trial.params[d.name]) for d in self.space.dimensions if d.name in trial.params}
+
+
+def as_history(trials: list[Trial], space: Space, sampler: Any = None) -> optuna.Study:
+    """What a sampler learns from. Pruned trials count by their estimates, since TPE would rank them all last."""
+    history, values = optuna.create_study(sampler=sampler), estimates(trials)
+    for trial in trials:
+        value = values.get(trial.number, 3.0 if trial.state == "failed" else None)
+        entry = frozen(trial, space, TrialState.RUNNING if value is None else TrialState.COMPLETE, value)
+        if len(entry.params) == len(trial.point):
+            history.add_trial(entry)
+    return history
