@@ -6,11 +6,11 @@ from pathlib import Path
 from metaheur_tagv import generate_plant
 
 FOLDER = Path(__file__).parent / "plants"
-SIZES = (18, 20, 22, 24, 26, 28)
+SIZES = (26, 28, 30, 32, 34, 36)
 
 if __name__ == "__main__":
     for subset, first_seed in (("train", 100), ("test", 200)):
         (FOLDER / subset).mkdir(exist_ok=True)
         for seed, machines in enumerate(SIZES, first_seed):
-            plant = generate_plant(machines, machines // 6, seed, placed=False)
+            plant = generate_plant(machines, machines // 7, seed, placed=False)
             (FOLDER / subset / f"{plant['name']}.json").write_text(json.dumps(plant, separators=(",", ":")) + "\n")

@@ -31,7 +31,7 @@ class Gain:
             if self.unseen
             else "fresh seeds, not on unseen instances"
         )
-        figures = f"On {where}, the gain is {self.mean:.2f} {self.measure} "
+        figures = f"On {where}, the gain is {self.mean:.2f}{self.measure} "
         figures += f"(95% interval {self.low:.2f} to {self.high:.2f}), over {self.pairs} pairs of runs."
         sentences = [claim, figures]
         if min(self.feasible) < self.pairs:

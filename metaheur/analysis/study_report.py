@@ -97,7 +97,7 @@ def _is_numeric(dimension: Dimension) -> bool:
 def _scatter(axes: Axes, findings: StudyFindings, trials: list[dict[str, Any]], x: list[Any]) -> None:
     """Outliers are drawn as triangles at the top, so that they do not flatten the rest."""
     low, middle, highest = np.percentile([trial["score"] for trial in findings.scored()], (0, 60, 100))
-    top = min(highest, middle + 3 * (middle - low)) if middle > low else highest
+    top = min(highest, middle + 3 * (middle - low)) if middle - low > 1e-3 * (highest - low) else highest
     groups = {
         "pruned": (
             {"marker": "o", "s": 16, "facecolors": "none", "edgecolors": "0.5"},
@@ -151,7 +151,9 @@ def _slices(findings: StudyFindings, figure: Figure) -> None:
             axes.set_xticks(range(len(choices)), [str(c)[-20:] for c in choices], rotation=20, ha="right")
             axes.set_xlim(-0.5, len(choices) - 0.5)
         _scatter(axes, findings, trials, x)
-        axes.set(xlabel=_title(dimension), ylabel=_SCORE, xscale="log" if _is_log(dimension) and trials else "linear")
+        axes.set(xlabel=_title(dimension), ylabel=_SCORE)
+        if _is_log(dimension) and trials:
+            axes.set_xscale("log")
 
 
 def _contours(findings: StudyFindings, figure: Figure) -> None:

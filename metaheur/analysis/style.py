@@ -7,8 +7,10 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, NullFormatter
 
 # Okabe and Ito's colours, then some of Paul Tol's. Both sets are made for colour-blind readers.
 COLOURS = (
@@ -37,8 +39,20 @@ def rendered(draw: Callable[[Figure], None], kind: str = "png") -> bytes | None:
         draw(figure := Figure((9, 5), layout="constrained"))
         if not figure.axes:
             return None
+        for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis) if axis.get_scale() == "log"):
+            _label_plainly(axis)
         figure.savefig(file := io.BytesIO(), format=kind, metadata={"Date": None} if kind == "svg" else None)
         return file.getvalue()
+
+
+def _label_plainly(axis: Axis) -> None:
+    """The usual labels of a log axis are mathematics, which is switched off."""
+    low, high = sorted(axis.get_view_interval())
+    axis.set_major_formatter(
+        FuncFormatter(lambda value, _: f"{value:g}" if value < 1000 else EngFormatter(sep="")(value))
+    )
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 30 * low else (1,)))
+    axis.set_minor_formatter(NullFormatter())
 
 
 def panels(figure: Figure, count: int, columns: int, height: float) -> list[Axes]:

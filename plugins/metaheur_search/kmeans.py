@@ -9,6 +9,7 @@ from threadpoolctl import ThreadpoolController
 from metaheur import Ints, Part, Run, param
 
 _threads = ThreadpoolController()
+KMeans(1, n_init=1, random_state=0).fit([[0.0]])  # its first call sets things up, which should not cost a run its time
 
 
 class KMeansClusters(Part):

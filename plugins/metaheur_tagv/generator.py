@@ -17,7 +17,8 @@ _BAY = 8.0
 def generate_plant(machines: int, loops: int, seed: int = 1, placed: bool = True) -> dict[str, Any]:
     """A synthetic plant, in the form of a plant file.
 
-    Machines stand in bays on a grid. Each part family has a patch of the floor, and its parts leave it now and then.
+    Machines stand in bays on a grid. Part families overlap: each favours the machines around one of its own, and
+    its parts stray now and then. So no layout is planted in it.
     """
     if not 2 <= 2 * loops <= machines <= MAX_MACHINES or seed < 0:
         raise InputError(f"a plant needs 2 machines a loop, at most {MAX_MACHINES:,} in all, and a seed of 0 or more")
@@ -28,8 +29,10 @@ def generate_plant(machines: int, loops: int, seed: int = 1, placed: bool = True
     names = [f"{rng.choice(_KINDS)} {number + 1}" for number in range(machines)]
 
     flows: Counter[tuple[int, int]] = Counter()
-    for family in _patches(positions, np.arange(machines), loops):
-        for _ in range(3 * len(family)):
+    for home in rng.choice(machines, size=max(2, machines // 3), replace=False):
+        distances = np.hypot(*(positions - positions[home]).T)
+        family = np.argsort(distances + rng.exponential(_BAY, machines))[: rng.integers(5, 12)]
+        for _ in range(rng.integers(4, 12)):
             route = rng.choice(family, size=min(len(family), int(rng.integers(3, 7))), replace=False)
             route = np.where(rng.random(len(route)) < 0.15, rng.integers(machines, size=len(route)), route)
             demand = int(rng.integers(5, 40))
@@ -42,12 +45,3 @@ def generate_plant(machines: int, loops: int, seed: int = 1, placed: bool = True
         "machines": [{"name": name, **place} for name, place in zip(names, places, strict=True)],
         "flows": [{"from": names[a], "to": names[b], "flow": flow} for (a, b), flow in sorted(flows.items())],
     }
-
-
-def _patches(positions: np.ndarray, members: np.ndarray, count: int) -> list[np.ndarray]:
-    """Cut the floor across its longer side, again and again, into patches with equally many machines."""
-    if count == 1:
-        return [members]
-    order = members[np.argsort(positions[members, np.ptp(positions[members], axis=0).argmax()], kind="stable")]
-    cut = len(members) * (count // 2) // count
-    return _patches(positions, order[:cut], count // 2) + _patches(positions, order[cut:], count - count // 2)
