@@ -10,4 +10,4 @@ space:
   update.rho: {low: 0.3, high: 0.999}
 trials: 40
 seeds: 2
-budget: {iterations: 50}
+budget: {iterations: 30}

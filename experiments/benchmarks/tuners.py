@@ -18,7 +18,7 @@ from common import gap, seeds, solve, table
 from metaheur_tagv import generate_plant
 
 RUNS = 500
-TRAINING, TEST, TEST_SEEDS = 12, 20, 3
+TRAINING, TEST, TEST_SEEDS = 12, 20, 8
 INFEASIBLE_GAP = 25.0
 
 
@@ -79,7 +79,7 @@ def _ours(scenario: Scenario, instances: list[Path], seed: int, **changes: Any) 
         "space": {key: {"low": low, "high": high} for key, (low, high, _) in scenario.space.items()},
         "budget": {"evaluations": scenario.evaluations},
         "runs": RUNS,
-        "seeds": [100 * seed, 100 * seed + 1],
+        "seeds": [100 * seed],
         "sampler_seed": seed,
     }
     with tempfile.TemporaryDirectory() as workspace:
@@ -114,7 +114,7 @@ def _repeat(name: str, training: list[Path], test: dict[Path, float], seed: int)
     """Each tuner's mean gap on the test instances, and the share of runs that racing saved."""
     scenario = SCENARIOS[name]
     ours = _ours(scenario, training, seed)
-    blind = _ours(scenario, training, seed, sampler="random", racing=False, finalists=1, seeds=[100 * seed])
+    blind = _ours(scenario, training, seed, sampler="random", racing=False, finalists=1)
     points = {
         "untuned": {},
         "random search": blind.best,

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, product
 from pathlib import Path
+from statistics import fmean, geometric_mean
 from typing import Any, Self, get_args
 
 import numpy as np
@@ -79,6 +80,15 @@ class Dimension:
 
     def holds(self, value: Any) -> bool:
         return self.values.holds(value) if isinstance(self.values, Range) else value in self.values
+
+    def centre(self, values: list[Any]) -> Any:
+        """The mean of values in a range. Of choices, the first."""
+        if not isinstance(span := self.values, Range):
+            return values[0]
+        mean = geometric_mean(values) if span.log else fmean(values)
+        if step := span.step or (span.int and 1):
+            mean = span.low + step * round((mean - span.low) / step)
+        return round(mean) if span.int else self.tidied(mean)
 
     def tidied(self, value: Any) -> Any:
         """Without the digits that tuning cannot tell apart."""

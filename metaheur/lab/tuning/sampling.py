@@ -14,6 +14,7 @@ from metaheur.core.errors import InputError
 from metaheur.lab.tuning.trials import Trial, distribution, estimates, frozen
 
 _DRAWS = 20
+_CENTRE_EVERY = 4
 
 
 class Sampler:
@@ -36,7 +37,11 @@ class Sampler:
         """
         seeds = np.random.default_rng([self.study.sampler_seed, len(trials)]).integers(2**31, size=_DRAWS).tolist()
         if self.study.sampler == "tpe":
-            startup = max(6, 2 * len(self.space.dimensions))
+            startup = min(
+                20, 5 * len(self.space.dimensions)
+            )  # with fewer, TPE settles in the first basin that it meets
+            if len(trials) > startup and len(trials) % _CENTRE_EVERY == 0:
+                yield from self._centre(trials)
             tpe = optuna.samplers.TPESampler(seed=seeds[0], n_startup_trials=startup, multivariate=True, group=True)
             history = as_history(trials, self.space, tpe)
             yield from (self._draw(history) for _ in range(4))
@@ -44,6 +49,18 @@ class Sampler:
             yield from (self._draw(optuna.create_study(sampler=optuna.samplers.RandomSampler(seed))) for seed in seeds)
         tried = [trial.point for trial in trials]
         yield from (point for point in self.grid if point not in tried)
+
+    def _centre(self, trials: list[Trial]) -> Iterator[dict[str, Any]]:
+        """The leading point, with each range moved to the mean of the best trials. Means cancel the noise of scores."""
+        values = estimates(trials)
+        elite = [trials[number].point for number in sorted(values, key=values.__getitem__)[: max(3, len(values) // 5)]]
+        for point in map(dict, elite[:1]):
+            for dimension in (dimension for dimension in self.space.dimensions if dimension.name in point):
+                inside = [other[dimension.name] for other in elite if dimension.holds(other.get(dimension.name, ...))]
+                if not inside:
+                    return
+                point[dimension.name] = dimension.centre(inside)
+            yield point
 
     def _draw(self, history: optuna.Study) -> dict[str, Any]:
         trial = history.ask()
