@@ -16,7 +16,7 @@ demo: $(READY)
 	@echo
 	@$(BIN)/metaheur run configs/demo.yaml
 	@echo
-	@echo "Next: '$(BIN)/metaheur ui' shows these runs in MLflow, and README.md how to solve your own plant."
+	@echo "Next: open the report, or see every run in MLflow with: $(BIN)/metaheur ui"
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses 2 --dist worksteal

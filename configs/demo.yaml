@@ -1,7 +1,10 @@
-# What `make demo` runs.
+# metaheur run: the paper's pipeline against two variants, on synthetic plants.
 name: demo
 problem: tagv
-instances: [../experiments/plants/*.yaml]
-algorithms: [paper-aco]
+instances: [../experiments/plants/train/*.json, ../experiments/plants/test/*.json]
+algorithms:
+  paper-aco: paper-aco
+  without pheromone: {preset: paper-aco, constructor: {alpha: 0}, update: null}
+  default: default
 seeds: 3
-budget: {iterations: 200}
+budget: {seconds: 0.1}

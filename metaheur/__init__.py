@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from metaheur.analysis.comparison import Comparison
     from metaheur.core.arrays import Floats, Ints, unsigned, wide
     from metaheur.core.batch import Batch
     from metaheur.core.documents import read_document
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from metaheur.core.spreadsheets import as_typed, csv_text
     from metaheur.core.stream import Stream, below, shuffle, uniform
     from metaheur.lab.catalogue import plugins
+    from metaheur.lab.comparing import compare
     from metaheur.lab.conformance import ConformanceError, check
     from metaheur.lab.delivery import sync
     from metaheur.lab.experiments import ExperimentResult, dry_run, run
@@ -39,6 +41,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _NAMES_BY_MODULE = {
+    "analysis.comparison": "Comparison",
     "core.arrays": "Floats Ints unsigned wide",
     "core.batch": "Batch",
     "core.documents": "read_document",
@@ -60,6 +63,7 @@ _NAMES_BY_MODULE = {
     "core.spreadsheets": "as_typed csv_text",
     "core.stream": "Stream below shuffle uniform",
     "lab.catalogue": "plugins",
+    "lab.comparing": "compare",
     "lab.conformance": "ConformanceError check",
     "lab.delivery": "sync",
     "lab.experiments": "ExperimentResult dry_run run",
@@ -72,6 +76,7 @@ _MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for nam
 
 __all__ = [
     "Batch",
+    "Comparison",
     "ConformanceError",
     "ExperimentResult",
     "Floats",
@@ -97,6 +102,7 @@ __all__ = [
     "below",
     "candidate_count",
     "check",
+    "compare",
     "csv_text",
     "dry_run",
     "header_key",

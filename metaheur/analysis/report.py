@@ -31,11 +31,18 @@ class Report:
         self._files |= {f"tables/{table.name}.{suffix}": text for suffix, text in forms.items()}
         self._add(kind="table", table=table, folded=folded)
 
-    def figure(self, name: str, caption: str, draw: Callable[[Figure], None], kind: str = "svg") -> None:
-        if picture := rendered(draw, kind):
-            self._files[f"figures/{name}.{kind}"] = picture
-            source = f"data:{_MIME_TYPES[kind]};base64,{base64.b64encode(picture).decode()}"
-            self._add(kind="figure", caption=caption, source=source)
+    def figure(self, name: str, caption: str, draw: Callable[[Figure], None]) -> None:
+        if picture := rendered(draw, "svg"):
+            self.picture(name, caption, picture, "svg")
+
+    def picture(self, name: str, caption: str, content: bytes, kind: str) -> None:
+        self._files[f"figures/{name}.{kind}"] = content
+        self._add(
+            kind="figure",
+            format=kind,
+            caption=caption,
+            source=f"data:{_MIME_TYPES[kind]};base64,{base64.b64encode(content).decode()}",
+        )
 
     def how_to_repeat(self, config: str, versions: Mapping[str, str]) -> None:
         self.section("How to repeat it", "The config, whose paths are relative to its own file, and the versions used.")

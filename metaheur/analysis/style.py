@@ -6,11 +6,14 @@ from collections.abc import Callable
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, NullFormatter
+
+from metaheur.core.arrays import Floats
 
 # Okabe and Ito's colours, then some of Paul Tol's. Both sets are made for colour-blind readers.
 COLOURS = (
@@ -61,3 +64,28 @@ def panels(figure: Figure, count: int, columns: int, height: float) -> list[Axes
     rows = -(-count // columns)
     figure.set_size_inches(min(11, 5.5 * columns), height * max(1, rows))
     return [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+
+
+def scale_gaps(axes: Axes, which: str, gaps: Floats) -> None:
+    """Linear, unless a few large gaps would squeeze the small ones: then logarithmic above 1%."""
+    finite = np.append(gaps[np.isfinite(gaps)], (0.0, 0.1))
+    wide, margin = finite.max() > 20, 0.04 * np.ptp(finite)
+    if wide:
+        getattr(axes, f"set_{which}scale")("symlog", linthresh=1, linscale=0.6)
+        getattr(axes, f"{which}axis").set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    limits = (1.2 * finite.min() - 0.1, 1.3 * finite.max()) if wide else (finite.min() - margin, finite.max() + margin)
+    getattr(axes, f"set_{which}lim")(limits)
+
+
+def colour(number: int) -> str:
+    return COLOURS[number % len(COLOURS)]
+
+
+def dashes(number: int) -> Any:
+    """So that lines differ in more than colour."""
+    return ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))[number % 5]
+
+
+def short(name: str) -> str:
+    """Cut in the middle, since the variants of a grid differ at the end."""
+    return name if len(name) <= 34 else f"{name[:14]}…{name[-19:]}"

@@ -85,6 +85,25 @@ def tune(
 
 
 @app.command()
+def compare(
+    results: Annotated[str, Argument(metavar="NAME|RESULTS.csv", help="An experiment's name, or a table of runs.")],
+    maximize: Annotated[
+        bool | None, Option("--maximize/--minimize", help="For a table. By default, lower is better.")
+    ] = None,
+    reference: Annotated[Path | None, Option(help="A table of instance and objective, to measure gaps from.")] = None,
+    no_track: NoTrack = False,
+    workspace: Workspace = None,
+    as_json: Json = False,
+) -> None:
+    """Say which algorithm is better, and write a report."""
+    with command(as_json) as answer:
+        comparison = metaheur.compare(
+            results, maximize=maximize, reference=reference, workspace=workspace, track=not no_track
+        )
+        answer(comparison.to_dict(), lambda: texts.compared(comparison))
+
+
+@app.command()
 def plugins(
     name: Annotated[str | None, Argument(help="A plugin's name, or a kind such as update.")] = None,
     as_json: Json = False,

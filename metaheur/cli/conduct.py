@@ -24,10 +24,16 @@ class Status(IntEnum):
 
 
 class _ToStandardError(logging.Handler):
-    """Looks the stream up each time, since a progress bar takes it over."""
+    """Says each thing once. It looks the stream up each time, since a progress bar takes it over."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.said: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        print(redact(record.getMessage()), file=sys.stderr)
+        if (message := redact(record.getMessage())) not in self.said:
+            self.said.add(message)
+            print(message, file=sys.stderr)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from metaheur import ExperimentResult, Result, StudyResult
+    from metaheur import Comparison, ExperimentResult, Result, StudyResult
 
 
 def columns(rows: Iterable[Sequence[Any]], indent: str = "") -> str:
@@ -63,7 +63,7 @@ def _feasibility(result: Result) -> str:
 
 def _cell(value: Any) -> str:
     if isinstance(value, float):
-        return f"{value:,.10g}" if abs(value) >= 100 else f"{value:.4g}"
+        return f"{round(value, 1):,.12g}" if abs(value) >= 100 else f"{value:.4g}"
     return "-" if value is None else str(value)
 
 
@@ -81,7 +81,25 @@ def experiment(result: ExperimentResult) -> str:
         lines.append(
             f"{result.failed:,} FAILED. Their tracebacks are in MLflow and in {result.folder / 'journal.jsonl'}."
         )
+    if result.comparison:
+        lines += ["", compared(result.comparison)]
     return "\n".join([*lines, f"Results: {result.folder / 'results.csv'}"])
+
+
+def compared(comparison: Comparison) -> str:
+    rows = [
+        (
+            row["algorithm"],
+            _cell(row["mean_rank"]),
+            f"{row['feasible_rate']:.0%}",
+            _cell(row["mean_gap"]),
+            _cell(row["seconds"]),
+        )
+        for row in comparison.algorithms
+    ]
+    table = columns([("algorithm", "mean rank", "feasible", "mean gap, %", "seconds"), *rows])
+    notes = [f"Note: {caution}" for caution in comparison.cautions]
+    return "\n".join([*comparison.verdict, *notes, "", table, "", f"Report: {comparison.report}"])
 
 
 def study(result: StudyResult) -> str:

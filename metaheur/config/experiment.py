@@ -34,6 +34,7 @@ class _Grid(Settings):
 
 class Experiment(Campaign, _Grid):
     algorithms: Annotated[dict[str, Any], BeforeValidator(_by_label)] = Field(min_length=1)
+    report: bool = True
     reference: str | None = None
     """A CSV of best known values, to which the report measures gaps."""
 

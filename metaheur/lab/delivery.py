@@ -111,6 +111,18 @@ def sync(workspace: str | Path | None = None) -> bool:
     return _deliver_folders(root, [path.parent for path in _in_every_folder(root, JOURNAL_FILE)])
 
 
+def deliver(workspace: Path, journal: Journal) -> None:
+    """Send a journal now and, if MLflow is there, whatever else is owed."""
+    if _delivered(workspace, journal):
+        deliver_owed(workspace)
+
+
+def _delivered(workspace: Path, journal: Journal) -> bool:
+    with Delivery(workspace, journal) as delivery:
+        pass
+    return delivery.complete
+
+
 def deliver_owed(workspace: Path) -> None:
     """Send what earlier commands still owe to this same MLflow."""
     owing = []
@@ -128,9 +140,7 @@ def _deliver_folders(workspace: Path, folders: list[Path]) -> bool:
     for folder in folders:
         # A folder that is locked belongs to a live command, which delivers it.
         with suppress(Timeout), Journal.writing(folder, folder.name, wait=False) as journal:
-            with Delivery(workspace, journal) as delivery:
-                pass
-            if not delivery.complete:
+            if not _delivered(workspace, journal):
                 return False
     return True
 

@@ -8,8 +8,12 @@ from itertools import cycle
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from metaheur.analysis.comparison import MAX_ALGORITHMS, Comparison
+from metaheur.analysis.reading import read_reference
 from metaheur.config.experiment import Experiment, Plan
 from metaheur.config.overrides import differences
+from metaheur.core.files import InputFile
+from metaheur.lab.comparing import report_experiment, with_report
 from metaheur.lab.coordinator import Coordinator, Task, coordinating
 from metaheur.lab.executors import count_workers
 from metaheur.lab.journal import Journal, Record
@@ -33,13 +37,15 @@ class ExperimentResult:
     reused: int
     """Runs that the journal already had."""
     failed: int
+    comparison: Comparison | None
+    """None with `report: false`, or past the limit of algorithms in one comparison."""
 
     def table(self) -> "DataFrame":
         """The same as `metaheur.results(name)`."""
         return as_frame(planned_runs(Journal(self.folder)))
 
     def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {"folder": str(self.folder)}
+        return vars(self) | {"folder": str(self.folder), "comparison": self.comparison and self.comparison.to_dict()}
 
 
 def run(
@@ -53,10 +59,10 @@ def run(
 ) -> ExperimentResult:
     """Carry out what is missing of an experiment, given as a file or as a mapping."""
     experiment = Experiment.load(config, overrides)
-    plan = experiment.plan()
+    plan, reference = experiment.plan(), _reference(experiment)
     with coordinating(experiment, find_workspace(workspace), workers, scheduler, track) as coordinator:
         journal = coordinator.journal
-        _record_plan(coordinator, experiment, plan)
+        _record_plan(coordinator, experiment, plan, reference)
         try:
             _perform(coordinator, experiment.name, plan)
         except BaseException:
@@ -64,11 +70,31 @@ def run(
             with suppress(OSError):
                 save_results(journal)
             raise
-        files = [save_results(journal), save(journal.folder / "config.yaml", yaml_text(experiment.as_written()))]
-        counts = {"runs": len(plan), "failed": coordinator.failed}
-        status = "FAILED" if coordinator.failed else "FINISHED"
-        coordinator.write(_group(experiment, metrics=counts, files=[file.name for file in files], status=status))
-    return ExperimentResult(experiment.name, journal.folder, reused=len(plan) - coordinator.performed, **counts)
+        comparison = _conclude(coordinator, experiment, plan)
+    reused = len(plan) - coordinator.performed
+    return ExperimentResult(experiment.name, journal.folder, len(plan), reused, coordinator.failed, comparison)
+
+
+def _reference(experiment: Experiment) -> dict[str, float]:
+    return read_reference(InputFile.open(experiment.base / experiment.reference)) if experiment.reference else {}
+
+
+def _conclude(coordinator: Coordinator, experiment: Experiment, plan: Plan) -> Comparison | None:
+    journal, comparison = coordinator.journal, None
+    coordinator.executor.close()
+    files = [save_results(journal).name, save(journal.folder / "config.yaml", yaml_text(experiment.as_written())).name]
+    counts, status = {"runs": len(plan), "failed": coordinator.failed}, "FAILED" if coordinator.failed else "FINISHED"
+    group = _group(experiment, metrics=counts, files=files, status=status)
+    (journal.folder / "report.html").unlink(missing_ok=True)  # it would show an earlier plan
+    if experiment.report and (count := len({cell.algorithm for cell in plan.cells})) > MAX_ALGORITHMS:
+        log.warning(
+            "There is no report: %d algorithms are past the limit of %d in one comparison.", count, MAX_ALGORITHMS
+        )
+    elif experiment.report:
+        comparison, files = report_experiment(journal, plan.cells)
+        group = with_report(group, comparison, files)
+    coordinator.write(group)
+    return comparison
 
 
 def dry_run(
@@ -81,6 +107,7 @@ def dry_run(
     """Check an experiment and size it, writing nothing. `seconds` is None unless all runs have time budgets."""
     experiment = Experiment.load(config, overrides)
     plan, journal = experiment.plan(), Journal(find_workspace(workspace) / experiment.name)
+    _reference(experiment)
     ids = zip(plan.ids(), cycle(plan.cells))
     limits: list[Any] = [cell.setup.budget.get("seconds") for record_id, cell in ids if not journal.finished(record_id)]
     count = count_workers(workers)
@@ -107,7 +134,7 @@ def _perform(coordinator: Coordinator, title: str, plan: Plan) -> None:
             show(done, f"{done:,} of {len(plan):,} runs")
 
 
-def _record_plan(coordinator: Coordinator, experiment: Experiment, plan: Plan) -> None:
+def _record_plan(coordinator: Coordinator, experiment: Experiment, plan: Plan, reference: dict[str, float]) -> None:
     ids = list(plan.ids())
     cells = [
         {
@@ -121,7 +148,16 @@ def _record_plan(coordinator: Coordinator, experiment: Experiment, plan: Plan) -
     if earlier := coordinator.journal.get("plan"):
         _name_changes(earlier["cells"], cells)
     config = experiment.as_written()
-    coordinator.write({"kind": "plan", "id": "plan", "cells": cells, "config": config, "maximize": plan.maximize})
+    coordinator.write(
+        {
+            "kind": "plan",
+            "id": "plan",
+            "cells": cells,
+            "config": config,
+            "maximize": plan.maximize,
+            "reference": reference,
+        }
+    )
     if "experiment" not in coordinator.journal:
         coordinator.write(_group(experiment))
 

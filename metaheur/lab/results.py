@@ -33,9 +33,9 @@ def open_journal(name: str, workspace: Path) -> Journal:
     return journal
 
 
-def planned_runs(journal: Journal) -> Iterator[Record]:
+def planned_runs(journal: Journal, cells: list[Record] | None = None) -> Iterator[Record]:
     """The runs of the latest plan that have ended, under that plan's labels. Runs of earlier settings stay out."""
-    for cell in journal["plan"]["cells"]:
+    for cell in journal["plan"]["cells"] if cells is None else cells:
         for record in filter(None, map(journal.get, cell["runs"])):
             yield record | {label: cell[label] for label in ("algorithm", "instance") if label in cell}
 
@@ -51,13 +51,15 @@ def as_row(record: Record) -> dict[str, Any]:
     }
 
 
-def as_frame(records: Iterable[Record], solutions: bool = True) -> "DataFrame":
+def as_frame(records: Iterable[Record], solutions: bool = True, trace_every: int = 1) -> "DataFrame":
+    """A huge experiment fits in memory without its solutions, and with only some of its traces."""
     import pandas as pd
 
     rows = []
-    for record in records:
+    for place, record in enumerate(records):
         result = record["result"] or {}
-        row = as_row(record) | {"id": record["id"], "trace": [TracePoint(*point) for point in result.get("trace", [])]}
+        trace = None if place % trace_every else [TracePoint(*point) for point in result.get("trace", [])]
+        row = as_row(record) | {"id": record["id"], "trace": trace}
         rows.append(row | ({key: result.get(key) for key in ("solution", "metrics")} if solutions else {}))
     frame = pd.DataFrame(rows, columns=[*COLUMNS, "id", "trace", *(("solution", "metrics") if solutions else ())])
     return frame.astype({"objective": float, "seconds": float, "feasible": bool})

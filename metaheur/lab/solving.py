@@ -151,7 +151,7 @@ def _files(run: Run, result: Result) -> dict[str, str | bytes]:
 
 def _keep(workspace: Path, job: Job, outcome: Outcome, files: Mapping[str, str | bytes]) -> Path:
     """Give the run a folder and a journal of its own, and deliver it."""
-    from metaheur.lab.delivery import Delivery, deliver_owed
+    from metaheur.lab.delivery import deliver
     from metaheur.lab.journal import Journal
 
     record_id = uuid.uuid4().hex
@@ -164,8 +164,5 @@ def _keep(workspace: Path, job: Job, outcome: Outcome, files: Mapping[str, str |
         )
         for name, content in {**files, "config.yaml": yaml_text(repeat_config(record))}.items():
             save(folder / Path(name).name, content)
-        with Delivery(workspace, journal) as delivery:
-            pass
-    if delivery.complete:
-        deliver_owed(workspace)
+        deliver(workspace, journal)
     return folder

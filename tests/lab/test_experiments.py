@@ -14,6 +14,7 @@ CONFIG = {
     "algorithms": {"ants": {"preset": "mmas", "constructor": {"ants": 3}}},
     "seeds": 2,
     "budget": {"iterations": 2},
+    "report": False,
 }
 
 

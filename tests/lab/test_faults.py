@@ -49,7 +49,13 @@ def config(tmp_path):
     write("gate.py", PART)
     write("plant.yaml", GEARBOX.read_text())
     gated = {"preset": "ant-system", "improve": {"name": "gate.py:Gate", "folder": str(tmp_path)}}
-    document = {"instances": "plant.yaml", "algorithms": {"a": gated}, "seeds": SEEDS, "budget": {"iterations": 3}}
+    document = {
+        "instances": "plant.yaml",
+        "algorithms": {"a": gated},
+        "seeds": SEEDS,
+        "budget": {"iterations": 3},
+        "report": False,
+    }
     write("e.yaml", document)
     return document
 

@@ -1,0 +1,110 @@
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+import metaheur
+from metaheur import InputError, InputFile
+from metaheur.analysis.reading import read_reference, read_results
+from metaheur.analysis.tables import Table
+from support import GEARBOX, PLANTS, artifact, cli, tracked, write
+
+NAMES = ["<b>&_%", "=1+1", "Fräse $x^2$"]
+CSV = "algorithm,instance,seed,objective,feasible\nNA,007,1,1.5,True\nNA,007,2,,False\nb,007,1,1200.25,False\n"
+
+
+@pytest.fixture(scope="module")
+def experiment(tmp_path_factory, empty_database):
+    workspace = tmp_path_factory.mktemp("report")
+    shutil.copy(empty_database, workspace)
+    config = {
+        "name": "<i>it's",
+        "instances": [GEARBOX, PLANTS / "joinery.yaml"],
+        "algorithms": dict(zip(NAMES, ["paper-aco", "default", "tabu"], strict=True)),
+        "seeds": 2,
+        "budget": {"iterations": 10},
+    }
+    return metaheur.run(config, workers=1, workspace=workspace)
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
+def test_a_browser_shows_the_report_offline_with_names_as_typed(experiment, tmp_path):
+    alone = shutil.copy(experiment.comparison.report, tmp_path)
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
+    flags += " --disable-component-update" + " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    command = ["chromium", *flags.split(), f"--user-data-dir={tmp_path}/profile", "--dump-dom", f"file://{alone}"]
+    page = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
+    assert set(NAMES) <= {html.unescape(cell) for cell in re.findall(r"<td>([^<]*)</td>", page)}
+    assert not re.search(r"<(b|i|script|link)\b", page)
+    assert set(re.findall(r'src="(\w+):', page)) == {"data"}
+    assert page.index(experiment.comparison.verdict[0][:13]) < page.index("<table")
+
+
+def test_the_report_has_every_figure_and_table_and_is_in_mlflow(experiment):
+    figures = "critical-difference boxes boxes-by-instance gaps convergence-by-evaluations convergence-by-time"
+    figures += " time-to-target solution-1 solution-2"
+    assert {path.stem for path in experiment.folder.glob("figures/*")} == set(figures.split())
+    assert {path.suffix for path in experiment.folder.glob("tables/pairs.*")} == {".csv", ".md", ".tex"}
+    (parent,) = tracked(experiment.folder.parent, "experiment")
+    assert artifact(parent, "report.html").read_bytes() == experiment.comparison.report.read_bytes()
+
+
+def test_an_experiment_and_its_csv_compare_alike(experiment, workspace):
+    by_name = json.loads(
+        cli("compare", experiment.name, "--workspace", experiment.folder.parent, "--json", "--no-track").stdout
+    )
+    by_file = json.loads(cli("compare", experiment.folder / "results.csv", "--json").stdout)
+    assert by_name["pairs"] == by_file["pairs"]
+    assert [by_file["pairs"][0][side] for side in "ab"] == NAMES[:2]
+    assert artifact(tracked(workspace, "comparison")[0], "report.html").exists()
+    assert cli("compare", "no-such-experiment").exit_code == 2
+
+
+def test_names_stay_text_in_every_form_of_a_table():
+    table = Table("t", ["name", "value"], [[name, -1.5] for name in [*NAMES, "[a]|\\input{x}"]])
+    assert table.csv().splitlines()[2] == "'=1+1,-1.5"
+    assert table.markdown().splitlines()[2] == r"| \<b\>\&\_% | -1.5 |"
+    assert r"\textless{}b\textgreater{}\&\_\% & -1.5 \\" in table.latex()
+    assert r"{[}a]\textbar{}\textbackslash{}input\{x\}" in table.latex()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CSV,
+        ("Results, May\n\n" + CSV.replace(",", ";").replace(".", ",")).encode("utf-16"),
+        CSV.replace("algorithm,instance,seed,objective", "Method,Dataset,Run,Cost (km)")
+        .replace(",,", ",NaN,")
+        .replace("True", "1"),
+    ],
+)
+def test_results_from_another_tool(text):
+    runs = read_results(InputFile.open(write("r.csv", text)))
+    assert runs[["algorithm", "instance", "feasible"]].to_numpy().tolist() == [
+        ["NA", "007", True],
+        ["NA", "007", False],
+        ["b", "007", False],
+    ]
+    assert runs.objective.fillna(-1).tolist() == [1.5, -1, 1200.25]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (CSV + "b,007,1,3,True\n", "line 5: this algorithm, instance and seed are in line 4 already"),
+        (CSV + "b,007,2,lots,True\n", "line 5, column 4: 'lots' is not a number"),
+        (CSV + "b,007,2,3,maybe\n", "line 5, column 5: feasible should be true or false"),
+        ("algorithm,seed\na,1\n", "needs a header with the columns algorithm and objective"),
+    ],
+)
+def test_bad_results_are_refused(text, cause):
+    with pytest.raises(InputError, match=cause):
+        metaheur.compare(write("r.csv", text))
+
+
+def test_references_match_by_name_or_by_file():
+    assert read_reference(InputFile.open(write("r.csv", "problem,file,objective\ntsp,lib/a.tsp,7\n")))["a"] == 7
