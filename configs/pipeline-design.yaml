@@ -19,4 +19,4 @@ space:
     rank-based:
 trials: 40
 seeds: 2
-budget: {seconds: 0.02}
+budget: {seconds: 0.05}

@@ -15,10 +15,11 @@ if TYPE_CHECKING:
     from metaheur.core.files import InputFile
     from metaheur.core.graph import Graph, candidate_count
     from metaheur.core.kernels import inline, kernel
+    from metaheur.core.nearest import nearest_points
     from metaheur.core.neighbourhood import Move, Neighbourhood, specialise
     from metaheur.core.parsing import as_numbers, numbers_in, parse_permutation
     from metaheur.core.part import Part, param
-    from metaheur.core.pheromone import Pheromone, slot_of
+    from metaheur.core.pheromone import Pheromone
     from metaheur.core.population import Population
     from metaheur.core.problem import Problem
     from metaheur.core.result import Result
@@ -49,10 +50,11 @@ _NAMES_BY_MODULE = {
     "core.files": "InputFile",
     "core.graph": "Graph candidate_count",
     "core.kernels": "inline kernel",
+    "core.nearest": "nearest_points",
     "core.neighbourhood": "Move Neighbourhood specialise",
     "core.parsing": "as_numbers numbers_in parse_permutation",
     "core.part": "Part param",
-    "core.pheromone": "Pheromone slot_of",
+    "core.pheromone": "Pheromone",
     "core.population": "Population",
     "core.problem": "Problem",
     "core.result": "Result",
@@ -111,6 +113,7 @@ __all__ = [
     "is_total",
     "kernel",
     "load_from_script",
+    "nearest_points",
     "numbers_in",
     "param",
     "parse_permutation",
@@ -121,7 +124,6 @@ __all__ = [
     "run",
     "score",
     "shuffle",
-    "slot_of",
     "solve",
     "specialise",
     "suggestion",

@@ -11,11 +11,31 @@ for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 
 def main() -> None:
     import overheads
+    import peers
     import quality
+    import scale
     import tuners
 
-    everything = [overheads.paper_cycles, quality.tagv, quality.tagv_parts, quality.tagv_exact]
-    everything += [quality.tsp, quality.qap, quality.cells, quality.presets, overheads.throughput, tuners.tuners]
+    everything = [
+        *(
+            quality.tagv,
+            quality.tagv_parts,
+            quality.tagv_exact,
+            quality.tsp,
+            quality.qap,
+            quality.cells,
+            quality.presets,
+        ),
+        *(peers.ant_speed, peers.tsp_peers, peers.qap_peers, peers.tagv_peers, tuners.tuners),
+        *(
+            overheads.paper_cycles,
+            overheads.loop_cost,
+            overheads.start_up,
+            overheads.throughput,
+            scale.scale,
+            scale.overruns,
+        ),
+    ]
     benchmarks = {benchmark.__name__.replace("_", "-"): benchmark for benchmark in everything}
     listing = "\n".join(f"  {name:<16}{benchmark.__doc__}" for name, benchmark in benchmarks.items())
     parser = argparse.ArgumentParser(description=__doc__, epilog=listing, formatter_class=argparse.RawTextHelpFormatter)
@@ -23,6 +43,9 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--data", type=Path, help="a folder of instances, listed in its reference.csv")
     parser.add_argument("--checker", help="a script that takes a plant and a result, and fails if they disagree")
+    parser.add_argument("--acotsp", type=Path, help="ACOTSPQAP's program for the TSP")
+    parser.add_argument("--acoqap", type=Path, help="ACOTSPQAP's program for the QAP")
+    parser.add_argument("--peer-python", help="the interpreter of an environment with scikit-opt and kahip")
     options = parser.parse_args()
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {options.seeds} seeds")
     for name in benchmarks if "all" in options.names else options.names:

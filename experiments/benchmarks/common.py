@@ -1,11 +1,13 @@
 """What the benchmarks share."""
 
 import csv
+import os
 import subprocess
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import wraps
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +24,21 @@ def timed(code: str, folder: str) -> tuple[float, float]:
     started = time.perf_counter()
     process = subprocess.run([sys.executable, "-c", code + report], cwd=folder, check=True, stdout=subprocess.PIPE)
     return time.perf_counter() - started, int(process.stdout.split()[-1]) / 1024
+
+
+def on_one_core(benchmark: Callable[[Namespace], None]) -> Callable[[Namespace], None]:
+    """Pin this process, and those that it starts, to one core for the length of a benchmark."""
+
+    @wraps(benchmark)
+    def pinned(options: Namespace) -> None:
+        cores = os.sched_getaffinity(0)
+        os.sched_setaffinity(0, {max(cores)})
+        try:
+            benchmark(options)
+        finally:
+            os.sched_setaffinity(0, cores)
+
+    return pinned
 
 
 def seeds(options: Namespace) -> range:

@@ -1,5 +1,7 @@
 """The commands. Nothing heavy is imported until one runs."""
 
+import atexit
+import gc
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -144,4 +146,7 @@ def sync(workspace: Workspace = None) -> None:
 
 
 def main() -> None:
+    # Imports make millions of lasting objects. Searching them for garbage, then and at exit, would slow every command.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     app(prog_name="metaheur")

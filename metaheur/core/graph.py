@@ -14,7 +14,7 @@ MAX_ARCS = 25_000_000
 
 @dataclass(frozen=True)
 class Graph:
-    """For each node, the choices that carry pheromone, most visible first."""
+    """For each node, the choices that carry pheromone."""
 
     walk: Literal["tour", "matching", "labels"]
     """A tour visits every node. A matching gives each node a choice of its own. Labels may be shared."""

@@ -23,7 +23,7 @@ def search(pipeline: Pipeline, run: Run, watch: Callable[[Run], None] | None = N
         run.iteration += 1
         solutions = _rows(pipeline.constructor.build(run))
         batch = run.evaluate(_refine(pipeline, solutions, run))
-        if pipeline.update:
+        if pipeline.update and not run.out_of_time:
             pipeline.update.update(batch, run)
         if watch:
             watch(run)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from metaheur.core.arrays import Floats, Ints
+from metaheur.core.arrays import Floats, Ints, unsigned
 from metaheur.core.graph import Graph
 from metaheur.core.kernels import kernel
 
@@ -33,6 +33,9 @@ class Pheromone:
     def deposit(self, solutions: Ints, amounts: Floats, rho: float = 1.0) -> None:
         """For each solution in turn, τ ← rho·τ + amount on the choices that it makes."""
         amounts = np.ascontiguousarray(amounts, dtype=np.float64)
+        solutions = np.ascontiguousarray(solutions, dtype=np.int32)
+        if solutions.shape[1:] != self.tau.shape[:1]:
+            raise ValueError(f"deposit needs solutions as rows of {len(self.tau)}, not the shape {solutions.shape}")
         if amounts.shape != (len(solutions),):
             raise ValueError(f"deposit needs one amount a solution: {len(solutions)}, not the shape {amounts.shape}")
         if self.graph.split:
@@ -40,7 +43,7 @@ class Pheromone:
         elif self.graph.walk == "tour":
             self.deposit_on_tours(solutions, amounts, rho)
         else:
-            _deposit_on_choices(self.tau, self.graph.candidates, solutions, amounts, rho)
+            _deposit_on_choices(self.tau, self.graph.candidates, self.graph.choices, solutions, amounts, rho)
 
     def deposit_on_tours(self, tours: Ints, amounts: Floats, rho: float = 1.0) -> None:
         """The same on the arcs of closed tours, even where solutions are groupings."""
@@ -54,38 +57,32 @@ def _decay(tau: Floats, rho: float, floor: float) -> None:
             tau[node, slot] = max(rho * tau[node, slot], floor)
 
 
-@kernel(allocates=False)
-def slot_of(candidates: Ints, node: int, choice: int) -> int:
-    """Where `choice` stands in the node's candidate list, or -1."""
-    for slot in range(candidates.shape[1]):
-        if candidates[node, slot] == choice:
-            return slot
-    return -1
-
-
-@kernel(allocates=False)
-def _lay(tau: Floats, candidates: Ints, node: int, choice: int, amount: float, rho: float) -> None:
-    slot = slot_of(candidates, node, choice)
-    if slot >= 0:
-        tau[node, slot] = rho * tau[node, slot] + amount
-
-
-@kernel(allocates=False)
+@kernel
 def _deposit_on_arcs(tau: Floats, candidates: Ints, tours: Ints, amounts: Floats, rho: float, symmetric: bool) -> None:
-    for ant in range(len(amounts)):
-        node = tours[ant, -1]
-        for following in tours[ant]:
-            _lay(tau, candidates, node, following, amounts[ant], rho)
-            if symmetric:
-                _lay(tau, candidates, following, node, amounts[ant], rho)
-            node = following
+    neighbours = np.empty((len(amounts), len(tau)), np.int32)
+    for backwards in range(1 + symmetric):
+        for ant in range(len(amounts)):
+            previous = tours[ant, -1]
+            for node in tours[ant]:
+                neighbours[ant, unsigned(node if backwards else previous)] = previous if backwards else node
+                previous = node
+        _deposit_on_choices(tau, candidates, len(tau), neighbours, amounts, rho)
 
 
-@kernel(allocates=False)
-def _deposit_on_choices(tau: Floats, candidates: Ints, solutions: Ints, amounts: Floats, rho: float) -> None:
-    for ant in range(len(amounts)):
-        for node in range(len(tau)):
-            _lay(tau, candidates, node, solutions[ant, node], amounts[ant], rho)
+@kernel
+def _deposit_on_choices(
+    tau: Floats, candidates: Ints, choices: int, solutions: Ints, amounts: Floats, rho: float
+) -> None:
+    """Node by node, so that one table tells all ants where a choice stands in the candidate list."""
+    slots = np.zeros(choices, np.uint32)
+    for node in range(len(tau)):
+        for slot in range(tau.shape[1]):
+            slots[unsigned(candidates[node, slot])] = slot
+        for ant in range(len(amounts)):
+            choice = solutions[ant, node]
+            slot = slots[unsigned(choice)]  # left over from another node, if the choice is no candidate
+            laid = rho * tau[node, slot] + amounts[ant]
+            tau[node, slot] = laid if candidates[node, slot] == choice else tau[node, slot]
 
 
 @kernel(allocates=False)

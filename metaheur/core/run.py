@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from metaheur.core.problem import Problem
 
 _STEPS_BETWEEN_CLOCK_READINGS = 500_000
+_ITEMS_SCORED_AT_ONCE = 30_000
 _TARGET_SLACK = 1e-9
 
 
@@ -106,7 +107,11 @@ class Run:
         affordable = self._evaluation_limit - self.evaluations
         if affordable < len(solutions):
             solutions = solutions[: max(1, int(affordable))]
-        objective, violation = self.problem.score(solutions)
+        if self.budget.seconds and solutions.size > _ITEMS_SCORED_AT_ONCE:
+            objective, violation = self._score_in_time(solutions)
+            solutions = solutions[: len(objective)]
+        else:
+            objective, violation = self.problem.score(solutions)
         self.batch = batch = Batch(solutions, -objective if self.problem.maximize else objective, violation)
         self.evaluations += len(objective)
         if not math.isfinite(objective.dot(violation)):  # one product finds a NaN or an infinity in either
@@ -120,6 +125,16 @@ class Run:
             if self._reaches_target(*key):
                 self._stopped = self._stopped or "target"
         return batch
+
+    def _score_in_time(self, solutions: Ints) -> tuple[Floats, Floats]:
+        """A huge batch that is ready only when time is up gets a short grace. Its other rows are dropped."""
+        deadline, rows, scores = 1.02 * self._time_limit, max(1, _ITEMS_SCORED_AT_ONCE // solutions.shape[1]), []
+        for first in range(0, len(solutions), rows):
+            scores.append(self.problem.score(solutions[first : first + rows]))
+            if self.seconds > deadline:
+                break
+        objective, violation = map(np.concatenate, zip(*scores, strict=True))
+        return objective, violation
 
     def stop_reason(self) -> str | None:
         """Why the run is over, or None while it goes on."""

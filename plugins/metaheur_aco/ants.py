@@ -15,7 +15,9 @@ class Ants(Part):
     alpha: float = param(1.0, "Weight of the pheromone. 0 ignores it.", ge=0, le=100, tune=(0, 5))
     beta: float = param(1.0, "Weight of the visibility. 0 ignores it.", ge=0, le=100, tune=(0, 5))
     ants: int | None = param(None, "Ants an iteration. By default, one starts on each node.", ge=1, le=10_000)
-    candidates: int | None = param(None, "Length of the candidate lists. By default 20 for tsp, otherwise all.", ge=1)
+    candidates: int | None = param(
+        None, "Length of the candidate lists. By default 20 for tsp, 30 above 1,000 machines, otherwise all.", ge=1
+    )
     q0: float = param(0.0, "Chance of taking the heaviest choice outright, as in the Ant Colony System.", ge=0, le=1)
     xi: float = param(0.0, "Local update: share by which a chosen τ moves back to its start level.", ge=0, le=1)
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metaheur import Floats, Graph, Ints, Stream, below, inline, kernel, shuffle, slot_of, uniform, unsigned
+from metaheur import Floats, Graph, Ints, Stream, below, inline, kernel, shuffle, uniform, unsigned
 
 # Two such factors multiply to a normal number, so no weight is 0 and none is denormal.
 LEAST_FACTOR = 1e-150
@@ -18,7 +18,7 @@ class Colony(NamedTuple):
     weights: Floats
     """τ^α · η^β, up to a factor for each row."""
     scale: Floats
-    """The τ of each row that counts as 1."""
+    """The factor that brings the greatest τ of each row to 1."""
     points: Floats
     distances: Floats
     alpha: float
@@ -56,32 +56,35 @@ def weigh(colony: Colony) -> None:
         highest = colony.start_level
         for slot in range(colony.tau.shape[1]):
             highest = max(highest, colony.tau[node, slot])
-        colony.scale[node] = max(highest, LEAST_FACTOR)
-        for slot in range(colony.tau.shape[1]):
-            _reweigh(colony, node, slot)
+        colony.scale[node] = 1 / max(highest, LEAST_FACTOR)
+        if colony.alpha == 1.0:  # the usual case, in a loop that compiles to vector code
+            for slot in range(colony.tau.shape[1]):
+                _reweigh(colony, node, slot, 1.0)
+        else:
+            for slot in range(colony.tau.shape[1]):
+                _reweigh(colony, node, slot, colony.alpha)
 
 
 @inline
-def _reweigh(colony: Colony, node: int, slot: int) -> None:
-    trail = max(colony.tau[node, slot] / colony.scale[node], 0.0)
-    if colony.alpha != 1.0:
-        trail **= colony.alpha
-    colony.weights[node, slot] = max(trail, LEAST_FACTOR) * colony.appeal[node, slot]
+def _reweigh(colony: Colony, node: int, slot: int, alpha: float) -> None:
+    trail = max(colony.tau[node, slot] * colony.scale[node], 0.0)
+    colony.weights[node, slot] = max(trail if alpha == 1.0 else trail**alpha, LEAST_FACTOR) * colony.appeal[node, slot]
 
 
 @inline
 def _choose(colony: Colony, node: int, free: Floats, running: Floats, stream: Stream) -> int:
     """The slot of a free candidate, drawn in proportion to its weight, or -1. `free` holds 1 or 0: no branches."""
+    weights, candidates = colony.weights[unsigned(node)], colony.candidates[unsigned(node)]
     if colony.q0 > 0.0 and uniform(stream) < colony.q0:
         best, heaviest = -1, 0.0
         for slot in range(len(running)):
-            weight = colony.weights[node, slot] * free[unsigned(colony.candidates[node, slot])]
+            weight = weights[slot] * free[unsigned(candidates[slot])]
             if weight > heaviest:
                 best, heaviest = slot, weight
         return best
     total = 0.0
     for slot in range(len(running)):
-        total += colony.weights[node, slot] * free[unsigned(colony.candidates[node, slot])]
+        total += weights[slot] * free[unsigned(candidates[slot])]
         running[slot] = total
     if total == 0.0:
         return -1
@@ -97,14 +100,22 @@ def _wear(colony: Colony, node: int, slot: int) -> None:
     """The local update of the Ant Colony System."""
     if slot >= 0:
         colony.tau[node, slot] += colony.xi * (colony.start_level - colony.tau[node, slot])
-        _reweigh(colony, node, slot)
+        _reweigh(colony, node, slot, colony.alpha)
+
+
+@inline
+def _slot_of(candidates: Ints, node: int, choice: int) -> int:
+    for slot in range(candidates.shape[1]):
+        if candidates[node, slot] == choice:
+            return slot
+    return -1
 
 
 @inline
 def _wear_arc(colony: Colony, node: int, following: int) -> None:
-    _wear(colony, node, slot_of(colony.candidates, node, following))
+    _wear(colony, node, _slot_of(colony.candidates, node, following))
     if colony.symmetric:
-        _wear(colony, following, slot_of(colony.candidates, following, node))
+        _wear(colony, following, _slot_of(colony.candidates, following, node))
 
 
 @inline

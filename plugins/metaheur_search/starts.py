@@ -13,7 +13,8 @@ class Random(Part):
     count: int = param(1, "Solutions at a time.", ge=1, le=10_000)
 
     def initialize(self, run: Run) -> Ints:
-        return run.problem.random_solutions(self.count, run.rng)
+        counts = (rows.stop - rows.start for rows in run.slices(self.count, 50 * run.problem.size))
+        return np.concatenate([run.problem.random_solutions(count, run.rng) for count in counts])
 
     def build(self, run: Run) -> Ints:
         return self.initialize(run)

@@ -25,7 +25,7 @@ _MILLION = 10**6
 
 def prove(run: Run) -> tuple[bool, float]:
     """Look for layouts better than the run's best until none is left. Returns whether that is proved, and a bound."""
-    program, bound = _Program(run.problem.layout_model()), -math.inf
+    program, bound = Program(run.problem.layout_model()), -math.inf
     if program.rounded:
         run.notes.append("For CP-SAT, flows or intra_weight were rounded, so its proof holds to about 7 digits.")
     while not run.out_of_time:
@@ -57,7 +57,7 @@ def prove(run: Run) -> tuple[bool, float]:
     return False, bound
 
 
-class _Program:
+class Program:
     def __init__(self, model: Model) -> None:
         self.cp, self.rules, size = cp_model.CpModel(), model.rules, len(model.busy)
         self.loops = range(model.rules.loops)

@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from metaheur import Floats, Ints
+from metaheur import Floats, Ints, nearest_points
 from metaheur_tagv.model import Links, Model, Points, build_links
 
 _NEAR = 8
@@ -32,7 +31,7 @@ def build_sites(model: Model) -> Sites:
     near: Ints = np.zeros((0, 0), np.int32)
     if model.rules.separate_zones:
         points, of_machine = np.unique(points, axis=0, return_inverse=True)
-        near = _nearest(points)
+        near = nearest_points(points, min(_NEAR, len(points) - 1)) if len(points) > 1 else np.zeros((1, 1), np.int32)
     of_machine, count, links = of_machine.ravel().astype(np.int32), len(points), model.links
     sources, targets = np.repeat(of_machine, np.diff(links.first)), of_machine[links.partner]
     once = sources < targets
@@ -48,8 +47,3 @@ def build_sites(model: Model) -> Sites:
         points=np.ascontiguousarray(points),
         near=np.ascontiguousarray(near, dtype=np.int32),
     )
-
-
-def _nearest(points: Points) -> Ints:
-    ranks = [min(rank, len(points)) for rank in range(2, _NEAR + 2)]
-    return KDTree(points).query(points, ranks)[1]

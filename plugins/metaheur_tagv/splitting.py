@@ -36,17 +36,19 @@ def _settle_cut(rules: Rules, links: Links, tour: Ints, layout: Ints, intra: Flo
     """Try every place for the cut in front of `loop`, keep the best, and say whether it moved."""
     first, last, before = cuts[loop - 1] + SMALLEST_LOOP, cuts[loop + 1] - SMALLEST_LOOP, cuts[loop]
     best, least = before, _merit(rules, intra)
-    for place in range(first, before):
-        transfer(links, layout, intra, tour[place], loop)
-    for place in range(first, last + 1):
-        if place > first:
-            transfer(links, layout, intra, tour[place - 1], loop - 1)
-        violation, cost = _merit(rules, intra)
-        if violation < least[0] or (violation == least[0] and cost < least[1]):
-            best, least = place, (violation, cost)
-    for place in range(best, last):
-        transfer(links, layout, intra, tour[place], loop)
-    cuts[loop] = best
+    flows = best_flows = intra[loop - 1], intra[loop]
+    for step in range(-1, 2, 2):
+        cut, target = before, loop if step < 0 else loop - 1
+        while first <= cut + step <= last:
+            transfer(links, layout, intra, tour[min(cut, cut + step)], target)
+            cut += step
+            violation, cost = _merit(rules, intra)
+            if violation < least[0] or (violation == least[0] and cost < least[1]):
+                best, least, best_flows = cut, (violation, cost), (intra[loop - 1], intra[loop])
+        cuts[loop] = before if step < 0 else best
+        intra[loop - 1], intra[loop] = flows if step < 0 else best_flows
+        for place in range(first, last):
+            layout[tour[place]] = loop - (place < cuts[loop])
     return bool(best != before)
 
 

@@ -4,9 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from metaheur import Floats, Ints, inline, kernel, unsigned
+from metaheur import Floats, Ints, inline, kernel, nearest_points, unsigned
 
 EUCLIDEAN, EUC_2D, CEIL_2D, ATT, GEO, EXPLICIT = range(6)
 KINDS = {"EUCLIDEAN": EUCLIDEAN, "EUC_2D": EUC_2D, "CEIL_2D": CEIL_2D, "ATT": ATT, "GEO": GEO, "EXPLICIT": EXPLICIT}
@@ -83,8 +82,8 @@ def nearest_neighbours(metric: Metric, count: int) -> Neighbours:
     if metric.kind == EXPLICIT:
         found = np.argpartition(metric.data, count, axis=1)[:, : count + 1]
     else:
-        found = KDTree(metric.data).query(metric.data, count + 1)[1]
-    cities = np.sort(found, axis=1).astype(np.int32)
+        found = nearest_points(metric.data, count)
+    cities = np.ascontiguousarray(found, np.int32)
     distances = _distances_from_each(metric, cities)
     order = np.argsort(distances, axis=1, kind="stable")[:, :count]
     return Neighbours(np.take_along_axis(cities, order, 1), np.take_along_axis(distances, order, 1))

@@ -13,7 +13,12 @@ from metaheur.analysis.statistics import holm, run_tests
 def frame(**algorithms):
     """Each algorithm's objectives, instances by seeds. None has failed, and a string is infeasible."""
     rows = [
-        {"algorithm": name, "instance": f"i{instance}", "seed": seed, "objective": float(value or math.nan)}
+        {
+            "algorithm": name,
+            "instance": f"i{instance}",
+            "seed": seed,
+            "objective": math.nan if value is None else float(value),
+        }
         | {"feasible": isinstance(value, int | float), "seconds": 1.0, "evaluations": 10, "budget": ""}
         for name, instances in algorithms.items()
         for instance, values in enumerate(instances)

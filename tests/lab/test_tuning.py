@@ -45,7 +45,7 @@ class Dial(Part):
             raise RuntimeError("no luck")
         run.problem.unit *= math.nan if self.fault == "nan" else 1
         level = 1 + 0.1 * (self.x - 3) ** 2 + 0.05 * math.log10(self.y / 0.01) ** 2
-        dice = np.random.default_rng([run.rng.integers(2**31), int(run.problem.size * self.x * 1e6)])
+        dice = np.random.default_rng([run.rng.integers(2**31), int(self.x * 1e6), hash(run.problem.unit) % 2**31])
         return [[50 if self.fault == "cheats" else int(10_000 * level * (1 + self.noise * dice.random()))]]
 
 class Flat(Part):

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare
 
-from metaheur import Graph
+from metaheur import Graph, Pheromone
 from metaheur.core.stream import new_stream
 from metaheur_aco.walking import new_colony, walk_assignments, walk_tours, weigh
+from metaheur_tagv import generate_plant
 from support import begin
 
 TAU = np.array([[1.0, 2, 3], [4, 1, 1], [2, 2, 5], [1, 3, 1]])
@@ -103,3 +104,24 @@ def test_one_ant_starts_on_each_machine():
     pipeline.constructor.start(run)
     pipeline.constructor.build(run)
     assert run.memory.tours[:, 0].tolist() == list(range(6))
+
+
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_deposits_on_candidate_lists_match_a_full_matrix(symmetric):
+    rng = np.random.default_rng(1)
+    candidates = np.array([rng.permutation(np.delete(np.arange(9), node))[:4] for node in range(9)], np.int32)
+    pheromone = Pheromone(Graph("tour", 9, candidates, np.ones((9, 4)), symmetric), 6)
+    tours, amounts, full = np.array([rng.permutation(9) for _ in range(6)]), rng.random(6), np.ones((9, 9))
+    for tour, amount in zip(tours, amounts, strict=True):
+        full[tour, np.roll(tour, -1)] += amount
+        full[np.roll(tour, -1), tour] += amount * symmetric
+    pheromone.deposit(tours, amounts)
+    assert pheromone.tau == pytest.approx(np.take_along_axis(full, candidates, 1))
+
+
+@pytest.mark.parametrize("placed", [False, True])
+def test_short_candidate_lists_hold_the_most_visible_machines(placed):
+    problem = begin(generate_plant(40, 4, placed=placed), "tagv")[1].problem
+    full, short = problem.graph(None), problem.graph(25)
+    assert np.sort(short.visibility) == pytest.approx(np.sort(full.visibility)[:, -25:])
+    assert all(len({machine, *row}) == 26 for machine, row in enumerate(short.candidates))
