@@ -25,9 +25,9 @@ from metaheur_tagv.moves import new_moves
 from metaheur_tagv.paths import assignment_csv
 from metaheur_tagv.plant import SETTINGS, Plant, plant_from_document, plant_from_python
 from metaheur_tagv.scoring import SMALLEST_LOOP, score_layouts
+from metaheur_tagv.slicing import random_zones
 from metaheur_tagv.tables.headers import Hints
 from metaheur_tagv.tables.workbook import read_layout, read_plant
-from metaheur_tagv.untangling import random_zones
 from metaheur_tagv.visibility import plant_graph
 
 if TYPE_CHECKING:
@@ -160,7 +160,6 @@ class TandemLoops(Problem):
         return new_moves(self.model)
 
     def random_solutions(self, count: int, rng: np.random.Generator) -> Ints:
-        """Where zones must not overlap, each is the region nearest to a random machine."""
         if not self.model.rules.separate_zones:
             return super().random_solutions(count, rng)
         return np.array([random_zones(self.model, rng) for _ in range(count)])

@@ -1,19 +1,13 @@
 """From any assignment of sites to zones that do not touch, with few changes."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from metaheur import Ints, Stream, below, inline, kernel
 from metaheur_tagv.floor import NOWHERE, Floor, clear, enter, leave, meet, outline, squared_distance, try_to_add
-from metaheur_tagv.model import Model, Points
+from metaheur_tagv.model import Points
 from metaheur_tagv.sites import Sites
 
 _ROUNDS = 12
-
-
-def random_zones(model: Model, rng: np.random.Generator) -> Ints:
-    centres = model.points[rng.choice(len(model.points), model.rules.loops, replace=False)]
-    return KDTree(centres).query(model.points)[1].astype(np.int32)
 
 
 def untangle(floor: Floor, sites: Sites, layout: Ints, stream: Stream) -> Ints:
