@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from metaheur.lab.comparing import compare
     from metaheur.lab.conformance import ConformanceError, check
     from metaheur.lab.delivery import sync
+    from metaheur.lab.examples import init
     from metaheur.lab.experiments import ExperimentResult, dry_run, run
     from metaheur.lab.results import results
     from metaheur.lab.solving import score, solve, sweep
@@ -68,6 +69,7 @@ _NAMES_BY_MODULE = {
     "lab.comparing": "compare",
     "lab.conformance": "ConformanceError check",
     "lab.delivery": "sync",
+    "lab.examples": "init",
     "lab.experiments": "ExperimentResult dry_run run",
     "lab.results": "results",
     "lab.solving": "score solve sweep",
@@ -109,6 +111,7 @@ __all__ = [
     "dry_run",
     "header_key",
     "import_extra",
+    "init",
     "inline",
     "is_total",
     "kernel",

@@ -44,3 +44,10 @@ def workspace(tmp_path, empty_database):
     (tmp_path / "runs").mkdir()
     shutil.copy(empty_database, tmp_path / "runs")
     return tmp_path / "runs"
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """Drawing takes longer than the runs of most tests."""
+    for module in ("metaheur.analysis.report", "metaheur.lab.comparing"):
+        monkeypatch.setattr(f"{module}.rendered", lambda *_: None)

@@ -29,6 +29,14 @@ def _options(
     """Assemble a metaheuristic from parts, tune it, compare variants, and find every run again."""
 
 
+@app.command()
+def init(folder: Annotated[Path, Argument(help="By default, the current folder.")] = Path()) -> None:
+    """Write example configs and plants into a folder."""
+    with command() as answer:
+        written = metaheur.init(folder)
+        answer(None, lambda: texts.initialised(folder, written))
+
+
 for _command in (solving.solve, solving.score, solving.sweep):
     app.command()(_command)
 

@@ -6,6 +6,7 @@ import json
 import textwrap
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -16,6 +17,17 @@ def columns(rows: Iterable[Sequence[Any]], indent: str = "") -> str:
     cells = [[str(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return "\n".join(indent + "  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+def initialised(folder: Path, written: list[Path]) -> str:
+    tries = (
+        f"solve {folder / 'plants/gearbox.yaml'}",
+        f"run {folder / 'configs/demo.yaml'}",
+        f"tune {folder / 'configs/alpha-beta-rho.yaml'}",
+        "ui",
+    )
+    done = f"Wrote {len(written)} files." if written else "The examples are there already, and were left as they are."
+    return "\n  metaheur ".join([f"{done} Try:", *tries])
 
 
 def solved(result: Result) -> str:

@@ -21,7 +21,7 @@ from metaheur.core.settings import Settings
 
 MAX_RUNS = 1_000_000
 MAX_SEED = 2**63 - 1
-_RESERVED_NAMES = ("solve", "mlflow.db", "mlflow.db.lock", "mlartifacts")
+_RESERVED_NAMES = ("solve", "mlflow.db", "mlflow.db.lock", "mlflow.db.before-upgrade", "mlartifacts")
 
 
 def check_name(name: str) -> str:

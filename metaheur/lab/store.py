@@ -2,8 +2,12 @@
 
 import logging
 import os
+import shutil
 import sqlite3
-from contextlib import closing
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -38,33 +42,54 @@ def connect(workspace: Path) -> "MlflowClient":
     for name, value in MLFLOW_DEFAULTS.items():
         os.environ.setdefault(name, value)
     from mlflow import MlflowClient
+    from mlflow.exceptions import MlflowException
 
     logging.getLogger("alembic").setLevel(logging.WARNING)
     with FileLock(workspace / "mlflow.db.lock"):
-        if not os.environ.get("MLFLOW_TRACKING_URI"):
-            _prepare(workspace / "mlflow.db")
-        return MlflowClient(tracking_uri(workspace))
+        if os.environ.get("MLFLOW_TRACKING_URI"):
+            return MlflowClient(tracking_uri(workspace))
+        database = workspace / "mlflow.db"
+        if not database.exists():
+            _create(database)
+        _follow_move(database)
+        try:
+            return MlflowClient(_sqlite_uri(database))
+        except MlflowException as error:
+            if "out-of-date database schema" not in str(error):
+                raise
+        _upgrade(database)
+        return MlflowClient(_sqlite_uri(database))
 
 
 def _sqlite_uri(database: Path) -> str:
     return f"sqlite:///{database.resolve().as_posix().replace('%', '%25').replace('?', '%3F')}"
 
 
-def _prepare(database: Path) -> None:
-    if not database.exists():
-        _create(database)
-    _follow_move(database)
+@contextmanager
+def _draft_of(database: Path) -> Iterator[Path]:
+    """A database whose creation or upgrade was cut short is unusable, so both happen under another name."""
+    for leftover in database.parent.glob(".mlflow-*"):
+        leftover.unlink()
+    yield (draft := database.with_name(f".mlflow-{os.urandom(4).hex()}.db"))
+    draft.replace(database)
 
 
 def _create(database: Path) -> None:
-    """Under another name first: a database whose creation was cut short is unusable."""
     from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 
-    for leftover in database.parent.glob(".mlflow-*"):
-        leftover.unlink()
-    draft = database.with_name(f".mlflow-{os.urandom(4).hex()}.db")
-    SqlAlchemyStore(_sqlite_uri(draft), (database.parent.resolve() / ARTIFACTS).as_uri()).engine.dispose()
-    draft.replace(database)
+    with _draft_of(database) as draft:
+        SqlAlchemyStore(_sqlite_uri(draft), (database.parent.resolve() / ARTIFACTS).as_uri()).engine.dispose()
+
+
+def _upgrade(database: Path) -> None:
+    """A newer MLflow refuses the database of an older one until it is migrated."""
+    with _draft_of(database) as draft:
+        shutil.copy(database, draft)
+        command = [sys.executable, "-m", "mlflow", "db", "upgrade", _sqlite_uri(draft)]
+        if subprocess.run(command, capture_output=True).returncode:
+            raise RuntimeError("the database cannot be migrated. Did a newer MLflow write it?")
+        backup = shutil.copy(database, database.with_name("mlflow.db.before-upgrade"))
+    logging.getLogger("metaheur").warning("Migrated %s to this MLflow. The old one is kept as %s.", database, backup)
 
 
 def _follow_move(database: Path) -> None:

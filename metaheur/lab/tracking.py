@@ -17,6 +17,7 @@ from metaheur.lab.workspace import yaml_text
 
 _CURVE_POINTS = 40
 _BATCH = 100
+_PAGE = 250
 
 
 class _Sent(NamedTuple):
@@ -78,7 +79,7 @@ class Tracker:
         ours, token = f"tags.`metaheur.journal` = '{self.journal_id}'", None
         while True:
             page = self.client.search_runs(
-                [self.experiment_id], ours, ViewType.ALL, 250, ["attributes.start_time ASC"], token
+                [self.experiment_id], ours, ViewType.ALL, _PAGE, ["attributes.start_time ASC"], token
             )
             for run in page:
                 tags, record_id = run.data.tags, run.data.tags["metaheur.id"]

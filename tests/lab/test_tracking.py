@@ -1,8 +1,10 @@
 import json
+import os
 import shutil
 import subprocess
 
 import metaheur
+from metaheur.lab import tracking
 from support import COMMAND, GEARBOX, artifact, mlflow_client, solve, tracked, untimed
 
 EXPERIMENT = {
@@ -10,6 +12,7 @@ EXPERIMENT = {
     "instances": [str(GEARBOX)],
     "algorithms": {"paper": "paper-aco", "greedy": {"preset": "paper-aco", "constructor": {"beta": 5}}},
     "seeds": 2,
+    "report": False,
     "budget": {"iterations": 5},
 }
 
@@ -28,7 +31,9 @@ def test_a_solve_is_tracked_whole_and_its_config_repeats_it(workspace):
     assert json.loads(artifact(run, "solution.json").read_text())["solution"] == result.solution
 
     assert untimed(solve(GEARBOX, algorithm=artifact(run, "config.yaml"))) == untimed(result) | {"algorithm": "config"}
-    (repeated,) = metaheur.run(artifact(run, "config.yaml"), track=False).table().itertuples()
+    (repeated,) = (
+        metaheur.run(artifact(run, "config.yaml"), overrides={"report": False}, track=False).table().itertuples()
+    )
     assert (repeated.solution, repeated.evaluations, repeated.seed) == (result.solution, result.evaluations, 7)
 
 
@@ -43,6 +48,30 @@ def test_runs_nest_under_their_experiment(workspace):
     (parent,) = tracked(workspace, "experiment")
     assert [run.data.tags["mlflow.parentRunId"] for run in tracked(workspace)] == [parent.info.run_id] * 4
     assert artifact(parent, "results.csv").read_text().count("\n") == 5
+
+
+def test_running_again_doubles_nothing_across_pages_and_with_a_quote_in_the_name(workspace, monkeypatch):
+    monkeypatch.setattr(tracking, "_PAGE", 2)
+    metaheur.run(EXPERIMENT, workers=1)
+    metaheur.run(EXPERIMENT | {"seeds": 3}, workers=1)
+    assert (len(tracked(workspace)), len(tracked(workspace, "experiment"))) == (6, 1)
+
+
+class Awkward(metaheur.Part):
+    note: str = ""
+
+    def initialize(self, run):
+        run.metrics |= {"hits@[k=5] (%), a+b": 3, "../up": 1, "endless": float("inf")}
+        return run.problem.random_solutions(1, run.rng)
+
+
+def test_keys_and_values_that_mlflow_would_refuse_or_bend(workspace, monkeypatch):
+    monkeypatch.delenv("MLFLOW_DISABLE_TELEMETRY")
+    metaheur.solve(GEARBOX, None, {"preset": "random-search", "initializer": Awkward(note="x" * 7000)}, iterations=0)
+    (run,) = tracked(workspace)
+    assert (run.data.metrics["hits__k_5_ ____ a_b"], "endless" in run.data.metrics) == (3, False)
+    assert "x" * 7000 in artifact(run, "config.yaml").read_text()
+    assert os.environ["MLFLOW_DISABLE_TELEMETRY"] == os.environ["MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT"] == "true"
 
 
 def test_a_deleted_experiment_is_followed_by_a_numbered_one(workspace):

@@ -10,7 +10,6 @@ from optuna.storages.journal import JournalFileBackend, JournalStorage
 
 import metaheur
 from metaheur import InputError
-from metaheur.analysis import report
 from metaheur.analysis.gain import measure_gain
 from metaheur.lab.tuning.trials import score
 from support import COMMAND, GEARBOX, artifact, cli, solve, tracked, write
@@ -71,12 +70,6 @@ def scenario():
     for power in range(5):  # instances whose objectives differ ten-thousandfold
         write(f"train/{power}.json", {"unit": 10**power})
         write(f"test/{power}.json", {"unit": 3 * 10**power})
-
-
-@pytest.fixture
-def no_figures(monkeypatch):
-    """Drawing takes longer than these studies do."""
-    monkeypatch.setattr(report, "rendered", lambda *_: None)
 
 
 def tune(workers=1, track=False, workspace=None, **changes):

@@ -54,7 +54,12 @@ def test_a_script_part_is_found_beside_its_config_and_runs_in_workers():
     manual.write_files("docs/plugins.md")
     os.renames("my_update.py", "folder/my_update.py")
     algorithm = {"preset": "mmas", "update": {"name": "my_update.py:BestFew", "evaporation": 0.2}}
-    config = {"instances": f"{GEARBOX}", "algorithms": {"mine": algorithm}, "budget": {"iterations": 5}}
+    config = {
+        "instances": f"{GEARBOX}",
+        "algorithms": {"mine": algorithm},
+        "budget": {"iterations": 5},
+        "report": False,
+    }
     (row,) = metaheur.run(write("folder/e.yaml", config), workers=1, track=False).table().itertuples()
     assert row.solution == solve(GEARBOX, None, write("folder/a.yaml", algorithm), iterations=5).solution
 

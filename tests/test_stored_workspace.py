@@ -1,0 +1,68 @@
+"""What a release stored has to open in every later one."""
+
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import optuna
+import pytest
+from optuna.storages.journal import JournalFileBackend, JournalStorage
+
+import metaheur
+from metaheur import InputError
+from support import artifact, solve, tracked
+
+
+@pytest.fixture
+def stored(tmp_path):
+    """The database is kept as SQL text, and was written by the oldest supported MLflow."""
+    shutil.copytree(Path(__file__).parent / "fixtures/format-1", tmp_path, dirs_exist_ok=True)
+    runs = (tmp_path / "workspace").rename(tmp_path / "runs")
+    with closing(sqlite3.connect(runs / "mlflow.db")) as database:
+        database.executescript((runs / "mlflow.sql").read_text())
+    return runs
+
+
+def test_experiments_open_whole(stored, no_figures):
+    runs = metaheur.results("experiment")
+    assert runs[["algorithm", "seed"]].to_numpy().tolist() == [
+        ["paper", 1],
+        ["paper", 2],
+        ["default", 1],
+        ["default", 2],
+    ]
+    for run in runs.itertuples():
+        assert (
+            metaheur.score("plant.yaml", run.solution, track=False).objective
+            == run.objective
+            == run.trace[-1].objective
+        )
+    assert len(metaheur.compare("experiment", track=False).pairs) == 1
+    assert metaheur.dry_run("experiment.yaml")["runs"] == 4
+
+
+def test_studies_open_whole(stored, no_figures):
+    storage = JournalStorage(JournalFileBackend(str(stored / "study/optuna.log")))
+    (name,) = optuna.get_all_study_names(storage)
+    assert len(optuna.load_study(study_name=name, storage=storage).trials) == 2
+    assert metaheur.results("study").algorithm.tolist()[:2] == ["trial 0", "trial 1"]
+    assert solve("plant.yaml", None, stored / "study/best.yaml").iterations == 2
+    assert len(metaheur.tune("study.yaml", overrides={"trials": 3}, workers=1, track=False).trials) == 3
+
+
+def test_mlflow_runs_open_and_are_not_sent_again(stored):
+    assert metaheur.sync()
+    runs = tracked(stored)
+    assert len(runs) == len(metaheur.results("experiment")) + len(metaheur.results("study"))
+    assert len(solve("plant.yaml", None, artifact(runs[0], "config.yaml")).solution["loops"]) == 2
+
+
+def test_a_journal_from_a_later_release_is_refused_and_a_damaged_line_is_passed_over(stored, caplog):
+    journal = stored / "experiment/journal.jsonl"
+    text = journal.read_text()
+    journal.write_text(text.replace('"kind":"run"', "?", 1))
+    assert (len(metaheur.results("experiment")), "is damaged" in caplog.text) == (3, True)
+    journal.write_text(text.replace('"format":1', '"format":2'))
+    with pytest.raises(InputError, match="Upgrade metaheur"):
+        metaheur.results("experiment")
