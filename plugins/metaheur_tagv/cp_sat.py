@@ -5,7 +5,7 @@ ruled out if it fails, so the proof is for the five constraints as they are defi
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import combinations
 from typing import Any
@@ -20,15 +20,20 @@ from metaheur_tagv.scoring import LEAST_CP, LEAST_CPK, SLACK, SMALLEST_LOOP
 
 _LARGEST = 10**8  # squares of the model's numbers, and their sums, stay inside 64 bits
 _MOST_WITH_GEOMETRY = 45  # the clauses grow with the fourth power of the machines
+_WORK_WITHOUT_A_CLOCK = 30.0  # in CP-SAT's own units, of roughly a second, which keep a result repeatable
 _MILLION = 10**6
 
 
 def prove(run: Run) -> tuple[bool, float]:
     """Look for layouts better than the run's best until none is left. Returns whether that is proved, and a bound."""
-    program, bound = Program(run.problem.layout_model()), -math.inf
+    bound = -math.inf
+    try:
+        program = Program(run.problem.layout_model(), lambda: run.out_of_time)
+    except TimeoutError:
+        return False, bound
     if program.rounded:
         run.notes.append("For CP-SAT, flows or intra_weight were rounded, so its proof holds to about 7 digits.")
-    while not run.out_of_time:
+    while run.allowance(1):
         feasible = not run.best.violation[0]
         if feasible:
             program.cp.add(program.objective <= program.value_of(run.best.solutions[0]) - 1)
@@ -37,6 +42,8 @@ def prove(run: Run) -> tuple[bool, float]:
         solver.parameters.random_seed = int(run.rng.integers(2**31))
         if run.budget.seconds:
             solver.parameters.max_time_in_seconds = max(0.0, run.budget.seconds - run.seconds)
+        else:
+            solver.parameters.max_deterministic_time = _WORK_WITHOUT_A_CLOCK
         status = solver.solve(program.cp)
         if status == cp_model.INFEASIBLE:
             return True, bound
@@ -52,13 +59,18 @@ def prove(run: Run) -> tuple[bool, float]:
             program.cp.add_bool_or([~row[loop] for row, loop in zip(program.member, layout, strict=True)])
         if status != cp_model.OPTIMAL:
             # CP-SAT catches Ctrl-C itself, and may stop a little before its time limit.
-            run.stop("seconds" if run.budget.seconds and run.progress > 0.8 else "interrupted")
+            spent = (
+                run.progress if run.budget.seconds else solver.response_proto.deterministic_time / _WORK_WITHOUT_A_CLOCK
+            )
+            run.stop("interrupted" if spent < 0.8 else "seconds" if run.budget.seconds else "work limit")
             break
     return False, bound
 
 
 class Program:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, out_of_time: Callable[[], bool] = bool) -> None:
+        """A large model takes seconds to build, so this raises TimeoutError once `out_of_time` says so."""
+        self._out_of_time = out_of_time
         self.cp, self.rules, size = cp_model.CpModel(), model.rules, len(model.busy)
         self.loops = range(model.rules.loops)
         self.member = [[self.cp.new_bool_var("") for _ in self.loops] for _ in range(size)]
@@ -100,6 +112,10 @@ class Program:
         self.unit = scale * self.weight.denominator
         self.rounded = exact is None or float(self.weight) != self.rules.intra_weight
 
+    def _check_time(self) -> None:
+        if self._out_of_time():
+            raise TimeoutError
+
     def _variable(self, expression: Any) -> Any:
         variable = self.cp.new_int_var(0, self.total, "")
         self.cp.add(variable == expression)
@@ -108,6 +124,7 @@ class Program:
     def _both(self, a: int, b: int) -> list[Any]:
         """For each loop, whether both machines are in it."""
         if (a, b) not in self._together:
+            self._check_time()
             self._together[a, b] = both = [self.cp.new_bool_var("") for _ in self.loops]
             for together, first, second in zip(both, self.member[a], self.member[b], strict=True):
                 self.cp.add_bool_and([first, second]).only_enforce_if(together)
@@ -123,6 +140,7 @@ class Program:
             size = sum(row[loop] for row in self.member)
             self.cp.add(size >= SMALLEST_LOOP)
             for place, machine in enumerate(order):
+                self._check_time()
                 if loop:
                     earlier = [self.member[other][loop - 1] for other in order[:place]]
                     self.cp.add_bool_or([~self.member[machine][loop], *earlier])
@@ -171,6 +189,7 @@ class Program:
             same[pair] = same[pair[::-1]] = self.cp.new_bool_var("")
             self.cp.add(same[pair] == sum(self._both(*pair)))
         for reasons, consequence in _contacts(points):
+            self._check_time()
             self.cp.add_bool_or([*(~same[pair] for pair in reasons), same[consequence]])
 
 

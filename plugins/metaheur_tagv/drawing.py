@@ -13,6 +13,7 @@ from metaheur_tagv.paths import plan_paths
 from metaheur_tagv.plant import Plant
 
 _MOST_NAMES = 70
+_MOST_FIGURES = 12
 _MOST_PIXELS = 500
 
 
@@ -85,6 +86,11 @@ def _draw_chart(axes: Axes, plant: Plant, figures: Figures) -> None:
         extent=(0, size, size, 0),
         interpolation="nearest",
     )
+    for (row, column), flow in np.ndenumerate(chart) if size <= _MOST_FIGURES else ():
+        shade = "white" if flow > 0.4 * chart.max() else "black"
+        axes.text(
+            column + 0.5, row + 0.5, number(flow) if flow else "", ha="center", va="center", size=6.5, color=shade
+        )
     axes.figure.colorbar(image, ax=axes, shrink=0.6, label="flow")
     for loop, (end, count) in enumerate(zip(figures.sizes.cumsum(), figures.sizes, strict=True)):
         axes.add_patch(

@@ -56,7 +56,11 @@ class Exact(Part):
                 f"Proved by {method}: {'this layout is optimal' if feasible else 'no layout is feasible'}."
             )
         else:
-            found = f"This layout is at most {1 - bound / (objective or 1):.1%} above the optimum." if feasible else ""
+            found = (
+                f"This layout is at most {objective / bound - 1:.1%} above the optimum."
+                if feasible and bound > 0
+                else ""
+            )
             run.notes.append(f"NOT PROVED: the budget ended first. No layout is below {number(bound)}. {found}".strip())
 
 

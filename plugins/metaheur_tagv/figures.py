@@ -61,7 +61,7 @@ class Figures:
             "cp": math.inf if even or not sigma else tolerance / (3 * sigma),
             "cpk": math.inf if even or not sigma else (tolerance - worst) / (3 * sigma),
             "tolerance": tolerance,
-            "tolerance_needed": six_sigma_tolerance(worst, sigma) if self.rules.six_sigma else worst,
+            "tolerance_needed": _rounded_up(six_sigma_tolerance(worst, sigma) if self.rules.six_sigma else worst),
         }
         return metrics | ({"workloads": self.workloads} if math.isfinite(self.rules.agv_time) else {})
 
@@ -92,18 +92,21 @@ def summarise(figures: Figures, names: list[str]) -> str:
     for name, rule in _rules_in_words(figures).items():
         verdict = "not applied" if rule is None else "BROKEN" if getattr(figures.violations, name) else "met"
         lines.append(f"{name:<10} {verdict:<7} {rule or ''}".rstrip())
-    if remedies := _remedies(figures):
-        lines += ["", "No feasible layout was found, and this is the nearest. To accept it, relax:", *remedies]
+    if any(figures.violations):
+        lines += ["", "This layout is not feasible. To accept it, relax:", *_remedies(figures)]
     return "\n".join(lines)
 
 
 def _rules_in_words(figures: Figures) -> dict[str, str | None]:
     rules = figures.rules
+    sigma = rules.tolerance / (3 * LEAST_CP)
     workload = f"the busiest vehicle needs {number(figures.workloads.max())} of {number(rules.agv_time)}"
     return {
         "size": "at least 2 machines in each loop",
         "balance": f"every share within {1 / rules.loops:.1%} ± {rules.tolerance:.1%}",
-        "six_sigma": f"Cp ≥ {LEAST_CP:g} and Cpk ≥ {LEAST_CPK:g}" if rules.six_sigma else None,
+        "six_sigma": f"Cp ≥ {LEAST_CP:g} and Cpk ≥ {LEAST_CPK:g}, which holds the shares' σ to {sigma:.1%}"
+        if rules.six_sigma
+        else None,
         "workload": workload if math.isfinite(rules.agv_time) else None,
         "overlap": "no two zones touch" if rules.separate_zones else None,
     }
@@ -116,7 +119,7 @@ def _remedies(figures: Figures) -> list[str]:
     if not figures.intra.any():
         remedies.append("  (no flow stays inside any loop, so the loops have no shares to balance)")
     if broken.balance or broken.six_sigma:
-        needed = _rounded_up(figures.metrics()["tolerance_needed"])
+        needed = figures.metrics()["tolerance_needed"]
         if needed <= 1:
             remedies.append(f"  the tolerance: --set problem.tolerance={needed:g}")
         if broken.six_sigma:
@@ -130,5 +133,6 @@ def _remedies(figures: Figures) -> list[str]:
 
 
 def _rounded_up(value: float) -> float:
-    unit = 10.0 ** (math.floor(math.log10(value)) - 3)
-    return math.ceil(value / unit) * unit
+    """To four digits, so that the figure as printed is enough."""
+    unit = 10.0 ** (math.floor(math.log10(value or 1)) - 3)
+    return float(f"{math.ceil(value / unit - 1e-9) * unit:.4g}")

@@ -41,25 +41,23 @@ def assignment_csv(plant: Plant, figures: Figures) -> str:
     """For a placed plant, in the order of each guide path."""
     if plant.positions is None or not plant.is_placed:
         listed = [(name, loop + 1) for loop, names in enumerate(figures.members(plant.names)) for name in names]
-        text = csv_text([("machine", "loop"), *listed])
-    else:
-        paths = plan_paths(plant, figures.layout)
-        transfers: dict[int, list[str]] = {}
-        for machine, other in (*paths.transfers, *(pair[::-1] for pair in paths.transfers)):
-            transfers.setdefault(machine, []).append(f"loop {figures.layout[other] + 1}")
-        rows = [
-            (
-                plant.names[machine],
-                loop,
-                stop,
-                *plant.positions[machine].tolist(),
-                ", ".join(transfers.get(machine, [])),
-            )
-            for loop, path in enumerate(paths.stops, 1)
-            for stop, machine in enumerate(path.tolist(), 1)
-        ]
-        text = csv_text([("machine", "loop", "stop", "x", "y", "transfer"), *rows])
-    return text if text.isascii() else f"\ufeff{text}"  # Excel reads accents only after a byte-order mark
+        return csv_text([("machine", "loop"), *listed], for_excel=True)
+    paths = plan_paths(plant, figures.layout)
+    transfers: dict[int, list[str]] = {}
+    for machine, other in (*paths.transfers, *(pair[::-1] for pair in paths.transfers)):
+        transfers.setdefault(machine, []).append(f"loop {figures.layout[other] + 1}")
+    rows = [
+        (
+            plant.names[machine],
+            loop,
+            stop,
+            *plant.positions[machine].tolist(),
+            ", ".join(transfers.get(machine, [])),
+        )
+        for loop, path in enumerate(paths.stops, 1)
+        for stop, machine in enumerate(path.tolist(), 1)
+    ]
+    return csv_text([("machine", "loop", "stop", "x", "y", "transfer"), *rows], for_excel=True)
 
 
 def _transfer_gates(plant: Plant, layout: Ints, points: list[Floats], members: list[Ints]) -> Ints:

@@ -74,7 +74,10 @@ class TradeOff(Part):
                 (n, f.inter, float(f.intra.max()), f.objective, *(f.layout + 1).tolist())
                 for n, f in enumerate(front, 1)
             ]
-            run.files |= {"trade-off.csv": csv_text([header, *rows]), "trade-off.png": partial(_draw, front)}
+            run.files |= {
+                "trade-off.csv": csv_text([header, *rows], for_excel=True),
+                "trade-off.png": partial(_draw, front),
+            }
             run.notes.append(_table(front))
 
     def _front(self) -> Ints:
@@ -106,7 +109,7 @@ def _anneal(
 
 def _table(front: list[Figures]) -> str:
     shown = np.unique(np.geomspace(1, len(front), _PRINTED).round().astype(int)) if len(front) > _PRINTED else None
-    lines = [f"{len(front)} non-dominated layouts were found{'' if shown is None else ', among them'}:"]
+    lines = [f"Non-dominated layouts found: {len(front)}{'.' if shown is None else ', among them:'}"]
     lines.append("Point  Inter-loop flow  Heaviest loop  Objective")
     for point in range(1, len(front) + 1) if shown is None else shown:
         f = front[point - 1]

@@ -1,11 +1,14 @@
 """From-to charts."""
 
 import math
+import re
 from collections.abc import Collection, Iterable
 
-from metaheur import Row, Sheet, header_key, is_total
+import numpy as np
+
+from metaheur import Floats, Row, Sheet, is_total
 from metaheur_tagv.tables.arcs import Arc, Flows, amount
-from metaheur_tagv.tables.headers import HEADER_ROWS, Hints, Table
+from metaheur_tagv.tables.headers import HEADER_ROWS, Hints, Table, direction_of
 
 _WIDEST_SEARCH = 200
 
@@ -35,11 +38,43 @@ def _machine_lines(table: Table) -> tuple[list[Row], list[int]]:
         row for row in rows if row.cells[labels].casefold() in across or any(_has_digit(row.cell(c)) for c in columns)
     ]
     columns = [c for c in columns if header.cells[c].casefold() in down or any(_has_digit(row.cell(c)) for row in rows)]
+    grid = np.array([[_rough_value(row.cell(column)) for column in columns] for row in rows]).reshape(
+        len(rows), -1 if columns else 0
+    )
+    rows, columns = rows[: len(rows) - _ends_in_sums(grid)], columns[: len(columns) - _ends_in_sums(grid.T)]
     if len(rows) < len(below) or len(columns) < len(
         [cell for c, cell in enumerate(header.cells) if cell and c != labels]
     ):
         sheet.remarks.append("totals or notes left out")
     return rows, columns
+
+
+def _rough_value(cell: str) -> float:
+    """Good enough to spot sums: with any decimal mark but one that could separate thousands."""
+    digits = re.sub(r"[.,](?=\d{3}(?!\d))|[\s'’]", "", cell).replace(",", ".")
+    return float(digits) if re.fullmatch(r"[0-9]{1,20}(\.[0-9]*)?", digits) else 0.0
+
+
+def _ends_in_sums(grid: Floats) -> bool:
+    """Whatever its label, a last line that adds up the others holds totals. A few numbers could do so by chance."""
+    addends = np.count_nonzero(grid[:-1], axis=0)
+    return bool(
+        len(grid) > 3 and addends.sum() > 3 and addends.max() > 1 and np.allclose(grid[-1], grid[:-1].sum(axis=0))
+    )
+
+
+def _runs_from_column_to_row(table: Table) -> bool:
+    """By the corner, such as To/From or From →, or by a label above the header or left of the rows."""
+    header, labels, rows = table.header, table.columns["machine"], table.sheet.rows
+    corner, place = header.cell(labels), rows.index(header)
+    if arrow := re.search(r"(\w+)\s*↓", corner):
+        return direction_of(arrow[1]) == ["to"]
+    above = [cell for cell in rows[place - 1].cells[labels + 1 :] if cell] if place else []
+    left = [cell for cell in rows[place + 1].cells[:labels] if cell]
+    return direction_of(corner) == ["to", "from"] or any(
+        len(cells) == 1 and len(cells[0].split()) <= 2 and direction_of(cells[0]) == [role]
+        for cells, role in ((above, "from"), (left if labels < 3 else [], "to"))
+    )
 
 
 def _has_digit(cell: str) -> bool:
@@ -56,7 +91,7 @@ def read_chart(table: Table, hints: Hints, known: Collection[str]) -> Flows:
 
     across, down = [header.cells[column] for column in columns], [row.cells[labels] for row in rows]
     flows = Flows("a from-to chart", [Arc(name, name, 0.0, header) for name in across], across)
-    transposed = header_key(header.cell(labels)) in ("to from", "nach von")
+    transposed = _runs_from_column_to_row(table)
     for name, row in zip(down, rows, strict=True):
         flows.arcs.append(Arc(name, name, 0.0, row))
         for other, column in zip(across, columns, strict=True):

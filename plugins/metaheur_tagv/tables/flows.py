@@ -1,10 +1,11 @@
 """Recognises the form in which a table gives flows, and reads the forms that have named columns."""
 
+import math
 import re
 from collections.abc import Callable, Collection, Iterator
 from functools import partial
 
-from metaheur import Row, Sheet, header_key
+from metaheur import Row, Sheet, header_key, is_total
 from metaheur_tagv.tables.arcs import NOTHING, Arc, Flows, amount
 from metaheur_tagv.tables.chart import find_chart, read_chart
 from metaheur_tagv.tables.headers import Hints, Table, find_table, step_columns
@@ -12,6 +13,9 @@ from metaheur_tagv.tables.routes import split_clearly, split_route
 
 Reader = Callable[[Collection[str]], Flows]
 """Reads a recognised table, given the machines' names where another table lists them."""
+
+
+FORMS = (("from", "to", "flow"), ("part", "demand", "routing"), ("part", "machine", "demand"))
 
 
 def recognise_flows(sheet: Sheet, hints: Hints) -> Reader | None:
@@ -41,6 +45,10 @@ def _arcs(table: Table, hints: Hints, known: Collection[str]) -> Flows:
         table.check_width(row)
         flows.arcs.append(Arc(table.text(row, "from"), table.text(row, "to"), amount(table.sheet, row, column), row))
     _remark_on_blanks(table, rows, column)
+    for last in flows.arcs[-1:]:
+        is_sum = math.isclose(2 * last.flow, sum(arc.flow for arc in flows.arcs))
+        if is_sum and is_total(f"{last.source} {last.target}", among_words=True):
+            table.sheet.remarks.append(f"the total in row {flows.arcs.pop().row.line} left out")
     return flows
 
 
@@ -63,7 +71,10 @@ def _routings(table: Table, hints: Hints, known: Collection[str]) -> Flows:
 def _routes(table: Table, hints: Hints, rows: list[Row], known: Collection[str]) -> Iterator[list[str]]:
     if "routing" not in table.columns:
         steps = step_columns(table.header)
-        yield from ([row.cell(step) for step in steps if not NOTHING.fullmatch(row.cell(step))] for row in rows)
+        yield from (
+            [row.cell(step) for step in steps if not NOTHING.fullmatch(row.cell(step).lower().replace("n/a", ""))]
+            for row in rows
+        )
         return
     column = table.columns["routing"]
     spills = column == len(table.header.cells) - 1  # a routing may run on through the cells to its right
@@ -73,6 +84,10 @@ def _routes(table: Table, hints: Hints, rows: list[Row], known: Collection[str])
         table.text(row, "routing")
         if not spills:
             table.check_width(row)
+        if re.match(r"\d{4}-\d\d-\d\d\b", route):
+            raise table.sheet.error(
+                f"{route[:10]} is a date. Did the spreadsheet turn a routing into one?", row, column
+            )
         machines = split_route(route, sure, hints.route_separator)
         if machines is None:
             raise table.sheet.error(

@@ -1,7 +1,7 @@
 """Finds a table's header row, and what its columns mean."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,22 +15,23 @@ _SYNONYMS = {
     "from": "from source src origin start sender von quelle de desde origen origine",
     "to": "to target destination dest dst sink end receiver nach ziel senke vers a hasta destino",
     "flow": f"flow flows trips loads load moves pallets frequency weight count value demand fluss flux flujo {_AMOUNT}",
-    "part": "part parts product item job sku article component teil artikel produkt piece pieza",
-    "demand": f"demand batch lot flow loads bedarf demande demanda {_AMOUNT}",
-    "routing": "routing routings route sequence path process-plan process operations steps machines arbeitsplan gamme",
+    "part": "part parts product item job sku article component material teil artikel produkt piece pieza",
+    "demand": f"demand per-year per-week annual flow loads bedarf jahresbedarf jahresmenge demande demanda {_AMOUNT}",
+    "routing": "routing routings route sequence path process-plan process operations steps machines "
+    "arbeitsplan arbeitsfolge gamme",
     "operation": "operation op step seq sequence order position arbeitsgang vorgang",
     "machine": "machine machines station workstation work-center work-centre workcenter resource equipment "
     "department dept maschine arbeitsplatz maquina poste name id",
-    "x": "x xpos xcoord easting",
-    "y": "y ypos ycoord northing",
+    "x": "x xpos xcoord easting abscisse",
+    "y": "y ypos ycoord northing ordonnee",
     "unit_time": "unit-time unittime time-per-unit cycle-time processing-time process-time handling-time time "
-    "stuckzeit zeit",
+    "stuckzeit taktzeit zeit",
     "loop": "loop zone cell group cluster agv schleife boucle",
 }
 _WORDS = {role: [word.replace("-", " ") for word in words.split()] for role, words in _SYNONYMS.items()}
 # As parts of a longer header, these say nothing.
 _WHOLE_ONLY = {"a", "de", "name", "id", "start", "end", "process", "position", "order", "machines", "time"}
-_STEP = re.compile(r"(?:op|operation|step|stage|machine|station) ?\d+")
+_STEP = re.compile(r"(?:op|operation|step|stage|machine|station) ?\d+|(?:first|last|final) (?:op|operation|step)")
 
 
 class Hints(NamedTuple):
@@ -57,6 +58,7 @@ class Table:
         lone_cells_count = self.columns.get("machine") == 0 and (len(self.columns) == 1 or "part" in self.columns)
         while rows and len(rows[-1].cells) == 1 and not lone_cells_count:
             rows.pop()
+        self._remark_on_columns()
         if skipped := sorted({row.line for row in below} - {row.line for row in rows}):
             self.sheet.remarks.append(f"totals or notes in row {', '.join(map(str, skipped[:5]))} left out")
         return rows
@@ -71,12 +73,21 @@ class Table:
             cause = "has more cells than the header. Is there a decimal comma, or a comma in a name, without quotes?"
             raise self.sheet.error(cause, row)
 
+    def _remark_on_columns(self) -> None:
+        names, used = self.header.cells, {*self.columns.values(), *step_columns(self.header)}
+        renamed = ((role.replace("_", " "), names[column]) for role, column in self.columns.items())
+        self.sheet.remarks += [f"{name!r} as {role}" for role, name in renamed if header_key(name) != role]
+        if unused := [repr(name) for column, name in enumerate(names) if name and column not in used]:
+            self.sheet.remarks.append(f"not used: {', '.join(unused[:6])}")
+
     def _is_aside(self, row: Row) -> bool:
         filled = [cell for cell in row.cells if cell]
         words = [cell for cell in filled if re.search(r"[^\d\s.,'’+-]", cell)]
         if all(re.fullmatch(r"\(\D*\)|\[\D*\]", cell) for cell in filled):
             return True
-        return (len(words) == 1 and is_total(words[0])) or (len(filled) == 1 and filled[0].startswith("#"))
+        return (len(words) == 1 and is_total(words[0], among_words=True)) or (
+            len(filled) == 1 and filled[0].startswith("#")
+        )
 
 
 def step_columns(header: Row) -> list[int]:
@@ -102,6 +113,23 @@ def find_table(sheet: Sheet, hints: Hints, required: tuple[str, ...], optional: 
                     raise sheet.error(f"the columns {names} could each be the {role}. {remedy}", row)
             return Table(sheet, row, {role: columns[0] for role, columns in claims.items()})
     return None
+
+
+def nearest_miss(sheets: list[Sheet], hints: Hints, forms: Iterable[tuple[str, ...]]) -> str | None:
+    """Which column the most promising header lacks."""
+    tries = [(sheet, row, form) for form in forms for sheet in sheets for row in sheet.rows[:HEADER_ROWS]]
+    sheet, row, form = max(tries, key=lambda one: len(_claims(one[1], hints, one[2])) / len(one[2]))
+    found = _claims(row, hints, form)
+    if 2 * len(found) < len(form) or not (lacking := [role for role in form if role not in found]):
+        return None
+    place = f"sheet {sheet.name!r}, row {row.line}" if sheet.name else f"line {row.line}"
+    remedy = f"Name it with --set 'problem.columns.{lacking[0]}=HEADER'"
+    return f"{place} has {' and '.join(found)}, but no {lacking[0]}. {remedy}"
+
+
+def direction_of(label: str) -> list[str]:
+    """The words of a label that mean from or to, in their order."""
+    return [role for word in header_key(label).split() for role in ("from", "to") if word in _WORDS[role]]
 
 
 def _claims(row: Row, hints: Hints, roles: tuple[str, ...]) -> dict[str, list[int]]:

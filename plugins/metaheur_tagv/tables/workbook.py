@@ -10,13 +10,13 @@ import numpy as np
 from metaheur import Floats, InputFile, Row, Sheet, as_typed, read_sheets, suggestion
 from metaheur_tagv.plant import LARGEST_VALUE, Plant, check_size
 from metaheur_tagv.tables.arcs import DECIMAL_REMEDY, Flows
-from metaheur_tagv.tables.flows import Reader, recognise_flows
-from metaheur_tagv.tables.headers import Hints, Table, check_hints, find_table
+from metaheur_tagv.tables.flows import FORMS, Reader, recognise_flows
+from metaheur_tagv.tables.headers import Hints, Table, check_hints, find_table, nearest_miss
 
 log = logging.getLogger("metaheur")
 
 _MEASURES = ("x", "y", "unit_time")
-_FORMS = (
+_NO_FORM = (
     "no table of flows was recognised. It needs the columns from, to and flow; or part, demand and routing; or part, "
     "operation, machine and demand; or it is a chart with the machines along both sides. Name unusual headers, as in "
     "--set 'problem.columns={from: Quelle, to: Senke, flow: Menge}'. For another problem than tagv, give --problem"
@@ -76,9 +76,14 @@ def _flow_sheet(file: InputFile, sheets: list[Sheet], hints: Hints) -> tuple[She
                 f"has no sheet {hints.sheet!r}. {suggestion(hints.sheet, (s.name for s in sheets if s.name))}"
             )
         sheets = [named[hints.sheet.casefold()]]
+    else:  # a chart of distances looks just like one of flows
+        sheets = [
+            sheet for sheet in sheets if not re.search(r"distan|entfern", (sheet.name or "").casefold())
+        ] or sheets
     found = [(sheet, reader) for sheet in sheets if (reader := recognise_flows(sheet, hints))]
     if not found:
-        raise file.error(_FORMS)
+        hint = nearest_miss(sheets, hints, FORMS)
+        raise file.error(f"no table of flows was recognised: {hint}" if hint else _NO_FORM)
     if len(found) > 1:
         names = ", ".join(repr(sheet.name) for sheet, _ in found)
         raise file.error(f"the sheets {names} each hold flows. Choose one with --set problem.sheet=NAME")
@@ -150,6 +155,11 @@ def _name_machines(sheet: Sheet, flows: Flows, machines: _Machines | None) -> tu
             exact.add(name)
     if respelt := sorted(spellings.keys() - exact):
         sheet.remarks.append(f"{respelt[0]!r} taken as {folded[respelt[0].casefold()]!r}")
+    alike: dict[str, str] = {}
+    for name in names:
+        if (other := alike.setdefault(re.sub(r"[\W_]|(?<!\d)0+", "", name.casefold()), name)) != name:
+            sheet.remarks.append(f"{other!r} and {name!r} taken as different machines")
+            break
     names = [str(name) for name in (names if machines else sorted(names, key=_natural))]
     places = {name: place for place, name in enumerate(names)}
     return names, {name: places[name if name in exact else folded[name.casefold()]] for name in spellings}

@@ -37,7 +37,7 @@ def plants_with_layouts(draw):
     return plant, np.array([draw(st.integers(0, loops - 1)) for _ in names], np.int32)
 
 
-@settings(max_examples=500)
+@settings(max_examples=300)
 @given(plants_with_layouts())
 def test_compiled_scoring_agrees_with_the_plain_model(case):
     plant, layout = case

@@ -49,6 +49,7 @@ def test_exact_out_of_time_gives_its_layout_and_its_bound():
     assert (result.feasible, result.stopped, result.metrics["proved"]) == (True, "seconds", False)
     assert 0 < result.metrics["bound"] < result.objective
     assert "NOT PROVED" in result.summary
+    assert f"at most {result.objective / result.metrics['bound'] - 1:.1%} above" in result.summary
 
 
 @needs_shared

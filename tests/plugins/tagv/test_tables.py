@@ -65,6 +65,11 @@ def test_every_form_however_it_was_saved(form, saved_as):
         "Note,Trips per week,DESTINATION,Source Machine\nx,1200.5,007,NA\n,1230.5,Fräse 2,007\n,30,Saw,Fräse 2\n",
         ARCS.replace("flow\n", "flow\n,,(pallets)\n") + "Source: the planners' export\n",
         "007,Saw,Remark,NA,Fräse 2,From\n1200.5,,new,,,NA\n,,,,1230.5,007\n,30,,,,Fräse 2\n,,,,,Saw\n,,,,,A note\n",
+        ARCS + "Total,All,2461\n",
+        ARCS.replace("007,Fräse", "NA Total,,1200.5\n007,Fräse"),
+        ",,From\n,,NA,007,Fräse 2,Saw\nTo,007,1200.5\n,Fräse 2,,1230.5\n,Saw,,,30\n,NA\n",
+        "Vers/De,NA,007,Fräse 2,Saw\n007,1200.5\nFräse 2,,1230.5\nSaw,,,30\nNA\n",
+        "Part,Batch size,Parts per year,Op 1,Op 2,Final op\nP1,5,1200.5,NA,007,Fräse 2\nP2,9,30,007,Fräse 2,Saw\n",
         ARCS + "Total,,2461\n",
         ARCS.replace("Fräse 2,Saw,30", "FRÄSE 2,Saw,10\nFräse 2,saw,20\nSaw,NA,-"),
         ",007,Fräse 2,Saw,NA,Total\nNA,1200.5,,,,1200.5\n007,,1230.5,,,1230.5\nFräse 2,,,30,,30\n"
@@ -113,6 +118,8 @@ def test_the_user_can_name_columns_and_settle_what_is_ambiguous():
         (CHART + "Saw,,1\n", "line 6, column 1: the machine 'Saw' stands twice"),
         (CHART + ",4\n", "line 6: this row has no machine's name"),
         ("from,to,flow\n", "no rows"),
+        ("Part,Yearly need,Routing\nP,5,A B\n", "line 1 has part and routing, but no demand"),
+        ("demand,routing\n5,2026-03-02\n", "is a date"),
         ("", "is empty"),
     ],
 )
@@ -132,6 +139,19 @@ def test_a_workbook_with_a_sheet_of_machines(form, caplog):
     (line,) = caplog.messages
     assert "from sheet 'Flows' of plant.xlsx" in line
     assert line.endswith("5 machines, 3 arcs, total flow 2,461. Sheets not used: 'Notes'.")
+
+
+@pytest.mark.parametrize(("column", "row"), [("Gesamtergebnis", "Gesamtergebnis"), ("Out", "In"), ("Alle", "Alle")])
+def test_totals_are_known_by_their_sums_whatever_their_label(column, row):
+    plant = read("t.csv", f";A;B;C;D;{column}\nA;;10;5;;15\nB;;;20;;20\nC;;;;30;30\nD;;;;;0\n{row};0;10;25;30;65\n")
+    assert (plant.names, plant.flows.sum()) == (list("ABCD"), 65)
+
+
+def test_merged_cells_and_a_sheet_of_distances():
+    book = openpyxl.load_workbook(save_workbook(Distances=CHART, Flows="from,to,flow\nA,B,1\n,C,2"))
+    book["Flows"].merge_cells("A4:A5")
+    book.save("plant.xlsx")
+    assert flows_of(read("plant.xlsx")) == {("A", "B"): 1, ("A", "C"): 2}
 
 
 def test_two_sheets_of_flows_need_a_choice():
