@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from metaheur.core.parsing import as_numbers, numbers_in, parse_permutation
     from metaheur.core.part import Part, param
     from metaheur.core.pheromone import Pheromone
-    from metaheur.core.population import Population
+    from metaheur.core.population import Incumbent, Population
     from metaheur.core.problem import Problem
     from metaheur.core.result import Result
     from metaheur.core.run import Run
@@ -56,7 +56,7 @@ _NAMES_BY_MODULE = {
     "core.parsing": "as_numbers numbers_in parse_permutation",
     "core.part": "Part param",
     "core.pheromone": "Pheromone",
-    "core.population": "Population",
+    "core.population": "Incumbent Population",
     "core.problem": "Problem",
     "core.result": "Result",
     "core.run": "Run",
@@ -85,6 +85,7 @@ __all__ = [
     "ExperimentResult",
     "Floats",
     "Graph",
+    "Incumbent",
     "InputError",
     "InputFile",
     "Ints",

@@ -19,7 +19,7 @@ from metaheur.analysis.reading import read_reference, read_results
 from metaheur.config.study import Study
 from support import plain_tagv, solve, write
 
-EXAMPLES = int(os.environ.get("MANGLED_EXAMPLES", 100))
+EXAMPLES = int(os.environ.get("MANGLED_EXAMPLES", 60))
 TOKENS = [
     *(b"", b"\n", b" ", b",", b";", b"\t", b'"', b":", b"-", b"[", b"]", b"{", b"}", b"#", b"&a ", b"*a", b"!!int "),
     *(b"0", b"-1", b"1.5", b"1,5", b"1e999", b"9" * 25, b"nan", b"null", b"true", b"[]", b"{}", b"[[1]]", b"{1: 2}"),

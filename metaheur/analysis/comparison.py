@@ -46,6 +46,8 @@ class Comparison:
     instances: list[dict[str, Any]]
     """A row for each algorithm on each instance."""
     maximize: bool
+    gaps_to: str
+    """What gaps are measured from: "reference" or "best found"."""
     report: Path | None = None
 
     def to_dict(self) -> dict[str, Any]:
@@ -59,8 +61,9 @@ def analyse(frame: pd.DataFrame, maximize: bool, reference: Mapping[str, float])
     tests = run_tests(runs)
     overall = [dict(zip(_OVERALL, plain(row), strict=True)) for row in _overall(runs, tests)]
     per_instance = [dict(zip(_PER_INSTANCE, plain(row), strict=True)) for row in _per_instance(runs)]
+    gaps_to = "reference" if runs.references.given.any() else "best found"
     said = verdict(runs, tests), cautions(runs, tests)
-    return Comparison(*said, tests.pairs, tests.friedman_p, overall, per_instance, maximize), runs, tests
+    return Comparison(*said, tests.pairs, tests.friedman_p, overall, per_instance, maximize, gaps_to), runs, tests
 
 
 def _overall(runs: Runs, tests: Tests) -> Iterator[list[Any]]:
@@ -95,11 +98,10 @@ def _per_instance(runs: Runs) -> Iterator[list[Any]]:
 
 def comparison_report(title: str, comparison: Comparison, runs: Runs, tests: Tests) -> Report:
     report = Report(title, comparison.verdict, comparison.cautions)
-    base = "the given reference" if runs.references.given.any() else "the best that any run found"
     report.section(
         "Ranking",
-        f"Gaps are in percent from {base}. The mean gap and its 95% bootstrap interval cover feasible runs only; ranks "
-        "and tests cover all runs. Seconds and evaluations are medians.",
+        f"Gaps are in percent from the {comparison.gaps_to}. The mean gap and its 95% bootstrap interval cover "
+        "feasible runs only; ranks and tests cover all runs. Seconds and evaluations are medians.",
     )
     report.table(_table("algorithms", comparison.algorithms))
     caption = "Critical-difference diagram. A bar joins algorithms that do not differ significantly."

@@ -34,6 +34,8 @@ class Gain:
         figures = f"On {where}, the gain is {self.mean:.2f}{self.measure} "
         figures += f"(95% interval {self.low:.2f} to {self.high:.2f}), over {self.pairs} pairs of runs."
         sentences = [claim, figures]
+        if self.low <= 0 < self.mean:
+            sentences.append("A gain is neither shown nor ruled out. More test instances or test_seeds would tell.")
         if min(self.feasible) < self.pairs:
             sentences.append(f"Feasible runs: {self.feasible[0]} at the start, {self.feasible[1]} tuned.")
         if self.instances < _LEAST_INSTANCES:

@@ -39,12 +39,17 @@ class StudyFindings:
             return ["Every trial failed, so nothing was chosen."]
         unbeaten = ["Tuning did not help.", "No trial beat the starting configuration, so that is the choice."]
         states = [trial["state"] for trial in self.trials]
-        effort = f"Trial {self.chosen} was chosen from {len(states)}, in {self.runs:,} runs."
+        effort = f"Trial {self.chosen} was chosen from {len(states)}, in {self.runs:,} runs besides the test."
         effort += f" Racing stopped {states.count('pruned')} early, and saved {self.runs_saved:,} runs." * (
             "pruned" in states
         )
         effort += f" Failed trials: {states.count('failed')}." * ("failed" in states)
         effort += " The space has no further setting to try." * self.exhausted
+        scores = [trial["score"] for trial in self.scored()]
+        if (ties := scores.count(min(scores))) > 2:
+            effort += (
+                f" {ties} trials tie for the best score, so the plots say little: try harder instances or shorter runs."
+            )
         return [*(self.gain.sentences() if self.gain else unbeaten), effort]
 
     def scored(self, *dimensions: Dimension) -> list[dict[str, Any]]:
@@ -76,6 +81,8 @@ def study_report(findings: StudyFindings, config: str, versions: Mapping[str, st
     rows_of_trials = [
         [t[column] for column in columns] + [t["point"].get(name) for name in names] for t in findings.trials
     ]
+    if findings.chosen is not None:
+        rows_of_trials[findings.chosen][1] += ", chosen"
     report.table(Table("trials", (*columns, *names), rows_of_trials))
     report.how_to_repeat(config, versions)
     return report

@@ -27,6 +27,9 @@ def verdict(runs: Runs, tests: Tests) -> list[str]:
         return [f"No run found a feasible solution {where}, so there is no winner."]
     if (runs.frame.groupby("instance").cost.nunique() == 1).all() or _tie_on_every_seed(runs):
         return [f"No difference: {listed(runs.algorithms)} tie on every run {where}."]
+    ended = runs.frame.groupby("algorithm", sort=False).objective.count()
+    if len(ended[ended > 0]) == 1:
+        return [f"Every run of {listed(ended.index[ended == 0])} failed, so this says nothing of how good it would be."]
     beaten = {
         name: [pair.b if pair.a == name else pair.a for pair in tests.pairs if pair.winner == name]
         for name in tests.mean_ranks or runs.algorithms

@@ -53,7 +53,7 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Run an experiment, or what is missing of it."""
-    with command(as_json) as answer:
+    with command(as_json, resumes=True) as answer:
         if dry_run:
             size = metaheur.dry_run(config, overrides=overrides(assignments), workers=workers, workspace=workspace)
             answer(size, lambda: texts.planned(size))
@@ -81,7 +81,7 @@ def tune(
     as_json: Json = False,
 ) -> None:
     """Tune an algorithm's parameters, and write best.yaml."""
-    with command(as_json) as answer:
+    with command(as_json, resumes=True) as answer:
         result = metaheur.tune(
             config,
             overrides=overrides(assignments),

@@ -37,7 +37,7 @@ class _ToStandardError(logging.Handler):
 
 
 @contextmanager
-def command(as_json: bool = False) -> Iterator[Callable[[Any, Callable[[], str]], None]]:
+def command(as_json: bool = False, resumes: bool = False) -> Iterator[Callable[[Any, Callable[[], str]], None]]:
     """Yields `answer(document, text)`, the only way to standard output. What plugins print goes to standard error."""
     for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(threads, "1")
@@ -58,7 +58,7 @@ def command(as_json: bool = False) -> Iterator[Callable[[Any, Callable[[], str]]
     except InputError as error:
         _fail(f"error: {error}", Status.BAD_INPUT)
     except KeyboardInterrupt:
-        _fail("Interrupted. Finished runs are kept.", Status.INTERRUPTED)
+        _fail("Interrupted." + " Finished runs are kept: run it again to resume." * resumes, Status.INTERRUPTED)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), output.fileno())
     except Exception as error:

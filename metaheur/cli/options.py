@@ -13,7 +13,7 @@ Set = Annotated[
 Workspace = Annotated[Path | None, Option(help="Where output goes. By default METAHEUR_WORKSPACE, or else ./runs.")]
 Workers = Annotated[int | None, Option(help="Worker processes. By default, one for each core.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")]
-NoTrack = Annotated[bool, Option("--no-track", help="Leave MLflow out.")]
+NoTrack = Annotated[bool, Option("--no-track", help="Leave MLflow out. A single solve then saves no files.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
 Instance = Annotated[Path, Argument(help="The instance file.", readable=False)]
 Problem = Annotated[str | None, Option(help="A problem's name. By default, the file's ending decides.")]

@@ -31,7 +31,13 @@ def initialised(folder: Path, written: list[Path]) -> str:
 
 
 def solved(result: Result) -> str:
-    verdict = "feasible" if result.feasible else "INFEASIBLE"
+    verdict = (
+        "feasible"
+        if result.feasible
+        else "INFEASIBLE"
+        if result.algorithm == "as-given"
+        else "INFEASIBLE: the nearest that was found"
+    )
     lines = [
         f"{result.instance} ({result.problem}): objective {result.objective:,.10g}, {verdict}",
         f"{result.algorithm}, seed {result.seed}: {result.iterations:,} iterations, "
@@ -90,9 +96,7 @@ def planned(size: dict[str, Any]) -> str:
 def experiment(result: ExperimentResult) -> str:
     lines = [f"{result.name}: {result.runs:,} runs, of which {result.reused:,} were there already."]
     if result.failed:
-        lines.append(
-            f"{result.failed:,} FAILED. Their tracebacks are in MLflow and in {result.folder / 'journal.jsonl'}."
-        )
+        lines.append(f"{result.failed:,} FAILED. Their tracebacks are in {result.folder / 'journal.jsonl'}.")
     if result.comparison:
         lines += ["", compared(result.comparison)]
     return "\n".join([*lines, f"Results: {result.folder / 'results.csv'}"])
@@ -109,7 +113,7 @@ def compared(comparison: Comparison) -> str:
         )
         for row in comparison.algorithms
     ]
-    table = columns([("algorithm", "mean rank", "feasible", "mean gap, %", "seconds"), *rows])
+    table = columns([("algorithm", "mean rank", "feasible", f"% from {comparison.gaps_to}", "seconds"), *rows])
     notes = [f"Note: {caution}" for caution in comparison.cautions]
     return "\n".join([*comparison.verdict, *notes, "", table, "", f"Report: {comparison.report}"])
 

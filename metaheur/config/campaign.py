@@ -21,6 +21,12 @@ from metaheur.core.settings import Settings
 
 MAX_RUNS = 1_000_000
 MAX_SEED = 2**63 - 1
+_MISPLACED = {
+    **dict.fromkeys(("space", "trials"), "It belongs to a study: use `metaheur tune`."),
+    "algorithms": "A study has one `algorithm`. For an experiment, use `metaheur run`.",
+    "constructor": "For a file that is one algorithm, use `metaheur solve INSTANCE --algorithm FILE`.",
+    **dict.fromkeys(("seconds", "iterations", "evaluations"), "It goes under `budget`."),
+}
 _RESERVED_NAMES = ("solve", "mlflow.db", "mlflow.db.lock", "mlflow.db.before-upgrade", "mlartifacts")
 
 
@@ -93,9 +99,16 @@ class Campaign(Settings):
         edits = dict(overrides or {})
         last = {key: edits.pop(key) for key in list(edits) if _is_pipeline_key(key)}
         with errors_in(file and file.path):
+            cls._check_kind(document)
             config = cls.checked(with_overrides(document, edits))
         config._file, config._last_layer = file.path if file else None, with_overrides({}, last)
         return config
+
+    @classmethod
+    def _check_kind(cls, document: Mapping[str, Any]) -> None:
+        """A key of another kind of file, or of another level, says more than its nearest spelling would."""
+        for key in (key for key in _MISPLACED if key in document and key not in cls.model_fields):
+            raise InputError(f"{key}: unknown key here. {_MISPLACED[key]}")
 
     @property
     def file(self) -> Path | None:

@@ -1,5 +1,6 @@
 """One chosen plugin with its parameters."""
 
+import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -91,6 +92,8 @@ class Choice:
         method = METHOD_OF_ROLE.get(self.role, "load")
         if not callable(getattr(kind, method, None)):
             raise InputError(f"{self.role}: {self.name} has no method {method!r}, so it cannot fill this role")
+        if self.role != "problem" and "run" in list(inspect.signature(getattr(kind, method)).parameters)[:-1]:
+            raise InputError(f"{self.role}: `run` should be the last argument of {self.name}.{method}")
 
 
 def choose(current: Choice | None, role: str, spec: Any, problem: str | None, base: Path) -> Choice | None:

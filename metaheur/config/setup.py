@@ -106,8 +106,9 @@ class Setup:
             kept = constructor.load_class().memory
             if kept is None or not issubclass(kept, written):
                 raise InputError(
-                    f"update: {update.name} writes a {written.__name__}, but the constructor {constructor.name} "
-                    f"keeps {f'a {kept.__name__}' if kept else 'no memory'}"
+                    f"update: {update.name} writes the memory {written.__name__}, "
+                    f"but the constructor {constructor.name} "
+                    f"keeps {kept.__name__ if kept else 'none'}"
                 )
 
 

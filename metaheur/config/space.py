@@ -198,6 +198,14 @@ def _dimensions(key: str, values: Any, start: Setup, base: Path, earlier: list[D
     if role := _role_chosen_by(key):
         return _part_choice(role, values, start, base)
     role = key.partition(".")[0]
+    owners = [
+        f"{part.role}.{name}"
+        for part in filter(None, start.parts.values())
+        for name in part.params
+        if name == key.rpartition(".")[2]
+    ]
+    if owners and key not in owners and role not in ("problem", "budget"):
+        raise InputError(f"unknown key. Did you mean {owners[0]!r}?")
     if role not in METHOD_OF_ROLE:
         raise InputError(
             f"a study tunes parts ({', '.join(METHOD_OF_ROLE)}). Other problem settings or budgets "
@@ -229,6 +237,10 @@ def _part_choice(role: str, options: Any, start: Setup, base: Path) -> list[Dime
 
 def _values(values: Any, part: Choice, parameter: str) -> Range | list[Any]:
     if isinstance(values, Mapping):
+        if not {"low", "high"} <= values.keys():
+            raise InputError(
+                f"a range is written {{low: 0, high: 5}}, with a space after each colon, not {brief(values)}"
+            )
         field = part.load_class().model_fields.get(parameter)
         whole = field is not None and int in (field.annotation, *get_args(field.annotation))
         return Range.checked({"int": whole, **values})

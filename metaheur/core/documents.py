@@ -59,7 +59,8 @@ def parse_yaml(text: str, scalars_as_text: bool = False) -> Any:
         raise
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
-        raise InputError(f"{line}{error.problem}") from None
+        tabs = ". Indent with spaces, not tabs" if re.search(r"(?m)^ *\t", text) else ""
+        raise InputError(f"{line}{error.problem}{tabs}") from None
     except (yaml.YAMLError, ValueError, KeyError, IndexError) as error:  # the last three come from tags such as !!int
         raise InputError(f"not valid YAML: {str(error).splitlines()[0][:200]}") from None
 

@@ -1,6 +1,7 @@
 """The memory of an ant colony."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from metaheur.core.arrays import Floats, Ints, unsigned
 from metaheur.core.graph import Graph
@@ -13,13 +14,36 @@ LEAST_PHEROMONE = 1e-100
 class Pheromone:
     """`tau[i, c]` is the pheromone on node i's choice `graph.candidates[i, c]`."""
 
+    __slots__ = ("_tau", "ants", "graph", "start_level", "tours")  # so that a misspelt name is an error
+
     def __init__(self, graph: Graph, ants: int) -> None:
         self.graph = graph
         self.ants = ants
-        self.tau = np.ones(graph.candidates.shape)
+        self._tau = np.ones(graph.candidates.shape)
         self.start_level = 1.0
         self.tours: Ints | None = None
         """The tours that the ants last walked, before any splitting or repair, where they walk tours."""
+
+    @property
+    def tau(self) -> Floats:
+        return self._tau
+
+    @tau.setter
+    def tau(self, values: Floats) -> None:
+        """Kernels hold on to the array, so new values are copied into it."""
+        if np.shape(values) != self._tau.shape:
+            raise ValueError(
+                f"tau has the shape {self._tau.shape}, not {np.shape(values)}: tau[i, c] is on node i's choice "
+                "graph.candidates[i, c]. To lay on pairs of node and choice, use add()"
+            )
+        self._tau[:] = values
+
+    def add(self, nodes: ArrayLike, choices: ArrayLike, amounts: ArrayLike) -> None:
+        """Lay on these choices of these nodes, such as the edges from i to j. What is no candidate is passed over."""
+        nodes, choices, amounts = (np.ravel(values) for values in np.broadcast_arrays(nodes, choices, amounts))
+        for ends, others in [(nodes, choices), (choices, nodes)][: 1 + self.graph.symmetric]:
+            pairs, slots = np.nonzero(self.graph.candidates[ends] == others[:, None])
+            np.add.at(self._tau, (ends[pairs], slots), amounts[pairs])
 
     def reset(self, level: float) -> None:
         """Put the same amount on every choice."""

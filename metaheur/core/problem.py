@@ -57,7 +57,7 @@ class Problem(Part):
 
     def score(self, solutions: Ints) -> tuple[Floats, Floats]:
         """The objective and the violation (0 where feasible) of each row."""
-        objective = [self.cost(solution.copy()) for solution in solutions]
+        objective = [float(self.cost(solution.copy())) for solution in solutions]
         violation = [sum(self.violations(solution).values()) for solution in solutions]
         return np.array(objective, dtype=np.float64), np.array(violation, dtype=np.float64)
 

@@ -1,10 +1,8 @@
 """The state of one search: the only owner of its budget, best solution, trace and random numbers."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,10 +10,8 @@ from metaheur.core import clock
 from metaheur.core.arrays import Floats, Ints
 from metaheur.core.batch import Batch
 from metaheur.core.budget import Budget
+from metaheur.core.problem import Problem
 from metaheur.core.stream import new_stream
-
-if TYPE_CHECKING:
-    from metaheur.core.problem import Problem
 
 _STEPS_BETWEEN_CLOCK_READINGS = 500_000
 _ITEMS_SCORED_AT_ONCE = 30_000
@@ -58,6 +54,9 @@ class Run:
         self._stopped: str | None = None
         self._evaluation_limit = budget.evaluations or math.inf
         self._time_limit = budget.seconds or math.inf
+        # A problem with only a cost function scores row by row in Python, which may be slow however small they are.
+        rows = 1 if type(problem).score is Problem.score else max(1, _ITEMS_SCORED_AT_ONCE // problem.size)
+        self._rows_at_once = rows if budget.seconds else math.inf
         self._started = clock.now()
 
     @property
@@ -107,7 +106,7 @@ class Run:
         affordable = self._evaluation_limit - self.evaluations
         if affordable < len(solutions):
             solutions = solutions[: max(1, int(affordable))]
-        if self.budget.seconds and solutions.size > _ITEMS_SCORED_AT_ONCE:
+        if len(solutions) > self._rows_at_once:
             objective, violation = self._score_in_time(solutions)
             solutions = solutions[: len(objective)]
         else:
@@ -127,8 +126,8 @@ class Run:
         return batch
 
     def _score_in_time(self, solutions: Ints) -> tuple[Floats, Floats]:
-        """A huge batch that is ready only when time is up gets a short grace. Its other rows are dropped."""
-        deadline, rows, scores = 1.02 * self._time_limit, max(1, _ITEMS_SCORED_AT_ONCE // solutions.shape[1]), []
+        """A slow batch that is ready only when time is up gets a short grace. Its other rows are dropped."""
+        deadline, rows, scores = 1.02 * self._time_limit, int(self._rows_at_once), []
         for first in range(0, len(solutions), rows):
             scores.append(self.problem.score(solutions[first : first + rows]))
             if self.seconds > deadline:

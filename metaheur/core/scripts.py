@@ -1,6 +1,7 @@
 """Loads a part from a user's Python file, here or on a worker that has only the file's bytes."""
 
 import importlib.util
+import logging
 import sys
 import tempfile
 import traceback
@@ -11,6 +12,8 @@ from typing import Any
 
 from metaheur.core.errors import suggestion
 from metaheur.core.files import InputFile
+
+log = logging.getLogger("metaheur")
 
 
 def load_from_script(file: InputFile, name: str) -> Any:
@@ -29,6 +32,7 @@ def _import(file: InputFile) -> ModuleType:
     spec = importlib.util.spec_from_file_location(module_name, path)
     assert spec is not None
     module = sys.modules[module_name] = importlib.util.module_from_spec(spec)
+    imported_before = set(sys.modules)
     try:
         # Compiled from the bytes: Python's own cache misses an edit of equal length within one second.
         exec(compile(file.content, path, "exec"), vars(module))
@@ -36,7 +40,14 @@ def _import(file: InputFile) -> ModuleType:
         del sys.modules[module_name]
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
         line = lines[-1] if lines else getattr(error, "lineno", None)
-        raise file.error(f"fails on import: {type(error).__name__}: {error}", line) from error
+        beside = isinstance(error, ModuleNotFoundError) and path.with_name(f"{error.name}.py").exists()
+        hint = ". A part is one file, so that workers get all of it: move that code in, or make a package" * beside
+        raise file.error(f"fails on import: {type(error).__name__}: {error}{hint}", line) from error
+    for other in sys.modules.keys() - imported_before:
+        if Path(getattr(sys.modules[other], "__file__", None) or "/").parent == path.parent:
+            log.warning(
+                "%s imports %s, whose edits do not count as a new algorithm: earlier runs are reused.", file.path, other
+            )
     return module
 
 

@@ -120,6 +120,10 @@ def _of_journal(
     comparison, runs, tests = analyse(
         frame, plan["maximize"], plan.get("reference", {}) if reference is None else reference
     )
+    if "study" in plan:
+        comparison.cautions.append(
+            "These tests go by ranks. The study's own verdict is on the mean gain, and may differ."
+        )
     if len(frame) < planned:
         comparison.cautions.insert(0, f"The experiment is not finished: {len(frame):,} of {planned:,} runs are there.")
     report = comparison_report(f"Experiment {journal.folder.name}", comparison, runs, tests)

@@ -22,13 +22,13 @@ from metaheur.core.loop import search
 from metaheur.core.neighbourhood import Neighbourhood, specialise
 from metaheur.core.part import declared_space
 from metaheur.core.pheromone import Pheromone
-from metaheur.core.population import Population
+from metaheur.core.population import Incumbent, Population
 from metaheur.core.result import plain
 from metaheur.core.roles import METHOD_OF_ROLE
 from metaheur.core.stream import Stream, new_stream
 
 # A preset in which a part of each kind of memory can be tried.
-_HOSTS = {Pheromone: "ant-system", Population: "memetic", None: "random-search"}
+_HOSTS = {Pheromone: "ant-system", Incumbent: "ils", Population: "memetic", None: "random-search"}
 _BUDGET = {"iterations": 4, "evaluations": 1500}
 
 
@@ -117,6 +117,7 @@ def _watched_run(job: Job, role: str) -> list[Any]:
         given = arguments[0].copy() if role in ("repair", "improve") else None
         returned = method(*arguments)
         if role == "update":
+            _require(returned is None, "it must write into run.memory: what it returns is not used")
             tau = run.memory.tau if isinstance(run.memory, Pheromone) else np.ones(1)
             _require(np.isfinite(tau).all() and (tau >= 0).all(), "pheromone must stay finite and not negative")
             return returned

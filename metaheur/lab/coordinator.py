@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -84,8 +85,21 @@ class Coordinator:
             self.failed += 1
             if self.failed <= _SHOWN_FAILURES:
                 job, cause = task.job, outcome.error.strip().splitlines()[-1]
-                log.warning("Failed: %s on %s, seed %d: %s", job.algorithm, job.instance.name, job.seed, cause)
+                log.warning(
+                    "Failed: %s on %s, seed %d: %s",
+                    job.algorithm,
+                    job.instance.name,
+                    job.seed,
+                    cause + _culprit(outcome.error),
+                )
         return record
+
+
+def _culprit(traceback: str) -> str:
+    """The innermost line that is neither ours nor a library's."""
+    frames = re.findall(r'File "([^"]+)", line (\d+)', traceback)
+    own = [(file, line) for file, line in frames if not re.search(r"/(site-packages|metaheur|lib)/", file)]
+    return f" ({Path(own[-1][0]).name}, line {own[-1][1]})" if own else ""
 
 
 @contextmanager

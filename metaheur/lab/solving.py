@@ -1,12 +1,9 @@
 """`metaheur solve`, `score` and `sweep`: single runs in this process."""
 
-import json
 import time
 import traceback
-import uuid
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -20,9 +17,10 @@ from metaheur.core.loop import search
 from metaheur.core.result import Result
 from metaheur.core.roles import Pipeline
 from metaheur.core.run import Run
+from metaheur.lab.keeping import files_of, keep
 from metaheur.lab.progress import on_terminal, progress_bar
-from metaheur.lab.records import Outcome, repeat_config, run_record
-from metaheur.lab.workspace import find_workspace, make_folder, save, yaml_text
+from metaheur.lab.records import Outcome
+from metaheur.lab.workspace import find_workspace, make_folder
 
 
 class Interrupted(KeyboardInterrupt):
@@ -110,11 +108,11 @@ def _solve_job(job: Job, track: bool, workspace: str | Path | None) -> Result:
         result = job.conclude(run, _search(pipeline, run, job))
     except Exception as error:
         if root and not isinstance(error, InputError):
-            _keep(root, job, Outcome(started, error=traceback.format_exc()), {})
+            keep(root, job, Outcome(started, error=traceback.format_exc()), {})
         raise
     result = replace(result, summary="\n\n".join([run.problem.summary(run.best.solutions[0]), *run.notes]))
     if root:
-        result = replace(result, folder=_keep(root, job, Outcome(started, result), _files(run, result)))
+        result = replace(result, folder=keep(root, job, Outcome(started, result), files_of(run, result)))
     if result.stopped == "interrupted":
         raise Interrupted(result)
     return result
@@ -133,36 +131,3 @@ def _search(pipeline: Pipeline, run: Run, job: Job) -> str:
             if not run.trace:
                 raise
             return "interrupted"
-
-
-def _files(run: Run, result: Result) -> dict[str, str | bytes]:
-    from metaheur.analysis.style import rendered
-
-    solution = run.best.solutions[0]
-    files: dict[str, str | bytes] = {"solution.json": json.dumps(result.to_dict(), ensure_ascii=False)}
-    wanted = {"solution.png": partial(run.problem.draw, solution), **run.problem.export(solution), **run.files}
-    for name, content in wanted.items():
-        if isinstance(content, str):
-            files[name] = content
-        elif picture := rendered(content, Path(name).suffix[1:]):
-            files[name] = picture
-    return files
-
-
-def _keep(workspace: Path, job: Job, outcome: Outcome, files: Mapping[str, str | bytes]) -> Path:
-    """Give the run a folder and a journal of its own, and deliver it."""
-    from metaheur.lab.delivery import deliver
-    from metaheur.lab.journal import Journal
-
-    record_id = uuid.uuid4().hex
-    folder = make_folder(
-        workspace / "solve" / f"{time.strftime('%Y%m%d-%H%M%S')}-{job.instance.name[:40]}-{record_id[:4]}"
-    )
-    with Journal.writing(folder, "solve") as journal:
-        record = journal.append(
-            run_record(record_id, job, outcome, None) | {"files": [Path(name).name for name in files]}
-        )
-        for name, content in {**files, "config.yaml": yaml_text(repeat_config(record))}.items():
-            save(folder / Path(name).name, content)
-        deliver(workspace, journal)
-    return folder

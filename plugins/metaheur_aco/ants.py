@@ -29,11 +29,10 @@ class Ants(Part):
 
     def build(self, run: Run) -> Ints:
         pheromone, size = run.memory, len(self.every_node)
-        if self.colony.tau is not pheromone.tau or (self.xi and self.colony.start_level != pheromone.start_level):
-            pheromone.tau = np.ascontiguousarray(pheromone.tau, dtype=np.float64)  # an update may replace the array
-            level = pheromone.start_level if self.xi else 0.0
-            self.colony = self.colony._replace(tau=pheromone.tau, start_level=level)
-        weigh(self.colony)
+        if self.xi and self.colony.start_level != pheromone.start_level:
+            self.colony = self.colony._replace(start_level=pheromone.start_level)
+        if not weigh(self.colony):
+            raise ValueError("the update left pheromone that is negative, infinite or NaN")
         starts = (
             self.every_node if pheromone.ants == size else run.rng.integers(size, size=pheromone.ants, dtype=np.int32)
         )

@@ -50,12 +50,14 @@ def new_colony(graph: Graph, tau: Floats, alpha: float, beta: float, q0: float =
 
 
 @kernel(allocates=False)
-def weigh(colony: Colony) -> None:
-    """Work out the weights once for all ants. Scaling by row keeps large exponents from overflowing."""
+def weigh(colony: Colony) -> bool:
+    """Work out the weights for all ants, and say whether τ is sound. Scaling by row keeps powers from overflowing."""
+    sound = True
     for node in range(len(colony.tau)):
         highest = colony.start_level
         for slot in range(colony.tau.shape[1]):
             highest = max(highest, colony.tau[node, slot])
+            sound &= (colony.tau[node, slot] >= 0) & (colony.tau[node, slot] < np.inf)
         colony.scale[node] = 1 / max(highest, LEAST_FACTOR)
         if colony.alpha == 1.0:  # the usual case, in a loop that compiles to vector code
             for slot in range(colony.tau.shape[1]):
@@ -63,11 +65,12 @@ def weigh(colony: Colony) -> None:
         else:
             for slot in range(colony.tau.shape[1]):
                 _reweigh(colony, node, slot, colony.alpha)
+    return sound
 
 
 @inline
 def _reweigh(colony: Colony, node: int, slot: int, alpha: float) -> None:
-    trail = max(colony.tau[node, slot] * colony.scale[node], 0.0)
+    trail = colony.tau[node, slot] * colony.scale[node]
     colony.weights[node, slot] = max(trail if alpha == 1.0 else trail**alpha, LEAST_FACTOR) * colony.appeal[node, slot]
 
 

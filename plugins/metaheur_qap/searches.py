@@ -14,19 +14,20 @@ class SwapDescent(Part):
     needs = ("assignment_matrices",)
 
     def start(self, run: Run) -> None:
-        self.swaps = new_swaps(run.problem.assignment_matrices())
+        self.swaps = new_swaps(matrices := run.problem.assignment_matrices())
+        self.rounding = 1e-13 * np.abs(matrices.a).sum() * np.abs(matrices.b).max()  # a smaller gain may be none
 
     def improve(self, solutions: Ints, run: Run) -> Ints:
         for solution in solutions:
             fresh = improved = True
             while improved and (count := run.allowance(len(solution) ** 2)):
-                scored, improved = _sweep(self.swaps, solution, fresh, count, run.stream)
+                scored, improved = _sweep(self.swaps, solution, fresh, count, self.rounding, run.stream)
                 run.evaluations, fresh = run.evaluations + scored, False
         return solutions
 
 
 @kernel(allocates=False)
-def _sweep(swaps: Swaps, solution: Ints, fresh: bool, count: int, stream: Stream) -> tuple[int, bool]:
+def _sweep(swaps: Swaps, solution: Ints, fresh: bool, count: int, rounding: float, stream: Stream) -> tuple[int, bool]:
     """Try each pair once, or the first `count`, from a random facility on."""
     if fresh:
         swaps.load(solution)
@@ -35,7 +36,7 @@ def _sweep(swaps: Swaps, solution: Ints, fresh: bool, count: int, stream: Stream
         r = (first + step) % size
         for s in range(min(r, count - scored)):
             scored += 1
-            if swaps.delta((r, s, 0)) < -1e-12 * abs(swaps.cost[0]) - 1e-300:
+            if swaps.delta((r, s, 0)) < -rounding:
                 swaps.apply((r, s, 0))
                 improved = True
     swaps.store(solution)

@@ -2,7 +2,7 @@
 
 import math
 
-from metaheur import Batch, Floats, Ints, Neighbourhood, Part, Population, Run, Stream, param
+from metaheur import Batch, Floats, Incumbent, Ints, Neighbourhood, Part, Run, Stream, param
 from metaheur_search.walker import Walker
 
 _TRIES_A_MOVE = 20
@@ -12,12 +12,12 @@ class Kick(Part):
     """Makes some random moves on the incumbent."""
 
     needs = ("neighbourhood",)
-    memory = Population
+    memory = Incumbent
 
     moves: int = param(8, "Random moves in a kick.", ge=0, le=100_000, tune=(1, 50), log=True)
 
     def start(self, run: Run) -> None:
-        run.memory = Population(run.best[[0]], 1, parents=[0])
+        run.memory = Incumbent(run.best)
         self.walker = Walker(run)
 
     def build(self, run: Run) -> Ints:
@@ -41,7 +41,7 @@ def _kick(moves: Neighbourhood, result: Ints, record: Floats, stream: Stream, co
 class Accept(Part):
     """The new solution becomes the incumbent unless it is worse, or once the incumbent has stood too long."""
 
-    memory = Population
+    memory = Incumbent
 
     patience: int | None = param(
         100, "Rejections in a row after which a worse solution is accepted.", ge=1, tune=(1, 1000), log=True
@@ -51,7 +51,7 @@ class Accept(Part):
         self.rejections = 0
 
     def update(self, batch: Batch, run: Run) -> None:
-        newcomer, incumbent = batch.best(), run.memory.members.best()
+        newcomer, incumbent = batch.best(), run.memory.members
         self.rejections = 0 if newcomer.key() < incumbent.key() else self.rejections + 1
         if self.patience and self.rejections > self.patience:
             run.memory.members, self.rejections = newcomer, 0

@@ -20,6 +20,9 @@ class Walker:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.moves: Neighbourhood = run.problem.neighbourhood()
+        if run.budget.seconds and not isinstance(self.moves, tuple):  # in plain Python, even one move may take long
+            delta = self.moves.delta
+            self.moves.delta = lambda move: math.inf if run.out_of_time else delta(move)
         self.best = np.zeros(run.problem.size, np.int32)
         self.record = np.zeros(2)
         self.chunk = _CHUNK if isinstance(self.moves, tuple) and not run.budget.seconds else _MOVES_BETWEEN_ADAPTATIONS

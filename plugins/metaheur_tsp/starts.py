@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from metaheur import Ints, Part, Population, Run, Stream, below, kernel, param, uniform, unsigned
+from metaheur import Incumbent, Ints, Part, Run, Stream, below, kernel, param, uniform, unsigned
 from metaheur_tsp.metric import Metric, distance
 
 
@@ -48,12 +48,12 @@ class DoubleBridge(Part):
     """Cuts three short, adjacent segments out of the incumbent, and puts them back in reverse order."""
 
     needs = ("tour_metric",)
-    memory = Population
+    memory = Incumbent
 
     span: int = param(100, "The most cities that the three segments cover.", ge=4, le=10**6, tune=(10, 1000), log=True)
 
     def start(self, run: Run) -> None:
-        run.memory = Population(run.best[[0]], 1, parents=[0])
+        run.memory = Incumbent(run.best)
 
     def build(self, run: Run) -> Ints:
         tour = run.memory.members.solutions[0]

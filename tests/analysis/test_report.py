@@ -24,7 +24,7 @@ def experiment(tmp_path_factory, empty_database):
     config = {
         "name": "<i>it's",
         "instances": [GEARBOX, PLANTS / "joinery.yaml"],
-        "algorithms": dict(zip(NAMES, ["paper-aco", "default", "tabu"], strict=True)),
+        "algorithms": dict(zip(NAMES, ["mmas", "default", "random-search"], strict=True)),
         "seeds": 2,
         "budget": {"iterations": 10},
     }

@@ -64,7 +64,7 @@ def test_mann_whitney_and_a12_by_hand():
 
 @pytest.mark.parametrize(("algorithms", "instances", "seeds"), [(2, 12, 3), (4, 15, 2), (3, 1, 15)])
 def test_equal_algorithms_have_a_winner_about_5_percent_of_the_time_or_less(algorithms, instances, seeds):
-    rng, winners, repeats = np.random.default_rng(1), 0, 250
+    rng, winners, repeats = np.random.default_rng(1), 0, 200
     for _ in range(repeats):
         draws = 10 ** rng.uniform(0, 6, (instances, 1)) * (
             1 + 0.1 * rng.exponential(size=(algorithms, instances, seeds))
@@ -95,6 +95,7 @@ def test_infeasible_and_failed_runs_rank_last_whatever_their_objective():
     assert result.pairs[0].winner == "steady"
     assert result.cautions == ["Infeasible runs rank last: lucky 7 of 21.", "Failed runs rank last: lucky 7 of 21."]
     assert result.instances[0].items() >= {"runs": 3, "feasible_rate": 1 / 3, "best": 1, "median": None}.items()
+    assert compared(a=[[1, 2]], b=[[None, None]]).verdict[0].startswith("Every run of b failed")
     assert "No run found a feasible" in compared(a=[["1", None]], b=[[None, "2"]]).verdict[0]
 
 

@@ -27,7 +27,7 @@ def test_json_is_one_strict_document():
 
 
 def test_progress_shows_on_a_terminal_and_not_in_a_pipe():
-    command = [*COMMAND, "solve", GEARBOX, "--algorithm", "paper-aco", "--seconds", "1", "--no-track"]
+    command = [*COMMAND, "solve", GEARBOX, "--seconds", "0.8", "--no-track"]
     assert b"%" not in subprocess.run(command, capture_output=True).stderr
     screen, terminal = pty.openpty()
     subprocess.run(command, stdout=subprocess.DEVNULL, stderr=terminal, env=os.environ | {"TERM": "xterm"})
@@ -36,7 +36,7 @@ def test_progress_shows_on_a_terminal_and_not_in_a_pipe():
     with suppress(OSError):
         while chunk := os.read(screen, 65536):
             shown += chunk
-    assert b"paper-aco on gearbox" in shown
+    assert b"default on gearbox" in shown
 
 
 def test_help_imports_nothing_heavy():

@@ -110,3 +110,15 @@ def test_the_whole_plan_is_checked_before_the_first_run(changes, cause, tmp_path
 def test_files_of_one_name_get_labels_of_their_own():
     write("plants/other/a.yaml", GEARBOX.read_text())
     assert metaheur.dry_run(CONFIG | {"instances": ["plants/**/*.yaml", "plants/a.yaml"]})["instances"] == 2
+
+
+def test_a_class_from_python_is_known_by_what_it_captures_too():
+    def config(loop):
+        class Fixed(metaheur.Part):
+            def initialize(self, run):
+                return [[loop] * run.problem.size]
+
+        return CONFIG | {"algorithms": {"a": {"preset": "random-search", "initializer": Fixed}}}
+
+    assert run(config(0)).failed == 0
+    assert (missing(config(0)), missing(config(1))) == (0, 2)

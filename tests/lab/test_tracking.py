@@ -10,7 +10,7 @@ from support import COMMAND, GEARBOX, artifact, mlflow_client, solve, tracked, u
 EXPERIMENT = {
     "name": "it's a test",
     "instances": [str(GEARBOX)],
-    "algorithms": {"paper": "paper-aco", "greedy": {"preset": "paper-aco", "constructor": {"beta": 5}}},
+    "algorithms": {"ants": "mmas", "greedy": {"preset": "mmas", "constructor": {"beta": 5}}},
     "seeds": 2,
     "report": False,
     "budget": {"iterations": 5},
@@ -92,7 +92,7 @@ def test_artifacts_follow_a_moved_workspace(workspace, tmp_path):
 def test_two_commands_can_create_the_database_at_once(tmp_path):
     (tmp_path / "runs").mkdir()
     (tmp_path / "runs/.mlflow-killed.db").write_text("what a kill during creation left")
-    command = [*COMMAND, "solve", GEARBOX, "--algorithm", "paper-aco", "--iterations", "200", "--json"]
+    command = [*COMMAND, "solve", GEARBOX, "--iterations", "200", "--json"]
     processes = [subprocess.Popen(command, stdout=subprocess.PIPE) for _ in range(2)]
     assert [json.loads(process.communicate()[0])["feasible"] for process in processes] == [True, True]
     assert [run.info.status for run in tracked(tmp_path / "runs")] == ["FINISHED"] * 2

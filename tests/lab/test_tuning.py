@@ -125,6 +125,7 @@ def test_alpha_beta_and_rho_by_default_nested_in_mlflow(workspace):
     assert [trial.data.tags["mlflow.parentRunId"] for trial in trials] == [study.info.run_id] * 3
     parents = {run.data.tags["mlflow.parentRunId"] for run in tracked(workspace) if "objective" in run.data.metrics}
     assert parents >= {trial.info.run_id for trial in trials}
+    assert [t.info.run_name for t in trials if t.data.tags["chosen"] == "True"] == [f"trial {result['best_trial']}"]
     assert artifact(study, "report.html").exists()
 
 
@@ -163,7 +164,10 @@ class TestSpaces:
             ({"space": {"initializer.z": [1, 2]}}, "unknown key"),
             ({"space": {"initializer.y": {"low": 0, "high": 1, "log": True}}}, "a low above 0"),
             ({"space": {"budget.iterations": [1, 2]}}, "do not compare"),
-            ({"space": {"update": ["max-min"]}}, "writes a Pheromone"),
+            ({"space": {"update": ["max-min"]}}, "the memory Pheromone"),
+            ({"space": {"x": [1, 2]}}, "Did you mean 'initializer.x'"),
+            ({"space": {"initializer.x": {"min": 0, "max": 1}}}, "low: 0, high: 5"),
+            ({"iterations": 5}, "under `budget`"),
             ({"runs": 5}, "trial 0 alone takes 10 runs"),
         ],
     )

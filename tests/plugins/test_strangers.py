@@ -70,11 +70,14 @@ def test_a_script_part_is_found_beside_its_config_and_runs_in_workers():
         ("import metaheur\n1 / 0", "rule.py, line 2: fails on import: ZeroDivisionError"),
         ("def (", "rule.py, line 1: fails on import: SyntaxError"),
         ("class Rules: pass", "has no 'Rule'. Did you mean 'Rules'?"),
+        ("import helper", "A part is one file"),
+        ("from metaheur import Part\nclass Rule(Part):\n  def update(self, run, batch): pass", "last argument"),
         ("class Rule: pass", "should be a subclass of metaheur.Part"),
         ("from metaheur import Part\nclass Rule(Part): pass", "has no method 'update'"),
     ],
 )
 def test_a_faulty_script_is_refused_with_the_cause(source, cause):
+    write("helper.py", "")
     write("rule.py", source)
     outcome = cli("solve", GEARBOX, "--algorithm", "mmas", "--set", "update=rule.py:Rule", "--no-track")
     assert (outcome.exit_code, cause in outcome.stderr) == (2, True)
@@ -85,7 +88,8 @@ def test_a_faulty_script_is_refused_with_the_cause(source, cause):
     [
         ("paper-aco", "does not fit the problem tsp: it is for tagv"),
         ({"preset": "mmas", "initializer": "kmeans"}, "which has no 'features'"),
-        ({"preset": "ils", "update": "max-min"}, "writes a Pheromone, but the constructor kick keeps a Population"),
+        ({"preset": "ils", "update": "max-min"}, "memory Pheromone, but the constructor kick keeps Incumbent"),
+        ({"preset": "default", "update": "accept"}, "edge-assembly keeps Population"),
     ],
 )
 def test_pairs_that_do_not_fit_are_refused_when_the_config_loads(algorithm, cause):
@@ -108,6 +112,20 @@ class Worsens(Part):
         return run.problem.random_solutions(len(solutions), run.rng)
 
 
+class Square(Part):
+    memory = Pheromone
+
+    def update(self, batch, run):
+        run.memory.tau = np.ones((run.problem.size,) * 2)
+
+
+class Returns(Part):
+    memory = Pheromone
+
+    def update(self, batch, run):
+        return run.memory.tau / 2
+
+
 class Overflows(Part):
     memory = Pheromone
     power: float = param(1, "Fine by default, and not at the end of its range.", tune=(1, 5000))
@@ -123,6 +141,8 @@ class Overflows(Part):
         ("initializer", Repeats, "each item exactly once"),
         ("constructor", GlobalDice, "run.rng"),
         ("improve", Worsens, "must not make a solution worse"),
+        ("update", Square, r"tau has the shape \(30, 20\)"),
+        ("update", Returns, "what it returns is not used"),
         ("update", Overflows, "5000.*finite"),
     ],
 )

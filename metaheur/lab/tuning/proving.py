@@ -12,13 +12,12 @@ from metaheur.lab.journal import Record
 from metaheur.lab.progress import progress_bar
 from metaheur.lab.records import group_record
 from metaheur.lab.tuning.racing import Race
-from metaheur.lab.tuning.trials import Trial, estimates
+from metaheur.lab.tuning.trials import FAILED_SCORE, Trial, estimates
 
 _VALIDATION_SEEDS = 1_000_000
 _TEST_SEEDS = 2_000_000
 _LEAST_VALIDATION_RUNS = 6
 _LEAST_TEST_RUNS = 20
-_FAILED = 3.0
 
 
 class Proof:
@@ -43,7 +42,7 @@ class Proof:
         steps = list(islice(self._steps(race.scenario.training, _VALIDATION_SEEDS), each))
         records = self._perform("validation", {f"{trial.label} (validation)": trial for trial in finalists}, steps)
         for trial, own in zip(finalists, records.values(), strict=True):
-            scores = (race.scored(r["result"], r["instance"]) if r["result"] else _FAILED for r in own)
+            scores = (race.scored(r["result"], r["instance"]) if r["result"] else FAILED_SCORE for r in own)
             self.validation[trial.number] = fmean(scores)
         self.validation_runs = each * len(finalists)
         return min(finalists, key=lambda trial: self.validation[trial.number])

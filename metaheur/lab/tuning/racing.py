@@ -1,5 +1,6 @@
 """The race: each trial runs instance after instance, until it has run all or is shown to be worse than the leader."""
 
+import logging
 import math
 import time
 from collections.abc import Iterator
@@ -21,8 +22,10 @@ from metaheur.lab.tuning.sampling import Sampler
 from metaheur.lab.tuning.storage import Storage
 from metaheur.lab.tuning.trials import State, Trial, leader, score
 
-VALIDATION_SHARE = 0.2
+_VALIDATION_SHARE = 0.2
 _P_THRESHOLD = 0.2
+
+log = logging.getLogger("metaheur")
 
 
 @dataclass
@@ -55,8 +58,13 @@ class Race:
         self._began = time.monotonic() - max((record["elapsed"] for record in records), default=0)
         self._seen = {_configuration(self.setup_of(trial)) for trial in self.trials}
         self._runners = [self._runner(trial) for trial in self.trials if trial.state == "running"]
+        self._share = 1 - _VALIDATION_SHARE * (study.finalists > 1)
+        self._most_runs = max(1, math.floor(self._share * study.runs)) if study.runs else math.inf
         self._pruner = optuna.pruners.WilcoxonPruner(p_threshold=_P_THRESHOLD, n_startup_steps=2)
         self.exhausted = False
+        self.once_chosen = {r["trial"]["number"] for r in records if r["tags"].get("chosen")}
+        if records:
+            log.info("Resuming after trial %d.", len(records) - 1)
 
     def setup_of(self, trial: Trial) -> Setup:
         return self.scenario.setup_at(trial.point) if trial.number else self.scenario.start
@@ -71,12 +79,12 @@ class Race:
 
     def progress(self) -> float:
         """The spent share of whichever budget is furthest along. Runs and time keep a share for the finalists."""
-        study, share = self.study, 1 - VALIDATION_SHARE * (self.study.finalists > 1)
+        study = self.study
         usual = MAX_TRIALS if study.runs or study.time or study.sampler == "grid" else USUAL_TRIALS
         return max(
             len(self.trials) / (study.trials or usual),
-            self.runs / math.floor(max(1, share * study.runs)) if study.runs else 0,
-            (time.monotonic() - self._began) / (share * study.time) if study.time else 0,
+            self.runs / self._most_runs,
+            (time.monotonic() - self._began) / (self._share * study.time) if study.time else 0,
         )
 
     def go(self) -> Iterator[None]:
@@ -112,7 +120,7 @@ class Race:
                 self._seen.add(configuration)
                 self.trials.append(trial)
                 self._runners.append(self._runner(trial))
-                self._write(trial)
+                self.write(trial)
                 return True
         self.exhausted = True
         return False
@@ -159,8 +167,7 @@ class Race:
         return None
 
     def _is_overdrawn(self) -> bool:
-        limit = (1 - VALIDATION_SHARE * (self.study.finalists > 1)) * (self.study.runs or math.inf)
-        return self.runs >= limit or time.monotonic() - self._began >= (self.study.time or math.inf)
+        return self.runs >= self._most_runs or time.monotonic() - self._began >= (self.study.time or math.inf)
 
     def _is_beaten(self, trial: Trial) -> bool:
         best = leader(self.trials)
@@ -174,12 +181,12 @@ class Race:
     def _finish(self, runner: _Runner, state: State) -> None:
         runner.trial.state = state
         self._runners.remove(runner)
-        self._write(runner.trial)
+        self.write(runner.trial)
 
     def _id(self, trial: Trial) -> str:
         return f"{self.name} {trial.label}"
 
-    def _write(self, trial: Trial) -> None:
+    def write(self, trial: Trial, validation: float | None = None, chosen: bool = False) -> None:
         scored = trial.scores and trial.state != "failed"
         record = group_record(
             self._id(trial),
@@ -187,8 +194,8 @@ class Race:
             trial.label,
             self.name,
             params=trial.point,
-            metrics={"score": trial.mean, "runs": len(trial.runs)} if scored else {},
-            tags={"state": trial.state},
+            metrics={"score": trial.mean, "runs": len(trial.runs), "validation": validation} if scored else {},
+            tags={"state": trial.state, "chosen": chosen},
             status="FAILED" if trial.state == "failed" else "FINISHED",
             trial=asdict(trial) | {"scores": list(trial.scores.items())},
             scales=self.scales,

@@ -11,7 +11,7 @@ from optuna.trial import TrialState
 from metaheur.config.space import Space
 from metaheur.config.study import MAX_TRIALS, Study
 from metaheur.core.errors import InputError
-from metaheur.lab.tuning.trials import Trial, distribution, estimates, frozen
+from metaheur.lab.tuning.trials import FAILED_SCORE, Trial, distribution, estimates, frozen
 
 _DRAWS = 20
 _CENTRE_EVERY = 4
@@ -79,7 +79,7 @@ def as_history(trials: list[Trial], space: Space, sampler: Any = None) -> optuna
     """What a sampler learns from. Pruned trials count by their estimates, since TPE would rank them all last."""
     history, values = optuna.create_study(sampler=sampler), estimates(trials)
     for trial in trials:
-        value = values.get(trial.number, 3.0 if trial.state == "failed" else None)
+        value = values.get(trial.number, FAILED_SCORE if trial.state == "failed" else None)
         entry = frozen(trial, space, TrialState.RUNNING if value is None else TrialState.COMPLETE, value)
         if len(entry.params) == len(trial.point):
             history.add_trial(entry)

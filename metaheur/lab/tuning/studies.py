@@ -87,6 +87,7 @@ def _quiet_optuna() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", category=optuna.exceptions.ExperimentalWarning)
+            warnings.filterwarnings("ignore", "Some regimes")  # a rarely chosen part has no importance to speak of
             yield
     finally:
         optuna.logging.set_verbosity(before)
@@ -126,6 +127,9 @@ def _open_study(coordinator: Coordinator, study: Study, scenario: Scenario) -> s
 def _conclude(race: Race, proof: Proof, chosen: Trial | None, gain: Gain | None) -> StudyResult:
     study, space, folder = race.study, race.scenario.space, race.coordinator.journal.folder
     values = estimates(race.trials)
+    for trial in race.trials:
+        if trial is chosen or trial.number in proof.validation.keys() | race.once_chosen:
+            race.write(trial, proof.validation.get(trial.number), trial is chosen)
     trials = [
         {"number": t.number, "state": t.state, "runs": len(t.runs), "score": values.get(t.number)}
         | {"validation": proof.validation.get(t.number), "point": t.point}
@@ -158,7 +162,7 @@ def _conclude(race: Race, proof: Proof, chosen: Trial | None, gain: Gain | None)
             "trials": len(trials),
             "runs": findings.runs,
             "best_trial": findings.chosen,
-            "gain": gain and gain.mean,
+            "gain_percent": gain and gain.mean,
         },
         tags={"verdict": findings.verdict()[0], "best": chosen.point if chosen else None},
         files=files,

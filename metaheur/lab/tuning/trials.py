@@ -13,6 +13,7 @@ from metaheur.lab.journal import Record
 State = Literal["running", "complete", "pruned", "failed"]
 
 _INFEASIBLE = 2.0
+FAILED_SCORE = 3.0
 
 
 @dataclass

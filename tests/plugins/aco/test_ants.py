@@ -117,6 +117,8 @@ def test_deposits_on_candidate_lists_match_a_full_matrix(symmetric):
         full[np.roll(tour, -1), tour] += amount * symmetric
     pheromone.deposit(tours, amounts)
     assert pheromone.tau == pytest.approx(np.take_along_axis(full, candidates, 1))
+    pheromone.add(tours, np.roll(tours, -1, axis=1), -amounts[:, None])
+    assert pheromone.tau == pytest.approx(1)
 
 
 @pytest.mark.parametrize("placed", [False, True])

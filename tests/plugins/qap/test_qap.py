@@ -46,3 +46,10 @@ def test_published_solutions_have_their_published_costs(name):
     instance = SHARED / f"data/qaplib/{name}.dat"
     stated = float(instance.with_suffix(".sln").read_text().split()[1])
     assert metaheur.score(instance, instance.with_suffix(".sln"), track=False).objective == stated
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_rounding_noise_at_a_cost_of_zero_is_no_gain(seed):
+    rng = np.random.default_rng(seed)
+    a, b = rng.random((2, 8, 8)) * (rng.random((2, 8, 8)) < 0.15)
+    assert solve((a, b), "qap", "ils", iterations=10, evaluations=10**6).stopped == "iterations"

@@ -54,3 +54,13 @@ def test_children_are_permutations_that_keep_what_parents_share(first, second, s
 def test_crossing_a_grouping_with_itself_under_other_labels_changes_nothing(labels, renamed):
     first = np.array(labels)
     assert (cross_groupings(first, np.array(renamed)[first], np.random.default_rng(1)) == first).all()
+
+
+@pytest.mark.parametrize("preset", ["default", "annealing", "tabu", "mmas"])
+def test_a_slow_cost_function_is_not_called_once_time_is_up(preset, monkeypatch):
+    calls = []
+    monkeypatch.setattr("metaheur.core.clock.now", lambda: len(calls))  # each call takes a second
+    solve(
+        lambda order: calls.append(1) or displacement(order), {"name": "permutation", "items": 30}, preset, seconds=40
+    )
+    assert 40 <= len(calls) <= 44
