@@ -35,7 +35,11 @@ print(json.dumps(result.metrics))
 def launch(**environment):
     command = [sys.executable, "-B", "-c", MAIN]
     return subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, env=os.environ | environment
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        env=os.environ | {"NUMBA_CACHE_DIR": ""} | environment,
     )
 
 
@@ -58,7 +62,7 @@ def test_compilation_is_announced_cached_off_the_clock_and_never_stale():
     # A file where the cache folder should be, and no home: as in a read-only installation.
     os.rename("__pycache__", "old")
     write("__pycache__", "")
-    assert finish(launch(HOME="__pycache__", XDG_CACHE_HOME="__pycache__", NUMBA_CACHE_DIR=""))[0]["value"] == 21
+    assert finish(launch(HOME="__pycache__", XDG_CACHE_HOME="__pycache__"))[0]["value"] == 21
     os.remove("__pycache__")
     os.rename("old", "__pycache__")
     assert finish(launch())[0]["value"] == 21
