@@ -14,9 +14,8 @@ $(READY): pyproject.toml
 demo: $(READY)
 	@$(BIN)/metaheur solve experiments/plants/gearbox.yaml --algorithm paper-aco
 	@echo
+	@echo "Now a comparison. Afterwards, open its report, or see every run in MLflow with: $(BIN)/metaheur ui"
 	@$(BIN)/metaheur run configs/demo.yaml
-	@echo
-	@echo "Next: open the report, or see every run in MLflow with: $(BIN)/metaheur ui"
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses 2 --dist worksteal

@@ -16,7 +16,7 @@ from metaheur.analysis.gain import Gain
 from metaheur.analysis.report import Report
 from metaheur.analysis.style import panels
 from metaheur.analysis.tables import Table
-from metaheur.config.space import Dimension, Range
+from metaheur.config.dimensions import Dimension, Range
 
 _SYMBOLS = {"alpha": "α", "beta": "β", "rho": "ρ"}
 _SCORE = "score (lower is better)"

@@ -97,9 +97,8 @@ def experiment(result: ExperimentResult) -> str:
     lines = [f"{result.name}: {result.runs:,} runs, of which {result.reused:,} were there already."]
     if result.failed:
         lines.append(f"{result.failed:,} FAILED. Their tracebacks are in {result.folder / 'journal.jsonl'}.")
-    if result.comparison:
-        lines += ["", compared(result.comparison)]
-    return "\n".join([*lines, f"Results: {result.folder / 'results.csv'}"])
+    lines.append(f"Results: {result.folder / 'results.csv'}")
+    return "\n".join(lines + (["", compared(result.comparison)] if result.comparison else []))
 
 
 def compared(comparison: Comparison) -> str:

@@ -18,7 +18,9 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
         if not equals or not key.strip():
             raise InputError(f"--set {brief(assignment)}: should be KEY=VALUE, as in constructor.alpha=2")
         try:
-            overrides[key.strip()] = parse_yaml(text)
+            overrides[key.strip()] = (
+                text if re.fullmatch(r"[^\w\s~]", text) else parse_yaml(text)
+            )  # a lone mark is text
         except InputError as error:
             raise InputError(f"--set {key}: {error}") from None
     return overrides

@@ -1,5 +1,6 @@
 """Proves a layout optimal, or a plant infeasible."""
 
+import logging
 import math
 from typing import Any, Literal
 
@@ -40,6 +41,7 @@ class Exact(Part):
         else:
             from metaheur_tagv.cp_sat import prove
 
+            logging.getLogger("metaheur").info("CP-SAT is looking for a proof, which may take the whole budget.")
             self.proved, bound = prove(run)
             self.bound = max(self.bound, bound)
         if self.proved:

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 
+from metaheur.config.overrides import parse_assignments
 from metaheur.config.setup import Setup
 from support import GEARBOX, cli, write
 
@@ -34,6 +35,10 @@ def test_a_budget_replaces_the_presets_and_a_target_adds_to_it():
         "convergence": True,
         "target": 9,
     }
+
+
+def test_values_are_yaml_but_a_lone_mark_is_text():
+    assert parse_assignments(["a=-", "b=>", "c=1e-3", "d=null"]) == {"a": "-", "b": ">", "c": 0.001, "d": None}
 
 
 def test_an_algorithm_file_may_start_from_another():

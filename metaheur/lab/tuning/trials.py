@@ -7,7 +7,8 @@ from typing import Any, Literal
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 from optuna.trial import FrozenTrial, TrialState, create_trial
 
-from metaheur.config.space import Dimension, Range, Space
+from metaheur.config.dimensions import Dimension, Range
+from metaheur.config.space import Space
 from metaheur.lab.journal import Record
 
 State = Literal["running", "complete", "pruned", "failed"]

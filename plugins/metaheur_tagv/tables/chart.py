@@ -38,13 +38,14 @@ def _machine_lines(table: Table) -> tuple[list[Row], list[int]]:
         row for row in rows if row.cells[labels].casefold() in across or any(_has_digit(row.cell(c)) for c in columns)
     ]
     columns = [c for c in columns if header.cells[c].casefold() in down or any(_has_digit(row.cell(c)) for row in rows)]
-    grid = np.array([[_rough_value(row.cell(column)) for column in columns] for row in rows]).reshape(
-        len(rows), -1 if columns else 0
-    )
-    rows, columns = rows[: len(rows) - _ends_in_sums(grid)], columns[: len(columns) - _ends_in_sums(grid.T)]
-    if len(rows) < len(below) or len(columns) < len(
-        [cell for c, cell in enumerate(header.cells) if cell and c != labels]
-    ):
+    if rows and columns:
+        grid = np.array([[_rough_value(row.cell(column)) for column in columns] for row in rows])
+        sum_row, sum_column = _ends_in_sums(grid), _ends_in_sums(grid.T)
+        if rows[-1].cells[labels].casefold() in across or header.cells[columns[-1]].casefold() in down:
+            sum_row = sum_column = sum_row and sum_column  # a label on both sides may well be a machine
+        rows, columns = rows[: len(rows) - sum_row], columns[: len(columns) - sum_column]
+    headed = [cell for c, cell in enumerate(header.cells) if cell and c != labels]
+    if len(rows) < len(below) or len(columns) < len(headed):
         sheet.remarks.append("totals or notes left out")
     return rows, columns
 
