@@ -1,5 +1,6 @@
 """Tables of results and of reference values, from this tool or another."""
 
+import logging
 import math
 from collections.abc import Mapping
 from pathlib import PurePosixPath
@@ -109,6 +110,8 @@ def _body(sheet: Sheet, header: Row, numeric: list[int]) -> list[Row]:
     if wide := next((row for row in rows if len(row.cells) > len(header.cells)), None):
         raise sheet.error("has more cells than the header. Is there a comma without quotes?", wide)
     sheet.settle_decimal_mark(row.cell(column) for row in rows for column in numeric)
+    if sheet.remarks:
+        logging.getLogger("metaheur").info("Read %s with: %s.", sheet.file.path, "; ".join(sheet.remarks))
     return rows
 
 

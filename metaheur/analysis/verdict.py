@@ -1,6 +1,7 @@
 """A comparison in plain sentences, which claim no more than the tests show."""
 
 import math
+import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import count
 
@@ -88,6 +89,11 @@ def _on_power(runs: Runs, tests: Tests) -> Iterator[str]:
 
 def _on_runs(runs: Runs) -> Iterator[str]:
     frame = runs.frame
+    for names in (runs.algorithms, runs.instances):
+        spelt: dict[str, str] = {}
+        for name in names:
+            if (other := spelt.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)) != name:
+                yield f"{other} and {name} are spelt almost alike, and are taken as two."
     failed = frame.objective.isna()
     for kind, chosen in (("Infeasible", np.isinf(frame.cost) & ~failed), ("Failed", failed)):
         if chosen.any():

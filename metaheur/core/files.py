@@ -2,6 +2,7 @@
 
 import codecs
 import hashlib
+import logging
 import re
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,6 +15,7 @@ from metaheur.core.errors import InputError
 
 MAX_FILE_BYTES = 100 * 2**20
 
+_WINDOWS_CODE_PAGES = [*(f"cp{number}" for number in range(1250, 1258)), "cp932", "gb18030", "cp949", "cp950"]
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -21,6 +23,8 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+
+log = logging.getLogger("metaheur")
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,12 @@ class InputFile:
 
     @cached_property
     def encoding(self) -> str:
-        return _detect_encoding(self.content)
+        encoding = _detect_encoding(self.content)
+        if not encoding.startswith("utf"):
+            log.info(
+                "%s is not Unicode, and is read as %s. If names look wrong, save it as UTF-8.", self.path, encoding
+            )
+        return encoding
 
     def text(self) -> str:
         """The decoded text, with every kind of line end turned into a line feed."""
@@ -98,5 +107,5 @@ def _detect_code_page(content: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    match = from_bytes(content[: 2**20]).best()
+    match = from_bytes(content[: 2**20], cp_isolation=_WINDOWS_CODE_PAGES).best()
     return match.encoding if match else "cp1252"

@@ -115,3 +115,7 @@ def test_missing_cells_and_unequal_budgets_are_said():
     assert "Runs are missing for c on i2" in result.cautions[0]
     assert "budgets are unequal" in result.cautions[1]
     assert result.pairs[0].winner == "a"
+
+
+def test_names_that_differ_only_in_case_are_pointed_out():
+    assert any("ours and Ours are spelt almost alike" in caution for caution in compared(ours=[1], Ours=[2]).cautions)
