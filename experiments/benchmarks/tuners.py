@@ -17,7 +17,7 @@ import metaheur
 from common import gap, seeds, solve, table
 from metaheur_tagv import generate_plant
 
-RUNS = 500
+RUNS = 1000
 TRAINING, TEST, TEST_SEEDS = 12, 20, 8
 INFEASIBLE_GAP = 25.0
 
@@ -134,7 +134,7 @@ def _repeat(name: str, training: list[Path], test: dict[Path, float], seed: int)
 
 
 def tuners(options: Namespace) -> None:
-    """Mean (and deviation over repeats) % above `default` on unseen instances, after 500 runs. Needs irace."""
+    """Mean (and deviation over repeats) % above `default` on unseen instances, after 1,000 runs. Needs irace."""
     if not shutil.which("Rscript"):
         raise SystemExit("This benchmark needs R with irace, such as Debian's r-cran-irace.")
     rows, columns = [], []
