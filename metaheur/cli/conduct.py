@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 
 from metaheur.core.errors import InputError
 from metaheur.lab.secrets import redact
+from metaheur.lab.threads import ONE_THREAD
 
 
 class Status(IntEnum):
@@ -39,8 +40,8 @@ class _ToStandardError(logging.Handler):
 @contextmanager
 def command(as_json: bool = False, resumes: bool = False) -> Iterator[Callable[[Any, Callable[[], str]], None]]:
     """Yields `answer(document, text)`, the only way to standard output. What plugins print goes to standard error."""
-    for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(threads, "1")
+    for name, value in ONE_THREAD.items():
+        os.environ.setdefault(name, value)
     log = logging.getLogger("metaheur")
     log.handlers, log.propagate = [_ToStandardError()], False
     log.setLevel(logging.INFO)

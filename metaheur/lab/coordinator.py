@@ -16,7 +16,7 @@ from metaheur.config.job import Job
 from metaheur.lab.delivery import Delivery, deliver_owed
 from metaheur.lab.executors import Executor, open_executor
 from metaheur.lab.journal import Journal, Record
-from metaheur.lab.records import Outcome, run_record
+from metaheur.lab.records import Outcome, cause_of, run_record
 from metaheur.lab.workspace import make_folder, save
 
 _SHOWN_FAILURES = 5
@@ -84,7 +84,7 @@ class Coordinator:
         if outcome.error:
             self.failed += 1
             if self.failed <= _SHOWN_FAILURES:
-                job, cause = task.job, outcome.error.strip().splitlines()[-1]
+                job, cause = task.job, cause_of(outcome.error)
                 log.warning(
                     "Failed: %s on %s, seed %d: %s",
                     job.algorithm,

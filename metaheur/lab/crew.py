@@ -12,8 +12,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from metaheur.lab.records import Outcome
+from metaheur.lab.threads import ONE_THREAD
 
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _ATTEMPTS = 2
 
 

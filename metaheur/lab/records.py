@@ -29,6 +29,11 @@ class Outcome:
     versions: dict[str, str] = field(default_factory=package_versions)
 
 
+def cause_of(error: str) -> str:
+    """The line of a failed run's traceback that says what went wrong."""
+    return error.strip().splitlines()[-1]
+
+
 def run_record(record_id: str, job: Job, outcome: Outcome, parent: str | None) -> Record:
     plugins = {choice.name: choice.version for choice in (job.setup.problem, *job.setup.parts.values()) if choice}
     result = outcome.result

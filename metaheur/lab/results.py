@@ -9,6 +9,7 @@ from metaheur.core.errors import InputError, suggestion
 from metaheur.core.run import TracePoint
 from metaheur.core.spreadsheets import csv_text
 from metaheur.lab.journal import JOURNAL_FILE, Journal, Record
+from metaheur.lab.records import cause_of
 from metaheur.lab.workspace import find_workspace, save
 
 if TYPE_CHECKING:
@@ -47,7 +48,7 @@ def as_row(record: Record) -> dict[str, Any]:
         "instance": record["instance"],
         "seed": record["seed"],
         "budget": " ".join(f"{limit}={value}" for limit, value in record["config"]["budget"].items()),
-        "error": record["error"] and record["error"].strip().splitlines()[-1],
+        "error": record["error"] and cause_of(record["error"]),
     }
 
 

@@ -12,7 +12,7 @@ from metaheur.config.overrides import flatten
 from metaheur.core.result import thin
 from metaheur.lab import store
 from metaheur.lab.journal import FORMAT, Journal, Record
-from metaheur.lab.records import repeat_config
+from metaheur.lab.records import cause_of, repeat_config
 from metaheur.lab.workspace import yaml_text
 
 _CURVE_POINTS = 40
@@ -140,7 +140,7 @@ def _run_content(record: Record) -> dict[str, Any]:
     }
     if record["error"]:
         content["texts"]["traceback.txt"] = record["error"]
-        content["tags"]["error"] = record["error"].strip().splitlines()[-1]
+        content["tags"]["error"] = cause_of(record["error"])
         return content
     result = dict(record["result"])
     curve = {evaluations: objective for _, evaluations, _, objective, _ in thin(result.pop("trace"), _CURVE_POINTS)}
