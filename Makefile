@@ -6,7 +6,7 @@ READY := .venv/.installed
 
 install: $(READY)
 
-$(READY): pyproject.toml
+$(READY): pyproject.toml metaheur/__init__.py
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable '.[cluster,exact,dev]'
 	touch $@

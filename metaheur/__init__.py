@@ -40,7 +40,7 @@ if TYPE_CHECKING:
     from metaheur.lab.tuning.studies import StudyResult, tune
     from metaheur.lab.ui import ui
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _NAMES_BY_MODULE = {
     "analysis.comparison": "Comparison",

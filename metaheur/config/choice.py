@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self, get_args
 
-from metaheur.config.identity import fingerprint
+from metaheur.config.identity import file_fingerprint, fingerprint, parameter_identity, plugin_version
 from metaheur.core import registry
 from metaheur.core.errors import InputError, brief
 from metaheur.core.files import InputFile
@@ -39,11 +39,11 @@ class Choice:
         elif ".py:" in name:
             path, _, class_name = name.rpartition(":")
             script = InputFile.open(base / Path(path).expanduser())
-            choice = cls(role, class_name, script, problem, f"source {script.digest[:16]}")
+            choice = cls(role, class_name, script, problem, f"source {file_fingerprint(script)[:16]}")
         elif name.endswith(".py"):
             raise InputError(f"{role}: name the class too, as in {name}:MyClass")
         else:
-            choice = cls(role, name, None, problem, registry.version(registry.find(role, name, problem)))
+            choice = cls(role, name, None, problem, plugin_version(registry.find(role, name, problem)))
         choice._check_role()
         return choice
 
@@ -53,7 +53,7 @@ class Choice:
         if self.source:
             return self.source
         entry = registry.find(self.role, self.name, self.problem)
-        if (installed := registry.version(entry)) != self.version:
+        if (installed := plugin_version(entry)) != self.version:
             raise InputError(f"the plan has {self.name} from {self.version}, but this machine has {installed}")
         return registry.load(entry)
 
@@ -82,8 +82,8 @@ class Choice:
         return {"name": name, **plain(params)}
 
     def identity(self) -> dict[str, Any]:
-        params = {k: f"content {v.digest[:16]}" if isinstance(v, InputFile) else v for k, v in self.params.items()}
-        return {**plain(params), "name": self.name, "version": self.version}
+        params = {name: parameter_identity(value) for name, value in self.params.items()}
+        return {**params, "name": self.name, "version": self.version}
 
     def _check_role(self) -> None:
         kind, parent = self.load_class(), Problem if self.role == "problem" else Part

@@ -4,16 +4,34 @@ import hashlib
 import inspect
 import json
 import pickle
+from importlib.metadata import EntryPoint
 from typing import Any
 
 import numpy as np
 
+from metaheur.core import registry
 from metaheur.core.files import InputFile
+from metaheur.core.result import plain
 
 
 def fingerprint(value: Any) -> str:
     """A hash in which files count by content, wherever they lie, and functions and classes by their source."""
     return hashlib.sha256(json.dumps(value, sort_keys=True, default=_content).encode()).hexdigest()
+
+
+def file_fingerprint(file: InputFile) -> str:
+    """The identity of an instance file, or of a script that holds a part."""
+    return file.digest
+
+
+def parameter_identity(value: Any) -> Any:
+    """A parameter's value as plain data: itself where it is plain already, and otherwise a hash."""
+    return f"content {value.digest[:16]}" if isinstance(value, InputFile) else plain(value)
+
+
+def plugin_version(entry: EntryPoint) -> str:
+    """The identity of an installed plugin."""
+    return registry.version(entry)
 
 
 def run_id(job_key: str, seed: int) -> str:

@@ -5,7 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
-from metaheur.config.identity import fingerprint
+from metaheur.config.identity import file_fingerprint, fingerprint
 from metaheur.config.setup import Setup, errors_in
 from metaheur.core import registry
 from metaheur.core.budget import Budget
@@ -38,7 +38,7 @@ class Instance:
 
     @cached_property
     def digest(self) -> str:
-        return self.source.digest if self.path else fingerprint(self.source)
+        return file_fingerprint(self.source) if self.path else fingerprint(self.source)
 
     def usual_problem(self) -> str:
         if self.path and (problem := registry.problem_for_suffix(self.path.suffix)):
@@ -67,6 +67,7 @@ class Job:
         return problem
 
     def build_pipeline(self, problem: Problem) -> Pipeline:
+        self.setup.check_needs(problem)
         parts = {role: choice.build() for role, choice in self.setup.parts.items() if choice}
         with errors_in(self.instance.path):
             for part in parts.values():

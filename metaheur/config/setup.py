@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
+from metaheur import __version__
 from metaheur.config.choice import Choice, choose
 from metaheur.core import registry
 from metaheur.core.budget import SURE_LIMITS, Budget
@@ -91,16 +92,19 @@ class Setup:
 
     def identity(self) -> dict[str, Any]:
         parts = {role: part.identity() if part else None for role, part in self.parts.items()}
-        return {"problem": self.problem.identity(), **parts, "budget": dict(self.budget)}
+        # The release counts even where no bundled plugin takes part, since the loop itself decides results.
+        return {"metaheur": __version__, "problem": self.problem.identity(), **parts, "budget": dict(self.budget)}
 
-    def check_pairs(self) -> None:
-        problem = self.problem.load_class()
+    def check_needs(self, problem: object) -> None:
+        """Refuse a part that needs an attribute which the problem lacks. Only a loaded problem has all of its own."""
         for part in filter(None, self.parts.values()):
             for need in part.load_class().needs:
                 if not hasattr(problem, need):
                     raise InputError(
                         f"{part.role}: {part.name} does not fit the problem {self.problem.name}, which has no {need!r}"
                     )
+
+    def check_pairs(self) -> None:
         constructor, update = self.parts.get("constructor"), self.parts.get("update")
         if constructor and update and (written := update.load_class().memory):
             kept = constructor.load_class().memory

@@ -11,38 +11,55 @@ from metaheur.core.run import Run
 
 def search(pipeline: Pipeline, run: Run, watch: Callable[[Run], None] | None = None) -> str:
     """Search until the budget ends, and say which limit ended it. `run.best` holds the answer."""
-    started = _start(run, pipeline.initializer, pipeline.repair, pipeline.improve)
+    started: list[Staged] = []
+    try:
+        _initialize(pipeline, run, started)
+        _iterate(pipeline, run, watch)
+        reason = run.stop_reason()
+    except KeyboardInterrupt:
+        if not run.trace:
+            raise
+        reason = "interrupted"
+    for part in started:
+        part.finish(run)
+    return str(reason)
+
+
+def _initialize(pipeline: Pipeline, run: Run, started: list[Staged]) -> None:
+    """Score the initial batch, and start the parts. Each is added to `started`."""
+    for part in (pipeline.initializer, pipeline.repair, pipeline.improve):
+        if part is not None:
+            part.start(run)
+            started.append(part)
+
     solutions = _rows(pipeline.initializer.initialize(run))
     run.evaluate(solutions)  # as they are, so that a given solution is never lost to its repair
-    if (pipeline.repair or pipeline.improve) and run.allowance(1):
+    refines = pipeline.repair is not None or pipeline.improve is not None
+    if refines and run.allowance(1):
         run.evaluate(_refine(pipeline, solutions, run))
 
-    if not run.stop_reason():
-        started += _start(run, pipeline.constructor, pipeline.update)
-    while not (reason := run.stop_reason()):
+    goes_on = run.stop_reason() is None
+    for later_part in (pipeline.constructor, pipeline.update):
+        if later_part is not None and (goes_on or later_part.always_starts):
+            later_part.start(run)
+            started.append(later_part)
+
+
+def _iterate(pipeline: Pipeline, run: Run, watch: Callable[[Run], None] | None) -> None:
+    while not run.stop_reason():
         run.iteration += 1
         solutions = _rows(pipeline.constructor.build(run))
         batch = run.evaluate(_refine(pipeline, solutions, run))
-        if pipeline.update and not run.out_of_time:
+        if pipeline.update is not None and not run.out_of_time:
             pipeline.update.update(batch, run)
         if watch:
             watch(run)
-    for part in started:
-        part.finish(run)
-    return reason
-
-
-def _start(run: Run, *parts: Staged | None) -> list[Staged]:
-    present = [part for part in parts if part]
-    for part in present:
-        part.start(run)
-    return present
 
 
 def _refine(pipeline: Pipeline, solutions: Ints, run: Run) -> Ints:
-    if pipeline.repair:
+    if pipeline.repair is not None:
         solutions = _rows(pipeline.repair.repair(solutions, run))
-    if pipeline.improve:
+    if pipeline.improve is not None:
         solutions = _rows(pipeline.improve.improve(solutions, run))
     return solutions
 

@@ -39,10 +39,13 @@ class Part(Settings):
     model_config = ConfigDict(validate_default=True, ignored_types=(type,))
 
     needs: ClassVar[tuple[str, ...]] = ()
-    """Attributes that the problem must have, such as "graph" or "features"."""
+    """Attributes that the loaded problem must have, such as "graph" or "features"."""
 
     memory: ClassVar[type | None] = None
     """The class of `run.memory`, which a constructor creates and an update writes."""
+
+    always_starts: ClassVar[bool] = False
+    """Whether to start and finish even if the initial batch spends the whole budget, so that the part can say so."""
 
     def check_fit(self, problem: Any) -> None:
         """Raise an InputError if this part cannot work on the loaded problem. Called before any run of a plan."""

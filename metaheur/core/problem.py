@@ -12,8 +12,9 @@ from metaheur.core.documents import read_document
 from metaheur.core.errors import InputError
 from metaheur.core.files import InputFile
 from metaheur.core.graph import Graph, blind_graph
-from metaheur.core.neighbourhood import Neighbourhood, RescoringNeighbourhood
+from metaheur.core.neighbourhood import Neighbourhood
 from metaheur.core.part import Part
+from metaheur.core.rescoring import RescoringNeighbourhood
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

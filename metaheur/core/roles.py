@@ -9,6 +9,8 @@ from metaheur.core.run import Run
 
 
 class Staged(Protocol):
+    always_starts: bool
+
     def start(self, run: Run) -> None: ...
 
     def finish(self, run: Run) -> None: ...

@@ -79,6 +79,10 @@ class Run:
             return 0
         return int(max(0, min(wanted, self._evaluation_limit - self.evaluations - 1)))
 
+    def spend(self, moves: int) -> None:
+        """Count moves or solutions that a part scored by itself, as in a kernel."""
+        self.evaluations += moves
+
     def slices(self, rows: int, steps_per_row: int) -> Iterator[slice]:
         """Cut a kernel's rows into calls of about a millisecond. When time is up, the rest is left out."""
         width = max(1, _STEPS_BETWEEN_CLOCK_READINGS // max(1, steps_per_row))

@@ -1,6 +1,7 @@
 """`metaheur plugins`."""
 
 import inspect
+from functools import cache
 from importlib.metadata import EntryPoint
 from pathlib import Path
 from typing import Any
@@ -48,11 +49,27 @@ def _fits(kind: str, entry: EntryPoint, problem: str) -> bool:
             return False
         setup = Setup.for_problem(problem, Path())
         if kind == "preset":
-            setup.with_algorithm(name, Path()).check_pairs()
-            return True
+            setup = setup.with_algorithm(name, Path())
+            setup.check_pairs()
+        else:
+            setup = setup.with_layer({kind: name}, Path())
+        setup.check_needs(_example_of(problem))
     except InputError:
         return False
-    return all(hasattr(setup.problem.load_class(), need) for need in registry.load(entry).needs)
+    return True
+
+
+@cache
+def _example_of(problem: str) -> object:
+    """The problem with its first example loaded, since `load` sets attributes too. Failing that, its class."""
+    kind = registry.load(registry.find("problem", problem))
+    try:
+        settings, data = kind.examples()[0]
+        example = kind.checked(settings)
+        example.load(data)
+    except Exception:
+        return kind
+    return example
 
 
 def _parameters(kind: type[Part]) -> list[dict[str, Any]]:

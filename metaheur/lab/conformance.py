@@ -71,7 +71,10 @@ def _jobs(role: str, plugin: Any, problem: Any, instance: Any) -> Iterator[Job]:
         algorithm |= {"preset": host, "improve": None, role: plugin}
     for settings, data in chosen.load_class().examples() if instance is None else [({}, instance)]:
         overrides = {f"problem.{key}": value for key, value in settings.items()}
-        yield single_job(Instance.of(data), problem, algorithm, overrides, 1)
+        job = single_job(Instance.of(data), problem, algorithm, overrides, 1)
+        if role != "problem":
+            job.setup.check_needs(job.load_problem())
+        yield job
 
 
 def _require(condition: Any, duty: str) -> None:

@@ -125,9 +125,4 @@ def _search(pipeline: Pipeline, run: Run, job: Job) -> str:
             best = run.trace[-1]
             show(run.progress, f"best {best.objective:.10g}{'' if best.feasible else ', infeasible'}")
 
-        try:
-            return search(pipeline, run, watch if on_terminal() else None)
-        except KeyboardInterrupt:
-            if not run.trace:
-                raise
-            return "interrupted"
+        return search(pipeline, run, watch if on_terminal() else None)
