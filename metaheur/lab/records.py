@@ -4,6 +4,7 @@ import platform
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 from metaheur.config.job import Job
@@ -11,6 +12,7 @@ from metaheur.config.setup import CONFIG_VERSION
 from metaheur.core.result import Result, plain
 from metaheur.core.roles import METHOD_OF_ROLE
 from metaheur.lab.journal import Record
+from metaheur.lab.workspace import yaml_text
 
 
 @cache
@@ -74,3 +76,8 @@ def repeat_config(record: Record) -> dict[str, Any]:
         "seeds": [record["seed"]],
         "budget": config["budget"],
     }
+
+
+def repeat_files(record: Record, folder: Path) -> dict[str, str | bytes]:
+    """The files that repeat one run, by name: config.yaml and whatever it needs beside it. `folder` has the journal."""
+    return {"config.yaml": yaml_text(repeat_config(record))}
