@@ -1,89 +1,132 @@
 """Content hashes: what makes two runs the same run."""
 
 import hashlib
-import inspect
 import json
-import pickle
+import logging
+import math
+from functools import cache
 from importlib.metadata import EntryPoint
 from typing import Any
 
 import numpy as np
 
 from metaheur.core import registry
+from metaheur.core.command import current_command
+from metaheur.core.compiled import refresh_among, refresh_compiled
+from metaheur.core.errors import InputError
 from metaheur.core.files import InputFile
-from metaheur.core.result import plain
+from metaheur.core.reach.origins import library_of
+from metaheur.core.reach.sources import data_files, digests, sources
+from metaheur.core.reach.walker import reach
+from metaheur.core.scripts import reload_outdated, script_state
+
+log = logging.getLogger("metaheur")
+
+_NEVER_REUSED = "(never reused)"
+"""Ends a plugin's version, which a worker must find equal, and so cannot hold the command's token itself."""
 
 
 def fingerprint(value: Any) -> str:
-    """A hash in which files count by content, wherever they lie, and functions and classes by their source."""
-    return hashlib.sha256(json.dumps(value, sort_keys=True, default=_content).encode()).hexdigest()
+    """A hash of a value and all that it can reach. It stays the same for the length of a command."""
+    if not _is_plain(value):
+        # The answer holds the value, so that its address is not given to another.
+        return current_command().once(id(value), lambda: (_reach_digest(value), value))[0]
+    text = json.dumps(value)
+    if _NEVER_REUSED in text:
+        text += current_command().token
+    return _hash(text)
 
 
 def file_fingerprint(file: InputFile) -> str:
-    """The identity of an instance file, or of a script that holds a part."""
-    return file.digest
+    """The identity of an instance file or a part's file. That of a script covers what it imports and loads."""
+    if file.path.suffix != ".py":
+        return file.digest
+    try:
+        state = script_state(file)
+    except InputError:  # whoever loads the script reports this
+        return file.digest
+    return _hash([file.digest, state.modules, state.values, _token_if(state.unknowns, file.path.name)])
 
 
 def parameter_identity(value: Any) -> Any:
     """A parameter's value as plain data: itself where it is plain already, and otherwise a hash."""
-    return f"content {value.digest[:16]}" if isinstance(value, InputFile) else plain(value)
+    if isinstance(value, InputFile):
+        return f"content {file_fingerprint(value)[:16]}"
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float) and not math.isfinite(value):
+        return f"number {value}"
+    if type(value) in (list, tuple):
+        return [parameter_identity(item) for item in value]
+    if type(value) is dict and all(type(key) is str for key in value):
+        return {key: parameter_identity(item) for key, item in value.items()}
+    return value if _is_plain(value) else f"content {fingerprint(value)[:16]}"
 
 
 def plugin_version(entry: EntryPoint) -> str:
-    """The identity of an installed plugin."""
-    return registry.version(entry)
+    """The identity of an installed plugin: its release and, if it is installed as editable, its content."""
+    if library_of(entry.module):
+        return registry.version(entry)
+    return current_command().once((entry.group, entry.name), lambda: _editable_version(entry))
 
 
 def run_id(job_key: str, seed: int) -> str:
-    return hashlib.sha256(f"{job_key} {seed}".encode()).hexdigest()[:32]
+    """The name under which a run is looked up for reuse. So this is where the user is told why one will not be."""
+    command = current_command()
+    while command.unknowns:
+        reason, _ = command.unknowns.popitem()
+        log.warning("%s, so a change cannot be ruled out: these runs are done anew each time.", reason)
+    return _hash(f"{job_key} {seed}")[:32]
 
 
-def _content(value: Any) -> Any:
-    if isinstance(value, InputFile):
-        return value.digest
-    if isinstance(value, np.generic):
-        return value.item()
-    if hasattr(value, "__array__"):
-        array = np.asarray(value)
-        if array.dtype.kind not in "biuf":
-            return array.tolist()
-        return [array.shape, array.dtype.str, hashlib.sha256(array.tobytes()).hexdigest()]
-    if inspect.isclass(value) or inspect.isfunction(value):
-        return _definition(value, set())
-    return _pickled(value)
+def _reach_digest(value: Any) -> str:
+    found = reach(value)
+    current_command().once("compiled code", refresh_compiled)
+    refresh_among(found.functions)
+    # Workers import modules from disk, where they may differ from what this process imported.
+    on_disk = digests(sources(name for name in found.modules if not name.startswith("metaheur_script_")))
+    name = getattr(value, "__name__", type(value).__name__)
+    return _hash([found.digest, on_disk, _token_if(found.unknowns, name)])
 
 
-def _definition(value: Any, seen: set[int]) -> Any:
-    """The code of a class or function, with the bases, captured values and globals of its module that it uses."""
-    if not (inspect.isclass(value) or inspect.isfunction(value)):
-        return getattr(value, "__name__", None) if inspect.ismodule(value) or callable(value) else _pickled(value)
-    if id(value) in seen:
-        return value.__qualname__
-    seen.add(id(value))
-    if inspect.isclass(value):
-        own = [base for base in value.__mro__ if base.__module__ == value.__module__]
-        members = [
-            m.__func__ if isinstance(m, classmethod | staticmethod) else m for b in own for m in vars(b).values()
-        ]
-        used = [member for member in members if inspect.isfunction(member) and member.__module__ == value.__module__]
-        return [list(map(_source, own)), [_definition(function, seen) for function in used]]
-    captured = [cell.cell_contents for cell in value.__closure__ or ()]
-    named = [value.__globals__[name] for name in value.__code__.co_names if name in value.__globals__]
-    local = [other for other in named if getattr(other, "__module__", value.__module__) == value.__module__]
-    return [_source(value), [_definition(other, seen) for other in (*captured, *local, *(value.__defaults__ or ()))]]
+def _editable_version(entry: EntryPoint) -> str:
+    """Made from files alone, since values in memory change as a worker goes from run to run."""
+    modules = sources([entry.module])
+    reload_outdated(modules, edited_only=True)
+    data = [hashlib.sha256(path.read_bytes()).hexdigest() for module in modules.values() for path in data_files(module)]
+    content = _hash([digests(modules), data])
+    version = f"{registry.version(entry)} source {content[:16]}"
+    if _token_if(_unknowns_of_plugin(entry, content), entry.name):
+        return f"{version} {_NEVER_REUSED}"
+    return version
 
 
-def _source(value: Any) -> str:
-    try:
-        return inspect.getsource(value)
-    except (OSError, TypeError):  # defined at a prompt or in a notebook
-        return _pickled(value.__code__) if inspect.isfunction(value) else value.__qualname__
+@cache
+def _unknowns_of_plugin(entry: EntryPoint, content: str) -> list[str]:
+    found = reach(registry.load(entry))
+    refresh_among(found.functions)
+    return found.unknowns
 
 
-def _pickled(value: Any) -> str:
-    import cloudpickle
+def _token_if(unknowns: list[str], owner: str) -> str | None:
+    """Something that no other command has, if the code depends on what cannot be hashed."""
+    if not unknowns:
+        return None
+    command = current_command()
+    reason = f"{owner}: {unknowns[0]}"
+    command.once(reason, lambda: command.unknowns.setdefault(reason))
+    return command.token
 
-    try:
-        return hashlib.sha256(cloudpickle.dumps(value)).hexdigest()
-    except (TypeError, pickle.PicklingError):  # such as an open file, which has no content to tell
-        return type(value).__name__
+
+def _is_plain(value: Any, depth: int = 0) -> bool:
+    """Whether JSON holds the value without loss. The limit on depth stops at a list that holds itself."""
+    if type(value) is dict:
+        return all(type(key) is str for key in value) and _is_plain(list(value.values()), depth)
+    if type(value) is list:
+        return depth < 20 and all(_is_plain(item, depth + 1) for item in value)
+    return value is None or type(value) in (bool, int, float, str)
+
+
+def _hash(value: Any) -> str:
+    text = value if isinstance(value, str) else json.dumps(value)
+    return hashlib.sha256(text.encode()).hexdigest()

@@ -1,55 +1,59 @@
-"""Numba decorators whose cache notices an edit to a helper in another file."""
+"""Numba decorators whose cache notices an edit to any helper or constant that the code uses."""
 
-import hashlib
 from collections.abc import Callable
-from pathlib import Path
-from types import FunctionType, ModuleType
+from functools import wraps
+from types import FunctionType
 from typing import Any, TypeVar, cast, overload
+from weakref import WeakSet
 
 import numba
-from numba.extending import register_jitable
+import numpy as np
+from numba.extending import is_jitted, register_jitable
+
+from metaheur.core import numba_internals as internals
+from metaheur.core.compiled import KernelCache, follow_package_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-INLINE_OPTIONS = {"forceinline": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+INLINE_OPTIONS = {"error_model": "numpy"} | internals.known_options(forceinline=True, _nrt=False, no_cfunc_wrapper=True)
 
-_digests: dict[str, str] = {}
-
-
-def source_digest(function: Callable[..., Any]) -> str:
-    """A hash of the function's file, and of every file of kernels that this file imports from."""
-    if function.__module__ not in _digests:
-        imported = {
-            value.__name__ if isinstance(value, ModuleType) else str(getattr(value, "__module__", ""))
-            for value in function.__globals__.values()
-        }
-        file = Path(function.__code__.co_filename)
-        digest = hashlib.sha256(file.read_bytes() if file.is_file() else b"")
-        for module in sorted(imported & _digests.keys()):
-            digest.update(_digests[module].encode())
-        _digests[function.__module__] = digest.hexdigest()[:10]
-    return _digests[function.__module__]
+_registered: WeakSet[Any] = WeakSet()
 
 
-def compile_copy(function: Function, variant: str, allocates: bool) -> Function:
-    """Numba checks only a kernel's own file, but names its cache after the function: so rename a copy."""
+def compile_copy(function: Function, allocates: bool) -> Function:
+    """A kernel made from a copy of the function, since the cache renames what it compiles."""
     copy = FunctionType(
         function.__code__, function.__globals__, function.__name__, function.__defaults__, function.__closure__
     )
-    copy.__qualname__ = f"{function.__qualname__}_{variant}{source_digest(function)}"
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": allocates}
-    try:
-        dispatcher = numba.njit(cache=True, **options)(copy)
-    except RuntimeError:  # no folder for the cache is writable
-        dispatcher = numba.njit(**options)(copy)
-    # Numba would compile a kernel again for every literal and every width of integer that other kernels pass it.
-    template_for = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda arguments, keywords: template_for(tuple(map(_widened, arguments)), keywords)
+    copy.__kwdefaults__ = function.__kwdefaults__
+    options = internals.known_options(no_cfunc_wrapper=True, _nrt=allocates)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(copy)
+    if not is_jitted(dispatcher):
+        return _interpreted(function)
+    follow_package_of(function)
+    dispatcher._cache = KernelCache(dispatcher)
+    internals.widen_integers(dispatcher)
     return cast(Function, dispatcher)
 
 
-def _widened(kind: Any) -> Any:
-    return numba.int64 if isinstance(kind, numba.types.Integer) and kind.signed else numba.types.unliteral(kind)
+def _interpreted(function: Function) -> Function:
+    """A kernel under NUMBA_DISABLE_JIT. As in compiled code, NumPy's integers wrap around without a warning."""
+
+    @wraps(function)
+    def quiet(*arguments: Any, **keywords: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return function(*map(_with_records, arguments), **keywords)
+
+    return cast(Function, quiet)
+
+
+def _with_records(value: Any) -> Any:
+    """Compiled code reads the fields of a structured array as attributes, which in Python takes a record array."""
+    if isinstance(value, np.ndarray) and value.dtype.names:
+        return value.view(np.recarray)
+    if isinstance(value, tuple):
+        return tuple.__new__(type(value), map(_with_records, value))
+    return value
 
 
 @overload
@@ -59,11 +63,24 @@ def kernel(*, allocates: bool) -> Callable[[Function], Function]: ...
 def kernel(function: Any = None, /, *, allocates: bool = True) -> Any:
     """Compile and cache a function. `allocates=False` forbids new arrays, and so drops all reference counting."""
     if function is None:
-        return lambda function: compile_copy(function, "", allocates)
-    return compile_copy(function, "", allocates)
+        return lambda function: compile_copy(function, allocates)
+    return compile_copy(function, allocates)
 
 
 def inline(function: Function) -> Function:
     """Mark a helper that makes no arrays, to be compiled into the kernels that call it."""
-    source_digest(function)
+    vars(function)["metaheur_inline"] = True
+    _registered.add(function)
+    follow_package_of(function)
     return cast(Function, register_jitable(**INLINE_OPTIONS)(function))
+
+
+def _register_copy(function: FunctionType) -> bool:
+    """A helper from a notebook or a main script reaches a worker as a copy, which Numba has not been told of."""
+    if function in _registered or "metaheur_inline" not in vars(function):
+        return False
+    inline(function)
+    return True
+
+
+internals.on_meeting_function(_register_copy)

@@ -6,11 +6,10 @@ from collections.abc import Callable
 from functools import cache, wraps
 from typing import Any, Protocol
 
-from numba import types
-from numba.extending import overload_method
-
 from metaheur.core.arrays import Ints
-from metaheur.core.kernels import INLINE_OPTIONS, Function, compile_copy, source_digest
+from metaheur.core.compiled import METHODS
+from metaheur.core.kernels import INLINE_OPTIONS, Function, compile_copy
+from metaheur.core.numba_internals import add_tuple_method
 from metaheur.core.stream import Stream
 
 Move = tuple[int, int, int]
@@ -49,21 +48,24 @@ class Neighbourhood(Protocol):
 def specialise(search: Function, neighbourhood: Neighbourhood) -> Function:
     """`search`, compiled and cached for this kind of neighbourhood, or as it is for one in plain Python."""
     kind: type = type(neighbourhood)
-    return _compiled(search, kind) if issubclass(kind, tuple) else search
+    return _compiled(search, kind) if METHODS and issubclass(kind, tuple) else search
 
 
 @cache
-def _compiled(search: Callable[..., Any], kind: Any) -> Any:
-    return compile_copy(search, f"{kind.__name__}_{source_digest(kind.delta)}", allocates=False)
+def _compiled(search: Callable[..., Any], kind: type) -> Any:
+    """One kernel for each class, since Numba cannot tell two classes with the same name and fields apart."""
+    return compile_copy(search, allocates=False)
 
 
 def _teach_numba(name: str) -> None:
     """Numba knows a named tuple's fields but not its methods."""
 
-    @overload_method(types.BaseNamedTuple, name, strict=False, jit_options=INLINE_OPTIONS)
     @wraps(getattr(Neighbourhood, name))  # for its signature
     def find(self: Any, *arguments: Any) -> Any:
         return getattr(self.instance_class, name)
+
+    if add_tuple_method(name, find, INLINE_OPTIONS):
+        METHODS[name] = find
 
 
 for _name in vars(Neighbourhood):

@@ -1,0 +1,140 @@
+"""The uses of what Numba does not promise to keep. Each is tested for, so that its loss costs only speed."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from types import FunctionType
+from typing import Any
+
+import numba
+from numba import types
+from numba.extending import overload, typeof_impl
+
+
+def known_options(**options: Any) -> dict[str, Any]:
+    """Those of the options that this Numba has."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+
+
+def widen_integers(kernel: Any) -> None:
+    """Numba would compile a kernel again for every literal and every width of integer that other kernels pass it."""
+    if template_for := getattr(kernel, "get_call_template", None):
+        kernel.get_call_template = lambda arguments, keywords: template_for(tuple(map(_widened, arguments)), keywords)
+
+
+def _widened(kind: Any) -> Any:
+    return numba.int64 if isinstance(kind, types.Integer) and kind.signed else types.unliteral(kind)
+
+
+def tuple_classes(kinds: Iterable[Any]) -> Iterator[type]:
+    """The classes of the named tuples among Numba types, at any depth."""
+    for kind in getattr(kinds, "args", kinds):
+        if isinstance(kind, types.BaseNamedTuple):
+            yield kind.instance_class
+        if isinstance(kind, types.BaseTuple):
+            yield from tuple_classes(kind.types)
+
+
+def cache_files(function: Any) -> Any:
+    """Numba's cache on disk for a function, or None if there can be none, as when no folder is writable."""
+    try:
+        from numba.core.caching import FunctionCache
+
+        return FunctionCache(function)
+    except Exception:
+        return None
+
+
+def load(files: Any, signature: Any, context: Any) -> Any:
+    try:
+        return files.load_overload(signature, context)
+    except Exception:  # a damaged file can fail in any way
+        with suppress(Exception):
+            files.flush()
+        return None
+
+
+def empty_cache(function: Any) -> None:
+    if hasattr(function, "_cache"):
+        function._cache.flush()
+    else:
+        function.recompile()
+
+
+def forget(function: Any) -> list[Any]:
+    """Drop a function's compiled code. Returns its signatures if they were given, since no call will compile it."""
+    # A worker that was sent the function before knows it by this number, and would keep the old code.
+    vars(function).pop("_MemoMixin__uuid", None)
+    forget_failures(function)
+    if not hasattr(function, "_reset_overloads") or not hasattr(function, "_can_compile"):
+        function.recompile()
+        return []
+    signatures = [] if function._can_compile else function.nopython_signatures
+    function._reset_overloads()
+    function._can_compile = True
+    return signatures
+
+
+def compile_again(function: Any, signatures: list[Any], digest: str) -> None:
+    name = function.py_func.__qualname__
+    function.py_func.__qualname__ = f"{name}_{digest[:16]}"  # the old machine code still holds the old name
+    try:
+        for signature in signatures:
+            function.compile(signature)
+    finally:
+        function.py_func.__qualname__ = name
+    function.disable_compile()
+
+
+def forget_failures(function: Any) -> None:
+    getattr(getattr(function, "_compiler", None), "_failed_cache", {}).clear()
+
+
+def forget_helper(function: Any) -> None:
+    """Drop the code that was compiled for an overloaded function, such as an `@inline` helper."""
+    with suppress(ImportError, AttributeError, KeyError):
+        for template in _typing_context()._get_global_type(function).templates:
+            template._impl_cache.clear()
+
+
+def on_meeting_function(register: Callable[[FunctionType], bool]) -> None:
+    """Call `register` when Numba meets a plain function. It returns whether it has told Numba of that function."""
+    usual = typeof_impl.dispatch(FunctionType)
+
+    @typeof_impl.register(FunctionType)
+    def type_of(function: FunctionType, context: Any) -> Any:
+        if register(function):
+            _typing_context().refresh()
+        return usual(function, context)
+
+
+def _typing_context() -> Any:
+    from numba.core.registry import cpu_target
+
+    return cpu_target.typing_context
+
+
+def add_tuple_method(name: str, find: Callable[..., Any], options: dict[str, Any]) -> bool:
+    """Let compiled code call a method of the named tuples that have it. Returns whether that worked.
+
+    `overload_method` would claim the name on every named tuple, and hide other people's fields and overloads.
+    """
+    try:
+        from numba.core.typing.templates import infer_getattr, make_overload_method_template
+
+        template: Any = make_overload_method_template(types.BaseNamedTuple, name, find, inline="never")
+        resolve = template._resolve
+    except (ImportError, AttributeError, TypeError):
+        return False
+
+    def resolve_if_method(self: Any, kind: Any, attribute: str) -> Any:
+        is_method = isinstance(getattr(kind.instance_class, attribute, None), FunctionType)
+        return resolve(self, kind, attribute) if is_method else None
+
+    template._resolve = resolve_if_method
+    infer_getattr(template)
+    overload(find, strict=False, jit_options=options)(find)
+    return True
