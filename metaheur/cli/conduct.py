@@ -5,6 +5,7 @@ import logging
 import os
 import signal
 import sys
+import threading
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -43,9 +44,9 @@ def command(as_json: bool = False, resumes: bool = False) -> Iterator[Callable[[
     for name, value in ONE_THREAD.items():
         os.environ.setdefault(name, value)
     log = logging.getLogger("metaheur")
-    log.handlers, log.propagate = [_ToStandardError()], False
+    log.handlers = [_ToStandardError()]
+    log.propagate = False
     log.setLevel(logging.INFO)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     output = sys.stdout
     if hasattr(output, "reconfigure"):
         output.reconfigure(errors="replace")
@@ -54,12 +55,13 @@ def command(as_json: bool = False, resumes: bool = False) -> Iterator[Callable[[
         print(json.dumps(document, allow_nan=False, default=str) if as_json else text(), file=output, flush=True)
 
     try:
-        with redirect_stdout(sys.stderr):
+        with _terminate_as_interrupt(), redirect_stdout(sys.stderr):
             yield answer
     except InputError as error:
         _fail(f"error: {error}", Status.BAD_INPUT)
     except KeyboardInterrupt:
-        _fail("Interrupted." + " Finished runs are kept: run it again to resume." * resumes, Status.INTERRUPTED)
+        message = "Interrupted. Finished runs are kept: run it again to resume." if resumes else "Interrupted."
+        _fail(message, Status.INTERRUPTED)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), output.fileno())
     except Exception as error:
@@ -68,6 +70,19 @@ def command(as_json: bool = False, resumes: bool = False) -> Iterator[Callable[[
                 f"error: {error.filename}: {error.strerror}. Mend that, and run the command again.", Status.RUN_FAILED
             )
         _fail(traceback.format_exc().rstrip(), Status.RUN_FAILED)
+
+
+@contextmanager
+def _terminate_as_interrupt() -> Iterator[None]:
+    """Make `kill` act as Ctrl-C does. A program that calls a command gets its own handler back."""
+    if threading.current_thread() is not threading.main_thread():  # only the main thread has signals
+        yield
+        return
+    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, earlier or signal.SIG_DFL)
 
 
 def _fail(message: str, status: Status) -> NoReturn:

@@ -1,8 +1,4 @@
-"""The tandem model for CP-SAT.
-
-The model never excludes a feasible layout, but may admit a few more. Each answer is scored by the real scorer, and
-ruled out if it fails, so the proof is for the five constraints as they are defined.
-"""
+"""The tandem model for CP-SAT. It never excludes a feasible layout, but may admit a few more."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -13,58 +9,14 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from metaheur import Ints, Run
+from metaheur import Ints
 from metaheur_tagv.geometry import turn
 from metaheur_tagv.model import Model, Points
 from metaheur_tagv.scoring import LEAST_CP, LEAST_CPK, SLACK, SMALLEST_LOOP
 
 _LARGEST = 10**8  # squares of the model's numbers, and their sums, stay inside 64 bits
 _MOST_WITH_GEOMETRY = 45  # the clauses grow with the fourth power of the machines
-_WORK_WITHOUT_A_CLOCK = 30.0  # in CP-SAT's own units, of roughly a second, which keep a result repeatable
 _MILLION = 10**6
-
-
-def prove(run: Run) -> tuple[bool, float]:
-    """Look for layouts better than the run's best until none is left. Returns whether that is proved, and a bound."""
-    bound = -math.inf
-    try:
-        program = Program(run.problem.layout_model(), lambda: run.out_of_time)
-    except TimeoutError:
-        return False, bound
-    if program.rounded:
-        run.notes.append("For CP-SAT, flows or intra_weight were rounded, so its proof holds to about 7 digits.")
-    while run.allowance(1):
-        feasible = not run.best.violation[0]
-        if feasible:
-            program.cp.add(program.objective <= program.value_of(run.best.solutions[0]) - 1)
-        solver = cp_model.CpSolver()
-        solver.parameters.num_workers = 1
-        solver.parameters.random_seed = int(run.rng.integers(2**31))
-        if run.budget.seconds:
-            solver.parameters.max_time_in_seconds = max(0.0, run.budget.seconds - run.seconds)
-        else:
-            solver.parameters.max_deterministic_time = _WORK_WITHOUT_A_CLOCK
-        status = solver.solve(program.cp)
-        if status == cp_model.INFEASIBLE:
-            return True, bound
-        if status == cp_model.MODEL_INVALID:
-            raise RuntimeError(f"CP-SAT refuses the model: {program.cp.validate()}")
-        bound = max(bound, min(solver.best_objective_bound / program.unit, run.best.cost[0] if feasible else math.inf))
-        if status != cp_model.UNKNOWN:
-            layout = (
-                np.array([[solver.value(x) for x in row] for row in program.member]).argmax(axis=1).astype(np.int32)
-            )
-            if not run.evaluate(layout[None]).violation[0] and status == cp_model.OPTIMAL:
-                return True, bound
-            program.cp.add_bool_or([~row[loop] for row, loop in zip(program.member, layout, strict=True)])
-        if status != cp_model.OPTIMAL:
-            # CP-SAT catches Ctrl-C itself, and may stop a little before its time limit.
-            spent = (
-                run.progress if run.budget.seconds else solver.response_proto.deterministic_time / _WORK_WITHOUT_A_CLOCK
-            )
-            run.stop("interrupted" if spent < 0.8 else "seconds" if run.budget.seconds else "work limit")
-            break
-    return False, bound
 
 
 class Program:
@@ -94,6 +46,13 @@ class Program:
         intra = [sum(f for (a, b), f in self.flows.items() if layout[a] == layout[b] == loop) for loop in self.loops]
         return int(self._objective(sum(intra), max(intra)))
 
+    def least_objective(self, value: float) -> float:
+        """The lowest real objective that a layout of this value can have, whatever the rounding did."""
+        return value / self.unit - self._overstatement
+
+    def exclude(self, layout: Ints) -> None:
+        self.cp.add_bool_or([~row[loop] for row, loop in zip(self.member, layout, strict=True)])
+
     def _objective(self, inside: Any, heaviest: Any) -> Any:
         return self.weight.denominator * (self.total - inside) + self.weight.numerator * heaviest
 
@@ -111,6 +70,12 @@ class Program:
         self.flows = dict(zip(pairs, np.round(flows * scale).astype(int).tolist(), strict=True))
         self.unit = scale * self.weight.denominator
         self.rounded = exact is None or float(self.weight) != self.rules.intra_weight
+        errors = np.zeros(1) if exact else np.round(flows * scale) - flows * scale
+        self._flow_error = math.ceil(np.abs(errors).sum())
+        # A flow counts once between loops, or intra_weight times in the heaviest.
+        added_by_flows = max(1.0, float(self.weight)) * errors.clip(min=0).sum() / scale
+        added_by_weight = max(0.0, float(self.weight) - self.rules.intra_weight) * flows.sum()
+        self._overstatement = float(added_by_flows + added_by_weight)
 
     def _check_time(self) -> None:
         if self._out_of_time():
@@ -158,12 +123,14 @@ class Program:
             band = min(tolerance * reach / (3 * LEAST_CP), tolerance / (1 + 3 * LEAST_CPK / reach))
         else:
             band = tolerance
-        if band < 1 / count:
+        if band < 1 / count and not self._flow_error:
             cp.add(self.inside >= 1)
         offsets = [zoom * (count * flow - self.inside) for flow in self.intra]
+        blur = count * zoom * self._flow_error  # how far rounded flows can move a distance, or σ
 
-        def at_most(amount: Any, share: float) -> None:
-            cp.add(_MILLION * amount <= math.ceil(share * _MILLION) * count * zoom * self.inside)
+        def at_most(amount: Any, share: float, distances: int = 1) -> None:
+            whole = count * zoom * self.inside + blur
+            cp.add(_MILLION * (amount - distances * blur) <= math.ceil(share * _MILLION) * whole)
 
         for offset in offsets:
             at_most(offset, band)
@@ -174,13 +141,13 @@ class Program:
         cp.add_multiplication_equality(sigma_squared, [sigma + 1, sigma + 1])  # σ is rounded down
         squares = []
         for offset in offsets:
-            reach = math.ceil(1.001 * band * widest) + 200
+            reach = math.ceil(1.001 * band * (widest + blur)) + blur + 200
             distance, square = cp.new_int_var(0, reach, ""), cp.new_int_var(0, reach**2, "")
             cp.add_abs_equality(distance, offset)
             cp.add_multiplication_equality(square, [distance, distance])
-            at_most(2 * distance + round(6 * LEAST_CPK) * sigma, 2 * tolerance)
+            at_most(2 * distance + round(6 * LEAST_CPK) * sigma, 2 * tolerance, 2 + round(6 * LEAST_CPK))
             squares.append(square)
-        at_most(round(3 * LEAST_CP) * sigma, tolerance)
+        at_most(round(3 * LEAST_CP) * sigma, tolerance, round(3 * LEAST_CP))
         cp.add(sum(squares) <= count * sigma_squared)
 
     def _separate(self, points: Points) -> None:

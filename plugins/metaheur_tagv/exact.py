@@ -18,6 +18,7 @@ class Exact(Part):
     """Enumerates the layouts of a tiny plant. A larger one goes to CP-SAT, which needs the extra `exact`."""
 
     needs = ("layout_model",)
+    always_starts = True
 
     method: Literal["auto", "enumeration", "cp-sat"] = param("auto", "auto enumerates up to 3 million layouts.")
 
@@ -37,52 +38,60 @@ class Exact(Part):
 
     def build(self, run: Run) -> Ints:
         if self.enumerates:
-            self.proved = _enumerate(run)
+            self._enumerate(run)
         else:
-            from metaheur_tagv.cp_sat import prove
-
-            logging.getLogger("metaheur").info("CP-SAT is looking for a proof, which may take the whole budget.")
-            self.proved, bound = prove(run)
-            self.bound = max(self.bound, bound)
+            self._call_cp_sat(run)
         if self.proved:
             run.stop("infeasible" if run.best.violation[0] else "optimal")
         return run.best.solutions.copy()
 
     def finish(self, run: Run) -> None:
-        feasible, objective = not run.best.violation[0], run.best.cost[0]
-        bound = (objective if feasible else math.inf) if self.proved else self.bound
+        feasible = not run.best.violation[0]
+        objective = float(run.best.cost[0]) if feasible else math.inf
+        bound = min(self.bound, objective)
         run.metrics |= {"proved": self.proved, "bound": bound}
-        method = "enumeration" if self.enumerates else "CP-SAT"
         if self.proved:
-            run.notes.append(
-                f"Proved by {method}: {'this layout is optimal' if feasible else 'no layout is feasible'}."
-            )
-        else:
-            found = (
-                f"This layout is at most {objective / bound - 1:.1%} above the optimum."
-                if feasible and bound > 0
-                else ""
-            )
-            run.notes.append(f"NOT PROVED: the budget ended first. No layout is below {number(bound)}. {found}".strip())
+            method = "enumeration" if self.enumerates else "CP-SAT"
+            finding = "this layout is optimal" if feasible else "no layout is feasible"
+            run.notes.append(f"Proved by {method}: {finding}.")
+            return
+        note = f"NOT PROVED: the search ended first. No layout is below {number(bound)}."
+        if feasible and bound > 0:
+            note += f" This layout is at most {objective / bound - 1:.1%} above the optimum."
+        run.notes.append(note)
+
+    def _enumerate(self, run: Run) -> None:
+        """Score every layout once, if the budget suffices."""
+        size = run.problem.size
+        loops = run.problem.groups
+        layout = np.maximum(0, np.arange(size) - (size - loops)).astype(np.int32)
+        while count := run.allowance(_BATCH):
+            layouts = np.empty((count, size), np.int32)
+            filled, more = _next_layouts(layout, loops, layouts)
+            scored = run.evaluate(layouts[:filled])
+            if len(scored.solutions) < filled:  # time ran out within the batch
+                return
+            if not more:
+                self.proved = True
+                self.bound = math.inf  # no layout is left that could beat the best
+                return
+
+    def _call_cp_sat(self, run: Run) -> None:
+        from metaheur_tagv.proving import Prover
+
+        logging.getLogger("metaheur").info("CP-SAT is looking for a proof, which may take the whole budget.")
+        prover = Prover(run)
+        try:
+            prover.prove()
+        finally:  # Ctrl-C keeps the bound that was reached
+            self.proved = prover.proved
+            self.bound = max(self.bound, prover.bound)
 
 
 def _count_layouts(machines: int, loops: int) -> int:
     """Stirling's number of the second kind."""
     terms = ((-1) ** (loops - used) * math.comb(loops, used) * used**machines for used in range(loops + 1))
     return sum(terms) // math.factorial(loops)
-
-
-def _enumerate(run: Run) -> bool:
-    """Score every layout once, and say whether the budget sufficed."""
-    size, loops = run.problem.size, run.problem.groups
-    layout = np.maximum(0, np.arange(size) - (size - loops)).astype(np.int32)
-    while count := run.allowance(_BATCH):
-        layouts = np.empty((count, size), np.int32)
-        filled, more = _next_layouts(layout, loops, layouts)
-        run.evaluate(layouts[:filled])
-        if not more:
-            return True
-    return False
 
 
 @kernel

@@ -28,6 +28,7 @@ class TradeOff(Part):
     """Anneals inter-loop flow under ever other limits on the heaviest loop, and keeps the non-dominated layouts."""
 
     needs = ("layout_model",)
+    always_starts = True
 
     effort: float = param(
         5.0, "Moves scored under each limit, over the number of machines squared. At most 2 million.", gt=0, le=1e6
@@ -55,13 +56,15 @@ class TradeOff(Part):
         for step, temperature in enumerate(np.geomspace(0.6, 0.03, _TEMPERATURES) * self.flow / size):
             count = run.allowance(min(moves_each, 50_000))
             _anneal(self.moves, layout, step == 0, self.archive, temperature, count, run.stream)
-            run.evaluations += count
+            run.spend(count)
         if not len(front := self._front()):
             return layout[None]
         objective = self.archive.inter[front] + self.model.rules.intra_weight * self.archive.heaviest[front]
         return self.archive.layouts[front[[objective.argmin()]]]
 
     def finish(self, run: Run) -> None:
+        if not run.best.violation[0]:
+            self._add_to_archive(run.best.solutions[0])  # it may come from the initial batch, or from a repair
         front = [Figures.of(self.model, self.archive.layouts[place]) for place in self._front()]
         front = [figures for figures in front if not any(figures.violations)]
         names = run.problem.plant.names
@@ -78,7 +81,18 @@ class TradeOff(Part):
                 "trade-off.csv": csv_text([header, *rows], for_excel=True),
                 "trade-off.png": partial(_draw, front),
             }
-            run.notes.append(_table(front))
+        run.notes.append(_table(front) if front else "No feasible layout was found, so there is no trade-off to show.")
+        if not run.iteration:
+            run.notes.append("The run ended before the search for the trade-off began.")
+
+    def _add_to_archive(self, layout: Ints) -> None:
+        figures = Figures.of(self.model, layout)
+        heaviest = figures.intra.max()
+        band = min(_BINS, int(heaviest * self.archive.bins_per_flow))
+        if figures.inter < self.archive.inter[band]:
+            self.archive.inter[band] = figures.inter
+            self.archive.heaviest[band] = heaviest
+            self.archive.layouts[band] = layout
 
     def _front(self) -> Ints:
         """The non-dominated bins, from the least inter-loop flow on."""

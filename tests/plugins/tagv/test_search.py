@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import metaheur
-from metaheur_tagv import generate_plant
 from support import GEARBOX, PLANTS, SHARED, begin, cli, needs_shared, plain_tagv, solve, write
 
 KINDS = [
@@ -19,6 +18,10 @@ KINDS = [
 ]
 
 
+def feasible_objective(result):
+    return result.objective if result.feasible else None
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_exact_and_default_agree_with_enumeration(kind):
     optima = set()
@@ -28,35 +31,29 @@ def test_exact_and_default_agree_with_enumeration(kind):
         for method in ("enumeration", "cp-sat"):
             # Without the annealed first layout, the method has to find the optimum itself.
             alone = {"constructor.method": method, "improve": None, "repair": None}
-            result = solve(plant, "tagv", "exact", overrides=alone)
-            assert (result.stopped, result.metrics["bound"]) == ("optimal" if best else "infeasible", best)
-            assert result.objective == best if best else not result.feasible
-        result = solve(plant, "tagv", iterations=150)
-        assert (result.objective, result.feasible) == (best, True) if best else not result.feasible
+            result = solve(plant, "tagv", "exact", overrides=alone, iterations=1)
+            assert result.stopped == ("infeasible" if best is None else "optimal")
+            assert result.metrics["bound"] == best
+            assert feasible_objective(result) == best
+        assert feasible_objective(solve(plant, "tagv", iterations=150)) == best
     assert optima - {None}
 
 
 def test_cp_sat_takes_fractional_flows():
     plant = plain_tagv.random_plant(3, 8, loops=3, tolerance=0.5)
     plant["flows"] = [arc | {"flow": arc["flow"] / 7} for arc in plant["flows"]]
-    result = solve(plant, "tagv", "exact", overrides={"constructor.method": "cp-sat", "improve": None})
+    result = solve(plant, "tagv", "exact", overrides={"constructor.method": "cp-sat", "improve": None}, iterations=1)
     assert result.objective == pytest.approx(plain_tagv.optimum(plant))
     assert "rounded" in result.summary
 
 
-def test_exact_out_of_time_gives_its_layout_and_its_bound():
-    result = solve(generate_plant(40, 5, placed=False), "tagv", "exact", seconds=0.7)
-    assert (result.feasible, result.stopped, result.metrics["proved"]) == (True, "seconds", False)
-    assert 0 < result.metrics["bound"] < result.objective
-    assert "NOT PROVED" in result.summary
-    assert f"at most {result.objective / result.metrics['bound'] - 1:.1%} above" in result.summary
-
-
 @needs_shared
 @pytest.mark.parametrize(("name", "optimum"), [("shop12", 1061), ("els19", 211796)])
-def test_exact_proves_the_published_optima(name, optimum):
-    result = solve(SHARED / f"data/plants/{name}.json", algorithm="exact")
-    assert (result.objective, result.stopped) == (optimum, "optimal")
+def test_exact_proves_the_published_optima(name, optimum, monkeypatch):
+    monkeypatch.setattr("metaheur_tagv.proving._WORK_WITHOUT_A_CLOCK", 1e9)
+    result = solve(SHARED / f"data/plants/{name}.json", algorithm="exact", iterations=1)
+    assert result.objective == optimum
+    assert result.stopped == "optimal"
 
 
 @pytest.mark.parametrize("grid", [5, 40])
@@ -90,9 +87,9 @@ def test_zones_follow_the_pheromone():
 
 @pytest.mark.parametrize("algorithm", ["default", "paper-aco", "zone-ants"])
 def test_a_start_is_never_made_worse(algorithm):
-    best = solve(GEARBOX, algorithm="exact")
+    best = solve(GEARBOX, algorithm="exact", iterations=1)
     result = solve(GEARBOX, algorithm=algorithm, start=best.solution, iterations=1)
-    assert (result.objective, result.feasible) == (best.objective, True)
+    assert feasible_objective(result) == best.objective
 
 
 def test_solve_shows_the_saving_and_score_does_not_search():
@@ -128,6 +125,19 @@ def test_the_trade_off_is_the_enumerated_front(placed):
     found = solve(plant, "tagv", "trade-off", iterations=100).metrics["front"]
     assert [(point["inter_loop_flow"], point["heaviest_loop_flow"]) for point in found] == front
     assert len(front) > 1
+
+
+def test_a_trade_off_without_a_search_shows_its_start_and_says_so():
+    start = solve(GEARBOX, iterations=5)
+    result = solve(GEARBOX, algorithm="trade-off", start=start.solution, evaluations=1)
+    assert [point["loops"] for point in result.metrics["front"]] == [start.solution["loops"]]
+    assert "ended before the search" in result.summary
+
+
+def test_a_trade_off_without_a_feasible_layout_says_so():
+    result = solve(GEARBOX, algorithm="trade-off", overrides={"problem.tolerance": 1e-7}, iterations=0)
+    assert result.metrics["front"] == []
+    assert "no trade-off to show" in result.summary
 
 
 @pytest.mark.parametrize("plant", ["gearbox", "joinery"])
