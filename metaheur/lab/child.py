@@ -1,4 +1,4 @@
-"""A worker process. It reads jobs from standard input and answers each with its outcome."""
+"""A worker process. It receives jobs over a connection of its own, and answers each with its outcome."""
 
 import faulthandler
 import logging
@@ -10,53 +10,80 @@ import sys
 import threading
 import time
 import traceback
+from dataclasses import replace
+from multiprocessing.connection import Connection
 from typing import IO
 
 from metaheur.core.loop import search
+from metaheur.core.result import Result
+from metaheur.lab.crew import Request
+from metaheur.lab.packing import unpack
 from metaheur.lab.records import Outcome
+from metaheur.lab.storable import storable
+
+_FILLED_BY_PLUGINS = ("violations", "solution", "metrics", "stopped")
 
 
-def serve(crash_report: str) -> None:
+def serve(connection: Connection, crash_report: IO[bytes]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the coordinator decides what Ctrl-C means
-    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)  # what a plugin prints must not reach the answers
-    sys.stdout = sys.stderr
-    inbox: queue.Queue[tuple[bytes, float]] = queue.Queue()
-    threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
-    with open(crash_report, "w") as report:
-        faulthandler.enable(report, all_threads=False)
-        while True:
-            payload, timeout = inbox.get()
-            # This watchdog needs no interpreter lock, so it also ends a compiled loop that never returns.
-            faulthandler.dump_traceback_later(timeout, exit=True, file=report)
-            outcome = _perform(payload)
-            faulthandler.cancel_dump_traceback_later()
-            pickle.dump(outcome, answers)
-            answers.flush()
+    faulthandler.enable(crash_report, all_threads=False)
+    inbox: queue.Queue[Request] = queue.Queue()
+    threading.Thread(target=_listen, args=(connection, inbox), daemon=True).start()
+    contents: dict[str, bytes] = {}
+    connection.send_bytes(b"ready")
+    while True:
+        request = inbox.get()
+        contents |= request.new_contents
+        contents = {digest: contents[digest] for digest in request.kept_digests}
+        # This watchdog needs no interpreter lock, so it also ends a compiled loop that never returns.
+        faulthandler.dump_traceback_later(request.timeout, exit=True, file=crash_report)
+        answer = _perform(request.pickled_job, contents)
+        faulthandler.cancel_dump_traceback_later()
+        connection.send_bytes(answer)
 
 
-def _listen(requests: IO[bytes], inbox: "queue.Queue[tuple[bytes, float]]") -> None:
+def _listen(connection: Connection, inbox: "queue.Queue[Request]") -> None:
     try:
         while True:
-            inbox.put(pickle.load(requests))
+            inbox.put(connection.recv())
     finally:  # the coordinator is gone, even if by kill -9
         os._exit(0)
 
 
-def _perform(payload: bytes) -> Outcome:
+def _perform(pickled_job: bytes, contents: dict[str, bytes]) -> bytes:
+    """The pickled outcome."""
     started = time.time()
     try:
-        job = pickle.loads(payload)
+        job = unpack(pickled_job, contents)
         pipeline, run = job.begin()
-        answer = Outcome(started, job.conclude(run, search(pipeline, run)))
-        pickle.dumps(answer)
-    except (Exception, SystemExit):
-        return Outcome(started, error=traceback.format_exc())
-    return answer
+        result = job.conclude(run, search(pipeline, run))
+        return pickle.dumps(Outcome(started, _as_data(result)))
+    except BaseException:
+        return pickle.dumps(Outcome(started, error=traceback.format_exc()))
+
+
+def _as_data(result: Result) -> Result:
+    return replace(result, **{name: storable(getattr(result, name)) for name in _FILLED_BY_PLUGINS})
+
+
+def _leave_start_up(messages: int) -> IO[bytes]:
+    """Until here the output went to the crash report. Empty and return that, and print to `messages` instead."""
+    sys.stdout.flush()
+    sys.stderr.flush()
+    crash_report = os.fdopen(os.dup(2), "wb")
+    crash_report.seek(0)
+    crash_report.truncate()
+    os.dup2(messages, 1)
+    os.dup2(messages, 2)
+    os.close(messages)
+    sys.stdout = sys.stderr
+    return crash_report
 
 
 if __name__ == "__main__":
+    channel, messages, log_level = map(int, sys.argv[1:])
+    os.set_inheritable(channel, False)
+    crash_report = _leave_start_up(messages)
     logging.basicConfig(format="%(message)s")
-    logging.getLogger("metaheur.compiling").setLevel(int(sys.argv[2]))
-    serve(sys.argv[1])
+    logging.getLogger("metaheur.compiling").setLevel(log_level)
+    serve(Connection(channel), crash_report)

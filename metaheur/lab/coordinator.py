@@ -1,22 +1,24 @@
 """Hands jobs to workers and writes down what comes back. Experiments and studies both go through it."""
 
 import logging
+import math
 import os
 import re
+import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-import cloudpickle
-
 from metaheur.config.campaign import Campaign
 from metaheur.config.job import Job
 from metaheur.lab.delivery import Delivery, deliver_owed
 from metaheur.lab.executors import Executor, open_executor
 from metaheur.lab.journal import Journal, Record
+from metaheur.lab.packing import Packer
 from metaheur.lab.records import Outcome, cause_of, run_record
+from metaheur.lab.storable import storable
 from metaheur.lab.workspace import make_folder, save
 
 _SHOWN_FAILURES = 5
@@ -34,14 +36,21 @@ class Task(NamedTuple):
 
 class Coordinator:
     def __init__(self, journal: Journal, executor: Executor, delivery: Delivery | None, timeout: float | None) -> None:
-        self.journal, self.executor, self.delivery, self.timeout = journal, executor, delivery, timeout
+        self.journal = journal
+        self.executor = executor
+        self.delivery = delivery
+        self.timeout = timeout
         self.running: dict[Future[Outcome], Task] = {}
         self.performed = 0
         self.failed = 0
+        self._packer = Packer()
 
     def write(self, record: Record) -> Record:
         """To the journal first, then to MLflow."""
-        record = self.journal.append(record)
+        try:
+            record = self.journal.append(record)
+        except (TypeError, ValueError, RecursionError):  # a value that JSON cannot hold must not cost the others
+            record = self.journal.append(storable(record))
         if self.delivery:
             self.delivery.add(record)
         return record
@@ -49,7 +58,15 @@ class Coordinator:
     def submit(self, task: Task) -> None:
         seconds = task.job.setup.budget.get("seconds")
         timeout = self.timeout or (2 * seconds + 120 if seconds else 3600)
-        self.running[self.executor.submit(cloudpickle.dumps(task.job), timeout)] = task
+        try:
+            packed = self._packer.pack(task.job)
+        except Exception as error:
+            cause = f"The run cannot be sent to a worker: {type(error).__name__}: {error}"
+            future: Future[Outcome] = Future()
+            future.set_result(Outcome(time.time(), error=cause))
+        else:
+            future = self.executor.submit(packed, timeout)
+        self.running[future] = task
 
     def collect(self) -> list[Record]:
         """Wait a moment for runs to end, and write those that did."""
@@ -62,7 +79,7 @@ class Coordinator:
             if record := self.journal.finished(task.id):
                 yield record
                 continue
-            while len(self.running) >= 2 * self.executor.slots():  # one in hand for each worker
+            while len(self.running) >= self.executor.capacity():
                 yield from self.collect()
             self.submit(task)
         while self.running:
@@ -77,22 +94,27 @@ class Coordinator:
                     self._keep(future)
 
     def _keep(self, future: Future[Outcome]) -> Record:
-        task, outcome = self.running[future], future.result()
-        record = self.write(run_record(task.id, task.job, outcome, task.parent))
+        task = self.running[future]
+        record = self.write(_record_of(task, future.result()))
         del self.running[future]
         self.performed += 1
-        if outcome.error:
+        if error := record["error"]:
             self.failed += 1
             if self.failed <= _SHOWN_FAILURES:
-                job, cause = task.job, cause_of(outcome.error)
-                log.warning(
-                    "Failed: %s on %s, seed %d: %s",
-                    job.algorithm,
-                    job.instance.name,
-                    job.seed,
-                    cause + _culprit(outcome.error),
-                )
+                job = task.job
+                cause = cause_of(error) + _culprit(error)
+                log.warning("Failed: %s on %s, seed %d: %s", job.algorithm, job.instance.name, job.seed, cause)
         return record
+
+
+def _record_of(task: Task, outcome: Outcome) -> Record:
+    """A result without a number as its objective cannot be stored or compared, so that run counts as failed."""
+    record = run_record(task.id, task.job, outcome, task.parent)
+    objective = record["result"] and record["result"]["objective"]
+    if objective and not math.isfinite(objective):
+        failure = Outcome(outcome.started, error=f"The problem scored the run's best solution as {objective}.")
+        return run_record(task.id, task.job, failure, task.parent)
+    return record
 
 
 def _culprit(traceback: str) -> str:

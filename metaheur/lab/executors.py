@@ -1,12 +1,13 @@
 """The seam between a plan and the machines that run it."""
 
-import os
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
 from metaheur.core.errors import InputError
 from metaheur.lab.cluster import ClusterExecutor
+from metaheur.lab.cores import usable_cores
 from metaheur.lab.crew import Crew
+from metaheur.lab.packing import PackedJob
 from metaheur.lab.records import Outcome
 
 MAX_WORKERS = 1024
@@ -16,7 +17,10 @@ class Executor(Protocol):
     def slots(self) -> int:
         """How many runs can go on at once."""
 
-    def submit(self, payload: bytes, timeout: float) -> Future[Outcome]: ...
+    def capacity(self) -> int:
+        """How many unfinished runs it should hold. The rest of a plan waits, so that memory stays bounded."""
+
+    def submit(self, job: PackedJob, timeout: float) -> Future[Outcome]: ...
 
     def close(self) -> None:
         """Stop at once. Unfinished runs are dropped."""
@@ -25,7 +29,7 @@ class Executor(Protocol):
 def count_workers(workers: int | None) -> int:
     """By default, one for each core that this process may use."""
     if workers is None:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return usable_cores()
     if not 1 <= workers <= MAX_WORKERS:
         raise InputError(f"workers: should be from 1 to {MAX_WORKERS}, not {workers}")
     return workers
@@ -46,8 +50,11 @@ class LocalExecutor:
     def slots(self) -> int:
         return self._workers
 
-    def submit(self, payload: bytes, timeout: float) -> Future[Outcome]:
-        return self._threads.submit(self._crew.perform, payload, timeout)
+    def capacity(self) -> int:
+        return 2 * self._workers  # one in hand for each worker
+
+    def submit(self, job: PackedJob, timeout: float) -> Future[Outcome]:
+        return self._threads.submit(self._crew.perform, job, timeout)
 
     def close(self) -> None:
         self._crew.dismiss()

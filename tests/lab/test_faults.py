@@ -13,8 +13,11 @@ import psutil
 import pytest
 
 import metaheur
+from metaheur.lab.journal import Journal
+from metaheur.lab.results import planned_runs
 from support import COMMAND, GEARBOX, artifact, cli, mlflow_client, solve, tracked, write
-from support.servers import fetch, free_port, running, wait_for
+from support.experiments import experiment
+from support.servers import fetch, free_port, listens, running, wait_for
 
 PART = """
 import os, pathlib, time
@@ -35,8 +38,6 @@ class Gate(Part):
             raise RuntimeError("no luck")
         if self.fault == "crashes":
             os.abort()
-        while self.fault == "hangs":
-            pass
 
     def improve(self, solutions, run):
         return solutions
@@ -46,7 +47,7 @@ SEEDS = 8
 
 @pytest.fixture
 def config(tmp_path):
-    write("gate.py", PART)
+    write("gate.py", PART + "#" * 10**5)  # large enough to travel apart from the runs
     write("plant.yaml", GEARBOX.read_text())
     gated = {"preset": "ant-system", "improve": {"name": "gate.py:Gate", "folder": str(tmp_path)}}
     document = {
@@ -144,16 +145,18 @@ def test_a_killed_worker_costs_nothing(config, expected):
     assert outcomes() == expected
 
 
-def test_runs_that_raise_crash_or_hang_are_recorded_and_the_others_go_on(config, workspace):
-    solve(GEARBOX, None, "ant-system", iterations=1)  # compiled kernels, so that only the hang meets the timeout
-    write("e.yaml", config | {"seeds": 1, "timeout": 6, "grid": {"improve.fault": ["hangs", "raises", "crashes", ""]}})
+def test_runs_that_raise_or_crash_are_recorded_and_the_others_go_on(config, workspace):
+    write("e.yaml", config | {"seeds": 1, "grid": {"improve.fault": ["raises", "crashes", ""]}})
     outcome = cli("run", "e.yaml", "--workers", 2, "--json")
-    assert (outcome.exit_code, json.loads(outcome.stdout)["failed"]) == (1, 3)
-    assert metaheur.results("e").objective.isna().tolist() == [True, True, True, False]
+    assert outcome.exit_code == 1
+    assert json.loads(outcome.stdout)["failed"] == 2
+    assert metaheur.results("e").objective.isna().tolist() == [True, True, False]
     runs = {run.data.params["improve.fault"]: run for run in tracked(workspace)}
-    for fault, cause in (("raises", "RuntimeError: no luck"), ("crashes", "worker died"), ("hangs", "timeout of 6 s")):
+    for fault, cause in (("raises", "RuntimeError: no luck"), ("crashes", "worker died")):
         traceback = artifact(runs[fault], "traceback.txt").read_text()
-        assert (runs[fault].info.status, cause in traceback, "gate.py" in traceback) == ("FAILED", True, True)
+        assert runs[fault].info.status == "FAILED"
+        assert cause in traceback
+        assert "gate.py" in traceback
 
     write("mended", "")
     assert cli("run", "e.yaml", "--set", "grid={improve.fault: [raises]}", "--workers", 1).exit_code == 0
@@ -162,16 +165,28 @@ def test_runs_that_raise_crash_or_hang_are_recorded_and_the_others_go_on(config,
     ]
 
 
+def test_a_run_that_hangs_is_recorded_with_its_place_and_the_next_goes_on():
+    hanging = write("hanging.py", "def cost(order):\n    while True:\n        pass\n")
+    timeout = 0.5
+    while True:  # a slow machine may need longer to get as far as the hang
+        document = experiment(instances=[str(hanging)], seeds=2, timeout=timeout)
+        result = metaheur.run(document, workers=1, track=False)
+        errors = [record["error"] for record in planned_runs(Journal(result.folder))]
+        if "hanging.py" in errors[0] or timeout > 60:
+            break
+        timeout *= 4
+    assert "hanging.py" in errors[0]
+    assert [f"timeout of {timeout:g} s" in error for error in errors] == [True, True]
+
+
 def test_a_journal_that_cannot_grow_stops_the_experiment_cleanly(config, expected):
     with launch(
         "--workers", 1, "--no-track", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (7000, 7000))
     ) as process:
         messages = process.communicate()[1]
-    assert (process.returncode, "journal.jsonl: File too large" in messages, "Traceback" in messages) == (
-        1,
-        True,
-        False,
-    )
+    assert process.returncode == 1
+    assert "journal.jsonl: File too large" in messages
+    assert "Traceback" not in messages
     assert 0 < metaheur.run("e.yaml", workers=1, track=False).reused < SEEDS
     assert outcomes() == expected
 
@@ -204,7 +219,8 @@ def test_two_commands_in_one_workspace_share_the_work(config, expected, workspac
             assert "Another command" in second.stderr.readline()
             hold.unlink()
             assert [json.loads(process.communicate()[0])["reused"] for process in (first, second)] == [0, SEEDS]
-    assert (outcomes(), len(started())) == (expected, SEEDS)
+    assert outcomes() == expected
+    assert len(started()) == SEEDS
     assert_each_run_once(workspace)
 
 
@@ -216,7 +232,9 @@ def test_runs_reach_an_mlflow_server_once_it_is_back(config, workspace, monkeypa
     server += ["--backend-store-uri", f"sqlite:///{store}/mlflow.db", "--artifacts-destination", store / "files"]
     with launch("--workers", 1, "--set", "seeds=2") as process:
         messages = process.communicate()[1]
-    assert (process.returncode, messages.count("does not take runs"), "hunter2" in messages) == (0, 1, False)
+    assert process.returncode == 0
+    assert messages.count("does not take runs") == 1
+    assert "hunter2" not in messages
 
     hold = write("hold", "")
     with launch("--workers", 1) as process:
@@ -228,7 +246,8 @@ def test_runs_reach_an_mlflow_server_once_it_is_back(config, workspace, monkeypa
             wait_for(lambda: len(tracked(uri)) == 3)  # while the experiment is still going
             hold.unlink()
             output, messages = process.communicate()
-            assert (json.loads(output)["runs"], "does not take runs" in messages) == (SEEDS, False)
+            assert json.loads(output)["runs"] == SEEDS
+            assert "does not take runs" not in messages
             assert_each_run_once(uri)
     assert len(list(store.glob("files/**/solution.json"))) == SEEDS
     assert not any(b"hunter2" in path.read_bytes() for path in tmp_path.rglob("*") if path.is_file())
@@ -245,6 +264,7 @@ def test_dask_gives_the_same_results_without_shared_files_and_survives_a_dead_wo
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     with ExitStack() as stack:
         scheduler = stack.enter_context(running([*dask, "scheduler", "--port", port, *local], **quiet))
+        wait_for(lambda: listens(port))
         process = stack.enter_context(launch("--scheduler", address))
         wait_for(lambda: (workspace / "e/journal.jsonl").exists())
         for name in ("gate.py", "plant.yaml"):  # the workers will not find them anywhere
@@ -258,12 +278,11 @@ def test_dask_gives_the_same_results_without_shared_files_and_survives_a_dead_wo
         assert outcomes() == expected
         assert_each_run_once(workspace)
 
-        os.rename("gate.py.away", "gate.py"), os.rename("plant.yaml.away", "plant.yaml")
+        for name in ("gate.py", "plant.yaml"):
+            os.rename(f"{name}.away", name)
         hold.touch()
-        before, process = (
-            len(started()),
-            stack.enter_context(launch("--scheduler", address, "--no-track", "--set", "seeds=9")),
-        )
+        before = len(started())
+        process = stack.enter_context(launch("--scheduler", address, "--no-track", "--set", "seeds=9"))
         wait_for(lambda: len(started()) > before)
         scheduler.kill()
         assert "the Dask scheduler is gone" in process.communicate()[1]

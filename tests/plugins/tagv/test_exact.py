@@ -5,7 +5,6 @@ import os
 import signal
 import subprocess
 import sys
-import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -39,7 +38,9 @@ def during_cp_sat(monkeypatch):
 
         monkeypatch.setattr(cp_model.CpSolver, "solve", solve_and_act)
 
-    return arrange
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job ignores it
+    yield arrange
+    signal.signal(signal.SIGINT, earlier)
 
 
 @pytest.mark.parametrize("method", ["enumeration", "cp-sat"])
@@ -103,16 +104,13 @@ def test_a_signal_during_cp_sat_prints_the_best_layout(blow, during_cp_sat):
 
 
 def test_a_programs_own_handler_runs_during_cp_sat_and_after_it(during_cp_sat):
-    received = threading.Semaphore(0)
+    received = []
     during_cp_sat(lambda: os.kill(os.getpid(), signal.SIGINT))
-    earlier = signal.signal(signal.SIGINT, lambda *_: received.release())
-    try:
-        result = solve(GEARBOX, algorithm="exact", overrides=ALONE, iterations=1)
-        signal.raise_signal(signal.SIGINT)
-    finally:
-        signal.signal(signal.SIGINT, earlier)
+    signal.signal(signal.SIGINT, lambda number, _: received.append(number))
+    result = solve(GEARBOX, algorithm="exact", overrides=ALONE, iterations=1)
+    signal.raise_signal(signal.SIGINT)
     assert result.stopped == "optimal"
-    assert [received.acquire(blocking=False) for _ in range(3)] == [True, True, False]
+    assert received == [signal.SIGINT] * 2
 
 
 def test_ctrl_c_after_cp_sat_is_a_keyboard_interrupt():
