@@ -45,7 +45,7 @@ class Report:
         )
 
     def how_to_repeat(self, config: str, versions: Mapping[str, str]) -> None:
-        self.section("How to repeat it", "The config, whose paths are relative to its own file, and the versions used.")
+        self.section("How to repeat it", "The config and the versions used. Paths are as in the original config.")
         self._add(kind="code", text=config)
         self.table(Table("versions", ("name", "version"), list(versions.items())))
 

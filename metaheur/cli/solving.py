@@ -61,12 +61,19 @@ def score(
 ) -> None:
     """Score a given solution without searching."""
     with command(as_json) as answer:
+        from metaheur.lab.solving import Interrupted
+
         overrides = options.overrides(assignments)
-        result = metaheur.score(
-            instance, solution, problem, overrides=overrides, track=not no_track, workspace=workspace
-        )
+        try:
+            result = metaheur.score(
+                instance, solution, problem, overrides=overrides, track=not no_track, workspace=workspace
+            )
+            status = Status.DONE if result.feasible else Status.INFEASIBLE
+        except Interrupted as interruption:
+            result = interruption.result
+            status = Status.INTERRUPTED
         answer(result.to_dict(), lambda: texts.solved(result))
-        sys.exit(Status.DONE if result.feasible else Status.INFEASIBLE)
+        sys.exit(status)
 
 
 def sweep(
@@ -86,23 +93,31 @@ def sweep(
     """Solve once for each value of a setting, and tabulate."""
     with command(as_json) as answer:
         from metaheur.config.overrides import parse_sweep
+        from metaheur.lab.solving import SweepInterrupted
 
         key, choices = parse_sweep(values)
-        results = metaheur.sweep(
-            instance,
-            key,
-            choices,
-            problem,
-            algorithm,
-            overrides=options.overrides(assignments),
-            seed=seed,
-            seconds=seconds,
-            iterations=iterations,
-            evaluations=evaluations,
-            track=not no_track,
-            workspace=workspace,
-        )
+        try:
+            results = metaheur.sweep(
+                instance,
+                key,
+                choices,
+                problem,
+                algorithm,
+                overrides=options.overrides(assignments),
+                seed=seed,
+                seconds=seconds,
+                iterations=iterations,
+                evaluations=evaluations,
+                track=not no_track,
+                workspace=workspace,
+            )
+            status = Status.DONE if any(result.feasible for result in results.values()) else Status.INFEASIBLE
+            if results.keys() != set(choices):
+                status = Status.RUN_FAILED
+        except SweepInterrupted as interruption:
+            results = interruption.results
+            status = Status.INTERRUPTED
         answer(
             [{key: value} | result.to_dict() for value, result in results.items()], lambda: texts.swept(key, results)
         )
-        sys.exit(Status.DONE if any(result.feasible for result in results.values()) else Status.INFEASIBLE)
+        sys.exit(status)

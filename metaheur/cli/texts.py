@@ -97,7 +97,7 @@ def experiment(result: ExperimentResult) -> str:
     lines = [f"{result.name}: {result.runs:,} runs, of which {result.reused:,} were there already."]
     if result.failed:
         lines.append(f"{result.failed:,} FAILED. Their tracebacks are in {result.folder / 'journal.jsonl'}.")
-    lines.append(f"Results: {result.folder / 'results.csv'}")
+    lines.append(f"Results: {result.results_file or result.folder / 'journal.jsonl'}")
     return "\n".join(lines + (["", compared(result.comparison)] if result.comparison else []))
 
 
@@ -122,12 +122,12 @@ def study(result: StudyResult) -> str:
     if result.best:
         start = result.trials[0]["point"]
         rows = [(name, _cell(start.get(name)), _cell(value)) for name, value in result.best.items()]
-        lines += [
-            columns([("parameter", "start", "chosen"), *rows]),
-            "",
-            f"Use it with --algorithm {result.folder / 'best.yaml'}",
-        ]
-    return "\n".join([*lines, f"Report: {result.folder / 'report.html'}"])
+        lines += [columns([("parameter", "start", "chosen"), *rows]), ""]
+    if result.best_file:
+        lines.append(f"Use it with --algorithm {result.best_file}")
+    if result.report:
+        lines.append(f"Report: {result.report}")
+    return "\n".join(lines)
 
 
 def plugin_list(plugins: list[dict[str, Any]]) -> str:

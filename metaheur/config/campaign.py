@@ -1,19 +1,22 @@
 """What the configs of experiments and studies share."""
 
-import glob
-import json
+import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr
 
+from metaheur.config.instances import Instances, labelled, saved_entries
 from metaheur.config.job import Instance, Job
-from metaheur.config.overrides import flatten, with_overrides
-from metaheur.config.setup import Setup, errors_in, read_config
+from metaheur.config.overrides import with_overrides
+from metaheur.config.python_objects import PythonObject, as_document, leaves, map_leaves
+from metaheur.config.saved import config_from, named_files, read_config
+from metaheur.config.setup import SET_KEY, Setup, errors_in, saved_overrides
 from metaheur.core.errors import InputError, brief
 from metaheur.core.files import InputFile
 from metaheur.core.roles import METHOD_OF_ROLE
@@ -32,7 +35,7 @@ _RESERVED_NAMES = ("solve", "mlflow.db", "mlflow.db.lock", "mlflow.db.before-upg
 
 def check_name(name: str) -> str:
     """A name becomes a folder of the workspace, so it must not lead anywhere else."""
-    if not name.strip() or len(name.encode()) > 200 or re.search(r"^[.~]|[/\\:\x00-\x1f]", name):
+    if not name.strip() or len(name.encode(errors="replace")) > 200 or re.search(r"^[.~]|[/\\:\x00-\x1f]", name):
         raise InputError(
             f"{brief(name)} cannot name a folder of the workspace: use 1 to 200 bytes, no / \\ or :, "
             "and no . or ~ at the start"
@@ -60,23 +63,6 @@ def _expand_seeds(seeds: object) -> list[int]:
     return [int(seed) for seed in seeds]
 
 
-def _as_list(entries: object) -> object:
-    return entries if isinstance(entries, list | tuple) else [entries]
-
-
-def _as_entry(entry: object) -> object:
-    return {"file": entry} if isinstance(entry, str | Path) else entry
-
-
-class InstanceEntry(Settings):
-    file: Path
-    problem: dict[str, Any] = {}
-    """Settings for these instances alone."""
-
-
-Instances = Annotated[list[Annotated[InstanceEntry, BeforeValidator(_as_entry)]], BeforeValidator(_as_list)]
-
-
 class Campaign(Settings):
     name: Annotated[str, AfterValidator(check_name)]
     problem: Any = None
@@ -87,22 +73,39 @@ class Campaign(Settings):
     """Seconds on the wall clock after which a run counts as hung."""
 
     _file: Path | None = PrivateAttr(None)
-    _last_layer: dict[str, Any] = PrivateAttr(default_factory=dict)
+    _base: Path = PrivateAttr(Path())
+    _home: Path | None = PrivateAttr(None)
+    _is_overridden: bool = PrivateAttr(False)
+    _pipeline_overrides: dict[str, Any] = PrivateAttr(default_factory=dict)
 
     @classmethod
     def load(cls, source: str | Path | Mapping[str, Any], overrides: Mapping[str, Any] | None = None) -> Self:
         """Overrides of a role or of a problem setting apply to every algorithm. The others edit the config."""
-        file = None if isinstance(source, Mapping) else InputFile.open(source)
-        document = source if isinstance(source, Mapping) else {}
-        if file:
-            document = {"name": file.path.stem} | read_config(file)
-        edits = dict(overrides or {})
-        last = {key: edits.pop(key) for key in list(edits) if _is_pipeline_key(key)}
-        with errors_in(file and file.path):
+        path = None
+        if isinstance(source, Mapping):
+            config = config_from(source)
+            document = config.document
+        else:
+            file = InputFile.open(source)
+            path = file.path
+            config = read_config(file)
+            document = {"name": path.stem} | config.document
+        with errors_in(path):
+            given = dict(overrides or {})
+            saved = saved_overrides(document.pop(SET_KEY, {}))
+            edits = {key: value for key, value in saved.items() if key not in given} | given
+            of_pipeline = {key: edits.pop(key) for key in list(edits) if _is_pipeline_key(key)}
             cls._check_kind(document)
-            config = cls.checked(with_overrides(document, edits))
-        config._file, config._last_layer = file.path if file else None, with_overrides({}, last)
-        return config
+            document = with_overrides(document, edits)
+            if document.get("instances") == []:  # as release 0.1.0 saved a run on data from Python
+                raise InputError("instances: is empty. Name a file, or pass data to `solve` with this as `algorithm`")
+            campaign = cls.checked(document)
+        campaign._file = path
+        campaign._base = config.base
+        campaign._home = config.home
+        campaign._is_overridden = bool(given)
+        campaign._pipeline_overrides = of_pipeline
+        return campaign
 
     @classmethod
     def _check_kind(cls, document: Mapping[str, Any]) -> None:
@@ -116,31 +119,41 @@ class Campaign(Settings):
 
     @property
     def base(self) -> Path:
-        return self._file.parent if self._file else Path()
+        """The folder from which relative paths start."""
+        return self._base
 
-    def as_written(self) -> dict[str, Any]:
-        """The config with its overrides, for reports."""
-        written = self.model_dump(mode="json", exclude_unset=True, fallback=str)
+    @property
+    def home(self) -> Path | None:
+        """Of a saved config that lies beside its journal: that folder."""
+        return self._home
+
+    @property
+    def is_overridden(self) -> bool:
+        return self._is_overridden
+
+    def as_written(self, setups: Iterable[Setup] = ()) -> dict[str, Any]:
+        """The config with its overrides, as it is saved: globs are expanded, and other paths stay relative to `base`.
+
+        The files that `setups` have read tell which overrides are paths.
+        """
+        written = {key: getattr(self, key) for key in type(self).model_fields if key in self.model_fields_set}
         for key in written.keys() & {"instances", "test_instances"}:
-            written[key] = [entry if "problem" in entry else entry["file"] for entry in written[key]]
-        if self.seeds == list(range(1, len(self.seeds) + 1)):
-            written["seeds"] = len(self.seeds)
-        if self._last_layer:
-            written["--set"] = json.loads(json.dumps(flatten(self._last_layer), default=str))
-        return written
+            written[key] = saved_entries(written[key], self.base)
+        counts_up = self.seeds == list(range(1, len(self.seeds) + 1))
+        written["seeds"] = len(self.seeds) if counts_up else self.seeds
+        if self._pipeline_overrides:
+            files = {file.path for setup in setups for file in setup.files()}
+            written[SET_KEY] = map_leaves(self._pipeline_overrides, partial(_absolute_if_among, files))
+        document: dict[str, Any] = as_document(written)
+        return document
 
-    def find_instances(self, entries: list[InstanceEntry]) -> list[tuple[Instance, dict[str, Any]]]:
-        """Each matching file once, under a name of its own, with the settings of its entry."""
-        found: dict[tuple[Path, str], tuple[Path, dict[str, Any]]] = {}
-        for entry in entries:
-            for path in _matches(self.base, entry.file):
-                found.setdefault((path.resolve(), repr(entry.problem)), (path, entry.problem))
-        files = Counter(file for file, _ in found)
-        names = _distinct_names(list(files))
-        return [
-            (Instance(labelled(names[file], settings if files[file] > 1 else {}), InputFile.open(path)), settings)
-            for (file, _), (path, settings) in found.items()
-        ]
+    def inputs(self, written: Mapping[str, Any]) -> set[Path]:
+        """The files that no output may replace: the config's own, and those that `as_written` names."""
+        files = named_files(written, self.base)
+        if self.file:
+            objects = (leaf for leaf in leaves(written) if isinstance(leaf, PythonObject))
+            files |= {self.file, *(self.file.with_name(found.file_name) for found in objects)}
+        return files
 
     def start_setup(self, algorithm: Any, instance: Instance) -> Setup:
         """The layers so far: the preset, this config's problem and budget, then the algorithm's own keys."""
@@ -155,22 +168,17 @@ class Campaign(Settings):
         return setup.with_algorithm(own, self.base)
 
     def with_last_layer(self, setup: Setup) -> Setup:
-        return setup.with_layer(self._last_layer, Path())
+        return setup.with_layer(with_overrides({}, self._pipeline_overrides), Path())
 
 
 def check_jobs(jobs: Iterable[Job]) -> bool:
     """Load every instance and fit every part to it, before any run starts. Returns whether the problem maximises."""
     problem, loaded = None, None
     for job in jobs:
-        if (needed := (job.instance.digest, job.setup.problem)) != loaded or problem is None:
+        if (needed := (job.instance.digest, job.setup.problem.identity())) != loaded or problem is None:
             problem, loaded = job.load_problem(), needed
         job.build_pipeline(problem)
     return bool(problem and problem.maximize)
-
-
-def labelled(name: str, values: Mapping[str, Any]) -> str:
-    pairs = ", ".join(f"{key.removeprefix('problem.')}={value}" for key, value in values.items())
-    return f"{name}[{pairs}]" if pairs else name
 
 
 def renamed(instance: Instance, values: Mapping[str, Any]) -> Instance:
@@ -182,23 +190,8 @@ def _is_pipeline_key(key: str) -> bool:
     return head in METHOD_OF_ROLE or (head == "problem" and bool(dot) and rest != "name")
 
 
-def _matches(base: Path, pattern: Path) -> list[Path]:
-    pattern = Path(str(pattern).replace("\0", "")).expanduser()
-    if (base / pattern).is_file():
-        return [base / pattern]
-    paths = sorted(base / match for match in glob.glob(str(pattern), root_dir=base, recursive=True))
-    if not (files := [path for path in paths if path.is_file()]):
-        raise InputError(f"instances: no file matches {base / pattern}")
-    return files
-
-
-def _distinct_names(paths: list[Path]) -> dict[Path, str]:
-    """A file's stem, or as much more of its path as tells it from the others."""
-    stems = Counter(path.stem for path in paths)
-    names = {path: path.stem for path in paths}
-    clashing = [path for path in paths if stems[path.stem] > 1]
-    depth = 0
-    while len({names[path] for path in clashing}) < len(clashing):
-        depth += 1
-        names |= {path: "/".join(path.parts[-depth:]) for path in clashing}
-    return names
+def _absolute_if_among(files: set[Path], value: Any) -> Any:
+    """A path in an override starts from the current folder, which a later run does not share."""
+    if isinstance(value, str | Path) and named_files(str(value), Path()) & files:
+        return os.path.join(os.getcwd(), os.path.expanduser(value))
+    return value

@@ -9,8 +9,9 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from metaheur.config.campaign import MAX_RUNS, Campaign, check_jobs, labelled, renamed
+from metaheur.config.campaign import MAX_RUNS, Campaign, check_jobs, renamed
 from metaheur.config.identity import run_id
+from metaheur.config.instances import find_instances, labelled
 from metaheur.config.job import Instance, Job
 from metaheur.config.overrides import with_overrides
 from metaheur.config.setup import errors_in
@@ -40,7 +41,7 @@ class Experiment(Campaign, _Grid):
 
     def plan(self) -> "Plan":
         with errors_in(self.file):
-            instances = self.find_instances(self.instances)
+            instances = find_instances(self.instances, self.base)
             variants = {label: self._split_grid(label, spec) for label, spec in self.algorithms.items()}
             self._check_size(len(instances) * sum(math.prod(map(len, g.values())) for _, g in variants.values()))
             cells = []

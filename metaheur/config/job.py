@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from metaheur.config.identity import file_fingerprint, fingerprint
+from metaheur.config.python_objects import PythonObject, is_object_file
 from metaheur.config.setup import Setup, errors_in
 from metaheur.core import registry
 from metaheur.core.budget import Budget
@@ -25,9 +26,15 @@ class Instance:
     name: str
     source: Any
     """An InputFile, or data from Python."""
+    saved_digest: str | None = None
+    """Of data from a saved config: the digest that it had."""
 
     @classmethod
     def of(cls, source: Any) -> Self:
+        if isinstance(source, str | Path) and is_object_file(Path(source).name):
+            source = PythonObject.read(Path(source))
+        if isinstance(source, PythonObject):
+            return cls(source.name, source.require("instance"), source.identity)
         if isinstance(source, str | Path):
             return cls(Path(source).stem, InputFile.open(source))
         return cls(getattr(source, "__name__", "data") if callable(source) else "data", source)
@@ -38,7 +45,16 @@ class Instance:
 
     @cached_property
     def digest(self) -> str:
+        if self.saved_digest:
+            return self.saved_digest
         return file_fingerprint(self.source) if self.path else fingerprint(self.source)
+
+    @property
+    def document(self) -> str | PythonObject:
+        """The instance as a saved config holds it."""
+        if self.path:
+            return str(self.path.absolute())
+        return PythonObject(self.source, self.name, identity=self.digest)
 
     def usual_problem(self) -> str:
         if self.path and (problem := registry.problem_for_suffix(self.path.suffix)):

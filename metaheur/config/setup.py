@@ -8,14 +8,19 @@ from typing import Any, Self
 
 from metaheur import __version__
 from metaheur.config.choice import Choice, choose
+from metaheur.config.overrides import with_overrides
+from metaheur.config.python_objects import PythonObject, leaves
+from metaheur.config.saved import CONFIG_VERSION as CONFIG_VERSION
+from metaheur.config.saved import read_config
 from metaheur.core import registry
 from metaheur.core.budget import SURE_LIMITS, Budget
-from metaheur.core.documents import MAX_NESTING, read_document
+from metaheur.core.documents import MAX_NESTING
 from metaheur.core.errors import InputError, brief, suggestion
 from metaheur.core.files import InputFile
 from metaheur.core.roles import METHOD_OF_ROLE, REQUIRED_ROLES
 
-CONFIG_VERSION = 1
+SET_KEY = "--set"
+"""Under this key, a saved config has the overrides that apply to every algorithm."""
 LAYER_KEYS = (*METHOD_OF_ROLE, "problem", "budget")
 _DOCUMENT_SUFFIXES = (".yaml", ".yml", ".json")
 
@@ -41,12 +46,7 @@ class Setup:
         if depth > MAX_NESTING:
             raise InputError("presets start from each other without end")
         if names_file(spec):
-            file = InputFile.open(base / Path(spec).expanduser())
-            document = _read_algorithm(file)
-            if str(problem_name(document.get("problem")) or self.problem.name).rpartition(":")[2] != self.problem.name:
-                del document["problem"]  # settings of another problem
-            with errors_in(file.path):
-                return self.with_algorithm(document, file.path.parent, depth + 1)
+            return self._with_file(InputFile.open(base / Path(spec).expanduser()), depth)
         if isinstance(spec, str):
             spec = registry.load(registry.find("preset", spec, self.problem.name))
         if not isinstance(spec, Mapping):
@@ -54,6 +54,21 @@ class Setup:
         layer = {key: value for key, value in spec.items() if key not in ("preset", "description")}
         start = self.with_algorithm(spec["preset"], base, depth + 1) if "preset" in spec else self
         return start.with_layer(layer, base)
+
+    def _with_file(self, file: InputFile, depth: int) -> Self:
+        config = read_config(file)
+        document = _one_algorithm(config.document, file)
+        overrides = document.pop(SET_KEY, {})
+        name = problem_name(document.get("problem")) or self.problem.name
+        name = name.name if isinstance(name, PythonObject) else str(name).rpartition(":")[2]
+        if name != self.problem.name:
+            del document["problem"]  # settings of another problem
+        elif self.problem.is_from_python and "problem" in document:  # the class at hand stays, with these settings
+            settings = document["problem"] if isinstance(document["problem"], Mapping) else {}
+            document["problem"] = {key: value for key, value in settings.items() if key != "name"}
+        with errors_in(file.path):
+            setup = self.with_algorithm(document, config.base, depth + 1)
+            return setup.with_layer(with_overrides({}, saved_overrides(overrides)), Path())
 
     def with_layer(self, layer: Mapping[str, Any], base: Path) -> Self:
         problem, parts, budget = self.problem, dict(self.parts), self.budget
@@ -90,6 +105,17 @@ class Setup:
     def to_config(self) -> dict[str, Any]:
         return {"problem": self.problem.to_config(), **self.algorithm_config(), "budget": dict(self.budget)}
 
+    def document(self) -> dict[str, Any]:
+        """The setup as a saved config holds it."""
+        parts = {role: part.document if part else None for role, part in self.parts.items()}
+        return {"problem": self.problem.document, **parts, "budget": dict(self.budget)}
+
+    def files(self) -> list[InputFile]:
+        """The scripts and other files that the problem and the parts were given."""
+        choices = [self.problem, *filter(None, self.parts.values())]
+        named = leaves([[choice.source, choice.params] for choice in choices])
+        return [file for file in named if isinstance(file, InputFile)]
+
     def identity(self) -> dict[str, Any]:
         parts = {role: part.identity() if part else None for role, part in self.parts.items()}
         # The release counts even where no bundled plugin takes part, since the loop itself decides results.
@@ -124,24 +150,20 @@ def problem_name(spec: Any) -> Any:
     return spec.get("name") if isinstance(spec, Mapping) else spec
 
 
-def read_config(file: InputFile) -> dict[str, Any]:
-    document = read_document(file)
-    if not isinstance(document, dict):
-        raise file.error("should be a mapping of keys to values")
-    if (version := document.pop("version", CONFIG_VERSION)) != CONFIG_VERSION:
-        raise file.error(f"has format version {brief(version)}, and this release of metaheur reads {CONFIG_VERSION}")
-    return document
+def saved_overrides(written: Any) -> dict[str, Any]:
+    if not isinstance(written, Mapping):
+        raise InputError(f"{SET_KEY}: should map dotted keys to values, not {brief(written)}")
+    return {str(key): value for key, value in written.items()}
 
 
-def _read_algorithm(file: InputFile) -> dict[str, Any]:
-    """An algorithm file. The config that is stored with a run, an experiment of one algorithm, also serves."""
-    document = read_config(file)
+def _one_algorithm(document: dict[str, Any], file: InputFile) -> dict[str, Any]:
+    """An algorithm file's content. The config that is stored with a run, an experiment of one algorithm, serves too."""
     if "algorithms" not in document:
         return document
     if not isinstance(document["algorithms"], dict) or len(document["algorithms"]) != 1:
         raise file.error("is an experiment, not one algorithm. Use `metaheur run`")
     (algorithm,) = document["algorithms"].values()
-    return {"preset": algorithm} | {key: document[key] for key in ("problem", "budget") if key in document}
+    return {"preset": algorithm} | {key: document[key] for key in ("problem", "budget", SET_KEY) if key in document}
 
 
 @contextmanager

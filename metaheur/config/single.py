@@ -7,21 +7,24 @@ from typing import Any
 from metaheur.config.campaign import check_seed
 from metaheur.config.job import Instance, Job
 from metaheur.config.overrides import with_overrides
-from metaheur.config.setup import Setup, names_file, problem_name, read_config
+from metaheur.config.saved import Config, read_config
+from metaheur.config.setup import Setup, names_file, problem_name
 from metaheur.core.files import InputFile
 
 
 def single_job(instance: Instance, problem: Any, algorithm: Any, overrides: Mapping[str, Any], seed: int | None) -> Job:
     """Where the algorithm is the stored config of a run, that run's problem and seed are the defaults."""
-    stored = read_config(InputFile.open(algorithm)) if names_file(algorithm) else {}
-    asked, base = dict(problem) if isinstance(problem, Mapping) else {"name": problem}, Path()
+    stored = read_config(InputFile.open(algorithm)) if names_file(algorithm) else Config({}, Path())
+    asked = dict(problem) if isinstance(problem, Mapping) else {"name": problem}
+    base = Path()
     name = asked.pop("name", None)
-    if name is None and (named := problem_name(stored.get("problem"))):
-        name, base = named, Path(algorithm).parent
+    if name is None and (named := problem_name(stored.document.get("problem"))):
+        name = named
+        base = stored.base
     setup = Setup.for_problem(name or instance.usual_problem(), base).with_algorithm(algorithm, Path())
     setup = setup.with_layer({"problem": asked}, Path()).with_layer(with_overrides({}, overrides), Path())
     if seed is None:
-        seeds = stored.get("seeds")
+        seeds = stored.document.get("seeds")
         seed = seeds[0] if isinstance(seeds, list) and len(seeds) == 1 else 1
     return Job(setup.resolved(), instance, check_seed(seed), _label(algorithm))
 

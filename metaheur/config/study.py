@@ -1,13 +1,14 @@
 """A study's config, and what it resolves to."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 from pydantic import Field
 
-from metaheur.config.campaign import MAX_RUNS, Campaign, Instances, check_jobs
+from metaheur.config.campaign import MAX_RUNS, Campaign, check_jobs
+from metaheur.config.instances import Instances, find_instances
 from metaheur.config.job import Instance, Job
 from metaheur.config.setup import Setup, errors_in
 from metaheur.config.space import Space
@@ -33,8 +34,10 @@ class Study(Campaign):
     test_seeds: int | None = Field(None, ge=2, le=10_000)
     storage: str | None = None
 
-    def as_written(self) -> dict[str, Any]:
-        return {key: value for key, value in super().as_written().items() if key != "storage"}  # it may hold a password
+    def as_written(self, setups: Iterable[Setup] = ()) -> dict[str, Any]:
+        written = super().as_written(setups)
+        written.pop("storage", None)  # it may hold a password
+        return written
 
     def scenario(self) -> "Scenario":
         with errors_in(self.file):
@@ -53,7 +56,7 @@ class Study(Campaign):
 
     def _cases(self, entries: Any) -> list["Case"]:
         cases: dict[str, Case] = {}
-        for instance, settings in self.find_instances(entries):
+        for instance, settings in find_instances(entries, self.base):
             setup = self.start_setup(self.algorithm, instance).with_layer({"problem": settings}, self.base)
             case = Case(instance, self.with_last_layer(setup).resolved())
             if (first := cases.setdefault(case.job(case.start, 1, "").key, case)) is not case:

@@ -23,10 +23,13 @@ from metaheur.core.errors import InputError
 from metaheur.core.files import InputFile
 from metaheur.lab.delivery import deliver
 from metaheur.lab.journal import JOURNAL_FILE, Journal, Record
+from metaheur.lab.old_folders import open_outputs
+from metaheur.lab.outputs import Outputs
 from metaheur.lab.records import group_record, package_versions
 from metaheur.lab.results import as_frame, open_journal, planned_runs
-from metaheur.lab.workspace import find_workspace, make_folder, save, save_all, yaml_text
+from metaheur.lab.workspace import find_workspace, make_folder, save, yaml_text
 
+REPORT_FILE = "report.html"
 _MOST_DRAWN = 12
 _MOST_TRACES = 10_000
 
@@ -66,18 +69,33 @@ def compare(
         if "study" in source["plan"]:  # its folder holds the report of the study
             name, group = f"{name}-comparison", group_record("comparison", "comparison", name)
     folder = make_folder(root / name)
-    group = with_report(group, comparison, save_all(folder, report.files()))
+    inputs = [Path(path) for path in (results, reference) if isinstance(path, str | Path)]
+    page, files = save_report(open_outputs(folder, inputs), report)
+    group = with_report(group, comparison, files)
     if track and "id" in group:
         with suppress(Timeout), Journal.writing(folder, name, wait=False) as journal:  # a live run logs its own
             journal.append(group)
             deliver(root, journal)
-    return replace(comparison, report=folder / "report.html")
+    return replace(comparison, report=page)
 
 
-def report_experiment(journal: Journal, cells: list[Job]) -> tuple[Comparison, list[str]]:
+def report_experiment(journal: Journal, outputs: Outputs, cells: list[Job]) -> tuple[Comparison, list[str]]:
     """Returns the comparison and the names of its files. Solutions are drawn now, while the instances are at hand."""
     comparison, report = _of_journal(journal, None, {(cell.algorithm, cell.instance.name): cell for cell in cells})
-    return replace(comparison, report=journal.folder / "report.html"), save_all(journal.folder, report.files())
+    page, files = save_report(outputs, report)
+    return replace(comparison, report=page), files
+
+
+def remove_report(outputs: Outputs) -> None:
+    outputs.remove(REPORT_FILE, "figures", "tables")
+
+
+def save_report(outputs: Outputs, report: Report) -> tuple[Path, list[str]]:
+    """Write a report in place of the earlier one. Returns its page, and the names of its files and subfolders."""
+    files = report.files()
+    remove_report(outputs)
+    paths = outputs.write_all(files)
+    return paths[REPORT_FILE], sorted({path.relative_to(outputs.folder).parts[0] for path in paths.values()})
 
 
 def with_report(group: Record, comparison: Comparison, files: list[str]) -> Record:

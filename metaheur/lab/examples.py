@@ -1,5 +1,6 @@
 """`metaheur init`."""
 
+import os
 from pathlib import Path
 
 from metaheur.lab.workspace import make_folder, save
@@ -14,7 +15,8 @@ def init(folder: str | Path = ".") -> list[Path]:
     written = []
     for source in (root / "configs", root / "experiments" / "plants"):
         for example in sorted(path for path in source.rglob("*") if path.is_file()):
-            if not (target := Path(folder, source.name, example.relative_to(source))).exists():
+            target = Path(folder, source.name, example.relative_to(source))
+            if not os.path.lexists(target):
                 make_folder(target.parent)
                 written.append(save(target, example.read_text("utf-8").replace("../experiments/plants/", "../plants/")))
     return written

@@ -13,14 +13,17 @@ from metaheur.analysis.reading import read_reference
 from metaheur.config.experiment import Experiment, Plan
 from metaheur.config.overrides import differences
 from metaheur.core.files import InputFile
-from metaheur.lab.comparing import report_experiment, with_report
+from metaheur.lab.comparing import remove_report, report_experiment, with_report
 from metaheur.lab.coordinator import Coordinator, Task, coordinating
 from metaheur.lab.executors import count_workers
-from metaheur.lab.journal import Journal, Record
+from metaheur.lab.journal import Journal, Record, without_passwords
+from metaheur.lab.old_folders import open_outputs
+from metaheur.lab.outputs import Outputs
 from metaheur.lab.progress import progress_bar
-from metaheur.lab.records import group_record
+from metaheur.lab.records import group_record, saved_run
 from metaheur.lab.results import as_frame, planned_runs, save_results
-from metaheur.lab.workspace import find_workspace, save, yaml_text
+from metaheur.lab.saved_configs import save_campaign, save_objects, with_references, workspace_of
+from metaheur.lab.workspace import warning_on_error
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -38,14 +41,20 @@ class ExperimentResult:
     """Runs that the journal already had."""
     failed: int
     comparison: Comparison | None
-    """None with `report: false`, or past the limit of algorithms in one comparison."""
+    """None with `report: false`, past the limit of algorithms in one comparison, or if the report failed."""
+    results_file: Path | None = None
+    """results.csv, or the file beside it if that name is the user's. None if it could not be written."""
 
     def table(self) -> "DataFrame":
         """The same as `metaheur.results(name)`."""
         return as_frame(planned_runs(Journal(self.folder)))
 
     def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {"folder": str(self.folder), "comparison": self.comparison and self.comparison.to_dict()}
+        return vars(self) | {
+            "folder": str(self.folder),
+            "comparison": self.comparison and self.comparison.to_dict(),
+            "results_file": self.results_file and str(self.results_file),
+        }
 
 
 def run(
@@ -59,42 +68,62 @@ def run(
 ) -> ExperimentResult:
     """Carry out what is missing of an experiment, given as a file or as a mapping."""
     experiment = Experiment.load(config, overrides)
-    plan, reference = experiment.plan(), _reference(experiment)
-    with coordinating(experiment, find_workspace(workspace), workers, scheduler, track) as coordinator:
+    plan = experiment.plan()
+    reference = _reference(experiment)
+    written = experiment.as_written(cell.setup for cell in plan.cells)
+    with coordinating(experiment, workspace_of(experiment, workspace), workers, scheduler, track) as coordinator:
         journal = coordinator.journal
-        _record_plan(coordinator, experiment, plan, reference)
+        outputs = open_outputs(journal.folder, experiment.inputs(written))
+        _record_plan(coordinator, experiment, plan, written, reference)
+        save_objects(outputs, [written, *map(saved_run, plan.cells)])
+        files = save_campaign(outputs, experiment, written)
         try:
             _perform(coordinator, experiment.name, plan)
         except BaseException:
             coordinator.salvage()
             with suppress(OSError):
-                save_results(journal)
+                save_results(journal, outputs)
             raise
-        comparison = _conclude(coordinator, experiment, plan)
-    reused = len(plan) - coordinator.performed
-    return ExperimentResult(experiment.name, journal.folder, len(plan), reused, coordinator.failed, comparison)
+        return _conclude(coordinator, outputs, experiment, plan, files)
 
 
 def _reference(experiment: Experiment) -> dict[str, float]:
     return read_reference(InputFile.open(experiment.base / experiment.reference)) if experiment.reference else {}
 
 
-def _conclude(coordinator: Coordinator, experiment: Experiment, plan: Plan) -> Comparison | None:
-    journal, comparison = coordinator.journal, None
+def _conclude(
+    coordinator: Coordinator, outputs: Outputs, experiment: Experiment, plan: Plan, files: list[str]
+) -> ExperimentResult:
+    journal = coordinator.journal
     coordinator.executor.close()
-    files = [save_results(journal).name, save(journal.folder / "config.yaml", yaml_text(experiment.as_written())).name]
-    counts, status = {"runs": len(plan), "failed": coordinator.failed}, "FAILED" if coordinator.failed else "FINISHED"
-    group = _group(experiment, metrics=counts, files=files, status=status)
-    (journal.folder / "report.html").unlink(missing_ok=True)  # it would show an earlier plan
-    if experiment.report and (count := len({cell.algorithm for cell in plan.cells})) > MAX_ALGORITHMS:
+    results_file = None
+    with warning_on_error("The runs are in the journal, but results.csv is not saved"):
+        results_file = save_results(journal, outputs)
+        files = [results_file.name, *files]
+    counts = {"runs": len(plan), "failed": coordinator.failed}
+    group = _group(experiment, metrics=counts, files=files, status="FAILED" if coordinator.failed else "FINISHED")
+    comparison = None
+    with warning_on_error("The results are kept, but the report failed"):
+        remove_report(outputs)  # it would show an earlier plan
+        if _has_report(experiment, plan):
+            comparison, report_files = report_experiment(journal, outputs, plan.cells)
+            group = with_report(group, comparison, report_files)
+    with warning_on_error("The runs are in the journal, but the experiment's summary is not"):
+        coordinator.write(group)
+    reused = len(plan) - coordinator.performed
+    return ExperimentResult(
+        experiment.name, journal.folder, len(plan), reused, coordinator.failed, comparison, results_file
+    )
+
+
+def _has_report(experiment: Experiment, plan: Plan) -> bool:
+    count = len({cell.algorithm for cell in plan.cells})
+    if experiment.report and count > MAX_ALGORITHMS:
         log.warning(
             "There is no report: %d algorithms are past the limit of %d in one comparison.", count, MAX_ALGORITHMS
         )
-    elif experiment.report:
-        comparison, files = report_experiment(journal, plan.cells)
-        group = with_report(group, comparison, files)
-    coordinator.write(group)
-    return comparison
+        return False
+    return experiment.report
 
 
 def dry_run(
@@ -106,7 +135,8 @@ def dry_run(
 ) -> dict[str, Any]:
     """Check an experiment and size it, writing nothing. `seconds` is None unless all runs have time budgets."""
     experiment = Experiment.load(config, overrides)
-    plan, journal = experiment.plan(), Journal(find_workspace(workspace) / experiment.name)
+    plan = experiment.plan()
+    journal = Journal(workspace_of(experiment, workspace) / experiment.name)
     _reference(experiment)
     ids = zip(plan.ids(), cycle(plan.cells))
     limits: list[Any] = [cell.setup.budget.get("seconds") for record_id, cell in ids if not journal.finished(record_id)]
@@ -134,7 +164,9 @@ def _perform(coordinator: Coordinator, title: str, plan: Plan) -> None:
             show(done, f"{done:,} of {len(plan):,} runs")
 
 
-def _record_plan(coordinator: Coordinator, experiment: Experiment, plan: Plan, reference: dict[str, float]) -> None:
+def _record_plan(
+    coordinator: Coordinator, experiment: Experiment, plan: Plan, written: dict[str, Any], reference: dict[str, float]
+) -> None:
     ids = list(plan.ids())
     cells = [
         {
@@ -146,14 +178,13 @@ def _record_plan(coordinator: Coordinator, experiment: Experiment, plan: Plan, r
         for place, cell in enumerate(plan.cells)
     ]
     if earlier := coordinator.journal.get("plan"):
-        _name_changes(earlier["cells"], cells)
-    config = experiment.as_written()
+        _name_changes(earlier["cells"], without_passwords(cells))
     coordinator.write(
         {
             "kind": "plan",
             "id": "plan",
             "cells": cells,
-            "config": config,
+            "config": with_references(written),
             "maximize": plan.maximize,
             "reference": reference,
         }

@@ -15,10 +15,13 @@ from typing import Any, Self
 
 from filelock import FileLock, Timeout
 
+from metaheur.config.python_objects import map_leaves
 from metaheur.core.errors import InputError
+from metaheur.lab.secrets import redact
 
 FORMAT = 1
 JOURNAL_FILE = "journal.jsonl"
+_LINE_START = b'{"format":'
 
 Record = dict[str, Any]
 
@@ -52,6 +55,7 @@ class Journal:
         try:
             journal = cls(folder)
             if "header" not in journal:
+                journal._check_is_ours()
                 journal.append({"kind": "header", "id": "header", "uuid": uuid.uuid4().hex, "experiment": experiment})
             yield journal
         finally:
@@ -80,7 +84,10 @@ class Journal:
     def append(self, record: Record) -> Record:
         """The record is on the disk when this returns."""
         record = {"format": FORMAT, **record, "written": time.time()}
-        line = json.dumps(record, allow_nan=False, separators=(",", ":")).encode() + b"\n"
+        line = _line(record)
+        if b"://" in line:
+            record = without_passwords(record)
+            line = _line(record)
         try:
             with self.path.open("ab") as file:
                 file.truncate(self._end)  # drops what a crash or a full disk left of a line
@@ -104,12 +111,29 @@ class Journal:
                     log.warning("%s, line %d: is damaged, and is passed over.", self.path, number)
                 self._end += len(line)
 
+    def _check_is_ours(self) -> None:
+        """A file with no record is the user's own, unless a crash cut its first line short."""
+        if self._places or not self.path.exists():
+            return
+        with self.path.open("rb") as file:
+            start = file.read(len(_LINE_START)).rstrip(b"\0")
+        if not _LINE_START.startswith(start):
+            raise InputError(f"{self.path}: is not a journal of metaheur. Move it, or choose another --workspace")
+
     def _check_format(self, record: Record, line: int) -> None:
         if record["format"] != FORMAT:
             raise InputError(
                 f"{self.path}, line {line}: has format {record['format']}, and this release reads {FORMAT}. "
                 "Upgrade metaheur"
             )
+
+
+def without_passwords(document: Any) -> Any:
+    return map_leaves(document, lambda leaf: redact(leaf) if isinstance(leaf, str) and "://" in leaf else leaf)
+
+
+def _line(record: Record) -> bytes:
+    return json.dumps(record, allow_nan=False, separators=(",", ":"), default=str).encode() + b"\n"
 
 
 def _parse(line: bytes) -> Record | None:

@@ -1,5 +1,6 @@
 """The records of a journal."""
 
+import os
 import platform
 from dataclasses import dataclass, field
 from functools import cache
@@ -8,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from metaheur.config.job import Job
-from metaheur.config.setup import CONFIG_VERSION
+from metaheur.config.saved import CONFIG_VERSION
 from metaheur.core.result import Result, plain
 from metaheur.core.roles import METHOD_OF_ROLE
 from metaheur.lab.journal import Record
-from metaheur.lab.workspace import yaml_text
+from metaheur.lab.saved_configs import config_files, with_references
 
 
 @cache
@@ -39,7 +40,7 @@ def cause_of(error: str) -> str:
 def run_record(record_id: str, job: Job, outcome: Outcome, parent: str | None) -> Record:
     plugins = {choice.name: choice.version for choice in (job.setup.problem, *job.setup.parts.values()) if choice}
     result = outcome.result
-    return {
+    record: Record = {
         "kind": "run",
         "id": record_id,
         "parent": parent,
@@ -56,6 +57,15 @@ def run_record(record_id: str, job: Job, outcome: Outcome, parent: str | None) -
         "error": outcome.error,
         "files": [],
     }
+    saved = with_references(saved_run(job))
+    if saved != {"config": record["config"], "instance": record["instance_file"]}:
+        record["repeat"] = saved
+    return record
+
+
+def saved_run(job: Job) -> dict[str, Any]:
+    """What repeats a run. A record's `config` only describes what came from Python, whereas this holds it."""
+    return {"config": job.setup.document(), "instance": job.instance.document}
 
 
 def group_record(record_id: str, role: str, name: str, parent: str | None = None, **content: Any) -> Record:
@@ -66,12 +76,13 @@ def group_record(record_id: str, role: str, name: str, parent: str | None = None
 
 def repeat_config(record: Record) -> dict[str, Any]:
     """A config that repeats one run, for `metaheur run` or for `solve --algorithm`."""
-    config = record["config"]
+    saved = record.get("repeat") or {"config": record["config"], "instance": record["instance_file"]}
+    config = saved["config"]
     return {
         "version": CONFIG_VERSION,
         "name": f"repeat-{record['id'][:8]}",
         "problem": config["problem"],
-        "instances": [record["instance_file"]] if record["instance_file"] else [],
+        "instances": _instances(saved["instance"], record["instance"]),
         "algorithms": {record["algorithm"]: {role: config[role] for role in METHOD_OF_ROLE}},
         "seeds": [record["seed"]],
         "budget": config["budget"],
@@ -80,4 +91,12 @@ def repeat_config(record: Record) -> dict[str, Any]:
 
 def repeat_files(record: Record, folder: Path) -> dict[str, str | bytes]:
     """The files that repeat one run, by name: config.yaml and whatever it needs beside it. `folder` has the journal."""
-    return {"config.yaml": yaml_text(repeat_config(record))}
+    return config_files(repeat_config(record), folder)
+
+
+def _instances(file: Any, name: str) -> list[Any]:
+    if not file:  # release 0.1.0 kept no data from Python
+        return []
+    if isinstance(file, str) and Path(os.path.realpath(file)).stem == name:
+        return [file]
+    return [{"file": file, "name": name}]

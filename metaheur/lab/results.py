@@ -9,8 +9,9 @@ from metaheur.core.errors import InputError, suggestion
 from metaheur.core.run import TracePoint
 from metaheur.core.spreadsheets import csv_text
 from metaheur.lab.journal import JOURNAL_FILE, Journal, Record
+from metaheur.lab.outputs import Outputs
 from metaheur.lab.records import cause_of
-from metaheur.lab.workspace import find_workspace, save
+from metaheur.lab.workspace import find_workspace
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -66,6 +67,10 @@ def as_frame(records: Iterable[Record], solutions: bool = True, trace_every: int
     return frame.astype({"objective": float, "seconds": float, "feasible": bool})
 
 
-def save_results(journal: Journal) -> Path:
+def results_text(journal: Journal) -> str:
     rows = (as_row(record).values() for record in planned_runs(journal))
-    return save(journal.folder / "results.csv", csv_text([COLUMNS]) + csv_text(rows))
+    return csv_text([COLUMNS]) + csv_text(rows)
+
+
+def save_results(journal: Journal, outputs: Outputs) -> Path:
+    return outputs.write("results.csv", results_text(journal))

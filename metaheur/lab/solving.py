@@ -1,5 +1,6 @@
 """`metaheur solve`, `score` and `sweep`: single runs in this process."""
 
+import logging
 import time
 import traceback
 from collections.abc import Iterable, Mapping
@@ -17,10 +18,12 @@ from metaheur.core.loop import search
 from metaheur.core.result import Result
 from metaheur.core.roles import Pipeline
 from metaheur.core.run import Run
-from metaheur.lab.keeping import files_of, keep
+from metaheur.lab.keeping import Keeper
 from metaheur.lab.progress import on_terminal, progress_bar
 from metaheur.lab.records import Outcome
-from metaheur.lab.workspace import find_workspace, make_folder
+from metaheur.lab.workspace import describe_error, find_workspace, warning_on_error
+
+log = logging.getLogger("metaheur")
 
 
 class Interrupted(KeyboardInterrupt):
@@ -29,6 +32,14 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Result) -> None:
         super().__init__()
         self.result = result
+
+
+class SweepInterrupted(Interrupted):
+    """Ctrl-C during a sweep. `results` has the values that were reached, and `result` is the last of them."""
+
+    def __init__(self, results: dict[Any, Result]) -> None:
+        super().__init__(list(results.values())[-1])
+        self.results = results
 
 
 def solve(
@@ -86,14 +97,37 @@ def sweep(
     track: bool = True,
     workspace: str | Path | None = None,
 ) -> dict[Any, Result]:
-    """Solve once for each value of a dotted key, such as `problem.loops`. All values are checked first."""
+    """Solve once for each value of a dotted key, such as `problem.loops`. All values are checked first.
+
+    A value whose search fails is left out with a warning. If all fail, the first error is raised.
+    """
     values = list(islice(values, MAX_SWEEP + 1))
     if not 1 <= len(values) <= MAX_SWEEP or any(isinstance(value, list | dict) for value in values):
         raise InputError(f"{key}: a sweep takes from 1 to the limit of {MAX_SWEEP:,} plain values")
     source, given = Instance.of(instance), {**(overrides or {}), **_budget(seconds, iterations, evaluations)}
     jobs = {value: single_job(source, problem, algorithm, given | {key: value}, seed) for value in values}
     check_jobs(jobs.values())
-    return {value: _solve_job(job, track, workspace) for value, job in jobs.items()}
+    return _solve_each(key, jobs, track, workspace)
+
+
+def _solve_each(key: str, jobs: Mapping[Any, Job], track: bool, workspace: str | Path | None) -> dict[Any, Result]:
+    results: dict[Any, Result] = {}
+    errors = []
+    for value, job in jobs.items():
+        try:
+            results[value] = _solve_job(job, track, workspace)
+        except KeyboardInterrupt as interruption:
+            if isinstance(interruption, Interrupted):
+                results[value] = interruption.result
+            if not results:
+                raise
+            raise SweepInterrupted(results) from None
+        except Exception as error:
+            log.warning("%s=%s failed, and is left out: %s", key, value, describe_error(error))
+            errors.append(error)
+    if not results:
+        raise errors[0]
+    return results
 
 
 def _budget(seconds: float | None, iterations: int | None, evaluations: int | None) -> dict[str, Any]:
@@ -102,20 +136,35 @@ def _budget(seconds: float | None, iterations: int | None, evaluations: int | No
 
 
 def _solve_job(job: Job, track: bool, workspace: str | Path | None) -> Result:
-    root = make_folder(find_workspace(workspace)) if track else None
-    started, (pipeline, run) = time.time(), job.begin()
+    keeper = Keeper(find_workspace(workspace), job) if track else None
+    started = time.time()
+    pipeline, run = job.begin()
     try:
         result = job.conclude(run, _search(pipeline, run, job))
     except Exception as error:
-        if root and not isinstance(error, InputError):
-            keep(root, job, Outcome(started, error=traceback.format_exc()), {})
+        if keeper and not isinstance(error, InputError):
+            keeper.keep(Outcome(started, error=traceback.format_exc()), {})
         raise
-    result = replace(result, summary="\n\n".join([run.problem.summary(run.best.solutions[0]), *run.notes]))
-    if root:
-        result = replace(result, folder=keep(root, job, Outcome(started, result), files_of(run, result)))
+    try:
+        result = replace(result, summary=_summary(run, result))
+        if keeper:
+            result = replace(result, folder=keeper.keep(Outcome(started, result), keeper.files_of(run, result)))
+    except KeyboardInterrupt:
+        raise Interrupted(result) from None
     if result.stopped == "interrupted":
         raise Interrupted(result)
     return result
+
+
+def _summary(run: Run, result: Result) -> str:
+    """The problem's own words, or else the bare solution, and then the parts' notes."""
+    summary = "\n".join(f"{key}: {value}" for key, value in result.solution.items())
+    with warning_on_error("The problem's `summary` failed"):
+        own = run.problem.summary(run.best.solutions[0].copy())
+        if not isinstance(own, str):
+            raise TypeError(f"it should return text, not {type(own).__name__}")
+        summary = own
+    return "\n\n".join([summary, *map(str, run.notes)])
 
 
 def _search(pipeline: Pipeline, run: Run, job: Job) -> str:

@@ -1,18 +1,27 @@
 """The folder that holds all output."""
 
+import logging
 import os
-import shutil
-from collections.abc import Mapping
+import re
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from metaheur.core.errors import InputError
+from metaheur.lab.secrets import redact
+
+_SURROGATE = re.compile("[\ud800-\udfff]")
+_LIKE_A_NUMBER = re.compile(r"[-+]?\.?\d[\w.:+-]*")
+
+log = logging.getLogger("metaheur")
 
 
-def find_workspace(given: str | Path | None) -> Path:
-    return Path(given or os.environ.get("METAHEUR_WORKSPACE") or "runs").expanduser()
+def find_workspace(given: str | Path | None, default: str | Path = "runs") -> Path:
+    return Path(given or os.environ.get("METAHEUR_WORKSPACE") or default).expanduser()
 
 
 def make_folder(folder: Path) -> Path:
@@ -23,26 +32,65 @@ def make_folder(folder: Path) -> Path:
     return folder
 
 
+def as_bytes(content: str | bytes) -> bytes:
+    """Text as UTF-8. The stray bytes of a file name that is not Unicode become escapes, which JSON reads back."""
+    return content.encode(errors="backslashreplace") if isinstance(content, str) else content
+
+
 def save(path: Path, content: str | bytes) -> Path:
-    """Write a file whole or not at all."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    """Write a file whole or not at all, in place of any other. Where that may be the user's, use `Outputs`."""
+    draft = path.with_name(f".draft-{uuid.uuid4().hex}")
     try:
-        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+        draft.write_bytes(as_bytes(content))
         return draft.replace(path)
     except OSError as error:
-        draft.unlink(missing_ok=True)
         raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
 
 
 def save_all(folder: Path, files: Mapping[str, str | bytes]) -> list[str]:
-    """Write files by their relative paths, in place of earlier subfolders. Returns the names at the top."""
-    for subfolder in {folder / name.partition("/")[0] for name in files if "/" in name}:
-        shutil.rmtree(subfolder, ignore_errors=True)
-        make_folder(subfolder)
-    for name, content in files.items():
-        save(folder / name, content)
-    return sorted({name.partition("/")[0] for name in files})
+    """Write files by relative path, in place of metaheur's earlier ones in those subfolders. Returns the top names."""
+    from metaheur.lab.outputs import Outputs  # it is built on this module
+
+    outputs = Outputs(folder)
+    outputs.remove(*(name.partition("/")[0] for name in files if "/" in name))
+    return sorted({path.relative_to(folder).parts[0] for path in outputs.write_all(files).values()})
+
+
+@contextmanager
+def warning_on_error(consequence: str) -> Iterator[None]:
+    """Turn an error into a warning, for a step that is not worth the results of a search."""
+    try:
+        yield
+    except Exception as error:
+        log.warning("%s: %s", consequence, describe_error(error))
+
+
+def describe_error(error: Exception) -> str:
+    cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    return as_bytes(redact(cause)).decode()[:600]
+
+
+class _Dumper(yaml.SafeDumper):
+    def represent_text(self, text: str) -> yaml.ScalarNode:
+        if _SURROGATE.search(text):  # a file name that is not Unicode, which YAML holds only as bytes
+            return self.represent_binary(os.fsencode(text))
+        # Readers differ on whether 1e3 and 08 are numbers.
+        style = "'" if _LIKE_A_NUMBER.fullmatch(text) else None
+        return self.represent_scalar("tag:yaml.org,2002:str", text, style)
+
+    def represent_keys_as_text(self, mapping: dict[Any, Any]) -> yaml.MappingNode:
+        return self.represent_dict({as_bytes(str(key)).decode(): value for key, value in mapping.items()})
+
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+
+_Dumper.add_representer(str, _Dumper.represent_text)
+_Dumper.add_representer(dict, _Dumper.represent_keys_as_text)
 
 
 def yaml_text(document: Any) -> str:
-    return yaml.safe_dump(document, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
+    return yaml.dump(document, None, _Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)

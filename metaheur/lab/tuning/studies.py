@@ -14,17 +14,25 @@ from metaheur.analysis.gain import Gain, measure_gain
 from metaheur.analysis.study_report import StudyFindings, study_report
 from metaheur.config.identity import fingerprint
 from metaheur.config.overrides import differences
-from metaheur.config.setup import CONFIG_VERSION
+from metaheur.config.saved import CONFIG_VERSION
+from metaheur.config.setup import Setup
 from metaheur.config.study import Scenario, Study
+from metaheur.lab.comparing import remove_report, save_report
 from metaheur.lab.coordinator import Coordinator, coordinating
+from metaheur.lab.journal import without_passwords
+from metaheur.lab.old_folders import open_outputs
+from metaheur.lab.outputs import Outputs
 from metaheur.lab.progress import progress_bar
-from metaheur.lab.records import group_record, package_versions
+from metaheur.lab.records import group_record, package_versions, saved_run
 from metaheur.lab.results import save_results
+from metaheur.lab.saved_configs import save_campaign, save_config, save_objects, with_references, workspace_of
 from metaheur.lab.tuning.proving import Proof
 from metaheur.lab.tuning.racing import Race
 from metaheur.lab.tuning.sampling import Sampler, as_history
 from metaheur.lab.tuning.trials import Trial, estimates
-from metaheur.lab.workspace import find_workspace, save, save_all, yaml_text
+from metaheur.lab.workspace import warning_on_error, yaml_text
+
+_BEST_FILE = "best.yaml"
 
 log = logging.getLogger("metaheur")
 
@@ -46,9 +54,13 @@ class StudyResult:
     """By pruning."""
     failed: int
     """Runs that failed in this call."""
+    best_file: Path | None = None
+    """best.yaml, or the file beside it if that name is the user's. None if there is none."""
+    report: Path | None = None
+    """report.html, likewise."""
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"folder": str(self.folder)}
+        return {name: str(value) if isinstance(value, Path) else value for name, value in asdict(self).items()}
 
 
 def tune(
@@ -65,8 +77,16 @@ def tune(
     scenario = study.scenario()
     _warn_of_outside_start(scenario)
     sampler = Sampler(study, scenario.space)
-    with _quiet_optuna(), coordinating(study, find_workspace(workspace), workers, scheduler, track) as coordinator:
-        race = Race(study, scenario, sampler, coordinator, _open_study(coordinator, study, scenario))
+    cases = scenario.training + scenario.test
+    written = study.as_written(case.start for case in cases)
+    root = workspace_of(study, workspace)
+    with _quiet_optuna(), coordinating(study, root, workers, scheduler, track) as coordinator:
+        outputs = open_outputs(coordinator.journal.folder, study.inputs(written))
+        name = _open_study(coordinator, study, scenario, written)
+        outputs.remove(_BEST_FILE)  # it would belong to the earlier plan
+        save_objects(outputs, [written, *(saved_run(case.job(case.start, 1, "")) for case in cases)])
+        files = save_campaign(outputs, study, written)
+        race = Race(study, scenario, sampler, coordinator, name)
         proof = Proof(race)
         try:
             with progress_bar(study.name, 1) as show:
@@ -77,7 +97,7 @@ def tune(
         finally:
             cells = [{"algorithm": trial.label, "runs": trial.runs} for trial in race.trials] + proof.cells
             coordinator.write(coordinator.journal["plan"] | {"cells": cells})
-        return _conclude(race, proof, chosen, gain)
+        return _conclude(race, proof, chosen, gain, outputs, files)
 
 
 @contextmanager
@@ -100,7 +120,7 @@ def _warn_of_outside_start(scenario: Scenario) -> None:
             log.warning("The start has %s = %s, outside the space. It is trial 0 all the same.", dimension.key, value)
 
 
-def _open_study(coordinator: Coordinator, study: Study, scenario: Scenario) -> str:
+def _open_study(coordinator: Coordinator, study: Study, scenario: Scenario, written: dict[str, Any]) -> str:
     """Scores compare only under one scenario, so another scenario is another study. Returns its name in Optuna."""
     identity = {
         "start": scenario.start.identity(),
@@ -114,18 +134,28 @@ def _open_study(coordinator: Coordinator, study: Study, scenario: Scenario) -> s
     }
     journal = coordinator.journal
     name = f"{study.name}-{fingerprint([journal['header']['uuid'], identity])[:8]}"
-    if (earlier := journal.get("plan")) and (changes := differences(earlier.get("study", {}), identity)):
+    if (earlier := journal.get("plan")) and (
+        changes := differences(earlier.get("study", {}), without_passwords(identity))
+    ):
         log.warning("Changed since the last time, so earlier trials are not used:\n  %s", "\n  ".join(changes[:10]))
-    plan = {"kind": "plan", "id": "plan", "cells": [], "config": study.as_written(), "maximize": scenario.maximize}
+    plan = {
+        "kind": "plan",
+        "id": "plan",
+        "cells": [],
+        "config": with_references(written),
+        "maximize": scenario.maximize,
+    }
     coordinator.write(plan | {"study": identity})
-    (journal.folder / "best.yaml").unlink(missing_ok=True)  # it would belong to the earlier plan
     if name not in journal:
         coordinator.write(group_record(name, "study", study.name))
     return name
 
 
-def _conclude(race: Race, proof: Proof, chosen: Trial | None, gain: Gain | None) -> StudyResult:
-    study, space, folder = race.study, race.scenario.space, race.coordinator.journal.folder
+def _conclude(
+    race: Race, proof: Proof, chosen: Trial | None, gain: Gain | None, outputs: Outputs, files: list[str]
+) -> StudyResult:
+    study = race.study
+    journal = race.coordinator.journal
     values = estimates(race.trials)
     for trial in race.trials:
         if trial is chosen or trial.number in proof.validation.keys() | race.once_chosen:
@@ -138,7 +168,7 @@ def _conclude(race: Race, proof: Proof, chosen: Trial | None, gain: Gain | None)
     saved = sum(len(race.steps) - len(trial.runs) for trial in race.trials if trial.state == "pruned")
     findings = StudyFindings(
         name=study.name,
-        dimensions=space.dimensions,
+        dimensions=race.scenario.space.dimensions,
         trials=trials,
         chosen=chosen.number if chosen else None,
         gain=gain,
@@ -147,13 +177,20 @@ def _conclude(race: Race, proof: Proof, chosen: Trial | None, gain: Gain | None)
         exhausted=race.exhausted,
         importance=_importance(race),
     )
-    config = yaml_text(study.as_written())
-    files = save_all(folder, study_report(findings, config, package_versions()).files() | {"config.yaml": config})
-    files.append(save_results(race.coordinator.journal).name)
+    best_file = None
     if chosen:
-        best = race.setup_of(chosen)
-        document = {"version": CONFIG_VERSION, **best.algorithm_config(), "budget": dict(best.budget)}
-        files.append(save(folder / "best.yaml", f"# {findings.verdict()[0]}\n{yaml_text(document)}").name)
+        with warning_on_error(f"The trials are in the journal, but {_BEST_FILE} is not saved"):
+            best_files = _save_best(outputs, race.setup_of(chosen), findings.verdict()[0])
+            best_file = journal.folder / best_files[0]
+            files = files + best_files
+    with warning_on_error("The runs are in the journal, but results.csv is not saved"):
+        files = [*files, save_results(journal, outputs).name]
+    page = None
+    with warning_on_error("The results are kept, but the report failed"):
+        remove_report(outputs)  # it would show an earlier plan
+        report = study_report(findings, yaml_text(journal["plan"]["config"]), package_versions())
+        page, report_files = save_report(outputs, report)
+        files = files + report_files
     group = group_record(
         race.name,
         "study",
@@ -165,14 +202,15 @@ def _conclude(race: Race, proof: Proof, chosen: Trial | None, gain: Gain | None)
             "gain_percent": gain and gain.mean,
         },
         tags={"verdict": findings.verdict()[0], "best": chosen.point if chosen else None},
-        files=files,
+        files=sorted(set(files)),
         status="FINISHED" if chosen else "FAILED",
     )
-    race.coordinator.write(group)
+    with warning_on_error("The trials are in the journal, but the study's summary is not"):
+        race.coordinator.write(group)
     point = chosen.point if chosen else None
     return StudyResult(
         study.name,
-        folder,
+        journal.folder,
         findings.verdict(),
         point,
         findings.chosen,
@@ -181,12 +219,20 @@ def _conclude(race: Race, proof: Proof, chosen: Trial | None, gain: Gain | None)
         findings.runs,
         saved,
         race.coordinator.failed,
+        best_file,
+        page,
     )
+
+
+def _save_best(outputs: Outputs, best: Setup, verdict: str) -> list[str]:
+    algorithm = {key: value for key, value in best.document().items() if key != "problem"}
+    return save_config(outputs, _BEST_FILE, {"version": CONFIG_VERSION, **algorithm}, heading=verdict)
 
 
 def _importance(race: Race) -> dict[str, float]:
     """Empty where too few trials differ for Optuna to tell."""
-    history = as_history(race.trials, race.scenario.space)
-    if len({trial.value for trial in history.trials}) < 5:
-        return {}
-    return optuna.importance.get_param_importances(history)
+    with warning_on_error("The importance of the parameters is left out"):
+        history = as_history(race.trials, race.scenario.space)
+        if len({trial.value for trial in history.trials}) >= 5:
+            return optuna.importance.get_param_importances(history)
+    return {}
