@@ -25,6 +25,7 @@ from metaheur.lab.saved_configs import CONFIG_FILE, object_files
 from metaheur.lab.workspace import as_bytes, make_folder, save, warning_on_error
 
 _SOLUTION_FILE = "solution.json"
+_MAX_NAME_BYTES = 255
 
 Files = dict[str, str | bytes]
 
@@ -96,6 +97,8 @@ def _free_name(name: Any, taken: set[str]) -> str:
         while own_name in taken:
             own_name = f"_{own_name}"
         log.warning("The name %s is taken or reserved, so that file is saved as %s.", brief(name), own_name)
+    if len(own_name.encode()) > _MAX_NAME_BYTES:
+        raise InputError(f"its name is too long: the limit is {_MAX_NAME_BYTES} bytes")
     return own_name
 
 

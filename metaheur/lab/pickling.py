@@ -2,6 +2,7 @@
 
 import base64
 import io
+import json
 import os
 import sys
 import sysconfig
@@ -17,7 +18,6 @@ from pydantic import BaseModel
 from metaheur.config.python_objects import PYTHON_VERSION, PythonObject
 from metaheur.core import registry
 from metaheur.core.errors import InputError
-from metaheur.core.result import plain
 from metaheur.lab.secrets import redact
 
 MAX_PICKLE_BYTES = 20 * 2**20
@@ -38,7 +38,8 @@ def object_source(given: PythonObject) -> str:
         cause = redact(" ".join(str(error).split()))[:200]
         about: dict[str, Any] = {"name": given.name, "failure": f"{given.name} could not be saved ({cause})"}
         return f"{FAILURE_MARK}{about['failure']!a}\nABOUT = {about!a}\n"
-    about = {key: plain(value) for key, value in vars(given).items() if key not in ("value", "failure")}
+    described = {key: value for key, value in vars(given).items() if key not in ("value", "failure")}
+    about = json.loads(json.dumps(described, default=str))
     return (
         '"""An object that metaheur was given from Python, saved with cloudpickle for the config beside it."""\n\n'
         f"ABOUT = {about!a}\n"

@@ -113,7 +113,7 @@ def test_a_solve_and_its_copy_in_mlflow_run_again_after_a_move(project, empty_da
     shutil.copy(empty_database, "runs")
     os.symlink("data/a[1].py", "link.py")
     first = metaheur.solve("link.py", PROBLEM, "parts/algorithm.yaml", start="start.json", seed=7, iterations=3)
-    (run,) = tracked("runs")
+    (run,) = tracked(Path("runs"))
     copy = next(Path("runs/mlartifacts").rglob(artifact(run, "config.yaml").name))
     moved = move_away(project)
     assert solve(moved / "link.py", None, moved / copy).solution == first.solution
