@@ -10,14 +10,16 @@ import math
 import pickle
 import re
 import sys
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from importlib.metadata import EntryPoint
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
-from metaheur.config.identity import fingerprint, parameter_identity
+from metaheur.config.identity import fingerprint, parameter_identity, plugin_version
+from metaheur.core import registry
 from metaheur.core.errors import InputError
 from metaheur.core.files import InputFile
 from metaheur.core.part import Part, parameters
@@ -71,7 +73,8 @@ class PythonObject:
                 return cls(None, about["name"], failure=f"{path}: {about['failure']}")
             if constants["PYTHON"] != PYTHON_VERSION:
                 raise InputError(f"it was saved by {constants['PYTHON']}, and this is {PYTHON_VERSION}")
-            return cls(_Unpickler(io.BytesIO(base64.b64decode(constants["PICKLE"]))).load(), **about)
+            saved = cls(_Unpickler(io.BytesIO(base64.b64decode(constants["PICKLE"]))).load(), **about)
+            return saved._with_plugins(constants["PLUGINS"])
         except Exception as error:  # no error yet, since the user may be passing the object again
             cause = str(error).removeprefix(f"{path}: ")
             return cls(None, about["name"], failure=f"{path}: {about['name']} cannot be loaded ({cause})")
@@ -89,12 +92,36 @@ class PythonObject:
             raise InputError(f"{self.failure}. Pass it again from Python, {how}")
         return self.value
 
+    def _with_plugins(self, saved_versions: Mapping[str, str]) -> Self:
+        """A pickle only names a plugin's code. If that has changed, so has the object."""
+        versions = plugin_versions(saved_versions)
+        if versions == saved_versions:
+            return self
+        identity = fingerprint([self.identity, self.version, versions])
+        return replace(self, identity=identity, version=f"source {identity[:16]}")
+
     def __str__(self) -> str:
         return self.label or self.name
 
 
 def class_version(kind: type) -> str:
     return f"source {fingerprint(kind)[:16]}"
+
+
+def plugin_entries() -> dict[str, list[EntryPoint]]:
+    """The installed plugins, by the top-level package that has them."""
+    by_package: dict[str, list[EntryPoint]] = {}
+    for kind in registry.GROUP_OF_KIND:
+        for entry in registry.entries(kind).values():
+            by_package.setdefault(entry.module.partition(".")[0], []).append(entry)
+    return by_package
+
+
+def plugin_versions(packages: Iterable[str]) -> dict[str, str]:
+    """The identity of each of these packages that has plugins."""
+    entries = plugin_entries()
+    with_plugins = sorted(entries.keys() & set(packages))
+    return {package: fingerprint(list(map(plugin_version, entries[package]))) for package in with_plugins}
 
 
 def is_object_file(name: object) -> bool:

@@ -9,14 +9,13 @@ import sysconfig
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from types import ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
 from pydantic import BaseModel
 
-from metaheur.config.python_objects import PYTHON_VERSION, PythonObject
-from metaheur.core import registry
+from metaheur.config.python_objects import PYTHON_VERSION, PythonObject, plugin_entries, plugin_versions
 from metaheur.core.errors import InputError
 from metaheur.lab.secrets import redact
 
@@ -33,7 +32,8 @@ def object_source(given: PythonObject) -> str:
     try:
         if given.failure:
             raise InputError(given.failure)
-        content = _pickled(given.value)
+        content, packages = _pickled(given.value)
+        plugins = plugin_versions(packages)
     except Exception as error:
         cause = redact(" ".join(str(error).split()))[:200]
         about: dict[str, Any] = {"name": given.name, "failure": f"{given.name} could not be saved ({cause})"}
@@ -44,15 +44,18 @@ def object_source(given: PythonObject) -> str:
         '"""An object that metaheur was given from Python, saved with cloudpickle for the config beside it."""\n\n'
         f"ABOUT = {about!a}\n"
         f"PYTHON = {PYTHON_VERSION!r}\n"
+        f"PLUGINS = {plugins!a}\n"
         f'PICKLE = """\n{base64.encodebytes(content).decode()}"""\n'
     )
 
 
-def _pickled(value: Any) -> bytes:
+def _pickled(value: Any) -> tuple[bytes, set[str]]:
+    """The pickle, and the top-level packages that it refers to."""
+    file = _LimitedFile()
+    pickler = _Pickler(file)
     with _by_value(_own_modules()):
-        file = _LimitedFile()
-        _Pickler(file).dump(value)
-    return file.getvalue()
+        pickler.dump(value)
+    return file.getvalue(), pickler.packages
 
 
 class _LimitedFile(io.BytesIO):
@@ -67,6 +70,7 @@ class _Pickler(cloudpickle.Pickler):
 
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file)
+        self.packages: set[str] = set()
         self._left_out: set[int] = set()
 
     def persistent_id(self, piece: Any) -> str | None:
@@ -74,6 +78,9 @@ class _Pickler(cloudpickle.Pickler):
             raise InputError("it holds a password")
         if piece is os.environ:
             raise InputError("it holds the environment, which may have passwords")
+        if isinstance(piece, type | FunctionType | ModuleType):
+            module = piece.__name__ if isinstance(piece, ModuleType) else str(piece.__module__)
+            self.packages.add(module.partition(".")[0])
         if isinstance(piece, type) and issubclass(piece, BaseModel):
             # pydantic remembers every variable of the function in which a class was defined.
             if variables := vars(piece).get("__pydantic_parent_namespace__"):
@@ -97,8 +104,7 @@ def _by_value(modules: list[ModuleType]) -> Iterator[None]:
 
 def _own_modules() -> list[ModuleType]:
     """The user's modules. A run from another folder could not import them, so their code goes into the pickle."""
-    plugins = (entry for kind in registry.GROUP_OF_KIND for entry in registry.entries(kind).values())
-    installed = {"metaheur", "__main__", *(entry.module.partition(".")[0] for entry in plugins)}
+    installed = {"metaheur", "__main__", *plugin_entries()}
     own = []
     for name, module in list(sys.modules.items()):
         if type(module) is not ModuleType or module.__name__ != name or name.partition(".")[0] in installed:

@@ -15,8 +15,11 @@ import yaml
 
 import metaheur
 from metaheur import InputError, Part, Problem, param
+from metaheur.config.python_objects import PythonObject
 from metaheur.core.documents import parse_yaml
+from metaheur.lab.pickling import object_source
 from metaheur.lab.workspace import yaml_text
+from metaheur_search.starts import Random
 from support import ROOT, artifact, solve, tracked, write
 
 pytestmark = pytest.mark.usefixtures("no_figures")
@@ -167,6 +170,14 @@ def test_an_experiment_from_python_resumes_from_its_saved_config():
     assert again.reused == 4
     assert rows(again) == first
     assert Apply.build is build
+
+
+def test_a_saved_part_of_a_plugin_counts_as_another_once_the_plugin_has_changed():
+    given = PythonObject.of(Random(count=2))
+    source = object_source(given)
+    assert PythonObject.read(write(given.file_name, source)).version == given.version
+    earlier = source.replace("'metaheur_search': '", "'metaheur_search': 'earlier ")
+    assert PythonObject.read(write(given.file_name, earlier)).version != given.version
 
 
 def test_a_cost_function_is_saved_as_it_was_before_the_search(workspace):
