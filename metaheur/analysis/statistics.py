@@ -9,6 +9,7 @@ import numpy as np
 from scipy import stats
 
 from metaheur.analysis.runs import Runs
+from metaheur.analysis.signed_rank import signed_rank_p
 from metaheur.core.arrays import Floats
 
 ALPHA = 0.05
@@ -82,7 +83,7 @@ def _across_instances(runs: Runs, a: str, b: str, intervals: bool) -> Pair:
     differences = (runs.scores[a] - runs.scores[b]).dropna().round(14)
     effects = np.array([a12(runs.cells[a, instance], runs.cells[b, instance]) for instance in differences.index])
     signed = differences[differences != 0].to_numpy()
-    p = float(stats.wilcoxon(signed).pvalue) if len(signed) > 1 else 1.0
+    p = signed_rank_p(signed)
     a_leads = bool(np.sign(signed) @ stats.rankdata(np.abs(signed)) < 0)
     effect = float(effects.mean()) if len(effects) else None
     return Pair(
