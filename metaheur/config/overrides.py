@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from metaheur.core.documents import MAX_NESTING, parse_yaml
+from metaheur.config.setup import Setup
+from metaheur.core.documents import MAX_NESTING, parse_setting
 from metaheur.core.errors import InputError, brief
+from metaheur.core.scalars import as_declared, read_scalar
 
 MAX_SWEEP = 1_000
 
@@ -17,10 +19,10 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
         key, equals, text = assignment.partition("=")
         if not equals or not key.strip():
             raise InputError(f"--set {brief(assignment)}: should be KEY=VALUE, as in constructor.alpha=2")
+        key = key.strip()
+        is_lone_mark = re.fullmatch(r"[^\w\s~]", text)  # such as a separator, which YAML would take for syntax
         try:
-            overrides[key.strip()] = (
-                text if re.fullmatch(r"[^\w\s~]", text) else parse_yaml(text)
-            )  # a lone mark is text
+            overrides[key] = text if is_lone_mark else parse_setting(key, text)
         except InputError as error:
             raise InputError(f"--set {key}: {error}") from None
     return overrides
@@ -29,11 +31,14 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
 def parse_sweep(assignment: str) -> tuple[str, list[Any]]:
     """Read KEY=2..6 or KEY=2,4,8."""
     key, _, text = assignment.partition("=")
-    if ends := re.fullmatch(r"\s*(\d{1,9})\s*(?:\.\.|-)\s*(\d{1,9})\s*", text):
-        return key.strip(), list(range(int(ends[1]), int(ends[2]) + 1)[: MAX_SWEEP + 1])
+    key = key.strip()
+    ends = re.fullmatch(r"\s*(?P<first>\d{1,9})\s*(?P<mark>\.\.|-)\s*(?P<last>\d{1,9})\s*", text)
+    if ends and (ends["mark"] == ".." or int(ends["first"]) <= int(ends["last"])):  # 2025-01 is a name
+        numbers = range(int(ends["first"]), int(ends["last"]) + 1)[: MAX_SWEEP + 1]
+        return key, [read_scalar(str(number).zfill(len(ends["first"]))) for number in numbers]
     if not text.strip():
         raise InputError(f"{brief(assignment)}: should be a key and its values, as in problem.loops=2..6")
-    return key.strip(), parse_yaml(f"[{text.strip('[] ')}]")
+    return key, parse_setting(key, f"[{text.strip('[] ')}]")
 
 
 def with_overrides(document: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -54,6 +59,14 @@ def with_overrides(document: Mapping[str, Any], overrides: Mapping[str, Any]) ->
             node = node[step]
         node[steps[-1]] = value
     return edited
+
+
+def as_taken(setup: Setup, key: str, value: Any) -> Any:
+    """A dotted key's value as the setup took it, for labels: `010` is 10 for `loops`, and "010" for `sheet`."""
+    role, _, name = key.partition(".")
+    choice = setup.problem if role == "problem" else setup.parts.get(role)
+    field = choice.load_class().model_fields.get(name) if choice else None
+    return as_declared(value, field.annotation if field else Any)
 
 
 def flatten(document: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -2,16 +2,24 @@
 
 from typing import Any, Self, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from metaheur.core.errors import InputError, brief, suggestion
+from metaheur.core.scalars import as_declared
 
 
 class Settings(BaseModel):
     """A pydantic model that refuses unknown keys, NaN and infinity."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True, coerce_numbers_to_str=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_as_declared(cls, values: Any) -> Any:
+        # The untyped fields of a config hold plugins' parameters, and only the plugin knows which of them are names.
+        is_config = cls.__module__.startswith("metaheur.config.")
+        return as_declared(values, cls, keep_untyped=is_config) if isinstance(values, dict) else values
 
     @classmethod
     def checked(cls, values: Any, place: str = "") -> Self:
