@@ -62,6 +62,10 @@ def measure_gain(start: list[dict[str, Any]], tuned: list[dict[str, Any]], unsee
 
 
 def _rank_key(result: dict[str, Any]) -> tuple[float, float]:
+    """(violation, cost). Last come the runs that met only forbidden solutions, and then those that failed."""
     if "objective" not in result:
+        return np.inf, np.inf
+    if result["objective"] is None:
         return np.inf, 0.0
-    return sum(result["violations"].values()), -result["objective"] if result["maximize"] else result["objective"]
+    cost = -result["objective"] if result["maximize"] else result["objective"]
+    return sum(result["violations"].values()), cost

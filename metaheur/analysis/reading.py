@@ -24,31 +24,18 @@ _RESULT_COLUMNS = {
     "evaluations": ("evaluations", "evals"),
     "maximize": ("maximize", "maximise"),
     "budget": ("budget",),
+    "stopped": ("stopped",),
+    "error": ("error",),
 }
-_NO_VALUE = {
-    "",
-    "-",
-    "na",
-    "n/a",
-    "nan",
-    "none",
-    "null",
-    "inf",
-    "+inf",
-    "-inf",
-    "infinity",
-    "-infinity",
-    "failed",
-    "error",
-    "timeout",
-}
+_INFINITE = {"inf", "+inf", "-inf", "infinity", "-infinity"}
+_NO_VALUE = {"", "-", "na", "n/a", "nan", "none", "null", "failed", "error", "timeout", *_INFINITE}
 _TRUTH = dict.fromkeys(("true", "yes", "y", "t", "1", "1.0", "wahr"), True) | dict.fromkeys(
     ("false", "no", "n", "f", "0", "0.0", "falsch"), False
 )
 
 
 def read_results(file: InputFile) -> pd.DataFrame:
-    """A row a run. One without an objective has failed."""
+    """A row a run. One without an objective has failed, unless it met only forbidden solutions."""
     sheet, header, columns = _find_columns(file, _RESULT_COLUMNS, ("algorithm", "objective"))
     rows = _body(sheet, header, [columns[name] for name in ("objective", "seconds", "evaluations") if name in columns])
     runs: list[dict[str, Any]] = []
@@ -62,6 +49,7 @@ def read_results(file: InputFile) -> pd.DataFrame:
         for name in ("objective", "seconds", "evaluations"):
             run[name] = _number(sheet, row, columns[name]) if name in columns else math.nan
         run["feasible"] = not math.isnan(run["objective"])
+        run["failed"] = not run["feasible"] and not _met_only_forbidden(row, columns)
         for name in columns.keys() & {"feasible", "maximize"} if run["feasible"] else ():
             if (cell := row.cell(columns[name]).casefold()) not in _TRUTH:
                 raise sheet.error(f"{name} should be true or false, not {cell[:40]!r}", row, columns[name])
@@ -73,6 +61,14 @@ def read_results(file: InputFile) -> pd.DataFrame:
             raise sheet.error(f"this algorithm, instance and seed are in line {lines[key]} already", row)
         runs.append(run)
     return pd.DataFrame(runs)
+
+
+def _met_only_forbidden(row: Row, columns: Mapping[str, int]) -> bool:
+    """Whether a run without an objective came to an end: its cost is infinite, or it stopped without an error."""
+    cells = {name: row.cell(column).casefold() for name, column in columns.items()}
+    if cells["objective"] in _INFINITE:
+        return True
+    return cells.get("error") == "" and cells.get("stopped", "") not in _NO_VALUE
 
 
 def read_reference(file: InputFile) -> dict[str, float]:

@@ -16,7 +16,8 @@ INFEASIBLE_SCORE = 2.0
 @dataclass(frozen=True)
 class Runs:
     frame: pd.DataFrame
-    """With the columns `cost` (lower is better, and infinite unless feasible), `gap` in percent, and `score`."""
+    """With the columns `cost` (lower is better, and infinite unless feasible), `gap` in percent, `score`
+    and `failed`."""
     maximize: bool
     algorithms: list[str]
     instances: list[str]
@@ -43,10 +44,15 @@ class Runs:
 
 def prepare(frame: pd.DataFrame, maximize: bool, reference: Mapping[str, float]) -> Runs:
     """A feasible run scores g / (1 + g), for its relative gap g to the best found. Any other scores 2."""
-    sign, frame = -1 if maximize else 1, frame.reset_index(drop=True)
+    sign = -1 if maximize else 1
+    frame = frame.reset_index(drop=True)
+    if "failed" not in frame:
+        # A run that met only forbidden solutions has no objective either, but it came to an end.
+        frame["failed"] = frame.stopped == "failed" if "stopped" in frame else frame.objective.isna()
     frame["cost"] = (sign * frame.objective).where(frame.feasible & frame.objective.notna(), np.inf)
     feasible = frame.cost.where(np.isfinite(frame.cost)).groupby(frame.instance, sort=False)
-    best, spread = feasible.min(), feasible.max() - feasible.min()
+    best = feasible.min()
+    spread = feasible.max() - best
 
     def scale_of(costs: pd.Series) -> pd.Series:
         """A gap is relative to its reference or, where that is 0, to the spread of the runs."""

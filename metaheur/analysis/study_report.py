@@ -37,20 +37,31 @@ class StudyFindings:
     def verdict(self) -> list[str]:
         if self.chosen is None:
             return ["Every trial failed, so nothing was chosen."]
-        unbeaten = ["Tuning did not help.", "No trial beat the starting configuration, so that is the choice."]
+        if self.gain:
+            return [*self.gain.sentences(), self._effort()]
+        cut_short = any(trial["state"] == "unfinished" for trial in self.trials)
+        beat = "was shown to beat" if cut_short else "beat"
+        unbeaten = f"No trial {beat} the starting configuration, so that is the choice."
+        return ["Tuning did not help.", unbeaten, self._effort()]
+
+    def _effort(self) -> str:
         states = [trial["state"] for trial in self.trials]
-        effort = f"Trial {self.chosen} was chosen from {len(states)}, in {self.runs:,} runs besides the test."
-        effort += f" Racing stopped {states.count('pruned')} early, and saved {self.runs_saved:,} runs." * (
-            "pruned" in states
-        )
-        effort += f" Failed trials: {states.count('failed')}." * ("failed" in states)
-        effort += " The space has no further setting to try." * self.exhausted
+        sentences = [f"Trial {self.chosen} was chosen from {len(states)}, in {self.runs:,} runs besides the test."]
+        if "pruned" in states:
+            sentences.append(f"Racing stopped {states.count('pruned')} early, and saved {self.runs_saved:,} runs.")
+        if "unfinished" in states:
+            sentences.append(f"The budget cut {states.count('unfinished')} short, which a larger one would resume.")
+        if "failed" in states:
+            sentences.append(f"Failed trials: {states.count('failed')}.")
+        if self.exhausted:
+            sentences.append("The space has no further setting to try.")
         scores = [trial["score"] for trial in self.scored()]
-        if (ties := scores.count(min(scores))) > 2:
-            effort += (
-                f" {ties} trials tie for the best score, so the plots say little: try harder instances or shorter runs."
+        ties = scores.count(min(scores))
+        if ties > 2:
+            sentences.append(
+                f"{ties} trials tie for the best score, so the plots say little: try harder instances or shorter runs."
             )
-        return [*(self.gain.sentences() if self.gain else unbeaten), effort]
+        return " ".join(sentences)
 
     def scored(self, *dimensions: Dimension) -> list[dict[str, Any]]:
         """The trials that have a score, and a value inside each of these dimensions."""
@@ -68,7 +79,8 @@ def study_report(findings: StudyFindings, config: str, versions: Mapping[str, st
         report.section(
             "Search",
             "A score is the mean relative distance from the start's objective on each instance: -0.02 is about 2% "
-            "better. An infeasible run scores 2 to 3. A pruned trial's score is estimated from the runs that it had.",
+            "better. An infeasible run scores 2 to 3. The score of a trial that racing pruned, or that the budget "
+            "left unfinished, is estimated from the runs that it had.",
         )
         report.figure("history", "Every trial, and the best complete one so far.", partial(_history, findings))
         report.figure(
@@ -109,6 +121,10 @@ def _scatter(axes: Axes, findings: StudyFindings, trials: list[dict[str, Any]], 
         "pruned": (
             {"marker": "o", "s": 16, "facecolors": "none", "edgecolors": "0.5"},
             lambda t: t["state"] == "pruned" and t["score"] <= top,
+        ),
+        "unfinished": (
+            {"marker": "o", "s": 22, "facecolors": "none", "edgecolors": "C0"},
+            lambda t: t["state"] == "unfinished" and t["score"] <= top,
         ),
         "complete": ({"s": 22, "color": "C0"}, lambda t: t["state"] == "complete" and t["score"] <= top),
         "off the scale": ({"marker": "^", "s": 18, "color": "0.5"}, lambda t: t["score"] > top),

@@ -28,7 +28,7 @@ def verdict(runs: Runs, tests: Tests) -> list[str]:
         return [f"No run found a feasible solution {where}, so there is no winner."]
     if (runs.frame.groupby("instance").cost.nunique() == 1).all() or _tie_on_every_seed(runs):
         return [f"No difference: {listed(runs.algorithms)} tie on every run {where}."]
-    ended = runs.frame.groupby("algorithm", sort=False).objective.count()
+    ended = (~runs.frame.failed).groupby(runs.frame.algorithm, sort=False).sum()
     if len(ended[ended > 0]) == 1:
         return [f"Every run of {listed(ended.index[ended == 0])} failed, so this says nothing of how good it would be."]
     beaten = {
@@ -94,8 +94,7 @@ def _on_runs(runs: Runs) -> Iterator[str]:
         for name in names:
             if (other := spelt.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)) != name:
                 yield f"{other} and {name} are spelt almost alike, and are taken as two."
-    failed = frame.objective.isna()
-    for kind, chosen in (("Infeasible", np.isinf(frame.cost) & ~failed), ("Failed", failed)):
+    for kind, chosen in (("Infeasible", np.isinf(frame.cost) & ~frame.failed), ("Failed", frame.failed)):
         if chosen.any():
             counts = chosen.groupby(frame.algorithm, sort=False).agg(["sum", "size"])
             shares = (f"{name} {bad} of {size}" for name, bad, size in counts.itertuples() if bad)

@@ -1,6 +1,7 @@
 """The space that a study searches."""
 
-from collections.abc import Iterator, Mapping
+import json
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, product
@@ -9,11 +10,13 @@ from typing import Any, Self, get_args
 
 from metaheur.config.choice import Choice
 from metaheur.config.dimensions import Dimension, Range
+from metaheur.config.identity import parameter_identity
 from metaheur.config.overrides import with_overrides
 from metaheur.config.setup import Setup, errors_in
 from metaheur.core.errors import InputError, brief
 from metaheur.core.part import declared_space
 from metaheur.core.roles import METHOD_OF_ROLE
+from metaheur.core.scalars import Word, as_declared
 
 NO_PART = "none"
 
@@ -40,6 +43,7 @@ class Space:
         for key, values in sorted(written.items(), key=lambda item: _role_chosen_by(item[0]) is None):
             with errors_in(f"space.{key}"):
                 dimensions += _dimensions(key, values, start, base, dimensions)
+        _check_rho_is_tuned_once(dimensions, start, base)
         return cls(dimensions, base)
 
     def apply(self, setup: Setup, point: Mapping[str, Any]) -> Setup:
@@ -75,7 +79,7 @@ class Space:
 
     @property
     def is_finite(self) -> bool:
-        return all(not isinstance(d.values, Range) or d.values.int or d.values.step for d in self.dimensions)
+        return all(not isinstance(d.values, Range) or d.values.is_discrete for d in self.dimensions)
 
     def grid(self, depth: int = 0, point: Mapping[str, Any] | None = None) -> Iterator[dict[str, Any]]:
         point = dict(point or {})
@@ -100,7 +104,30 @@ class Space:
         if dimension.key == dimension.role:
             return next((name for name in dimension.extremes() if name.rpartition(":")[2] == part.name), part.name)
         name = dimension.key.partition(".")[2]
-        return round(1 - part.params["rho"], 15) if name == "evaporation" else part.params.get(name)
+        if name == "evaporation" and _evaporation_means_rho(part):
+            return round(1 - part.params["rho"], 15)
+        value = part.params.get(name)
+        return value if dimension.holds(value) else parameter_identity(value)  # as a journal can hold it
+
+
+def _evaporation_means_rho(part: Choice) -> bool:
+    """Whether `evaporation` stands for 1 - rho in this part, and is no parameter of its own."""
+    fields = part.load_class().model_fields
+    return "rho" in fields and "evaporation" not in fields
+
+
+def _parameter_names(part: Choice) -> list[str]:
+    return [*part.params, "evaporation"] if _evaporation_means_rho(part) else list(part.params)
+
+
+def _check_rho_is_tuned_once(dimensions: list[Dimension], start: Setup, base: Path) -> None:
+    tuned = {(dimension.key, dimension.part) for dimension in dimensions}
+    for dimension in dimensions:
+        role = dimension.role
+        if dimension.key == f"{role}.evaporation" and (f"{role}.rho", dimension.part) in tuned:
+            part = Choice.named(role, dimension.part, start.problem.name, base) if dimension.part else start.parts[role]
+            if part and _evaporation_means_rho(part):
+                raise InputError(f"space.{dimension.name}: tune rho (persistence) or evaporation (1 - rho), not both")
 
 
 def _role_chosen_by(key: str) -> str | None:
@@ -115,7 +142,7 @@ def _dimensions(key: str, values: Any, start: Setup, base: Path, earlier: list[D
     owners = [
         f"{part.role}.{name}"
         for part in filter(None, start.parts.values())
-        for name in part.params
+        for name in _parameter_names(part)
         if name == key.rpartition(".")[2]
     ]
     if owners and key not in owners and role not in ("problem", "budget"):
@@ -134,13 +161,14 @@ def _dimensions(key: str, values: Any, start: Setup, base: Path, earlier: list[D
 
 def _part_choice(role: str, options: Any, start: Setup, base: Path) -> list[Dimension]:
     """A list of names, or a mapping from each name to the space of that part's own parameters."""
-    if isinstance(options, list) and all(name is None or isinstance(name, str) for name in options):
+    if isinstance(options, list) and all(name in (None, False) or isinstance(name, str) for name in options):
         options = dict.fromkeys(options)
     if not isinstance(options, Mapping) or not options:
         raise InputError(f"should list parts, or map each part to its own space, not {brief(options)}")
-    dimensions = [Dimension(role, [str(name or NO_PART) for name in options])]
+    options = {_part_name(name): own for name, own in options.items()}
+    dimensions = [Dimension(role, list(options))]
     for name, own in options.items():
-        if own and (name in (None, NO_PART) or not isinstance(own, Mapping)):
+        if own and (name == NO_PART or not isinstance(own, Mapping)):
             raise InputError(f"{name}: should map parameters of the part to ranges or choices, not {brief(own)}")
         for parameter, values in (own or {}).items():
             with errors_in(f"{name}.{parameter}"):
@@ -149,17 +177,41 @@ def _part_choice(role: str, options: Any, start: Setup, base: Path) -> list[Dime
     return dimensions
 
 
+def _part_name(name: Any) -> str:
+    """`null` and `no` stand for no part, as they do in an algorithm."""
+    meaning = name.value if isinstance(name, Word) else name
+    return str(name) if meaning else NO_PART
+
+
 def _values(values: Any, part: Choice, parameter: str) -> Range | list[Any]:
+    field = part.load_class().model_fields.get(parameter)
+    declared = field.annotation if field else Any
     if isinstance(values, Mapping):
-        if not {"low", "high"} <= values.keys():
-            raise InputError(
-                f"a range is written {{low: 0, high: 5}}, with a space after each colon, not {brief(values)}"
-            )
-        field = part.load_class().model_fields.get(parameter)
-        whole = field is not None and int in (field.annotation, *get_args(field.annotation))
-        return Range.checked({"int": whole, **values})
-    if not isinstance(values, list) or not values or any(isinstance(value, list | dict) for value in values):
+        return _range(values, declared)
+    if not isinstance(values, list) or not values or not all(map(_is_plain, values)):
         raise InputError(f"should be a range {{low, high}} or a list of plain values, not {brief(values)}")
-    if len(set(values)) < len(values):
-        raise InputError("lists a value twice")
-    return values
+    choices = [as_declared(value, declared) for value in values]
+    for index, choice in enumerate(choices):
+        if choice in choices[:index]:
+            twin = choices[choices.index(choice)]
+            raise InputError(f"lists a value twice: {brief(twin)} and {brief(choice)} count as one")
+    return choices
+
+
+def _range(written: Mapping[str, Any], declared: Any) -> Range:
+    if not {"low", "high"} <= written.keys():
+        raise InputError(f"a range is written {{low: 0, high: 5}}, with a space after each colon, not {brief(written)}")
+    kinds = (declared, *get_args(declared))
+    span = Range.checked({"int": int in kinds, **written})
+    if int in kinds and float not in kinds and not span.int and (not span.step or span.step % 1):
+        raise InputError("the parameter takes whole numbers only, so leave out `int`")
+    return span
+
+
+def _is_plain(value: Any) -> bool:
+    """Whether Optuna and the journal can store the value."""
+    try:
+        json.dumps(value, allow_nan=False)
+    except (TypeError, ValueError):
+        return False
+    return isinstance(value, Hashable)

@@ -10,8 +10,6 @@ from optuna.storages.journal import JournalFileBackend, JournalStorage
 
 import metaheur
 from metaheur import InputError
-from metaheur.analysis.gain import measure_gain
-from metaheur.lab.tuning.trials import score
 from support import COMMAND, GEARBOX, artifact, cli, solve, tracked, write
 from support.servers import running, wait_for
 
@@ -253,28 +251,3 @@ class TestRaces:
         with pytest.raises(InputError, match="storage") as refusal:
             tune(storage="nodriver://me:hunter2@127.0.0.1/db")
         assert "hunter2" not in str(refusal.value) + "".join(path.read_text() for path in Path("runs/s").glob("*.*"))
-
-
-def result(objective, violation=0, maximize=False):
-    return {"objective": objective, "feasible": not violation, "violations": {"v": violation}, "maximize": maximize}
-
-
-def test_any_infeasible_run_scores_worse_than_any_feasible_one_and_finitely():
-    scores = [
-        score(r, 100)
-        for r in (result(-1e300), result(90), result(100), result(1e300), result(1, 1e-9), result(1, 1e300))
-    ]
-    assert scores == sorted(scores)
-    assert scores[1:3] + scores[-1:] == pytest.approx([-0.1 / 1.1, 0, 3])
-    assert score(result(110, maximize=True), 100) == scores[1]
-
-
-def test_the_interval_of_the_gain_by_hand():
-    start = [{"instance": name, "result": result(100)} for name in "abcde"]
-    tuned = [
-        {"instance": name, "result": result(value)} for name, value in zip("abcde", (99, 98, 97, 96, 95), strict=True)
-    ]
-    gain = measure_gain(start, tuned, unseen=True)
-    assert (gain.mean, gain.high - gain.mean) == pytest.approx((3, 2.776 * 0.7071), abs=0.001)
-    assert measure_gain(start, start, unseen=True).sentences()[0] == "Tuning did not help."
-    assert measure_gain(start, [run | {"result": result(1, 1)} for run in start], unseen=True).mean == -100

@@ -12,12 +12,21 @@ from metaheur.lab.journal import Record
 from metaheur.lab.progress import progress_bar
 from metaheur.lab.records import group_record
 from metaheur.lab.tuning.racing import Race
-from metaheur.lab.tuning.trials import FAILED_SCORE, Trial, estimates
+from metaheur.lab.tuning.trials import FAILED_SCORE, Trial, estimates, is_shown_worse, leader
 
 _VALIDATION_SEEDS = 1_000_000
 _TEST_SEEDS = 2_000_000
 _LEAST_VALIDATION_RUNS = 6
 _LEAST_TEST_RUNS = 20
+
+
+def _best_of_race(ranked: list[Trial]) -> Trial | None:
+    """With no fresh seeds to check it, an unfinished trial wins only if its runs show the leader to be worse."""
+    best = leader(ranked)
+    for trial in ranked:
+        if best is None or trial is best or (trial.state == "unfinished" and is_shown_worse(best, trial)):
+            return trial
+    return None
 
 
 class Proof:
@@ -30,7 +39,8 @@ class Proof:
 
     def choose(self) -> Trial | None:
         """The leading trials owe part of their lead to luck, so only fresh seeds decide between them."""
-        race, values = self.race, estimates(self.race.trials)
+        race = self.race
+        values = estimates(race.trials)
         ranked = sorted(values, key=lambda number: (values[number], race.trials[number].state != "complete"))
         finalists = [race.trials[number] for number in ranked[: self.study.finalists]]
         each = max(len(race.steps), _LEAST_VALIDATION_RUNS)
@@ -38,7 +48,7 @@ class Proof:
             each = (self.study.runs - race.runs) // len(finalists)
             each = min(each, 4 * max(len(race.steps), _LEAST_VALIDATION_RUNS))
         if len(finalists) < 2 or each < 2:
-            return finalists[0] if finalists else None
+            return _best_of_race([race.trials[number] for number in ranked])
         steps = list(islice(self._steps(race.scenario.training, _VALIDATION_SEEDS), each))
         records = self._perform("validation", {f"{trial.label} (validation)": trial for trial in finalists}, steps)
         for trial, own in zip(finalists, records.values(), strict=True):

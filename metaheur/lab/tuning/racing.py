@@ -3,13 +3,12 @@
 import logging
 import math
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from statistics import median
 
 import numpy as np
-import optuna
-from optuna.trial import TrialState, create_trial
 
 from metaheur.config.identity import fingerprint, run_id
 from metaheur.config.setup import Setup
@@ -20,10 +19,9 @@ from metaheur.lab.journal import Record
 from metaheur.lab.records import group_record
 from metaheur.lab.tuning.sampling import Sampler
 from metaheur.lab.tuning.storage import Storage
-from metaheur.lab.tuning.trials import State, Trial, leader, score
+from metaheur.lab.tuning.trials import State, Trial, estimates, is_shown_worse, leader, score
 
 _VALIDATION_SHARE = 0.2
-_P_THRESHOLD = 0.2
 
 log = logging.getLogger("metaheur")
 
@@ -42,13 +40,11 @@ class _Runner:
 
 class Race:
     def __init__(self, study: Study, scenario: Scenario, sampler: Sampler, coordinator: Coordinator, name: str) -> None:
-        self.study, self.scenario, self.sampler, self.coordinator, self.name = (
-            study,
-            scenario,
-            sampler,
-            coordinator,
-            name,
-        )
+        self.study = study
+        self.scenario = scenario
+        self.sampler = sampler
+        self.coordinator = coordinator
+        self.name = name
         self.steps = [(case, seed) for seed in study.seeds for case in scenario.training]
         journal = coordinator.journal
         self.storage = Storage(study.storage, journal.folder, name, scenario.space)
@@ -57,10 +53,12 @@ class Race:
         self.scales: dict[str, float] = {key: value for record in records for key, value in record["scales"].items()}
         self._began = time.monotonic() - max((record["elapsed"] for record in records), default=0)
         self._seen = {_configuration(self.setup_of(trial)) for trial in self.trials}
-        self._runners = [self._runner(trial) for trial in self.trials if trial.state == "running"]
         self._share = 1 - _VALIDATION_SHARE * (study.finalists > 1)
         self._most_runs = max(1, math.floor(self._share * study.runs)) if study.runs else math.inf
-        self._pruner = optuna.pruners.WilcoxonPruner(p_threshold=_P_THRESHOLD, n_startup_steps=2)
+        for trial in self.trials:
+            if trial.state == "unfinished" and not self._is_overdrawn():
+                trial.state = "running"
+        self._runners = [self._runner(trial) for trial in self.trials if trial.state == "running"]
         self.exhausted = False
         self.once_chosen = {r["trial"]["number"] for r in records if r["tags"].get("chosen")}
         if records:
@@ -70,8 +68,10 @@ class Race:
         return self.scenario.setup_at(trial.point) if trial.number else self.scenario.start
 
     def scored(self, result: Record, instance: str) -> float:
-        """An instance's scale is set once: by trial 0 or, should that fail, by the first run that does not."""
-        return score(result, self.scales.setdefault(instance, result["objective"]))
+        """An instance's scale is set once: by trial 0 or, should that have no objective, by the first run with one."""
+        if result["objective"] is not None:
+            self.scales.setdefault(instance, result["objective"])
+        return score(result, self.scales.get(instance, math.nan))
 
     @property
     def runs(self) -> int:
@@ -107,10 +107,10 @@ class Race:
             self.coordinator.collect()
 
     def _start_trial(self) -> bool:
-        points = (
-            self.sampler.proposals(self.trials) if self.trials else [self.scenario.space.locate(self.scenario.start)]
-        )
-        for point in () if self.exhausted else points:
+        if self.exhausted:
+            return False
+        start = self.scenario.space.locate(self.scenario.start)
+        for point in self.sampler.proposals(self.trials) if self.trials else [start]:
             trial = Trial(len(self.trials), point)
             try:
                 configuration = _configuration(self.setup_of(trial))
@@ -127,16 +127,19 @@ class Race:
 
     def _runner(self, trial: Trial) -> _Runner:
         """Each trial meets the instances in an order of its own, and all of them before any second seed."""
-        rng, count = np.random.default_rng([self.study.sampler_seed, trial.number]), len(self.scenario.training)
+        rng = np.random.default_rng([self.study.sampler_seed, trial.number])
+        count = len(self.scenario.training)
         rounds = rng.permutation(len(self.study.seeds)).tolist()
-        return _Runner(
-            trial, self.setup_of(trial), [r * count + case for r in rounds for case in rng.permutation(count).tolist()]
-        )
+        steps = [r * count + case for r in rounds for case in rng.permutation(count).tolist()]
+        return _Runner(trial, self.setup_of(trial), [step for step in steps if step not in trial.scores])
 
     def _feed(self, runner: _Runner, width: int) -> Iterator[Record]:
         """Start the trial's next runs, and yield those that the journal has already."""
         while runner.steps and len(runner.waiting) < width:
-            case, seed = self.steps[step := runner.steps.pop(0)]
+            if runner.waiting and self._must_stop():
+                return
+            step = runner.steps.pop(0)
+            case, seed = self.steps[step]
             job = case.job(runner.setup, seed, runner.trial.label)
             record_id = run_id(job.key, seed)
             runner.waiting[record_id] = step
@@ -147,36 +150,44 @@ class Race:
                 self.coordinator.submit(Task(record_id, job, self._id(runner.trial)))
 
     def _take(self, runner: _Runner, record: Record) -> None:
-        trial, step = runner.trial, runner.waiting.pop(record["id"])
+        trial = runner.trial
+        step = runner.waiting.pop(record["id"])
         if record["error"]:
             return self._finish(runner, "failed")
         runner.results[step] = record["result"]
-        done = len(runner.results) == len(self.steps)
+        done = not runner.steps and not runner.waiting
         if trial.number == 0:
             if not done:
                 return None
-            for case in self.scenario.training:
-                own = (r["objective"] for s, r in runner.results.items() if self.steps[s][0] is case)
-                self.scales[case.instance.name] = median(own)
+            self._set_scales(runner.results)
         for unscored in sorted(runner.results.keys() - trial.scores.keys()):
             trial.scores[unscored] = self.scored(runner.results[unscored], self.steps[unscored][0].instance.name)
         if done:
             return self._finish(runner, "complete")
-        if self._is_beaten(trial) or (self._is_overdrawn() and leader(self.trials) and not runner.waiting):
+        if self._is_beaten(trial):
             return self._finish(runner, "pruned")
+        if self._must_stop() and not runner.waiting:
+            return self._finish(runner, "unfinished")
         return None
+
+    def _set_scales(self, results: dict[int, Record]) -> None:
+        objectives = defaultdict(list)
+        for step, result in sorted(results.items()):
+            case, _ = self.steps[step]
+            if result["objective"] is not None:
+                objectives[case.instance.name].append(result["objective"])
+        self.scales |= {instance: median(own) for instance, own in objectives.items()}
+
+    def _must_stop(self) -> bool:
+        """A study goes past its budget until it has one complete trial to choose."""
+        return self._is_overdrawn() and leader(self.trials) is not None
 
     def _is_overdrawn(self) -> bool:
         return self.runs >= self._most_runs or time.monotonic() - self._began >= (self.study.time or math.inf)
 
     def _is_beaten(self, trial: Trial) -> bool:
         best = leader(self.trials)
-        if not self.study.racing or not best or trial.mean <= np.mean([best.scores[step] for step in trial.scores]):
-            return False
-        # The pruner sees the leader on the same steps only, so that its check of the means is paired too.
-        rival = optuna.create_study()
-        rival.add_trial(create_trial(value=0, intermediate_values={step: best.scores[step] for step in trial.scores}))
-        return self._pruner.prune(rival, create_trial(state=TrialState.RUNNING, intermediate_values=trial.scores))
+        return self.study.racing and best is not None and is_shown_worse(trial, best)
 
     def _finish(self, runner: _Runner, state: State) -> None:
         runner.trial.state = state
@@ -187,14 +198,17 @@ class Race:
         return f"{self.name} {trial.label}"
 
     def write(self, trial: Trial, validation: float | None = None, chosen: bool = False) -> None:
-        scored = trial.scores and trial.state != "failed"
+        metrics = {}
+        if trial.scores and trial.state != "failed":
+            mean = estimates(self.trials)[trial.number] if trial.state == "unfinished" else trial.mean
+            metrics = {"score": mean, "runs": len(trial.runs), "validation": validation}
         record = group_record(
             self._id(trial),
             "trial",
             trial.label,
             self.name,
             params=trial.point,
-            metrics={"score": trial.mean, "runs": len(trial.runs), "validation": validation} if scored else {},
+            metrics=metrics,
             tags={"state": trial.state, "chosen": chosen},
             status="FAILED" if trial.state == "failed" else "FINISHED",
             trial=asdict(trial) | {"scores": list(trial.scores.items())},

@@ -11,7 +11,8 @@ from optuna.trial import TrialState
 from metaheur.config.space import Space
 from metaheur.config.study import MAX_TRIALS, Study
 from metaheur.core.errors import InputError
-from metaheur.lab.tuning.trials import FAILED_SCORE, Trial, distribution, estimates, frozen
+from metaheur.lab.tuning.distributions import for_sampler, suggest
+from metaheur.lab.tuning.trials import FAILED_SCORE, Trial, estimates
 
 _DRAWS = 20
 _CENTRE_EVERY = 4
@@ -19,7 +20,8 @@ _CENTRE_EVERY = 4
 
 class Sampler:
     def __init__(self, study: Study, space: Space) -> None:
-        self.study, self.space = study, space
+        self.study = study
+        self.space = space
         self.grid: list[dict[str, Any]] = []
         if study.sampler == "grid" or space.is_finite:
             self.grid = list(islice(space.grid(), MAX_TRIALS + 1))
@@ -37,9 +39,8 @@ class Sampler:
         """
         seeds = np.random.default_rng([self.study.sampler_seed, len(trials)]).integers(2**31, size=_DRAWS).tolist()
         if self.study.sampler == "tpe":
-            startup = min(
-                20, 5 * len(self.space.dimensions)
-            )  # with fewer, TPE settles in the first basin that it meets
+            # With fewer random trials, TPE settles in the first basin that it meets.
+            startup = min(20, 5 * len(self.space.dimensions))
             if len(trials) > startup and len(trials) % _CENTRE_EVERY == 0:
                 yield from self._centre(trials)
             tpe = optuna.samplers.TPESampler(seed=seeds[0], n_startup_trials=startup, multivariate=True, group=True)
@@ -64,23 +65,20 @@ class Sampler:
 
     def _draw(self, history: optuna.Study) -> dict[str, Any]:
         trial = history.ask()
+        point: dict[str, Any] = {}
         for dimension in self.space.dimensions:
-            if dimension.applies(trial.params):
-                values: Any = distribution(dimension)
-                if isinstance(dimension.values, list):
-                    trial.suggest_categorical(dimension.name, values.choices)
-                else:
-                    suggest: Any = trial.suggest_int if dimension.values.int else trial.suggest_float
-                    suggest(dimension.name, values.low, values.high, step=values.step, log=values.log)
-        return {d.name: d.tidied(trial.params[d.name]) for d in self.space.dimensions if d.name in trial.params}
+            if dimension.applies(point):
+                point[dimension.name] = suggest(trial, dimension)
+        return point
 
 
 def as_history(trials: list[Trial], space: Space, sampler: Any = None) -> optuna.Study:
-    """What a sampler learns from. Pruned trials count by their estimates, since TPE would rank them all last."""
-    history, values = optuna.create_study(sampler=sampler), estimates(trials)
+    """What a sampler learns from. Trials that stopped early count by their estimates, or TPE would rank them last."""
+    history = optuna.create_study(sampler=sampler)
+    values = estimates(trials)
     for trial in trials:
         value = values.get(trial.number, FAILED_SCORE if trial.state == "failed" else None)
-        entry = frozen(trial, space, TrialState.RUNNING if value is None else TrialState.COMPLETE, value)
+        entry = for_sampler(trial, space, TrialState.RUNNING if value is None else TrialState.COMPLETE, value)
         if len(entry.params) == len(trial.point):
             history.add_trial(entry)
     return history
