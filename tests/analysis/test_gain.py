@@ -38,7 +38,7 @@ def test_on_six_instances_each_counts_once_however_many_runs_it_has():
 @pytest.mark.parametrize(
     ("start", "tuned", "percent"),
     [
-        (result(200, maximize=True), result(210, maximize=True), 5),
+        (result(200, maximize=True), result(205, maximize=True), 2.5),
         (result(-200), result(-210), 5),
         (result(0), result(0.5), -50),
     ],
@@ -55,8 +55,9 @@ def test_pairs_are_won_by_feasibility_then_by_violation_and_a_forbidden_run_beat
 
 
 @pytest.mark.parametrize("feasible", [(1, 2), (2, 1)])
-def test_one_infeasible_run_on_either_side_changes_the_measure(feasible):
-    start, tuned = ([result(5), result(5) if count == 2 else FORBIDDEN] for count in feasible)
+@pytest.mark.parametrize("other", [FORBIDDEN, FAILED])
+def test_one_infeasible_run_on_either_side_changes_the_measure(other, feasible):
+    start, tuned = ([result(5), result(5) if count == 2 else other] for count in feasible)
     gain = gain_of("aa", start, tuned)
     assert gain.measure == "% more pairs won than lost"
     assert gain.feasible == feasible

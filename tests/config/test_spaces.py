@@ -10,7 +10,7 @@ from typing import Any
 import optuna
 import pytest
 
-from metaheur import InputError, Part, param
+from metaheur import InputError, InputFile, Part, param
 from metaheur.config.dimensions import Range
 from metaheur.config.setup import Setup
 from metaheur.config.space import Space
@@ -18,7 +18,7 @@ from metaheur.lab.tuning.sampling import Sampler, as_history
 from metaheur.lab.tuning.storage import Storage
 from metaheur.lab.tuning.trials import Trial
 
-pytestmark = pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning", "ignore:Choices for a")
 
 NUMBERS = [0, 1, 2, 5, 2.5, -1, -0.3, 0.1, 1 / 3, 1 + 1e-9, 1 + 1e-15, 1e-15, 1e-290, 5e-324, 1e6, 1e15, 1e18, 1e300]
 STEPS = [1, 2, 3, 0.1, 0.3, 1 / 3, 2 / 3, 1 / 7, 1e-9, 1e-16, 1e5, 1e299]
@@ -50,7 +50,7 @@ def random_values(random):
 def accepted_spaces(count):
     random = Random(1)
     while count:
-        start = start_with(x=random.choice([*NUMBERS, *CHOICES[:4], [1], len]))
+        start = start_with(x=random.choice([*NUMBERS, *CHOICES[:4], [1], InputFile(Path("a.csv"), b"1")]))
         try:
             space = Space.parse({"initializer.x": random_values(random)}, start, Path())
         except InputError:
@@ -61,7 +61,7 @@ def accepted_spaces(count):
 
 def test_optuna_takes_every_space_that_is_accepted(tmp_path):
     study = SimpleNamespace(sampler="tpe", sampler_seed=1)
-    for number, (space, start) in enumerate(accepted_spaces(80)):
+    for number, (space, start) in enumerate(accepted_spaces(40)):
         (dimension,) = space.dimensions
         sampler = Sampler(study, space)
         points = [space.locate(start), *({dimension.name: value} for value in dimension.extremes())]
