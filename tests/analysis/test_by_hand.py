@@ -43,13 +43,18 @@ def test_gaps_and_scores(objectives, options, gaps, scores):
     assert frame.score.tolist() == pytest.approx(scores)
 
 
-@pytest.mark.parametrize(("maximize", "gap"), [(False, 12.5), (True, -12.5)])
+@pytest.mark.parametrize(("maximize", "gap"), [(False, 25), (True, -25)])
 def test_the_gap_of_a_point_on_a_trace(maximize, gap):
-    assert runs_of({("a", "i"): [8]}, maximize).gap_of("i", np.array([9.0])).tolist() == [gap]
+    assert runs_of({("a", "i"): [8]}, maximize).gap_of("i", np.array([10.0])).tolist() == [gap]
 
 
 def test_an_algorithm_scores_the_mean_of_its_runs():
     assert runs_of({("a", "i"): [200, 250, math.nan]}).scores.loc["i", "a"] == pytest.approx(2.2 / 3)
+
+
+def test_a_run_without_an_objective_has_failed_only_if_it_stopped_so():
+    frame = runs_of({("a", "i"): [math.nan] * 2}).frame.drop(columns="failed")
+    assert prepare(frame.assign(stopped=["seconds", "failed"]), False, {}).frame.failed.tolist() == [False, True]
 
 
 def test_the_bootstrap_interval_of_a_mean():
@@ -87,7 +92,7 @@ def test_tied_instances_are_left_out_of_the_test_but_count_in_the_effect():
 
 
 def test_on_one_instance_the_units_are_the_fewer_runs():
-    (pair,) = run_tests(runs_of({("a", "i"): [1, 2], ("b", "i"): [3, 4, 5]}), intervals=False).pairs
+    (pair,) = run_tests(runs_of({("a", "i"): [1, 2, 3], ("b", "i"): [4, 5]}), intervals=False).pairs
     assert (pair.p, pair.a12, pair.units) == pytest.approx((2 / 10, 1, 2))
 
 
