@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from metaheur.config.setup import Setup
 from metaheur.core.documents import MAX_NESTING, parse_setting
 from metaheur.core.errors import InputError, brief
 from metaheur.core.scalars import as_declared, read_scalar
+
+if TYPE_CHECKING:
+    from metaheur.config.setup import Setup
 
 MAX_SWEEP = 1_000
 
@@ -61,7 +63,7 @@ def with_overrides(document: Mapping[str, Any], overrides: Mapping[str, Any]) ->
     return edited
 
 
-def as_taken(setup: Setup, key: str, value: Any) -> Any:
+def as_taken(setup: "Setup", key: str, value: Any) -> Any:
     """A dotted key's value as the setup took it, for labels: `010` is 10 for `loops`, and "010" for `sheet`."""
     role, _, name = key.partition(".")
     choice = setup.problem if role == "problem" else setup.parts.get(role)
