@@ -2,6 +2,9 @@ import logging
 import os
 import shutil
 import signal
+import sqlite3
+from contextlib import closing
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -17,13 +20,14 @@ os.environ |= {"MLFLOW_DISABLE_TELEMETRY": "true", "OMP_NUM_THREADS": "1", "OPEN
 def isolated(tmp_path, monkeypatch):
     """Each test works in an empty folder, and a command run in this process leaves nothing behind."""
     monkeypatch.chdir(tmp_path)
-    for name in ("METAHEUR_WORKSPACE", "MLFLOW_TRACKING_URI"):
+    for name in ("METAHEUR_WORKSPACE", "METAHEUR_EXPERIMENT", "MLFLOW_TRACKING_URI", "MLFLOW_EXPERIMENT_NAME"):
         monkeypatch.delenv(name, raising=False)
     on_terminate = signal.getsignal(signal.SIGTERM)
     yield
     signal.signal(signal.SIGTERM, on_terminate)
     log = logging.getLogger("metaheur")
-    log.handlers, log.propagate = [], True
+    log.handlers = []
+    log.propagate = True
     log.setLevel(logging.NOTSET)
 
 
@@ -44,6 +48,17 @@ def workspace(tmp_path, empty_database):
     (tmp_path / "runs").mkdir()
     shutil.copy(empty_database, tmp_path / "runs")
     return tmp_path / "runs"
+
+
+@pytest.fixture
+def stored(tmp_path):
+    """./runs as release 0.1.0 left it. The database is kept as SQL text, and the oldest supported MLflow wrote it."""
+    shutil.copytree(Path(__file__).parent / "fixtures/format-1", tmp_path, dirs_exist_ok=True)
+    runs = (tmp_path / "workspace").rename(tmp_path / "runs")
+    with closing(sqlite3.connect(runs / "mlflow.db")) as database:
+        database.execute("PRAGMA synchronous = OFF")
+        database.executescript((runs / "mlflow.sql").read_text())
+    return runs
 
 
 @pytest.fixture

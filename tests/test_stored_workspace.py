@@ -1,27 +1,13 @@
 """What a release stored has to open in every later one."""
 
-import shutil
-import sqlite3
-from contextlib import closing
-from pathlib import Path
-
 import optuna
 import pytest
 from optuna.storages.journal import JournalFileBackend, JournalStorage
 
 import metaheur
 from metaheur import InputError
-from support import artifact, solve, tracked
-
-
-@pytest.fixture
-def stored(tmp_path):
-    """The database is kept as SQL text, and was written by the oldest supported MLflow."""
-    shutil.copytree(Path(__file__).parent / "fixtures/format-1", tmp_path, dirs_exist_ok=True)
-    runs = (tmp_path / "workspace").rename(tmp_path / "runs")
-    with closing(sqlite3.connect(runs / "mlflow.db")) as database:
-        database.executescript((runs / "mlflow.sql").read_text())
-    return runs
+from support import artifact, mlflow_client, solve, tracked
+from support.journals import all_runs
 
 
 def test_experiments_open_whole(stored, no_figures):
@@ -58,11 +44,24 @@ def test_mlflow_runs_open_and_are_not_sent_again(stored):
     assert len(solve("plant.yaml", None, artifact(runs[0], "config.yaml")).solution["loops"]) == 2
 
 
+def test_edits_to_its_mlflow_runs_stand(stored):
+    assert metaheur.sync()
+    client = mlflow_client(stored)
+    client.rename_experiment(client.get_experiment_by_name("experiment").experiment_id, "renamed")
+    client.delete_run(tracked(stored, "experiment")[0].info.run_id)
+    client.delete_experiment(client.get_experiment_by_name("study").experiment_id)
+    before = all_runs(stored)
+    assert metaheur.sync()
+    assert all_runs(stored) == before
+    assert {experiment.name for experiment in client.search_experiments()} == {"Default", "renamed"}
+
+
 def test_a_journal_from_a_later_release_is_refused_and_a_damaged_line_is_passed_over(stored, caplog):
     journal = stored / "experiment/journal.jsonl"
     text = journal.read_text()
     journal.write_text(text.replace('"kind":"run"', "?", 1))
-    assert (len(metaheur.results("experiment")), "is damaged" in caplog.text) == (3, True)
+    assert len(metaheur.results("experiment")) == 3
+    assert "is damaged" in caplog.text
     journal.write_text(text.replace('"format":1', '"format":2'))
     with pytest.raises(InputError, match="Upgrade metaheur"):
         metaheur.results("experiment")

@@ -1,4 +1,7 @@
-"""Delivers a journal to MLflow beside the work, and again later where MLflow could not be reached."""
+"""Delivers a journal to MLflow beside the work, and again later where MLflow could not be reached.
+
+Whatever goes wrong here is a warning, never an error: the results are safe in the journal.
+"""
 
 import logging
 import os
@@ -13,16 +16,22 @@ from typing import Self
 from filelock import Timeout
 
 from metaheur.config.identity import fingerprint
+from metaheur.core.errors import InputError
+from metaheur.lab.courier import Courier, hired
+from metaheur.lab.entry import acceptable
 from metaheur.lab.journal import JOURNAL_FILE, Journal, Record
 from metaheur.lab.progress import progress_bar
+from metaheur.lab.refusals import DeliveryError, RecordFailedError, RecordRefusedError, StoreRefusedError, summary_of
 from metaheur.lab.secrets import redact
-from metaheur.lab.store import tracking_uri
-from metaheur.lab.tracking import Tracker
+from metaheur.lab.store import chosen_experiment, tracking_uri
+from metaheur.lab.translation import entry_of, heading_of, name_of
 from metaheur.lab.workspace import find_workspace
 
 _MARKER = ".undelivered"
 _RETRY_SECONDS = 5.0
-_PATIENCE_SECONDS = 90.0
+_SECONDS_AFTER_AN_ERROR = 10.0
+_NAMED_RECORDS = 20
+_FAILURES_IN_A_ROW = 100
 
 log = logging.getLogger("metaheur")
 
@@ -31,123 +40,223 @@ class Delivery:
     """While it is open, a thread sends the journal's records. A marker file remembers that some are still owed."""
 
     def __init__(self, workspace: Path, journal: Journal) -> None:
-        self.workspace, self.journal = workspace, journal
+        self.workspace = workspace
+        self.journal = journal
         self.complete = False
-        self._queue = deque(record_id for record_id in journal.ids() if _is_tracked(journal[record_id]))
-        self._wake, self._closing, self._abandoned = threading.Event(), threading.Event(), threading.Event()
+        """MLflow has every record."""
+        self.unreachable = False
+        """The last try found MLflow down, so other journals need not try."""
+        self._queue = deque(journal.ids())
+        self._left_out: dict[str, bool] = {}
+        """The records that MLflow did not take, and whether another try may help."""
+        self._failures_in_a_row = 0
+        self._denied = False
         self._warned = False
+        self._courier: Courier | None = None
+        self._wake = threading.Event()
+        self._closing = threading.Event()
+        self._abandoned = threading.Event()
         self._thread = threading.Thread(target=self._deliver, daemon=True)
 
     def __enter__(self) -> Self:
-        (self.journal.folder / _MARKER).write_text(_destination())
+        with suppress(OSError):  # `sync` needs no marker
+            (self.journal.folder / _MARKER).write_text(_destination())
         self._thread.start()
         return self
 
     def add(self, record: Record) -> None:
-        if _is_tracked(record):
-            self._queue.append(record["id"])
-            self._wake.set()
+        self._queue.append(record["id"])
+        self._wake.set()
 
     def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None) -> None:
         self._closing.set()
         self._wake.set()
         try:
-            self._wait(at_most=None if error is None else 10.0)
+            self._wait(float("inf") if error is None else _SECONDS_AFTER_AN_ERROR)
         finally:
-            self._abandoned.set()
-            self._thread.join(2)  # lets the run under way reach its end, not stay RUNNING
-        self.complete = not self._queue
-        if self.complete:
-            (self.journal.folder / _MARKER).unlink(missing_ok=True)
+            self._abandon()
+        self.complete = not self._queue and not self._left_out
+        if len(self._left_out) > _NAMED_RECORDS:
+            log.warning("%s: %d records in all are not in MLflow.", self.journal.path, len(self._left_out))
+        if self._denied or not (self._queue or any(self._left_out.values())):
+            with suppress(OSError):  # what was refused waits for `sync`, so that later commands do not repeat it
+                (self.journal.folder / _MARKER).unlink()
         elif not self._warned:
             log.warning("Some runs are not in MLflow yet. The next tracked command, or `metaheur sync`, sends them.")
 
-    def _wait(self, at_most: float | None) -> None:
-        """For as long as records keep going out."""
-        total = left = len(self._queue)
-        deadline = time.monotonic() + (at_most or _PATIENCE_SECONDS)
+    def _wait(self, seconds: float) -> None:
+        """The thread ends by itself, as each call to MLflow has a time limit."""
+        total = len(self._queue)
+        deadline = time.monotonic() + seconds
         with progress_bar("Sending to MLflow", total) as show:
             while self._thread.is_alive() and time.monotonic() < deadline:
                 self._thread.join(0.1)
-                if at_most is None and len(self._queue) < left:
-                    deadline = time.monotonic() + _PATIENCE_SECONDS
-                left = len(self._queue)
-                show(total - left, "")
+                show(total - len(self._queue), "")
+
+    def _abandon(self) -> None:
+        self._abandoned.set()
+        self._thread.join(2)  # lets the run under way reach its end, not stay RUNNING
+        courier = self._courier
+        if courier and self._thread.is_alive():
+            courier.stop()
 
     def _deliver(self) -> None:
-        tracker = None
-        while not self._abandoned.is_set():
-            last_try = self._closing.is_set()
-            self._wake.clear()
+        while True:
             try:
-                if self._queue:
-                    tracker = tracker or Tracker(self.workspace, self.journal)
-                while tracker and self._queue and not self._abandoned.is_set():
-                    tracker.send(self._queue[0])
-                    self._queue.popleft()
-            except Exception as error:
-                tracker = None  # a new one asks MLflow what did arrive
-                self._warn_once(error)
-                self._closing.wait(_RETRY_SECONDS)
-            if last_try:
+                with hired() as self._courier:
+                    self._send_until_closed(self._courier)
                 return
-            if tracker or not self._queue:
+            except StoreRefusedError as error:
+                self._denied = True
+                log.warning(
+                    "MLflow at %s refuses the runs: %s, and then run `metaheur sync`. Results are safe in the journal.",
+                    redact(tracking_uri(self.workspace)),
+                    summary_of(error),
+                )
+                return
+            except Exception as error:
+                self.unreachable = True
+                self._warn_once(error)
+            finally:
+                self._courier = None
+            if self._closing.is_set():
+                return
+            self._closing.wait(_RETRY_SECONDS)
+
+    def _send_until_closed(self, courier: Courier) -> None:
+        header = self.journal["header"]
+        courier.open(self.workspace, header["uuid"], header["experiment"])
+        while not self._abandoned.is_set() and courier.call("scan"):
+            pass
+        self.unreachable = False
+        while not self._abandoned.is_set():
+            self._wake.clear()
+            is_closing = self._closing.is_set()
+            if self._queue:
+                self._send_or_name(courier, self._queue[0])
+                self._queue.popleft()
+            elif is_closing:
+                return
+            else:
                 self._wake.wait()
 
+    def _send_or_name(self, courier: Courier, record_id: str) -> None:
+        try:
+            self._send(courier, record_id)
+        except RecordFailedError as error:
+            self._leave_out(record_id, error)
+        except DeliveryError:
+            raise
+        except Exception as error:  # a damaged record
+            self._leave_out(record_id, RecordRefusedError(summary_of(error)))
+        else:
+            self._left_out.pop(record_id, None)
+            self._failures_in_a_row = 0
+
+    def _send(self, courier: Courier, record_id: str) -> None:
+        record = self.journal[record_id]
+        if record["kind"] not in ("run", "group") or not courier.call("lacks", heading_of(record)):
+            return
+        parent = record["parent"]
+        if parent in self.journal and parent not in self._left_out and not courier.call("knows", parent):
+            self._send_or_name(courier, parent)
+        courier.call("send", entry_of(record, self.journal.folder))
+
+    def _leave_out(self, record_id: str, error: RecordFailedError) -> None:
+        may_pass = not isinstance(error, RecordRefusedError)
+        self._failures_in_a_row += may_pass
+        if self._failures_in_a_row > _FAILURES_IN_A_ROW:  # as on a full disk: the records are not at fault
+            raise DeliveryError(str(error))
+        if record_id not in self._left_out and len(self._left_out) < _NAMED_RECORDS:
+            name = f"record {record_id}"
+            with suppress(Exception):
+                name += f" ({name_of(self.journal[record_id])})"
+            log.warning("%s: %s is not in MLflow: %s", acceptable(str(self.journal.path)), name, error)
+        self._left_out[record_id] = may_pass
+
     def _warn_once(self, error: Exception) -> None:
-        if not self._warned:
+        if not self._warned and not self._abandoned.is_set():
             self._warned = True
             log.warning(
                 "MLflow at %s does not take runs (%s). Results are safe in the journal, and are sent once it is back: "
                 "by this command, the next tracked one, or `metaheur sync`.",
                 redact(tracking_uri(self.workspace)),
-                redact(f"{type(error).__name__}: {error}").splitlines()[0][:160],
+                summary_of(error),
             )
 
 
 def sync(workspace: str | Path | None = None) -> bool:
     """Send MLflow every run of the workspace that it lacks. Returns whether all are there."""
     root = find_workspace(workspace)
-    return _deliver_folders(root, [path.parent for path in _in_every_folder(root, JOURNAL_FILE)])
+    return _deliver_folders(root, [path.parent for path in _in_every_folder(root, JOURNAL_FILE)], name_busy=True)
 
 
 def deliver(workspace: Path, journal: Journal) -> None:
-    """Send a journal now and, if MLflow is there, whatever else is owed."""
-    if _delivered(workspace, journal):
-        deliver_owed(workspace)
-
-
-def _delivered(workspace: Path, journal: Journal) -> bool:
-    with Delivery(workspace, journal) as delivery:
-        pass
-    return delivery.complete
+    """Send a journal now and, if MLflow took it, whatever else is owed."""
+    try:
+        if _delivery_of(workspace, journal).complete:
+            deliver_owed(workspace)
+    except Exception as error:
+        _warn_not_sent(journal.folder, error)
 
 
 def deliver_owed(workspace: Path) -> None:
     """Send what earlier commands still owe to this same MLflow."""
     owing = []
     for marker in _in_every_folder(workspace, _MARKER):
-        with suppress(FileNotFoundError):  # its own command has just finished
-            owing += [marker.parent] if marker.read_text() == _destination() else []
-    _deliver_folders(workspace, owing)
+        with suppress(OSError):  # its own command has just finished
+            if marker.read_text(errors="replace") == _destination():
+                owing.append(marker.parent)
+    _deliver_folders(workspace, owing, name_busy=False)
+
+
+def _delivery_of(workspace: Path, journal: Journal) -> Delivery:
+    with Delivery(workspace, journal) as delivery:
+        return delivery
 
 
 def _in_every_folder(workspace: Path, name: str) -> list[Path]:
     return sorted([*workspace.glob(f"*/{name}"), *workspace.glob(f"solve/*/{name}")])
 
 
-def _deliver_folders(workspace: Path, folders: list[Path]) -> bool:
+def _deliver_folders(workspace: Path, folders: list[Path], name_busy: bool) -> bool:
+    complete = True
     for folder in folders:
-        # A folder that is locked belongs to a live command, which delivers it.
-        with suppress(Timeout), Journal.writing(folder, folder.name, wait=False) as journal:
-            if not _delivered(workspace, journal):
+        try:
+            _check_header(folder)
+            with Journal.writing(folder, folder.name, wait=False) as journal:
+                delivery = _delivery_of(workspace, journal)
+        except Timeout:
+            complete = False
+            if name_busy:
+                log.warning("%s is passed over, as another command is working in it.", folder)
+        except Exception as error:
+            complete = False
+            _warn_not_sent(folder, error)
+        else:
+            if delivery.unreachable:
                 return False
-    return True
+            complete = complete and delivery.complete
+    return complete
 
 
-def _is_tracked(record: Record) -> bool:
-    return record["kind"] in ("run", "group")
+def _check_header(folder: Path) -> None:
+    """Opening a journal to write gives it a new header if it has none, under which its runs would be sent again."""
+    journal = Journal(folder)
+    if not journal.path.stat().st_size:
+        return
+    if not {"uuid", "experiment"} <= (journal.get("header") or {}).keys():
+        raise InputError(f"{journal.path}: its header is damaged, so its runs cannot be found in MLflow")
+
+
+def _warn_not_sent(folder: Path, error: Exception) -> None:
+    cause = str(error) if isinstance(error, InputError) else summary_of(error)
+    log.warning("%s is not sent to MLflow: %s", folder, cause)
 
 
 def _destination() -> str:
-    return fingerprint(redact(os.environ.get("MLFLOW_TRACKING_URI", "")))
+    """The store, and the experiment if the user chose one."""
+    destination = redact(os.environ.get("MLFLOW_TRACKING_URI", ""))
+    if experiment := chosen_experiment():
+        destination += f" {experiment}"
+    return fingerprint(acceptable(destination))

@@ -1,164 +1,204 @@
-"""Copies journal records into MLflow. Sending a record again changes nothing."""
+"""Copies a journal's records into MLflow. Sending a record again changes nothing, and the user's edits stand.
 
-import json
-import re
-import shutil
-import tempfile
-from collections.abc import Iterator, Mapping
+This runs in the courier's process.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
 
-from metaheur.config.overrides import flatten
-from metaheur.core.result import thin
-from metaheur.lab import store
-from metaheur.lab.journal import FORMAT, Journal, Record
-from metaheur.lab.records import cause_of, repeat_config
-from metaheur.lab.workspace import yaml_text
+import sqlalchemy
+from mlflow.entities import Metric, Param, RunInfo, RunTag
 
-_CURVE_POINTS = 40
-_BATCH = 100
-_PAGE = 250
+from metaheur.lab import artifacts, database, store
+from metaheur.lab.entry import Entry, Heading, acceptable
+from metaheur.lab.journal import FORMAT
+from metaheur.lab.refusals import raise_if_denied, record_error
+from metaheur.lab.sent_runs import ID_TAG, JOURNAL_TAG, STAMP_TAG, SentRun, SentRuns, pages_in_database, pages_on_server
 
-
-class _Sent(NamedTuple):
-    run_id: str
-    stamp: str
-    """When the record that it shows was written."""
-    complete: bool
+_KIND_TAG = "metaheur.kind"
 
 
 class Tracker:
-    def __init__(self, workspace: Path, journal: Journal) -> None:
-        self.journal = journal
+    """The runs of one journal in MLflow. Call `scan` until it is done, and then `send` what MLflow `lacks`."""
+
+    def __init__(self, workspace: Path, journal_id: str, experiment: str) -> None:
+        self.workspace = workspace
+        self.journal_id = journal_id
+        self.experiment_name = acceptable(store.chosen_experiment() or experiment)
         self.client = store.connect(workspace)
-        header = journal["header"]
-        self.journal_id = header["uuid"]
-        self.experiment_id = self._experiment(header["experiment"], store.artifact_root(workspace))
-        self.sent = dict(self._already_sent())
+        uri = store.tracking_uri(workspace)
+        self.engine = sqlalchemy.create_engine(uri) if store.is_database(uri) else None
+        self.sent = SentRuns()
+        self._unread_pages = self._pages({JOURNAL_TAG: journal_id})
+        self._experiment_id: str | None = None
 
-    def send(self, record_id: str) -> str:
-        """Returns the record's run id in MLflow."""
-        record = self.journal[record_id]
-        stamp, sent = repr(record["written"]), self.sent.get(record_id)
-        if sent and sent.stamp == stamp and sent.complete:
-            return sent.run_id
-        if sent and sent.stamp != stamp and record["kind"] == "run":  # a failed run that was tried again
-            self.client.delete_run(sent.run_id)
-            sent = None
-        run_id = sent.run_id if sent else self._create(record, stamp)
-        self._fill(run_id, record)
-        status = record.get("status") or ("FAILED" if record["error"] else "FINISHED")
-        self.client.set_terminated(run_id, status, _milliseconds(record["written"]))
-        if sent and sent.stamp != stamp:
-            self.client.set_tag(run_id, "metaheur.stamp", stamp)
-        self.sent[record_id] = _Sent(run_id, stamp, True)
-        return run_id
+    def scan(self) -> bool:
+        """Read one page of the runs that MLflow has already. Returns whether there may be more."""
+        try:
+            page = next(self._unread_pages, None)
+        except Exception as error:
+            raise_if_denied(error, self.experiment_name)
+            raise
+        self.sent.add(*page or [])
+        return page is not None
 
-    def _experiment(self, name: str, artifacts: str | None) -> str:
+    def lacks(self, heading: Heading) -> bool:
+        """A run that the user deleted counts as sent, and so does one that a copy of the workspace sent."""
+        runs = self.sent.of(heading.id)
+        same = [run for run in runs if run.stamp == heading.stamp]
+        if same:
+            return all(run.status == "RUNNING" and not run.deleted for run in same)
+        if heading.is_group:
+            return True  # only its params tell which run is this group's
+        if heading.failed:
+            return not any(_outdoes_failure(run, heading) for run in runs)
+        return not any(run.status == "FINISHED" for run in runs)
+
+    def knows(self, record_id: str) -> bool:
+        return bool(self.sent.of(record_id))
+
+    def send(self, entry: Entry) -> None:
+        """Raises RecordFailedError if the fault lies with this record and not with MLflow as a whole."""
+        try:
+            self._send(entry)
+            return
+        except Exception as error:
+            raise_if_denied(error, self.experiment_name)
+        # A call may have arrived though its answer did not, or the user may just have deleted something.
+        self._look_again(entry)
+        try:
+            if self.lacks(entry.heading):
+                self._send(entry)
+        except Exception as error:
+            raise_if_denied(error, self.experiment_name)
+            self._look_again(entry)  # fails too if MLflow is down
+            raise record_error(error) from None
+
+    def experiments(self, most: int) -> dict[str, str]:
+        """The ids of the newest experiments, by name."""
+        return {found.name: found.experiment_id for found in self.client.search_experiments(max_results=most)}
+
+    def close(self) -> None:
+        self._unread_pages = iter([])
+        self.sent.close()
+        database.disconnect()
+
+    def _pages(self, tags: dict[str, str]) -> Iterator[list[SentRun]]:
+        return pages_in_database(self.engine, tags) if self.engine else pages_on_server(self.client, tags)
+
+    def _look_again(self, entry: Entry) -> None:
+        self._experiment_id = None
+        self.sent.forget(entry.heading.id)
+        # A group's id may hold quotes, which MLflow's filters cannot express.
+        narrowing = {_KIND_TAG: entry.kind} if entry.heading.is_group else {ID_TAG: entry.heading.id}
+        for page in self._pages({JOURNAL_TAG: self.journal_id} | narrowing):
+            self.sent.add(*page)
+
+    def _send(self, entry: Entry) -> None:
+        if entry.heading.is_group:
+            self._send_group(entry)
+        else:
+            self._send_run(entry)
+
+    def _send_group(self, entry: Entry) -> None:
+        """A group is written many times, and keeps one run that shows its latest record."""
+        for sent in self.sent.of(entry.heading.id):
+            run = self.client.get_run(sent.run_id)
+            if any(entry.params.get(key, value) != value for key, value in run.data.params.items()):
+                continue  # a copy of the workspace went on to another trial of this number
+            if run.info.lifecycle_stage == "active" and not _is_later(sent, entry.heading):
+                self._fill(run.info, entry, sent)
+            return
+        self._create(entry)
+
+    def _send_run(self, entry: Entry) -> None:
+        active = [sent for sent in self.sent.of(entry.heading.id) if not sent.deleted]
+        for sent in active:
+            if sent.stamp == entry.heading.stamp:
+                self._fill(self.client.get_run(sent.run_id).info, entry, sent)
+                return
+        for sent in active:  # tries that failed, or that never arrived whole, give way to this one
+            if sent.status in ("FAILED", "RUNNING"):
+                self.client.delete_run(sent.run_id)
+                self.sent.add(sent._replace(lifecycle_stage="deleted"))
+        self._create(entry)
+
+    def _create(self, entry: Entry) -> None:
+        heading = entry.heading
+        experiment_id = self._experiment()
+        tags = {
+            _KIND_TAG: entry.kind,
+            "metaheur.format": str(FORMAT),
+            JOURNAL_TAG: self.journal_id,
+            ID_TAG: heading.id,
+            STAMP_TAG: heading.stamp,
+        }
+        parents = self.sent.of(entry.parent) if entry.parent else []
+        parents = [parent for parent in parents if parent.experiment_id == experiment_id]
+        if parents:
+            tags["mlflow.parentRunId"] = parents[0].run_id
+        run = self.client.create_run(experiment_id, _milliseconds(entry.started), tags, entry.name).info
+        self._fill(run, entry, SentRun(run.run_id, heading.id, heading.stamp, experiment_id, "RUNNING", "active"))
+
+    def _fill(self, run: RunInfo, entry: Entry, sent: SentRun) -> None:
+        """The status and the stamp come last, since they say that all has arrived."""
+        time = _milliseconds(entry.heading.written)
+        metrics = [Metric(key, value, time, 0) for key, value in entry.metrics.items()]
+        for key, curve in entry.curves.items():
+            metrics += [Metric(key, value, time, step) for step, value in curve.items()]
+        params = [Param(key, value) for key, value in entry.params.items()]
+        tags = [RunTag(key, value) for key, value in entry.tags.items()]
+        self.client.log_batch(run.run_id, metrics, params, tags)
+        if self.engine and artifacts.is_private(run.artifact_uri):
+            artifacts.keep_in_workspace(self.engine, self.workspace, run, entry)
+        else:
+            artifacts.upload(self.client, run, entry)
+        self.client.set_terminated(run.run_id, entry.status, time)
+        if sent.stamp != entry.heading.stamp:
+            self.client.set_tag(run.run_id, STAMP_TAG, entry.heading.stamp)
+        self.sent.add(sent._replace(stamp=entry.heading.stamp, status=entry.status))
+
+    def _experiment(self) -> str:
+        """It is looked for only when a run needs it, so that no empty one appears beside a renamed or deleted one."""
+        if self._experiment_id is None:
+            self._experiment_id = self._experiment_of_earlier_runs() or self._experiment_by_name()
+        return self._experiment_id
+
+    def _experiment_of_earlier_runs(self) -> str | None:
+        if store.chosen_experiment():
+            return None
+        for experiment_id in self.sent.experiments():
+            found = self.client.get_experiment(experiment_id)
+            if found.lifecycle_stage == "active":
+                self.experiment_name = found.name
+                return experiment_id
+        return None
+
+    def _experiment_by_name(self) -> str:
         """A deleted experiment keeps its name and refuses runs, so a numbered one follows it."""
-        from mlflow.exceptions import MlflowException
-
-        title, number = name, 1
-        while (found := self.client.get_experiment_by_name(title)) and found.lifecycle_stage != "active":
+        name = self.experiment_name
+        number = 1
+        found = self.client.get_experiment_by_name(name)
+        while found and found.lifecycle_stage != "active":
             number += 1
-            title = f"{name} ({number})"
+            name = f"{self.experiment_name} ({number})"
+            found = self.client.get_experiment_by_name(name)
         if found:
             return str(found.experiment_id)
-        try:
-            tags = {"mlflow.experimentKind": "custom_model_development"}  # opens on the table of runs
-            return str(self.client.create_experiment(title, artifacts, tags))
-        except MlflowException:
-            if found := self.client.get_experiment_by_name(title):  # another command was quicker
-                return str(found.experiment_id)
-            raise
-
-    def _already_sent(self) -> Iterator[tuple[str, _Sent]]:
-        """Oldest first. A run that the user deleted counts as sent."""
-        from mlflow.entities import ViewType
-
-        ours, token = f"tags.`metaheur.journal` = '{self.journal_id}'", None
-        while True:
-            page = self.client.search_runs(
-                [self.experiment_id], ours, ViewType.ALL, _PAGE, ["attributes.start_time ASC"], token
-            )
-            for run in page:
-                tags, record_id = run.data.tags, run.data.tags["metaheur.id"]
-                if run.info.lifecycle_stage == "active":
-                    yield record_id, _Sent(run.info.run_id, tags["metaheur.stamp"], run.info.status != "RUNNING")
-                elif tags["metaheur.kind"] == "run" and run.info.status == "FINISHED":
-                    yield record_id, _Sent(run.info.run_id, tags["metaheur.stamp"], True)
-            if not (token := page.token):
-                return
-
-    def _create(self, record: Record, stamp: str) -> str:
-        tags = {
-            "metaheur.kind": record.get("role", "run"),
-            "metaheur.format": str(FORMAT),
-            "metaheur.journal": self.journal_id,
-            "metaheur.id": record["id"],
-            "metaheur.stamp": stamp,
-        }
-        if (parent := record["parent"]) and parent in self.journal:
-            tags["mlflow.parentRunId"] = self.sent[parent].run_id if parent in self.sent else self.send(parent)
-        name = record.get("name") or f"{record['algorithm']} / {record['instance']} / seed {record['seed']}"
-        started = _milliseconds(record.get("started") or record["written"])
-        return str(self.client.create_run(self.experiment_id, started, tags, name[:240]).info.run_id)
-
-    def _fill(self, run_id: str, record: Record) -> None:
-        from mlflow.entities import Metric, Param, RunTag
-
-        content = _run_content(record) if record["kind"] == "run" else record
-        time = _milliseconds(record["written"])
-        metrics = [
-            Metric(key, float(value), time, 0) for key, value in _cleaned(content["metrics"]) if _is_number(value)
-        ]
-        metrics += [Metric("best_objective", value, time, step) for step, value in content.get("curve", [])]
-        params = [Param(key, str(value)[:6000]) for key, value in _cleaned(content["params"])]
-        tags = [RunTag(key, str(value)[:5000]) for key, value in _cleaned(content["tags"])]
-        for first in range(0, max(len(metrics), len(params), len(tags)), _BATCH):
-            self.client.log_batch(run_id, *(items[first : first + _BATCH] for items in (metrics, params, tags)))
-        self._attach(run_id, content.get("texts", {}), [self.journal.folder / name for name in record["files"]])
-
-    def _attach(self, run_id: str, texts: Mapping[str, str], paths: list[Path]) -> None:
-        if not texts and not paths:
-            return
-        with tempfile.TemporaryDirectory() as folder:
-            for name, text in texts.items():
-                Path(folder, name).write_text(text, encoding="utf-8")
-            for path in filter(Path.exists, paths):
-                (shutil.copytree if path.is_dir() else shutil.copy)(path, Path(folder, path.name))
-            self.client.log_artifacts(run_id, folder)
+        # If another command creates it first, this fails and `send` tries again.
+        tags = {"mlflow.experimentKind": "custom_model_development"}  # opens on the table of runs
+        return str(self.client.create_experiment(name, store.artifact_root(self.workspace), tags))
 
 
-def _run_content(record: Record) -> dict[str, Any]:
-    labels = {key: record[key] for key in ("algorithm", "instance", "seed", "instance_hash")}
-    content: dict[str, Any] = {
-        "params": labels | record["config"],
-        "tags": {"version": record["versions"], "plugin": record["plugins"]},
-        "texts": {"config.yaml": yaml_text(repeat_config(record))},
-        "metrics": {},
-    }
-    if record["error"]:
-        content["texts"]["traceback.txt"] = record["error"]
-        content["tags"]["error"] = cause_of(record["error"])
-        return content
-    result = dict(record["result"])
-    curve = {evaluations: objective for _, evaluations, _, objective, _ in thin(result.pop("trace"), _CURVE_POINTS)}
-    finals = {key: result[key] for key in ("objective", "feasible", "iterations", "evaluations", "seconds")}
-    content["curve"] = (curve | {result["evaluations"]: result["objective"]}).items()
-    content["metrics"] = result["metrics"] | {"violation": result["violations"]} | finals
-    content["tags"]["stopped"] = result["stopped"]
-    content["texts"]["solution.json"] = json.dumps(result, ensure_ascii=False)
-    return content
+def _outdoes_failure(run: SentRun, failure: Heading) -> bool:
+    return run.status == "FINISHED" or (run.status == "FAILED" and _is_later(run, failure))
 
 
-def _cleaned(values: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-    """Flat, under keys that MLflow accepts. They must not look like paths either."""
-    yield from {re.sub(r"[^\w. -]|^\.", "_", key)[:250] or "_": value for key, value in flatten(values).items()}.items()
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float)
+def _is_later(run: SentRun, heading: Heading) -> bool:
+    with suppress(ValueError):  # anyone can edit a tag
+        return float(run.stamp) > heading.written
+    return False
 
 
 def _milliseconds(seconds: float) -> int:

@@ -1,7 +1,6 @@
 """`metaheur ui`."""
 
 import logging
-import os
 import signal
 import socket
 import subprocess
@@ -13,11 +12,14 @@ from pathlib import Path
 
 from metaheur.core.errors import InputError
 from metaheur.lab import store
+from metaheur.lab.courier import hired
 from metaheur.lab.delivery import deliver_owed
+from metaheur.lab.refusals import DeliveryError
 from metaheur.lab.secrets import redact
 from metaheur.lab.workspace import find_workspace
 
 _LOOPBACK = "127.0.0.1"
+_LISTED_EXPERIMENTS = 10
 
 log = logging.getLogger("metaheur")
 
@@ -32,27 +34,36 @@ def ui(*, workspace: str | Path | None = None, port: int = 5000) -> int:
     if not root.is_dir():
         raise InputError(f"{root}: no such workspace. Run something first, or give --workspace")
     _check_free(port)
-    client = store.connect(root)
     deliver_owed(root)
+    experiments = _newest_experiments(root)
     # The URI goes by the environment, since any user of the machine can read a command line.
     settings = {"MLFLOW_BACKEND_STORE_URI": uri, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
     command = ["-m", "mlflow", "server", "--host", _LOOPBACK, "--port", str(port), "--workers", "1"]
     command += ["--default-artifact-root", str(store.artifact_root(root)), "--no-serve-artifacts"]
+    environment = store.mlflow_environment() | settings
     with (
         tempfile.TemporaryFile("w+") as chatter,
-        subprocess.Popen(
-            [sys.executable, *command], env=os.environ | settings, stdout=chatter, stderr=chatter
-        ) as server,
+        subprocess.Popen([sys.executable, *command], env=environment, stdout=chatter, stderr=chatter) as server,
     ):
         try:
             log.warning("Starting MLflow...")
-            _announce(server, port, {e.name: e.experiment_id for e in client.search_experiments(max_results=10)})
+            _announce(server, port, experiments)
             if status := server.wait():
                 chatter.seek(0)
                 log.warning("MLflow stopped:\n%s", redact(chatter.read()[-2000:]))
             return min(abs(status), 1)
         finally:
             _stop(server)
+
+
+def _newest_experiments(workspace: Path) -> dict[str, str]:
+    """Asking also creates or migrates the database, which must not be left to the server."""
+    try:
+        with hired() as courier:
+            courier.open(workspace, journal_id="", experiment="")
+            return dict(courier.call("experiments", _LISTED_EXPERIMENTS))
+    except DeliveryError as error:
+        raise InputError(redact(f"{store.tracking_uri(workspace)}: {error}")) from None
 
 
 def _announce(server: "subprocess.Popen[bytes]", port: int, experiments: dict[str, str]) -> None:
