@@ -3,6 +3,7 @@
 Whatever goes wrong here is a warning, never an error: the results are safe in the journal.
 """
 
+import json
 import logging
 import os
 import threading
@@ -31,7 +32,7 @@ _MARKER = ".undelivered"
 _RETRY_SECONDS = 5.0
 _SECONDS_AFTER_AN_ERROR = 10.0
 _NAMED_RECORDS = 20
-_FAILURES_IN_A_ROW = 100
+_SECONDS_OF_FAILURES = 30.0
 
 log = logging.getLogger("metaheur")
 
@@ -49,7 +50,7 @@ class Delivery:
         self._queue = deque(journal.ids())
         self._left_out: dict[str, bool] = {}
         """The records that MLflow did not take, and whether another try may help."""
-        self._failures_in_a_row = 0
+        self._failing_since: float | None = None
         self._denied = False
         self._warned = False
         self._courier: Courier | None = None
@@ -151,7 +152,7 @@ class Delivery:
             self._leave_out(record_id, RecordRefusedError(summary_of(error)))
         else:
             self._left_out.pop(record_id, None)
-            self._failures_in_a_row = 0
+            self._failing_since = None
 
     def _send(self, courier: Courier, record_id: str) -> None:
         record = self.journal[record_id]
@@ -164,15 +165,22 @@ class Delivery:
 
     def _leave_out(self, record_id: str, error: RecordFailedError) -> None:
         may_pass = not isinstance(error, RecordRefusedError)
-        self._failures_in_a_row += may_pass
-        if self._failures_in_a_row > _FAILURES_IN_A_ROW:  # as on a full disk: the records are not at fault
-            raise DeliveryError(str(error))
+        if may_pass:
+            self._raise_if_all_fail(error)
         if record_id not in self._left_out and len(self._left_out) < _NAMED_RECORDS:
             name = f"record {record_id}"
             with suppress(Exception):
                 name += f" ({name_of(self.journal[record_id])})"
             log.warning("%s: %s is not in MLflow: %s", acceptable(str(self.journal.path)), name, error)
         self._left_out[record_id] = may_pass
+
+    def _raise_if_all_fail(self, error: RecordFailedError) -> None:
+        """When one record after another fails, as on a full disk, the records are not at fault."""
+        if self._failing_since is None:
+            self._failing_since = time.monotonic()
+        elif time.monotonic() - self._failing_since > _SECONDS_OF_FAILURES:
+            self._failing_since = None
+            raise DeliveryError(str(error))
 
     def _warn_once(self, error: Exception) -> None:
         if not self._warned and not self._abandoned.is_set():
@@ -223,7 +231,7 @@ def _deliver_folders(workspace: Path, folders: list[Path], name_busy: bool) -> b
     complete = True
     for folder in folders:
         try:
-            _check_header(folder)
+            is_whole = _is_whole(folder / JOURNAL_FILE)
             with Journal.writing(folder, folder.name, wait=False) as journal:
                 delivery = _delivery_of(workspace, journal)
         except Timeout:
@@ -236,17 +244,31 @@ def _deliver_folders(workspace: Path, folders: list[Path], name_busy: bool) -> b
         else:
             if delivery.unreachable:
                 return False
-            complete = complete and delivery.complete
+            if not is_whole:
+                log.warning("%s: what its damaged lines held cannot be sent. Mend or delete them.", journal.path)
+            complete = complete and is_whole and delivery.complete
     return complete
 
 
-def _check_header(folder: Path) -> None:
-    """Opening a journal to write gives it a new header if it has none, under which its runs would be sent again."""
-    journal = Journal(folder)
-    if not journal.path.stat().st_size:
-        return
-    if not {"uuid", "experiment"} <= (journal.get("header") or {}).keys():
-        raise InputError(f"{journal.path}: its header is damaged, so its runs cannot be found in MLflow")
+def _is_whole(path: Path) -> bool:
+    """Whether every line of a journal can be read. Raises InputError if its header cannot.
+
+    Opening it to write would give it a new header, under which all its runs would be sent again.
+    """
+    has_header = False
+    damaged = False
+    with path.open("rb") as file:
+        for line in file:
+            try:
+                record = json.loads(line)
+                has_header = has_header or (record["id"] == "header" and "uuid" in record)
+            except (ValueError, TypeError, KeyError, RecursionError):
+                is_cut_short = not line.endswith(b"\n")  # by a crash, and so never counted as a run
+                damaged = damaged or not (is_cut_short or line.isspace())
+    if not has_header and path.stat().st_size:
+        Journal(path.parent)  # names a later format, if that is the cause
+        raise InputError(f"{path}: its header is damaged, so its runs cannot be found in MLflow")
+    return not damaged
 
 
 def _warn_not_sent(folder: Path, error: Exception) -> None:

@@ -50,8 +50,10 @@ def raise_if_denied(error: BaseException, experiment: str) -> None:
         )
 
 
-def record_error(error: BaseException) -> RecordFailedError:
-    """What an error means when MLflow answers other calls."""
+def record_error(error: BaseException) -> DeliveryError:
+    """What an error in sending a record means when MLflow answers other calls."""
+    if http_status(error) in (429, 502, 503, 504):  # busy, as is a locked database
+        return DeliveryError(summary_of(error))
     if http_status(error) in (400, 413, 422) or isinstance(error, ValueError | TypeError):
         return RecordRefusedError(summary_of(error))
     return RecordFailedError(summary_of(error))

@@ -75,6 +75,13 @@ def test_a_journal_that_cannot_be_read_blocks_no_other(old, new, cause, workspac
     assert path.read_text() == damaged
 
 
+def test_a_damaged_line_is_not_said_to_be_in_mlflow(workspace):
+    path = journal(workspace / "e", a_run(1), a_run(2)).path
+    path.write_text(path.read_text().replace('"kind":"run"', "?", 1))
+    assert not metaheur.sync()
+    assert seeds(tracked(workspace)) == [2]
+
+
 def test_a_folder_in_use_is_not_said_to_be_in_mlflow(workspace, caplog):
     journal(workspace / "e", a_run(1))
     with Journal.writing(workspace / "e", "e"):
