@@ -82,8 +82,16 @@ def _leave_start_up(messages: int) -> IO[bytes]:
 
 if __name__ == "__main__":
     channel, messages, log_level = map(int, sys.argv[1:])
-    os.set_inheritable(channel, False)
+    if sys.platform == "win32":
+        import msvcrt
+        from multiprocessing.connection import PipeConnection
+
+        connection = PipeConnection(channel)
+        messages = msvcrt.open_osfhandle(messages, os.O_WRONLY)
+    else:
+        os.set_inheritable(channel, False)
+        connection = Connection(channel)
     crash_report = _leave_start_up(messages)
     logging.basicConfig(format="%(message)s")
     logging.getLogger("metaheur.compiling").setLevel(log_level)
-    serve(Connection(channel), crash_report)
+    serve(connection, crash_report)

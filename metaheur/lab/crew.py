@@ -12,7 +12,7 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from multiprocessing.connection import Pipe
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from metaheur.lab.packing import PackedJob, Shelf
 from metaheur.lab.records import Outcome, cause_of
@@ -116,6 +116,18 @@ def _cause_of_death(worker: "_Worker", report: str) -> str:
     return f"The worker could not start, and ended with status {status}: {last_words}"
 
 
+def _hand_down(channel: int, messages: int) -> tuple[list[int], dict[str, Any]]:
+    """The numbers by which a new process knows the two, and the options with which Popen passes them on."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        handles = [channel, msvcrt.get_osfhandle(messages)]
+        for handle in handles:
+            os.set_handle_inheritable(handle, True)
+        return handles, {"startupinfo": subprocess.STARTUPINFO(lpAttributeList={"handle_list": handles})}
+    return [channel, messages], {"pass_fds": [channel, messages]}
+
+
 class _Worker:
     """One process. Its standard streams carry no jobs, since anything at Python's start may print or read there."""
 
@@ -128,15 +140,16 @@ class _Worker:
             messages = os.dup(2)
             stack.callback(os.close, messages)
             log_level = logging.getLogger("metaheur").getEffectiveLevel()
-            arguments = map(str, [far_end.fileno(), messages, log_level])
+            handles, inheritance = _hand_down(far_end.fileno(), messages)
+            arguments = map(str, [*handles, log_level])
             self.process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "metaheur.lab.child", *arguments],
                 stdin=subprocess.DEVNULL,
                 stdout=self._crash_report,
                 stderr=self._crash_report,
-                pass_fds=[far_end.fileno(), messages],
                 env=ONE_THREAD | dict(os.environ) | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
                 start_new_session=True,  # out of reach of the terminal's Ctrl-C
+                **inheritance,
             )
 
     def ask(self, job: PackedJob, timeout: float, check_wanted: Callable[[], None]) -> bytes:

@@ -82,7 +82,7 @@ def test_runs_stop_with_their_coordinator_and_the_cluster_serves_others(blow, cl
 
 
 def test_a_large_instance_is_sent_once_a_worker_and_outlives_the_first(cluster, monkeypatch):
-    size = 2 * 10**6
+    size = 12 * 10**6
     instance = held_instance("#" * size)
     fetched = []
     sent = []
