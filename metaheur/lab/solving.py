@@ -18,7 +18,7 @@ from metaheur.core.loop import search
 from metaheur.core.result import Result
 from metaheur.core.roles import Pipeline
 from metaheur.core.run import Run
-from metaheur.lab.keeping import Keeper
+from metaheur.lab.keeping import Files, Keeper
 from metaheur.lab.progress import on_terminal, progress_bar
 from metaheur.lab.records import Outcome
 from metaheur.lab.workspace import describe_error, find_workspace, warning_on_error
@@ -145,13 +145,20 @@ def _solve_job(job: Job, track: bool, workspace: str | Path | None) -> Result:
         if keeper and not isinstance(error, InputError):
             keeper.keep(Outcome(started, error=traceback.format_exc()), {})
         raise
+    interrupted = result.stopped == "interrupted"
+    files: Files = {}
     try:
         result = replace(result, summary=_summary(run, result))
         if keeper:
-            result = replace(result, folder=keeper.keep(Outcome(started, result), keeper.files_of(run, result)))
+            files = keeper.files_of(run, result)
+    except KeyboardInterrupt:  # during a slow picture, say. The run is still journalled
+        interrupted = True
+    try:
+        if keeper:
+            result = replace(result, folder=keeper.keep(Outcome(started, result), files))
     except KeyboardInterrupt:
-        raise Interrupted(result) from None
-    if result.stopped == "interrupted":
+        interrupted = True
+    if interrupted:
         raise Interrupted(result)
     return result
 

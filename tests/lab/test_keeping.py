@@ -69,6 +69,16 @@ def test_each_fault_in_saving_is_named_and_the_rest_is_kept(workspace, caplog):
     assert metaheur.dry_run(result.folder / "config.yaml")["runs"] == 1
 
 
+def test_a_run_is_journalled_after_ctrl_c_during_its_picture(workspace):
+    class Impatient(Faulty):
+        def draw(self, solution, figure):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt) as interruption:
+        metaheur.solve([], Impatient, "random-search", iterations=1)
+    assert len(Journal(interruption.value.result.folder).ids()) == 2
+
+
 @pytest.mark.parametrize("name", [os.fsdecode(b"caf\xe9.py"), "x" * 252 + ".py"], ids=["latin-1", "long"])
 def test_an_odd_file_name_is_saved_and_runs_again(name, workspace):
     result = metaheur.solve(write(name, COST), PROBLEM, "random-search", iterations=1)
