@@ -23,6 +23,7 @@ from metaheur.core import registry
 from metaheur.core.errors import InputError
 from metaheur.core.files import InputFile
 from metaheur.core.part import Part, parameters
+from metaheur.core.scalars import as_declared
 
 PYTHON_VERSION = f"{sys.implementation.name} {sys.version_info.major}.{sys.version_info.minor}"
 _FILE_NAME = re.compile(r"\w+-[0-9a-f]{12}\.py")
@@ -138,7 +139,7 @@ def object_file(node: Any) -> str | None:
 def map_leaves(node: Any, change: Callable[[Any], Any]) -> Any:
     """A copy of nested lists and mappings, with `change` applied to everything else."""
     if _is_mapping(node):
-        return {str(key): map_leaves(item, change) for key, item in node.items()}
+        return {key: map_leaves(item, change) for key, item in node.items()}
     if type(node) in (list, tuple):
         return [map_leaves(item, change) for item in node]
     return change(node)
@@ -181,6 +182,7 @@ def _as_leaf(leaf: Any) -> Any:
 
 
 def _is_scalar(leaf: Any) -> bool:
+    leaf = as_declared(leaf, Any) if isinstance(leaf, str | int | float) else leaf  # such as `1e6` from a config
     if isinstance(leaf, np.generic):
         leaf = leaf.item()
     if type(leaf) is float:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from metaheur.config.python_objects import PythonObject, leaves, map_leaves, object_file
-from metaheur.core.documents import read_document
+from metaheur.core.documents import read_settings
 from metaheur.core.errors import brief
 from metaheur.core.files import InputFile
 from metaheur.core.settings import Settings
@@ -35,7 +35,7 @@ class Config:
 
 
 def read_config(file: InputFile) -> Config:
-    document = read_document(file)
+    document = read_settings(file)
     if not isinstance(document, dict):
         raise file.error("should be a mapping of keys to values")
     if (version := document.pop("version", CONFIG_VERSION)) != CONFIG_VERSION:

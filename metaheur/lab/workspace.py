@@ -12,6 +12,7 @@ from typing import Any
 import yaml
 
 from metaheur.core.errors import InputError
+from metaheur.core.scalars import Word, as_declared, read_scalar
 from metaheur.lab.secrets import redact
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
@@ -81,14 +82,22 @@ class _Dumper(yaml.SafeDumper):
         style = "'" if _LIKE_A_NUMBER.fullmatch(text) else None
         return self.represent_scalar("tag:yaml.org,2002:str", text, style)
 
+    def represent_as_typed(self, scalar: Any) -> yaml.ScalarNode:
+        """A scalar from a config, such as `no` or `1.10`, which its setting may take as a name or as a value."""
+        text = as_declared(scalar, str)
+        return self.represent_scalar(self.resolve(yaml.ScalarNode, text, (True, False)), text)
+
     def represent_keys_as_text(self, mapping: dict[Any, Any]) -> yaml.MappingNode:
-        return self.represent_dict({as_bytes(str(key)).decode(): value for key, value in mapping.items()})
+        keys = (key if isinstance(key, Word) else as_bytes(str(key)).decode() for key in mapping)
+        return self.represent_dict(dict(zip(keys, mapping.values(), strict=True)))
 
     def ignore_aliases(self, data: Any) -> bool:
         return True
 
 
 _Dumper.add_representer(str, _Dumper.represent_text)
+for _example in ("no", "1_000", "1.10"):
+    _Dumper.add_representer(type(read_scalar(_example)), _Dumper.represent_as_typed)
 _Dumper.add_representer(dict, _Dumper.represent_keys_as_text)
 
 

@@ -14,9 +14,9 @@ import pytest
 import yaml
 
 import metaheur
-from metaheur import InputError, Part, Problem, param
+from metaheur import InputError, InputFile, Part, Problem, param
 from metaheur.config.python_objects import PythonObject
-from metaheur.core.documents import parse_yaml
+from metaheur.core.documents import read_settings
 from metaheur.lab.pickling import object_source
 from metaheur.lab.workspace import yaml_text
 from metaheur_search.starts import Random
@@ -217,8 +217,20 @@ def test_a_class_that_cannot_be_saved_can_be_passed_again(workspace):
     assert solve(cost, None, first.folder / "config.yaml", overrides={"constructor": Locked}).objective == 0
 
 
+def test_scalars_with_two_meanings_are_saved_as_they_were_typed():
+    write("cost.py", COST)
+    write(
+        "e.yaml",
+        "problem: {name: permutation, items: 010, tour: no}\ninstances: cost.py\nreport: no\n"
+        "algorithms: {1.10: random-search}\nbudget: {iterations: 1, target: -1e3}\n",
+    )
+    first = rows(metaheur.run("e.yaml", **QUIET))
+    assert "{name: permutation, items: 010, tour: no}" in Path("runs/e/config.yaml").read_text()
+    assert rows(metaheur.run("runs/e/config.yaml", **QUIET)) == first
+
+
 def test_yaml_text_reads_back_the_same():
     texts = ["1e3", "08", "010", "1:30", "2025_01", "on", "no", "1.10", ".5", "0x1F", "null", "2025-01-31", "-1E-3"]
     document = {text: [text, 1e-7, 1e22, 10, True] for text in texts}
-    assert parse_yaml(yaml_text(document)) == document
+    assert read_settings(InputFile.open(write("saved.yaml", yaml_text(document)))) == document
     assert yaml.safe_load(yaml_text(document)) == document
