@@ -67,6 +67,7 @@ EDITS = {
     "writes a log": "def it(): open('log', 'a').write('@@')",
     "reads its instance": "def read(self, file): return np.loadtxt(file.path) + @@\nit = read",
     "attribute named open": "def it(run): return run.problem.open + @@",
+    "looks for a stop file": "def it(): return os.path.exists('stop') or pathlib.Path('stop').exists() or @@",
     "parses text": "def it(text): return pd.read_csv(io.StringIO(text)) + @@",
 }
 UNKNOWABLE = {

@@ -7,11 +7,11 @@ from metaheur.core.reach.bytecode import Use
 _READERS = re.compile(
     r"""
     (builtins|_?io)\.(open|FileIO|eval|exec|globals|input|__import__)
-    | (os|posix|nt)\.(environb?|getenvb?|open|popen|system|listdir|scandir|walk|stat)(\..*)?
-    | (os\.path|posixpath|ntpath|genericpath)\.(exists|isfile|isdir|getsize|expandvars)
+    | (os|posix|nt)\.(environb?|getenvb?|open|popen|system)(\..*)?
+    | (os\.path|posixpath|ntpath|genericpath)\.expandvars
     | sys\.(argv|stdin|modules)(\..*)?
     | importlib\.(import_module|reload|resources\..*|util\.spec_from_file_location)
-    | (subprocess|socket|urllib\.request|http|requests|httpx|runpy|glob|fileinput|linecache|ctypes\.CDLL)(\..*)?
+    | (subprocess|socket|urllib\.request|http|requests|httpx|runpy|fileinput|linecache|ctypes\.CDLL)(\..*)?
     | metaheur\.(.*\.)?(load_from_script|InputFile\.open)
     | (?!metaheur|json|_?pickle|tomllib|yaml).*\.(
         open|connect|create_engine|load|load_(npz|workbook|model|dotenv)|loadtxt|loadmat|genfromtxt|fromfile|memmap
@@ -20,7 +20,8 @@ _READERS = re.compile(
     """,
     re.VERBOSE,
 )
-_METHODS_THAT_READ = {"read_text", "read_bytes", "open", "iterdir", "glob", "rglob", "exists", "is_file"}
+# Looking for files is left out: it serves for signals such as a stop file, and data has to be read as well.
+_METHODS_THAT_READ = {"read_text", "read_bytes", "open"}
 _WRITING_MODE = re.compile(r"[wax][bt]?")
 
 
