@@ -20,6 +20,11 @@ _TOO_WIDE = f"aliases expand to more than the limit of {MAX_ALIASED_VALUES:,} va
 _SafeLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _TAG = "tag:yaml.org,2002:"
 _PLAIN_TAG = "!plain"
+_HINTS = {
+    r"(?m)^ *\t": ". Indent with spaces, not tabs",
+    r"(?m)^```": ". Remove the lines with ```",
+    r"(?m)(^ *|:)\xa0": ". Replace the no-break spaces with plain ones",
+}
 
 log = logging.getLogger("metaheur")
 
@@ -137,8 +142,8 @@ def _parse_yaml(text: str, loader_class: type[_Loader], source: object) -> Any:
         raise
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
-        tabs = ". Indent with spaces, not tabs" if re.search(r"(?m)^ *\t", text) else ""
-        raise InputError(f"{line}{error.problem}{tabs}") from None
+        hint = next((hint for pattern, hint in _HINTS.items() if re.search(pattern, text)), "")
+        raise InputError(f"{line}{error.problem}{hint}") from None
     except (yaml.YAMLError, ValueError, KeyError, IndexError) as error:  # the last three come from tags such as !!int
         raise InputError(f"not valid YAML: {str(error).splitlines()[0][:200]}") from None
 

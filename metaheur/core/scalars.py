@@ -48,9 +48,16 @@ class _Real(float):
     text: str
 
 
+def _represent_as_typed(dumper: yaml.SafeDumper, number: Any) -> yaml.ScalarNode:
+    """Under the tag that the dumper itself would guess, so that it writes neither a tag nor quotes."""
+    return dumper.represent_scalar(dumper.resolve(yaml.ScalarNode, number.text, (True, False)), number.text)
+
+
+SPELT_TYPES = (Word, _Whole, _Real)
+
 yaml.SafeDumper.add_representer(Word, lambda dumper, word: dumper.represent_str(str(word)))
-yaml.SafeDumper.add_representer(_Whole, lambda dumper, number: dumper.represent_int(int(number)))
-yaml.SafeDumper.add_representer(_Real, lambda dumper, number: dumper.represent_float(float(number)))
+yaml.SafeDumper.add_representer(_Whole, _represent_as_typed)
+yaml.SafeDumper.add_representer(_Real, _represent_as_typed)
 
 
 def read_scalar(text: str) -> Any:

@@ -137,6 +137,16 @@ def test_a_config_can_be_stored_and_read_again(stored):
     assert Typed.checked(stored(document)) == Typed.checked(document)
 
 
+def test_a_saved_config_keeps_the_spelling_of_numbers():
+    assert yaml.safe_dump(settings("[1.10, 1e6, 1_000]")) == "- 1.10\n- 1e6\n- 1_000\n"
+
+
+@pytest.mark.parametrize(("text", "hint"), [("```yaml\na: 1\n```", "Remove"), ("a:\xa01\nb: 2", "no-break spaces")])
+def test_text_pasted_from_a_page_is_refused_with_the_cause(text, hint):
+    with pytest.raises(InputError, match=hint):
+        settings(text)
+
+
 def test_an_instance_is_plain_yaml_with_a_warning_of_other_bases(caplog):
     data = read_document(InputFile.open(write("i.yaml", "1: [no, 1.10, 007]\n2: 010")))
     assert repr(data) == "{1: [False, 1.1, 7], 2: 8}"
