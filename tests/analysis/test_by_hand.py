@@ -99,3 +99,9 @@ def test_on_one_instance_the_units_are_the_fewer_runs():
 def test_two_instances_are_two_units_however_many_runs_they_have():
     runs = runs_of({(name, instance): [cost] * 9 for name, cost in (("a", 1), ("b", 2)) for instance in "ij"})
     assert run_tests(runs, intervals=False).pairs[0].p == 2 / 4
+
+
+def test_friedman_on_one_order_everywhere():
+    # The rank sums are 3, 6 and 9, so χ² = 6.
+    tests = run_tests(table(a=[1] * 3, b=[2] * 3, c=[3] * 3), intervals=False)
+    assert tests.friedman_p == pytest.approx(math.exp(-6 / 2))
