@@ -17,7 +17,7 @@ class Batch:
     cost: Floats
     """The objective, negated where the problem maximises: lower is always better."""
     violation: Floats
-    """0 for a feasible solution."""
+    """0 for a feasible solution. For a forbidden one, it and the cost are infinite."""
 
     def __len__(self) -> int:
         return len(self.cost)

@@ -65,8 +65,10 @@ def _refine(pipeline: Pipeline, solutions: Ints, run: Run) -> Ints:
 
 
 def _rows(solutions: Ints) -> Ints:
-    """Plain Python parts may return lists or other integer types. Kernels take one layout."""
+    """Plain Python parts may return lists or other types of number. Kernels take one layout."""
     rows = np.ascontiguousarray(solutions, dtype=np.int32)
     if rows.ndim != 2 or not len(rows):
         raise ValueError(f"a part must return one solution a row, at least one, not an array of shape {rows.shape}")
+    if rows is not solutions and not np.array_equal(rows, solutions):
+        raise ValueError("a part must return solutions of whole numbers below 2^31")
     return rows

@@ -63,7 +63,7 @@ class Part(Settings):
     def with_persistence(cls, values: Mapping[str, Any]) -> dict[str, Any]:
         """Turn `evaporation` into `rho`, which is persistence in every part."""
         values = dict(values)
-        if "evaporation" in values and "rho" in cls.model_fields:
+        if "evaporation" in values and "rho" in cls.model_fields and "evaporation" not in cls.model_fields:
             if "rho" in values:
                 raise InputError("give rho (persistence) or evaporation (1 - rho), not both")
             evaporation = values.pop("evaporation")

@@ -14,13 +14,15 @@ LEAST_PHEROMONE = 1e-100
 class Pheromone:
     """`tau[i, c]` is the pheromone on node i's choice `graph.candidates[i, c]`."""
 
-    __slots__ = ("_tau", "ants", "graph", "start_level", "tours")  # so that a misspelt name is an error
+    __slots__ = ("_tau", "ants", "follows_best", "graph", "start_level", "tours")  # a misspelt name is an error
 
     def __init__(self, graph: Graph, ants: int) -> None:
         self.graph = graph
         self.ants = ants
         self._tau = np.ones(graph.candidates.shape)
         self.start_level = 1.0
+        self.follows_best = True
+        """Whether to rescale when an infeasible best solution is replaced, so that its cost leaves no trace."""
         self.tours: Ints | None = None
         """The tours that the ants last walked, before any splitting or repair, where they walk tours."""
 
@@ -49,6 +51,11 @@ class Pheromone:
         """Put the same amount on every choice."""
         self.start_level = max(float(level), LEAST_PHEROMONE)
         self.tau.fill(self.start_level)
+
+    def rescale(self, factor: float) -> None:
+        """Change the unit of all pheromone, which changes no ant's chances."""
+        self.start_level = max(self.start_level * factor, LEAST_PHEROMONE)
+        _decay(self.tau, factor, LEAST_PHEROMONE)
 
     def evaporate(self, rho: float, floor: float = 0.0) -> None:
         """Keep the share `rho` of all pheromone, and no less than `floor`."""

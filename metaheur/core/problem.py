@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from metaheur.core.arrays import Floats, Ints
+from metaheur.core.counting import COUNTED_METHODS, CountedMethod, EvaluationCounter
 from metaheur.core.documents import read_document
 from metaheur.core.errors import InputError
 from metaheur.core.files import InputFile
@@ -15,6 +17,7 @@ from metaheur.core.graph import Graph, blind_graph
 from metaheur.core.neighbourhood import Neighbourhood
 from metaheur.core.part import Part
 from metaheur.core.rescoring import RescoringNeighbourhood
+from metaheur.core.scores import broken_constraints
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,13 +34,27 @@ class Problem(Part):
         maximize: bool
         cyclic: bool
         """Whether a permutation is a closed tour, in which neighbours matter and positions do not."""
+        interchangeable_labels: bool
+        """Whether the labels of a grouping are only names, so that renaming them changes no score."""
+        evaluation_counter: EvaluationCounter | None
+        """That of the run which searches this problem."""
     else:  # declared so, they are not parameters
         groups: ClassVar = None
         maximize: ClassVar = False
         cyclic: ClassVar = False
+        interchangeable_labels: ClassVar = False
+        evaluation_counter: ClassVar = None
 
     default_parts: ClassVar[Mapping[str, str]] = {}
     """The part for a role that an algorithm does not mention, such as the problem's repair."""
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
+        super().__pydantic_init_subclass__(**keywords)
+        for name in COUNTED_METHODS:
+            definition = inspect.getattr_static(cls, name)
+            if not isinstance(definition, CountedMethod):
+                setattr(cls, name, CountedMethod(name, definition))
 
     @classmethod
     def examples(cls) -> list[tuple[dict[str, Any], Any]]:
@@ -53,17 +70,17 @@ class Problem(Part):
         raise NotImplementedError(f"{type(self).__name__} must define load")
 
     def cost(self, solution: Ints) -> float:
-        """The objective of one solution."""
+        """The objective of one solution, or infinity for one that is forbidden."""
         raise NotImplementedError(f"{type(self).__name__} must define cost or score")
 
     def score(self, solutions: Ints) -> tuple[Floats, Floats]:
         """The objective and the violation (0 where feasible) of each row."""
         objective = [float(self.cost(solution.copy())) for solution in solutions]
-        violation = [sum(self.violations(solution).values()) for solution in solutions]
+        violation = [sum(broken_constraints(self.violations(solution.copy())).values()) for solution in solutions]
         return np.array(objective, dtype=np.float64), np.array(violation, dtype=np.float64)
 
     def violations(self, solution: Ints) -> dict[str, float]:
-        """Each broken constraint, with a positive amount."""
+        """How far each constraint is broken. One that holds is left out, or has an amount of 0 or below."""
         return {}
 
     def metrics(self, solution: Ints) -> dict[str, Any]:
@@ -112,8 +129,11 @@ class Problem(Part):
         return RescoringNeighbourhood(self)
 
     def random_solutions(self, count: int, rng: np.random.Generator) -> Ints:
+        """Solutions drawn uniformly from all that there are, one a row."""
+        if self.groups:
+            return rng.integers(self.groups, size=(count, self.size), dtype=np.int32)
         items = np.arange(self.size, dtype=np.int32)
-        return rng.permuted(np.tile(items % self.groups if self.groups else items, (count, 1)), axis=1)
+        return rng.permuted(np.tile(items, (count, 1)), axis=1)
 
     def check(self, solution: Ints) -> None:
         """Raise a ValueError unless this is a solution at all, feasible or not."""

@@ -2,31 +2,51 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import math
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from metaheur.core.arrays import Ints
 from metaheur.core.neighbourhood import Move
+from metaheur.core.scores import scored_batch
 from metaheur.core.stream import Stream, below, uniform
 
 if TYPE_CHECKING:
     from metaheur.core.problem import Problem
 
+_SWAP = -1
+_REVERSE = -2
+
+_FIRST_PENALTY_SHARE = 0.01
+_PENALTY_RISE = 1.5
+_PENALTY_FALL = 0.8
+_LEAST_PENALTY = 1e-100
+_GREATEST_PENALTY = 1e100
+
+
+class _Score(NamedTuple):
+    violation: float
+    cost: float
+
 
 class RescoringNeighbourhood:
-    """For any problem: swaps, and also reversals in a permutation or changes of label in a grouping."""
-
-    _SWAP, _REVERSE = -1, -2
+    """Swaps, and also reversals in a permutation or changes of label in a grouping. Each is scored from scratch."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.penalty = 1.0
-        self.tried: dict[Move, tuple[float, float]] = {}
+        self.tried: dict[Move, _Score] = {}
+        self.loaded: tuple[Ints, _Score] | None = None
+        """The solution that was loaded last. Searches often return to it, which then costs no evaluation."""
 
     def load(self, solution: Ints) -> None:
-        self._stand_on(solution.copy(), self._score(solution))
-        self.penalty = max(self.penalty, 0.01 * abs(self.present[1]))
+        is_loaded_again = self.loaded is not None and np.array_equal(solution, self.loaded[0])
+        if self.loaded is None or not is_loaded_again:
+            self.loaded = solution.copy(), self._score(solution.copy())
+        self._stand_on(*self.loaded)
+        if self.present.cost < math.inf:
+            self.penalty = max(self.penalty, _FIRST_PENALTY_SHARE * abs(self.present.cost))
 
     def store(self, solution: Ints) -> None:
         solution[:] = self.solution
@@ -35,17 +55,25 @@ class RescoringNeighbourhood:
         return self.present
 
     def draw(self, stream: Stream) -> Move:
-        item, other = below(stream, self.problem.size), below(stream, self.problem.size)
+        item = below(stream, self.problem.size)
+        other = below(stream, self.problem.size)
         if uniform(stream) < 0.5:
-            return item, other, self._SWAP
-        return (item, item, below(stream, self.problem.groups)) if self.problem.groups else (item, other, self._REVERSE)
+            return item, other, _SWAP
+        if self.problem.groups:
+            return item, item, below(stream, self.problem.groups)
+        return item, other, _REVERSE
 
     def delta(self, move: Move) -> float:
+        if (counter := self.problem.evaluation_counter) is not None:
+            counter.moves_counted_as_calls += 1
         moved = self._after(move)
         if np.array_equal(moved, self.solution):
-            return np.inf
-        violation, cost = self.tried[move] = self.tried.get(move) or self._score(moved)
-        return cost - self.present[1] + self.penalty * (violation - self.present[0])
+            return math.inf
+
+        after = self.tried[move] = self._score(moved)
+        if self.present.cost == math.inf:  # wander among forbidden solutions until a way out is found
+            return 0.0 if after.cost == math.inf else -math.inf
+        return after.cost - self.present.cost + self.penalty * (after.violation - self.present.violation)
 
     def allows(self, move: Move) -> bool:
         return True
@@ -55,22 +83,28 @@ class RescoringNeighbourhood:
         self._stand_on(moved, self.tried.get(move) or self._score(moved))
 
     def adapt(self) -> None:
-        self.penalty = min(1e100, max(1e-100, self.penalty * (1.5 if self.present[0] else 0.8)))
+        if self.present.cost == math.inf:  # no penalty leads out of there
+            return
+        factor = _PENALTY_RISE if self.present.violation else _PENALTY_FALL
+        self.penalty = min(_GREATEST_PENALTY, max(_LEAST_PENALTY, self.penalty * factor))
 
-    def _stand_on(self, solution: Ints, standing: tuple[float, float]) -> None:
-        self.solution, self.present = solution, standing
+    def _stand_on(self, solution: Ints, score: _Score) -> None:
+        self.solution = solution
+        self.present = score
         self.tried.clear()
 
     def _after(self, move: Move) -> Ints:
-        (first, last), kind, moved = sorted(move[:2]), move[2], self.solution.copy()
-        if kind == self._SWAP:
-            moved[first], moved[last] = moved[last], moved[first]
-        elif kind == self._REVERSE:
-            moved[first : last + 1] = moved[first : last + 1][::-1]
+        item, other, kind = move
+        moved = self.solution.copy()
+        if kind == _SWAP:
+            moved[item] = self.solution[other]
+            moved[other] = self.solution[item]
+        elif kind == _REVERSE:
+            stretch = slice(min(item, other), max(item, other) + 1)
+            moved[stretch] = self.solution[stretch][::-1]
         else:
-            moved[first] = kind
+            moved[item] = kind
         return moved
 
-    def _score(self, solution: Ints) -> tuple[float, float]:
-        (objective,), (violation,) = self.problem.score(solution[None])
-        return float(violation), float(-objective if self.problem.maximize else objective)
+    def _score(self, solution: Ints) -> _Score:
+        return _Score(*scored_batch(self.problem, solution[None]).key())

@@ -1,16 +1,26 @@
 """What a run found, as plain data."""
 
+import logging
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
+from enum import Enum
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from metaheur.core.arrays import Ints
+from metaheur.core.problem import Problem
 from metaheur.core.run import Run, TracePoint
+from metaheur.core.scores import FORBIDDEN, broken_constraints, refuse_nan, scored_batch
 
 MAX_TRACE_POINTS = 200
+_TOLERATED_OVERRUN = 1.05
+
+log = logging.getLogger("metaheur")
 
 
 @dataclass(frozen=True)
@@ -20,6 +30,7 @@ class Result:
     algorithm: str
     seed: int
     objective: float
+    """Infinite if every solution that was met is forbidden. JSON then has null."""
     feasible: bool
     violations: dict[str, float]
     """Each broken constraint, with how far it is broken."""
@@ -40,32 +51,74 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""
-        return {name: value for name, value in vars(self).items() if name not in ("trace", "summary", "folder")}
+        document = {name: value for name, value in vars(self).items() if name not in ("trace", "summary", "folder")}
+        return document | {"objective": plain(self.objective)}
 
 
 def conclude(run: Run, stopped: str, *, problem: str, instance: str, algorithm: str, seed: int) -> Result:
     """Score the winner again from scratch, so that the reported figures belong to the reported solution."""
     seconds = run.seconds
+    run.problem.evaluation_counter = None  # the search is over
     solution = run.best.solutions[0]
     run.problem.check(solution)
-    objective, violation = run.problem.score(solution[None].copy())
+    violation, cost = scored_batch(run.problem, solution[None].copy()).key()
+    violations = _violations(run.problem, solution.copy(), violation)
+    _note_overrun(run)
     return Result(
         problem=problem,
         instance=instance,
         algorithm=algorithm,
         seed=seed,
-        objective=float(objective[0]),
-        feasible=bool(violation[0] == 0),
-        violations=plain(run.problem.violations(solution)),
-        solution=plain(run.problem.describe(solution)),
-        metrics=plain(run.problem.metrics(solution) | run.metrics),
+        objective=-cost if run.problem.maximize else cost,
+        feasible=not violations,
+        violations=plain(violations),
+        solution=plain(_description(run.problem, solution)),
+        metrics=plain(_metrics(run.problem, solution) | run.metrics),
         iterations=run.iteration,
-        evaluations=int(run.evaluations),
+        evaluations=run.evaluations,
         seconds=seconds,
         stopped=stopped,
         maximize=run.problem.maximize,
         trace=thin(run.trace, MAX_TRACE_POINTS),
     )
+
+
+def _violations(problem: Problem, solution: Ints, violation: float) -> dict[str, float]:
+    """The broken constraints by name. Where `score` and `violations` disagree, the stricter one counts."""
+    if violation == math.inf:
+        return {FORBIDDEN: 1.0}
+    broken = broken_constraints(problem.violations(solution))
+    refuse_nan([solution], 0.0, sum(broken.values()))
+    if broken and violation == 0:
+        log.warning("The problem's `score` gives no violation where `violations` does, so the search ignored it.")
+    if violation > 0 and not broken:
+        return {"unnamed": violation}
+    return broken
+
+
+def _description(problem: Problem, solution: Ints) -> dict[str, Any]:
+    try:
+        return problem.describe(solution.copy())
+    except Exception as error:
+        log.warning("The solution is given as numbers, since `describe` failed: %s: %s", type(error).__name__, error)
+        return Problem.describe(problem, solution)
+
+
+def _metrics(problem: Problem, solution: Ints) -> dict[str, Any]:
+    try:
+        return dict(problem.metrics(solution.copy()))
+    except Exception as error:
+        log.warning("The problem's metrics are left out, since they failed: %s: %s", type(error).__name__, error)
+        return {}
+
+
+def _note_overrun(run: Run) -> None:
+    limit = run.budget.evaluations
+    if limit and run.evaluations > _TOLERATED_OVERRUN * limit + 1:
+        run.notes.append(
+            f"The run made {run.evaluations:,} evaluations, past its budget of {limit:,}. "
+            "A part keeps to the budget by asking run.allowance before it scores."
+        )
 
 
 def thin(points: list[Any], most: int) -> list[Any]:
@@ -76,11 +129,22 @@ def thin(points: list[Any], most: int) -> list[Any]:
 
 
 def plain(value: Any) -> Any:
-    """A value as strict JSON can hold it: NumPy's types become Python's, and NaN and infinity None."""
+    """A value as strict JSON can hold it.
+
+    NumPy's types become Python's, NaN and infinity become None, and what JSON has no form for becomes text.
+    """
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    if isinstance(value, set | frozenset):
+        return sorted(map(plain, value), key=str)
+    if isinstance(value, Enum):
+        return plain(value.value)
+    if value is None or isinstance(value, int):
+        return value
+    if isinstance(value, Real | Decimal):
+        return float(value) if math.isfinite(value) else None
+    return str(value)

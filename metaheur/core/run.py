@@ -10,7 +10,11 @@ from metaheur.core import clock
 from metaheur.core.arrays import Floats, Ints
 from metaheur.core.batch import Batch
 from metaheur.core.budget import Budget
+from metaheur.core.counting import EvaluationCounter
+from metaheur.core.pheromone import Pheromone
 from metaheur.core.problem import Problem
+from metaheur.core.quality import quality, quality_of_best
+from metaheur.core.scores import scored_batch
 from metaheur.core.stream import new_stream
 
 _STEPS_BETWEEN_CLOCK_READINGS = 500_000
@@ -36,12 +40,12 @@ class Run:
 
     def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:
         self.problem: Any = problem
+        self._counter = problem.evaluation_counter = EvaluationCounter()
         self.budget = budget
         self.rng = np.random.default_rng(seed)
         self.stream = new_stream(self.rng)
         self.memory: Any = None
         self.iteration = 0
-        self.evaluations = 0
         self.improved_at = 0
         self.converged = False
         self.metrics: dict[str, Any] = {}
@@ -60,6 +64,15 @@ class Run:
         self._started = clock.now()
 
     @property
+    def evaluations(self) -> int:
+        """The solutions and moves scored so far. Calls of the problem's `cost` and `score` count by themselves."""
+        return self._counter.total
+
+    @evaluations.setter
+    def evaluations(self, total: int) -> None:
+        self._counter.report_total(total)
+
+    @property
     def seconds(self) -> float:
         return clock.now() - self._started
 
@@ -74,14 +87,14 @@ class Run:
         return clock.now() - self._started >= self._time_limit
 
     def allowance(self, wanted: int) -> int:
-        """How many of `wanted` moves a kernel may score now. Add those that it did score to `evaluations`."""
+        """How many of `wanted` moves or solutions a part may score now."""
         if self.out_of_time:
             return 0
         return int(max(0, min(wanted, self._evaluation_limit - self.evaluations - 1)))
 
     def spend(self, moves: int) -> None:
-        """Count moves or solutions that a part scored by itself, as in a kernel."""
-        self.evaluations += moves
+        """Count moves or solutions that a part scored without the problem's `cost` or `score`, as in a kernel."""
+        self._counter.report_moves(moves)
 
     def slices(self, rows: int, steps_per_row: int) -> Iterator[slice]:
         """Cut a kernel's rows into calls of about a millisecond. When time is up, the rest is left out."""
@@ -96,14 +109,11 @@ class Run:
         self._stopped = reason
 
     def quality(self, batch: Batch) -> Floats:
-        """A positive worth for each solution: 1 / objective when minimising, the objective when maximising."""
-        lowest = self.best.cost.item(0)
-        if self.problem.maximize and lowest < 0:
-            return np.maximum(-batch.cost, -lowest * 1e-9)
-        if not self.problem.maximize and lowest > 0:
-            return 1 / np.maximum(batch.cost, lowest * 1e-3)
-        # Objectives of the other sign have no ratio, so the distance to the best stands in.
-        return 1 / (1 + np.maximum(batch.cost - lowest, 0) / (abs(lowest) or 1.0))
+        """A positive worth for each solution: 1 / objective when minimising, the objective when maximising.
+
+        An infeasible solution's worth falls with its violation, and is next to nothing once a feasible one is known.
+        """
+        return quality(batch, self.best, self.problem.maximize)
 
     def evaluate(self, solutions: Ints) -> Batch:
         """Score as many solutions as the budget still pays for (at least one), and keep the best."""
@@ -111,33 +121,44 @@ class Run:
         if affordable < len(solutions):
             solutions = solutions[: max(1, int(affordable))]
         if len(solutions) > self._rows_at_once:
-            objective, violation = self._score_in_time(solutions)
-            solutions = solutions[: len(objective)]
+            batch = self._score_in_time(solutions)
         else:
-            objective, violation = self.problem.score(solutions)
-        self.batch = batch = Batch(solutions, -objective if self.problem.maximize else objective, violation)
-        self.evaluations += len(objective)
-        if not math.isfinite(objective.dot(violation)):  # one product finds a NaN or an infinity in either
-            raise ValueError("the problem scored a solution as NaN or infinite")
+            batch = scored_batch(self.problem, solutions)
+        self.spend(0)  # so that no part can claim these calls as its own
+        self.batch = batch
+
         row = batch.ranking().item(0)
-        if (key := batch.key(row)) < self._best_key:
-            self.best, self._best_key, self.improved_at = batch[[row]], key, self.iteration
-            self.trace.append(
-                TracePoint(self.iteration, int(self.evaluations), self.seconds, objective.item(row), key[0] == 0)
-            )
-            if self._reaches_target(*key):
-                self._stopped = self._stopped or "target"
+        if not self.trace or batch.key(row) < self._best_key:
+            self._keep_best(batch[[row]])
         return batch
 
-    def _score_in_time(self, solutions: Ints) -> tuple[Floats, Floats]:
+    def _keep_best(self, best: Batch) -> None:
+        maximize = self.problem.maximize
+        was_infeasible = bool(self.trace) and not self.trace[-1].feasible
+        if was_infeasible and isinstance(self.memory, Pheromone) and self.memory.follows_best:
+            self.memory.rescale(quality_of_best(best, maximize) / quality_of_best(self.best, maximize))
+        self.best = best
+        self._best_key = best.key()
+        self.improved_at = self.iteration
+
+        violation, cost = self._best_key
+        objective = -cost if maximize else cost
+        self.trace.append(TracePoint(self.iteration, self.evaluations, self.seconds, objective, violation == 0))
+        if self._reaches_target(violation, cost):
+            self._stopped = self._stopped or "target"
+
+    def _score_in_time(self, solutions: Ints) -> Batch:
         """A slow batch that is ready only when time is up gets a short grace. Its other rows are dropped."""
-        deadline, rows, scores = 1.02 * self._time_limit, int(self._rows_at_once), []
+        deadline = 1.02 * self._time_limit
+        rows = int(self._rows_at_once)
+        pieces = []
         for first in range(0, len(solutions), rows):
-            scores.append(self.problem.score(solutions[first : first + rows]))
+            pieces.append(scored_batch(self.problem, solutions[first : first + rows]))
             if self.seconds > deadline:
                 break
-        objective, violation = map(np.concatenate, zip(*scores, strict=True))
-        return objective, violation
+        cost = np.concatenate([piece.cost for piece in pieces])
+        violation = np.concatenate([piece.violation for piece in pieces])
+        return Batch(solutions[: len(cost)], cost, violation)
 
     def stop_reason(self) -> str | None:
         """Why the run is over, or None while it goes on."""

@@ -25,6 +25,7 @@ from metaheur.core.pheromone import Pheromone
 from metaheur.core.population import Incumbent, Population
 from metaheur.core.result import plain
 from metaheur.core.roles import METHOD_OF_ROLE
+from metaheur.core.scores import broken_constraints, scored_batch
 from metaheur.core.stream import Stream, new_stream
 
 # A preset in which a part of each kind of memory can be tried.
@@ -113,6 +114,7 @@ def _global_dice() -> bytes:
 def _watched_run(job: Job, role: str) -> list[Any]:
     """Run with the part's every call checked, and return all that was scored."""
     pipeline, run = job.begin()
+    referee = job.load_problem()  # its scores are no evaluations of the run
     part, history = getattr(pipeline, role), []
     method = getattr(part, METHOD_OF_ROLE[role])
 
@@ -130,9 +132,7 @@ def _watched_run(job: Job, role: str) -> list[Any]:
         for row in rows:
             run.problem.check(row)
         if role == "improve":
-            _require(
-                _no_worse(run.problem, given, rows.astype(np.int32)), "local search must not make a solution worse"
-            )
+            _require(_no_worse(referee, given, rows.astype(np.int32)), "local search must not make a solution worse")
         return returned
 
     setattr(part, METHOD_OF_ROLE[role], checked)
@@ -141,31 +141,30 @@ def _watched_run(job: Job, role: str) -> list[Any]:
 
 
 def _no_worse(problem: Any, before: Any, after: Any) -> bool:
-    (old, old_violation), (new, new_violation) = problem.score(before), problem.score(after)
-    rise = (old - new if problem.maximize else new - old) > 1e-9 * np.abs(old)
-    return not ((old_violation == 0) & ((new_violation > 0) | rise)).any()
+    """Whether each feasible solution stayed feasible, and its cost did not rise by more than rounding."""
+    old = scored_batch(problem, before)
+    new = scored_batch(problem, after)
+    feasible = old.violation == 0
+    rise = new.cost[feasible] - old.cost[feasible]
+    return not ((new.violation[feasible] > 0) | (rise > 1e-9 * np.abs(old.cost[feasible]))).any()
 
 
 def _check_problem(job: Job) -> None:
     problem, rng = job.load_problem(), np.random.default_rng(1)
     solutions = problem.random_solutions(8, rng)
     untouched = solutions.copy()
-    objective, violation = problem.score(solutions)
+    batch = scored_batch(problem, solutions)
     _require(np.array_equal(solutions, untouched), "score must not change the solutions")
-    _require(
-        np.isfinite(objective).all() and (violation >= 0).all(), "scores must be finite, and violations not negative"
-    )
-    for solution, *scores in zip(solutions, objective, violation, strict=True):
+    for row, solution in enumerate(solutions):
         problem.check(solution)
-        _require(
-            np.allclose(np.ravel(problem.score(solution[None])), scores),
-            "a row must score the same alone as in a batch",
-        )
-        _require(bool(problem.violations(solution)) == (scores[1] > 0), "violations must name what score finds broken")
+        violation, cost = batch.key(row)
+        alone = scored_batch(problem, solution[None]).key()
+        _require(np.allclose(alone, (violation, cost)), "a row must score the same alone as in a batch")
+        named = broken_constraints(problem.violations(solution))
+        _require(cost == np.inf or bool(named) == (violation > 0), "violations must name what score finds broken")
         described = json.loads(json.dumps(plain(problem.describe(solution))))
-        _require(
-            np.allclose(np.ravel(problem.score(problem.parse(described)[None])), scores), "parse must undo describe"
-        )
+        parsed = scored_batch(problem, problem.parse(described)[None]).key()
+        _require(np.allclose(parsed, (violation, cost)), "parse must undo describe")
         _check_moves(problem, solution, new_stream(rng))
     pipeline, run = job.begin()
     job.conclude(run, search(pipeline, run))
@@ -176,8 +175,7 @@ def _check_moves(problem: Any, solution: Any, stream: Stream) -> None:
     for step in range(60):
         delta, before, after = specialise(_make_move, moves)(moves, solution, step == 0, stream)
         problem.check(solution)
-        (objective,), (violation,) = problem.score(solution[None])
-        scored = (violation, -objective if problem.maximize else objective)
+        scored = scored_batch(problem, solution[None]).key()
         _require(
             np.allclose(after, scored, atol=1e-7), f"the neighbourhood stands at {after}, but score gives {scored}"
         )

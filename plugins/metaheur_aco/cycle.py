@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from metaheur import Batch, Part, Pheromone, Run, param
+from metaheur import Batch, Floats, Part, Pheromone, Run, param
 
 
 class AntCycle(Part):
@@ -15,18 +15,29 @@ class AntCycle(Part):
     floor: float = param(
         0.01, "Least pheromone on an arc, as a share of the mean, so that none is impossible.", ge=0, le=1
     )
+    ignore_constraints: bool = param(
+        False, "Whether an infeasible ant lays Q / cost like any other, as in the paper, and not by its violation."
+    )
 
     def start(self, run: Run) -> None:
         pheromone = run.memory
-        pheromone.reset(pheromone.ants * self.q * run.quality(run.best)[0])
+        pheromone.follows_best = not self.ignore_constraints
+        pheromone.reset(pheromone.ants * self._amounts(run.best, run)[0])
         prior = pheromone.graph.prior
         if prior is not None and prior.any():
             np.maximum(prior, self.floor * prior.mean(), out=pheromone.tau)
 
     def update(self, batch: Batch, run: Run) -> None:
-        pheromone, amounts = run.memory, self.q * run.quality(batch)
+        pheromone = run.memory
+        amounts = self._amounts(batch, run)
         pheromone.evaporate(self.rho, self.floor * self.rho * pheromone.tau.sum() / pheromone.tau.size)
         if pheromone.tours is None:
             pheromone.deposit(batch.solutions, amounts)
         else:
             pheromone.deposit_on_tours(pheromone.tours, amounts)
+
+    def _amounts(self, batch: Batch, run: Run) -> Floats:
+        if self.ignore_constraints:
+            only_forbidden = np.where(batch.cost == np.inf, np.inf, 0.0)
+            batch = Batch(batch.solutions, batch.cost, only_forbidden)
+        return self.q * run.quality(batch)

@@ -41,7 +41,8 @@ class MaxMin(Part):
         pheromone, layer = run.memory, batch.best()
         if self.leader is None or layer.key() < self.leader.key():
             self.leader, self.led_since = layer, run.iteration
-        if run.iteration % self.best_every == 0:
+        only_leader_is_feasible = layer.violation[0] > 0 and self.leader.violation[0] == 0
+        if run.iteration % self.best_every == 0 or only_leader_is_feasible:
             layer = self.leader
         ceiling = self._ceiling(run)
         pheromone.evaporate(self.rho)

@@ -31,6 +31,7 @@ _KINDS = ("machines", "parts")
 class CellFormation(Problem):
     """Groups machines and parts into any number of cells, each with a machine and a part, to maximise efficacy."""
 
+    interchangeable_labels = True
     default_parts = {"repair": "whole-cells"}
 
     @classmethod

@@ -6,6 +6,8 @@ from metaheur import Ints, Part, Run, Stream, below, kernel, param
 from metaheur_qap.swaps import Swaps, new_swaps
 
 _SWAPS_A_CALL = 500_000
+_LEAST_TENURE = 2
+_ROUNDING = 1e-12  # or a swap back to the best assignment could seem to beat it
 
 
 class SwapDescent(Part):
@@ -22,7 +24,8 @@ class SwapDescent(Part):
             fresh = improved = True
             while improved and (count := run.allowance(len(solution) ** 2)):
                 scored, improved = _sweep(self.swaps, solution, fresh, count, self.rounding, run.stream)
-                run.evaluations, fresh = run.evaluations + scored, False
+                run.spend(scored)
+                fresh = False
         return solutions
 
 
@@ -60,7 +63,7 @@ class RobustTabu(Part):
 
     def improve(self, solutions: Ints, run: Run) -> Ints:
         size = run.problem.size
-        pairs, tenure = size * (size - 1) // 2, max(2, round(self.tenure * size))
+        pairs, tenure = size * (size - 1) // 2, max(_LEAST_TENURE, round(self.tenure * size))
         for best in solutions:
             tabu_until, least, step, last = (
                 np.zeros((size, size), np.int32),
@@ -70,7 +73,8 @@ class RobustTabu(Part):
             )
             while count := min(last - step, run.allowance(max(pairs, _SWAPS_A_CALL)) // pairs):
                 least = _tabu_steps(self.swaps, best, least, tabu_until, step, count, tenure, run.stream)
-                step, run.evaluations = step + count, run.evaluations + count * pairs
+                step += count
+                run.spend(count * pairs)
         return solutions
 
 
@@ -84,7 +88,7 @@ def _tabu_steps(
         least = swaps.cost[0]
     location = swaps.location
     for step in range(done + 1, done + count + 1):
-        chosen, lowest, aspiration = (0, 0, 0), np.inf, least - swaps.cost[0]
+        chosen, lowest, aspiration = (0, 0, 0), np.inf, least - swaps.cost[0] - _ROUNDING * abs(least)
         for r in range(len(best)):
             for s in range(r):
                 delta = swaps.delta((r, s, 0))

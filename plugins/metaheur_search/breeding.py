@@ -1,10 +1,11 @@
 """The parts of a memetic algorithm."""
 
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
 
-from metaheur import Batch, Ints, Part, Population, Run, param
+from metaheur import Batch, Ints, Part, Population, Problem, Run, param
 
 
 class Crossover(Part):
@@ -24,8 +25,19 @@ class Crossover(Part):
             return run.problem.random_solutions(1, run.rng)
         first, second = run.rng.choice(len(members), 2, replace=False)
         run.memory.parents = [first]
-        cross = cross_groupings if run.problem.groups else cross_tours if run.problem.cyclic else cross_permutations
+        cross = _crossover_for(run.problem)
         return cross(members.solutions[first], members.solutions[second], run.rng)[None]
+
+
+def _crossover_for(problem: Problem) -> Callable[[Ints, Ints, np.random.Generator], Ints]:
+    if problem.groups:
+        return cross_groupings if problem.interchangeable_labels else cross_labels
+    return cross_tours if problem.cyclic else cross_permutations
+
+
+def cross_labels(first: Ints, second: Ints, rng: np.random.Generator) -> Ints:
+    """Uniform crossover: each item takes the label that one of its parents gives it."""
+    return np.where(rng.random(len(first)) < 0.5, first, second)
 
 
 def cross_permutations(first: Ints, second: Ints, rng: np.random.Generator) -> Ints:

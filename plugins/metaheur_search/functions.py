@@ -48,6 +48,9 @@ class Grouping(_CostFunction):
     """Your own cost function over the ways to give each item a label from 0 to labels - 1."""
 
     labels: int = param(..., "The number of groups. A group may stay empty.", ge=2, le=MAX_ITEMS)
+    interchangeable: bool = param(
+        False, "Whether labels are only names, as in clustering, so that crossover may rename them."
+    )
 
     @classmethod
     def examples(cls) -> list[tuple[dict[str, Any], Any]]:
@@ -56,3 +59,4 @@ class Grouping(_CostFunction):
     def load(self, data: Callable[[Ints], float]) -> None:
         super().load(data)
         self.groups = self.labels
+        self.interchangeable_labels = self.interchangeable

@@ -21,6 +21,8 @@ class Kick(Part):
         self.walker = Walker(run)
 
     def build(self, run: Run) -> Ints:
+        if not run.allowance(1):  # even loading may cost an evaluation
+            return run.memory.members.solutions.copy()
         self.walker.load(run.memory.members.solutions[0])
         self.walker.walk(_kick, _TRIES_A_MOVE * self.moves, self.moves)
         return self.walker.take_best()[None]

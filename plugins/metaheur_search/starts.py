@@ -4,11 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from metaheur import InputError, InputFile, Ints, Part, Run, param
+from metaheur import InputError, InputFile, Ints, Part, Problem, Run, param
 
 
 class Random(Part):
-    """Uniformly random solutions. As a constructor, this is random search."""
+    """Uniformly random solutions. As a constructor, this is random search.
+
+    Until it has found a feasible grouping, every second batch has groups of unequal sizes.
+    """
 
     count: int = param(1, "Solutions at a time.", ge=1, le=10_000)
 
@@ -17,7 +20,21 @@ class Random(Part):
         return np.concatenate([run.problem.random_solutions(count, run.rng) for count in counts])
 
     def build(self, run: Run) -> Ints:
-        return self.initialize(run)
+        solutions = self.initialize(run)
+        is_uniform = type(run.problem).random_solutions is Problem.random_solutions
+        if run.best.violation[0] > 0 and run.problem.groups and is_uniform and run.iteration % 2 == 0:
+            return np.array([_lopsided_grouping(run.problem, run.rng) for _ in solutions])
+        return solutions
+
+
+def _lopsided_grouping(problem: Problem, rng: np.random.Generator) -> Ints:
+    """One label gets a random share of the items.
+
+    Uniform groupings have groups of nearly one size, so that none may be feasible, as in a tight knapsack.
+    """
+    grouping = problem.random_solutions(1, rng)[0]
+    grouping[rng.random(problem.size) < rng.random()] = rng.integers(problem.groups or 1)
+    return grouping
 
 
 class Given(Part):
@@ -37,7 +54,8 @@ class Given(Part):
             raise InputError(f"{place}: {error}".replace(f"{place}: {place}", str(place))) from None
 
     def initialize(self, run: Run) -> Ints:
-        solutions = np.array([self.given], dtype=np.int32)
-        (objective,), (violation,) = run.problem.score(solutions)
-        run.metrics |= {"start_objective": objective, "start_feasible": violation == 0}
-        return solutions
+        return np.array([self.given], dtype=np.int32)
+
+    def finish(self, run: Run) -> None:
+        start = run.trace[0]
+        run.metrics |= {"start_objective": start.objective, "start_feasible": start.feasible}

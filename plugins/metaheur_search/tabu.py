@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from metaheur import Floats, Ints, Neighbourhood, Part, Run, Stream, below, param
 from metaheur_search.walker import Walker, remember
 
+_ROUNDING = 1e-12  # or a move back to the best solution could seem to beat it
+
 
 class Tabu(Part):
     """Makes the best of some sampled moves, even a worsening one. Items that were just moved may not move again."""
@@ -52,7 +54,12 @@ def _step(
     """A tabu move is allowed if it would beat the best solution so far. The last of `tabu_until` counts the steps."""
     tabu_until[-1] += 1
     now, (violation, cost) = tabu_until[-1], moves.standing()
-    aspiration = min(least_cost, record[1]) - cost if violation <= least_violation else -math.inf
+    if record[0] < least_violation or (record[0] == least_violation and record[1] < least_cost):
+        least_violation = record[0]
+        least_cost = record[1]
+    aspiration = -math.inf
+    if violation <= least_violation and cost < math.inf:
+        aspiration = least_cost - cost - _ROUNDING * abs(cost)
     chosen, least = (0, 0, 0), math.inf
     for _ in range(count):
         move = moves.draw(stream)

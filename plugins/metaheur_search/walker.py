@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from metaheur import Floats, Ints, Neighbourhood, Run, Stream, inline, specialise, uniform
+from metaheur import Floats, Ints, Move, Neighbourhood, Run, Stream, inline, specialise, uniform
 
 _MOVES_BETWEEN_ADAPTATIONS = 100
 _CHUNK = 20_000
@@ -19,13 +19,12 @@ class Walker:
 
     def __init__(self, run: Run) -> None:
         self.run = run
-        self.moves: Neighbourhood = run.problem.neighbourhood()
-        if run.budget.seconds and not isinstance(self.moves, tuple):  # in plain Python, even one move may take long
-            delta = self.moves.delta
-            self.moves.delta = lambda move: math.inf if run.out_of_time else delta(move)
+        moves = run.problem.neighbourhood()
+        self.is_compiled = isinstance(moves, tuple)
+        self.moves: Any = moves if self.is_compiled else _WithinBudget(moves, run)
         self.best = np.zeros(run.problem.size, np.int32)
         self.record = np.zeros(2)
-        self.chunk = _CHUNK if isinstance(self.moves, tuple) and not run.budget.seconds else _MOVES_BETWEEN_ADAPTATIONS
+        self.chunk = _CHUNK if self.is_compiled and not run.budget.seconds else _MOVES_BETWEEN_ADAPTATIONS
 
     def load(self, solution: Ints) -> None:
         specialise(_load, self.moves)(self.moves, solution, self.best, self.record)
@@ -41,8 +40,13 @@ class Walker:
         if not (count := self.run.allowance(count)):
             return 0
         before = self.run.seconds
+        evaluations_before = self.run.evaluations
         scored = specialise(search, self.moves)(self.moves, self.best, self.record, self.run.stream, count, *arguments)
-        self.run.evaluations += scored
+        if self.is_compiled:
+            self.run.spend(scored)
+        else:  # its calls of the problem's cost are counted already
+            calls = self.run.evaluations - evaluations_before
+            self.run.spend(max(0, scored - self.moves.take_skipped() - calls))
         if self.run.budget.seconds and count == self.chunk:  # what a move costs varies a millionfold between problems
             factor = 2 if self.run.seconds - before < _SECONDS_A_CHUNK else 0.5
             self.chunk = int(min(_CHUNK, max(_MOVES_BETWEEN_ADAPTATIONS, self.chunk * factor)))
@@ -53,24 +57,34 @@ class Walker:
         while count > 0 and (scored := self.walk(search, min(count, self.chunk), *arguments)):
             count -= scored
 
-    def typical_worsening(self) -> float:
-        """The median of some random moves' worsenings, as a scale for temperatures."""
-        deltas = np.zeros(min(1000, 10 * len(self.best)))
-        self.walk(_sample, len(deltas), deltas)
-        worsenings = deltas[np.isfinite(deltas) & (deltas > 0)]
-        return float(np.median(worsenings)) if len(worsenings) else 1.0
+
+class _WithinBudget:
+    """A neighbourhood in plain Python, where even one move may take long or call the cost several times."""
+
+    def __init__(self, moves: Neighbourhood, run: Run) -> None:
+        self._moves = moves
+        self._run = run
+        self._skipped = 0
+        for name in ("load", "store", "standing", "draw", "allows", "apply", "adapt"):
+            setattr(self, name, getattr(moves, name))
+
+    def delta(self, move: Move) -> float:
+        if self._run.allowance(1):
+            return self._moves.delta(move)
+        self._skipped += 1
+        return math.inf
+
+    def take_skipped(self) -> int:
+        """How many moves went unscored for lack of budget, since this was last asked."""
+        skipped = self._skipped
+        self._skipped = 0
+        return skipped
 
 
 def _load(moves: Neighbourhood, solution: Ints, best: Ints, record: Floats) -> None:
     moves.load(solution)
     moves.store(best)
     record[0], record[1] = moves.standing()
-
-
-def _sample(moves: Neighbourhood, best: Ints, record: Floats, stream: Stream, count: int, deltas: Floats) -> int:
-    for place in range(count):
-        deltas[place] = moves.delta(moves.draw(stream))
-    return count
 
 
 @inline

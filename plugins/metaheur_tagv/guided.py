@@ -32,7 +32,7 @@ class Guided(Part):
             for round_ in range(self.rounds):
                 count = run.allowance(max(30, 4 * len(layout)))
                 scored = _mend(moves, layout, round_ == 0, penalty * 2**round_, count, run.stream)
-                run.evaluations += scored
+                run.spend(scored)
                 if scored < count or not count:
                     break
         return solutions

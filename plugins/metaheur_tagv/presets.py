@@ -6,7 +6,7 @@ PAPER_ACO = {
     "constructor": {"name": "ants", "alpha": 1, "beta": 1},
     "repair": "neo",
     "improve": None,
-    "update": {"name": "ant-cycle", "rho": 0.5, "q": 100},
+    "update": {"name": "ant-cycle", "rho": 0.5, "q": 100, "ignore_constraints": True},
     "budget": {"iterations": 10_000, "convergence": True},
 }
 
@@ -15,7 +15,7 @@ DEFAULT = {
     "initializer": "random",
     "constructor": {"name": "crossover", "population": 6},
     "repair": "guided",
-    "improve": {"name": "anneal", "effort": 6, "hot": 0.6, "cold": 0.07},
+    "improve": {"name": "anneal", "effort": 6, "hot": 1.5, "cold": 0.07},
     "update": {"name": "survivors", "patience": 40},
     "budget": {"seconds": 2},
 }
@@ -25,7 +25,7 @@ ZONE_ANTS = {
     "initializer": "random",
     "constructor": {"name": "zones", "ants": 3},
     "repair": "guided",
-    "improve": {"name": "anneal", "effort": 4, "hot": 0.5, "cold": 0.08},
+    "improve": {"name": "anneal", "effort": 4, "hot": 1.25, "cold": 0.08},
     "update": {"name": "max-min", "rho": 0.6, "best_every": 2, "restart_after": 20},
     "budget": {"seconds": 2},
 }
@@ -35,7 +35,7 @@ EXACT = {
     "initializer": {"name": "random", "count": 40},
     "constructor": "exact",
     "repair": "guided",
-    "improve": {"name": "anneal", "effort": 15, "hot": 0.6, "cold": 0.07},
+    "improve": {"name": "anneal", "effort": 15, "hot": 1.5, "cold": 0.07},
     "budget": {"seconds": 60},
 }
 

@@ -39,6 +39,7 @@ MAX_LOOPS = 1_000
 class TandemLoops(Problem):
     """Groups a plant's machines into balanced tandem AGV loops. A setting that is not given comes from the plant."""
 
+    interchangeable_labels = True
     default_parts = {"repair": "guided"}
 
     loops: int | None = param(None, "Number of loops, L.", ge=1, le=MAX_LOOPS)
@@ -160,9 +161,11 @@ class TandemLoops(Problem):
         return new_moves(self.model)
 
     def random_solutions(self, count: int, rng: np.random.Generator) -> Ints:
-        if not self.model.rules.separate_zones:
-            return super().random_solutions(count, rng)
-        return np.array([random_zones(self.model, rng) for _ in range(count)])
+        """Layouts that are roughly balanced: zones that do not overlap, or else loops of equal size."""
+        if self.model.rules.separate_zones:
+            return np.array([random_zones(self.model, rng) for _ in range(count)])
+        equal_loops = np.arange(self.size, dtype=np.int32) % self.model.rules.loops
+        return rng.permuted(np.tile(equal_loops, (count, 1)), axis=1)
 
     def features(self) -> Any:
         """What KMeans clusters: the positions, or else the rows of the flows in both directions."""

@@ -86,7 +86,7 @@ class EdgeAssembly(Part):
             if not (wanted := run.allowance(self.children)):
                 break
             found = find_cycles(self.cycles, self.links[first], self.links[second], wanted, run.stream)
-            run.evaluations += found
+            run.spend(found)
             tour, work = tours[first].copy(), (self.parent, self.child, self.cycles)
             if found and _best_child(
                 search.metric, search.neighbours, *work, found, tour, self.links[first], self.all_links

@@ -36,7 +36,7 @@ class TourSearch:
         """Improve a tour in place, and say whether it got to the end. It passes over the edges of `settled`."""
         _begin(self.tour, self.queue, order, settled or self.tour, settled is None)
         while self.queue.ends[0] < self.queue.ends[1] and (count := run.allowance(_CHUNK)):
-            run.evaluations += _descend(self.metric, self.neighbours, self.tour, self.queue, self.three_edges, count)
+            run.spend(_descend(self.metric, self.neighbours, self.tour, self.queue, self.three_edges, count))
         order[:] = self.tour.order
         return bool(self.queue.ends[0] == self.queue.ends[1])
 

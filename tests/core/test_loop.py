@@ -1,9 +1,12 @@
+import json
 import random
+from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from metaheur import Batch, Part, Problem
+from metaheur import Batch, InputError, Part, Problem
 from support import GEARBOX, solve, untimed
 
 
@@ -92,10 +95,95 @@ def test_a_seed_fixes_the_result_and_global_random_state_is_untouched():
     assert (random.getstate(), np.random.get_state()[1].tolist()) == before
 
 
-def test_a_nan_score_fails_the_run():
-    class Broken(Ones):
-        def cost(self, solution):
-            return np.nan
+class Archive(Part):
+    """It has a length of 0, so Python takes it for false."""
 
-    with pytest.raises(ValueError, match="NaN"):
-        solve(False, Broken, {"initializer": Coins, "constructor": Coins}, iterations=1)
+    def __len__(self):
+        return 0
+
+    def repair(self, solutions, run):
+        run.metrics["repairs"] = run.metrics.get("repairs", 0) + 1
+        return solutions
+
+    def update(self, batch, run):
+        run.metrics["updates"] = run.metrics.get("updates", 0) + 1
+
+    def finish(self, run):
+        run.metrics["finished"] = True
+
+
+def test_a_part_of_length_0_is_not_skipped():
+    result = toss(iterations=5, parts={"repair": Archive, "update": Archive})
+    assert result.metrics == {"repairs": 6, "updates": 5, "finished": True}
+
+
+def test_only_a_part_that_asks_for_it_starts_when_the_initial_batch_spends_the_budget():
+    class Insistent(Archive):
+        always_starts = True
+
+    assert toss(evaluations=1, parts={"update": Archive}).metrics == {}
+    assert toss(evaluations=1, parts={"update": Insistent}).metrics == {"finished": True}
+
+
+def test_parts_finish_after_ctrl_c():
+    class Impatient(Archive):
+        def update(self, batch, run):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt) as interruption:
+        toss(iterations=5, parts={"update": Impatient})
+    assert interruption.value.result.stopped == "interrupted"
+    assert interruption.value.result.metrics == {"finished": True}
+
+
+def test_needs_are_met_by_what_load_sets():
+    class Sized(Archive):
+        needs = ("size",)
+
+    class Weighed(Archive):
+        needs = ("weights",)
+
+    assert toss(iterations=1, parts={"update": Sized}).metrics["updates"] == 1
+    with pytest.raises(InputError, match="has no 'weights'"):
+        toss(iterations=1, parts={"update": Weighed})
+
+
+def test_fractions_in_a_solution_are_not_cut_off_in_silence():
+    class Halves(Part):
+        def repair(self, solutions, run):
+            return solutions / 2
+
+    with pytest.raises(ValueError, match="whole numbers"):
+        toss(iterations=1, parts={"repair": Halves})
+
+
+def test_a_search_survives_an_error_in_describing_it(caplog):
+    class Careless(Ones):
+        def metrics(self, solution):
+            return {"mean": 1 / 0}
+
+        def describe(self, solution):
+            raise KeyError("name")
+
+        def summary(self, solution):
+            return ""
+
+    result = solve(False, Careless, {"initializer": Coins, "constructor": Coins}, iterations=0)
+    assert result.solution == {"labels": [0, 1] * 6}
+    assert "ZeroDivisionError" in caplog.text
+    assert "KeyError" in caplog.text
+
+
+def test_any_metric_becomes_strict_json():
+    class Curious(Archive):
+        def finish(self, run):
+            run.metrics |= {"set": {2, 1}, "third": Fraction(1, 4), "path": Path("a"), "nan": np.float32("nan")}
+
+    metrics = toss(iterations=0, parts={"repair": Curious}).metrics
+    assert json.loads(json.dumps(metrics, allow_nan=False)) == {
+        "repairs": 1,
+        "set": [1, 2],
+        "third": 0.25,
+        "path": "a",
+        "nan": None,
+    }

@@ -48,7 +48,19 @@ def test_every_preset_on_every_problem_that_it_claims(preset, problem):
         assert untimed(result) == untimed(solve(data, settings, preset, **options))
         assert metaheur.score(data, result.solution, settings, track=False).objective == pytest.approx(result.objective)
         assert result.evaluations <= 3000 + 100 * (problem == "tsp")
-        assert rank(result) <= rank(start) or not result.feasible
+        met = [(not point.feasible, -point.objective if result.maximize else point.objective) for point in result.trace]
+        assert rank(result) == pytest.approx(met[-1])
+        assert all(rank(result) <= point for point in met[:-1] if not point[0])
+
+
+@pytest.mark.parametrize("problem", [*FOUR, "permutation", "grouping"])
+@pytest.mark.parametrize("preset", ["default", "annealing", "tabu", "ils", "memetic", "mmas"])
+def test_every_search_beats_its_random_start(preset, problem):
+    data, settings = examples(problem)[-1]
+    start = solve(data, settings, "random-search", iterations=0, seed=9)
+    result = solve(data, settings, preset, start=start.solution, evaluations=3000)
+    assert result.feasible
+    assert rank(result) < rank(start)
 
 
 @pytest.mark.parametrize("problem", FOUR)

@@ -1,10 +1,10 @@
-from itertools import permutations
+from itertools import combinations, permutations
 
 import numpy as np
 import pytest
 
 import metaheur
-from support import SHARED, cli, needs_shared, solve, write
+from support import SHARED, begin, cli, needs_shared, solve, write
 
 TEXT = "3\n\n0 1 0\n0 0 2\n0 0 0\n\n0 3 5\n7 0 11\n13 17 0\n"
 
@@ -53,3 +53,53 @@ def test_rounding_noise_at_a_cost_of_zero_is_no_gain(seed):
     rng = np.random.default_rng(seed)
     a, b = rng.random((2, 8, 8)) * (rng.random((2, 8, 8)) < 0.15)
     assert solve((a, b), "qap", "ils", iterations=10, evaluations=10**6).stopped == "iterations"
+
+
+def plain_robust_tabu(a, b, order, steps):
+    """Taillard's rule, scoring from scratch. Returns the last assignment and the best."""
+
+    def cost(order):
+        return (a * b[np.ix_(order, order)]).sum()
+
+    best = order
+    left_at = {}
+    for step in range(steps):
+        allowed = []
+        for r, s in combinations(range(len(order)), 2):
+            swapped = order.copy()
+            swapped[[r, s]] = order[[s, r]]
+            both_return = all(left_at.get((facility, swapped[facility])) == step - 1 for facility in (r, s))
+            if not both_return or cost(swapped) < cost(best):
+                allowed.append((cost(swapped), r, s, swapped))
+        _, r, s, swapped = min(allowed)
+        left_at |= {(facility, order[facility]): step for facility in (r, s)}
+        order = swapped
+        best = min(best, order, key=cost)
+    return order, best
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_robust_tabu_walks_as_a_plain_version_does(seed, monkeypatch):
+    """A tenure of at most 1 leaves nothing to chance: a swap may not be taken back at once."""
+    monkeypatch.setattr("metaheur_qap.searches._LEAST_TENURE", 1)
+    monkeypatch.setattr("metaheur_qap.searches._SWAPS_A_CALL", 100)
+    a, b = np.random.default_rng(seed).random((2, 7, 7))
+    overrides = {"improve.steps": 13 / 7, "improve.tenure": 0.1, "budget.iterations": 1}
+    pipeline, run = begin((a, b), "qap", "default", overrides)
+    pipeline.improve.start(run)
+    (found,) = pipeline.improve.improve(np.arange(7, dtype=np.int32)[None], run)
+    last, best = plain_robust_tabu(a, b, np.arange(7), steps=13)
+    assert pipeline.improve.swaps.location.tolist() == last.tolist()
+    assert found.tolist() == best.tolist()
+    assert run.evaluations == 13 * 21
+
+
+def test_descent_ends_where_no_swap_gains():
+    a, b = np.random.default_rng(1).random((2, 12, 12))
+    pipeline, run = begin((a, b), "qap", "ils", {"budget.iterations": 1})
+    pipeline.improve.start(run)
+    for order in pipeline.improve.improve(run.problem.random_solutions(5, run.rng), run):
+        neighbours = np.tile(order, (66, 1))
+        for neighbour, (r, s) in zip(neighbours, combinations(range(12), 2), strict=True):
+            neighbour[[r, s]] = order[[s, r]]
+        assert run.problem.score(neighbours)[0].min() > run.problem.score(order[None])[0][0]

@@ -6,10 +6,7 @@ from hypothesis import strategies as st
 from metaheur_search.breeding import cross_groupings, cross_permutations, cross_tours
 from metaheur_search.walker import Walker, metropolis
 from support import begin, solve, write
-
-
-def displacement(order):
-    return abs(order - np.arange(len(order))).sum()
+from support.problems import displacement
 
 
 def agreement(labels):

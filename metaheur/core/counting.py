@@ -1,0 +1,99 @@
+"""Counts a search's evaluations: every call of the problem's `cost` or `score`, and the moves that kernels report."""
+
+from collections.abc import Callable
+from threading import get_ident
+from typing import Any, Self
+
+from metaheur.core.scores import refuse_nan
+
+COUNTED_METHODS = ("cost", "score")
+
+
+class EvaluationCounter:
+    """The evaluations of one run."""
+
+    def __init__(self) -> None:
+        self.total = 0
+        self.calls_since_report = 0
+        """Solutions that parts scored through the problem since they last reported any work."""
+        self.moves_counted_as_calls = 0
+        """Moves since the last report that a neighbourhood scored through the problem."""
+        self.scoring_threads: set[int] = set()
+        """A call inside another, such as `score` makes of `cost`, is no further evaluation."""
+
+    def report_moves(self, moves: int) -> None:
+        """Add the moves that a search scored, but for those that were counted as calls already."""
+        self.total += max(0, int(moves) - self.moves_counted_as_calls)
+        self.moves_counted_as_calls = 0
+        self.calls_since_report = 0
+
+    def report_total(self, total: int) -> None:
+        """Follow `run.evaluations += n`. A part that adds exactly the calls that it just made means those calls."""
+        added = total - self.total
+        if added == self.calls_since_report:
+            added = 0
+        self.report_moves(added)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        """A part's copy of the problem counts towards the same run."""
+        return self
+
+
+class CountedMethod:
+    """Stands in a problem's class for its `cost` or `score`, so that no caller gets past the counter."""
+
+    def __init__(self, name: str, definition: Any) -> None:
+        self.name = name
+        self.definition = definition
+
+    def __get__(self, problem: Any, owner: type | None = None) -> Any:
+        if problem is not None and self.name in problem.__dict__:
+            value = problem.__dict__[self.name]
+            is_searching = problem.evaluation_counter is not None
+            return _CountedCall(problem, self.name, value) if is_searching and callable(value) else value
+
+        value = self.definition
+        if hasattr(type(value), "__get__"):
+            value = value.__get__(problem, owner)
+        if problem is None or not callable(value):
+            return value
+        return _CountedCall(problem, self.name, value)
+
+    def __set__(self, problem: Any, value: Any) -> None:
+        """`load` may set a function, or even an array, under the method's name."""
+        problem.__dict__[self.name] = value
+
+
+class _CountedCall:
+    __slots__ = ("method", "name", "problem")
+
+    def __init__(self, problem: Any, name: str, method: Callable[..., Any]) -> None:
+        self.problem = problem
+        self.name = name
+        self.method = method
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        counter = self.problem.evaluation_counter
+        thread = get_ident()
+        if counter is None or thread in counter.scoring_threads:
+            return self.method(*arguments, **keywords)
+
+        counter.scoring_threads.add(thread)
+        try:
+            scores = self.method(*arguments, **keywords)
+        finally:
+            counter.scoring_threads.discard(thread)
+
+        given = arguments[0] if arguments else next(iter(keywords.values()))
+        solutions = given if self.name == "score" else [given]
+        counter.total += len(solutions)
+        counter.calls_since_report += len(solutions)
+        if self.name == "score":
+            refuse_nan(solutions, *scores)
+        else:
+            refuse_nan(solutions, scores)
+        return scores
+
+    def __getattr__(self, name: str) -> Any:
+        """The method's own attributes, by which Numba also knows a compiled one."""
+        return getattr(object.__getattribute__(self, "method"), name)

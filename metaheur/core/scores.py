@@ -1,0 +1,80 @@
+"""What a problem's scores mean: infinity forbids a solution, NaN is an error, and slack is no violation."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from metaheur.core.arrays import Floats, Ints
+from metaheur.core.batch import Batch
+from metaheur.core.kernels import kernel
+
+FORBIDDEN = "forbidden"
+"""The name under which a result lists the violation of having an infinite cost."""
+
+_ITEMS_SHOWN = 200
+
+
+def scored_batch(problem: Any, solutions: Ints) -> Batch:
+    """Score the solutions. A forbidden one gets an infinite cost and an infinite violation, and so ranks last."""
+    objective, violation = _as_arrays(problem.score(solutions), len(solutions))
+    cost = -objective if problem.maximize else objective
+    if _are_ordinary(objective, violation):
+        return Batch(solutions, cost, violation)
+
+    refuse_nan(solutions, objective, violation)
+    if not problem.maximize and (objective == -np.inf).any():
+        culprit = _shown(solutions[objective.argmin()])
+        raise ValueError(f"the cost is -inf, which nothing could beat (use inf to forbid), for the solution {culprit}")
+    forbidden = np.isinf(objective) | (violation == np.inf)
+    return Batch(solutions, np.where(forbidden, np.inf, cost), np.where(forbidden, np.inf, np.maximum(violation, 0)))
+
+
+def refuse_nan(solutions: Any, objective: Any, violation: Any = 0.0) -> None:
+    """Raise a ValueError that names the first solution with a NaN among its scores."""
+    for name, values in (("cost", objective), ("violation", violation)):
+        is_nan = np.not_equal(values, values)
+        if np.count_nonzero(is_nan):
+            row = np.argwhere(np.atleast_1d(is_nan))[0, 0]
+            raise ValueError(f"the {name} is NaN for the solution {_shown(solutions[row])}")
+
+
+def broken_constraints(amounts: Mapping[str, Any]) -> dict[str, float]:
+    """The constraints whose amount is not 0 or below. An array stands for several constraints of one name."""
+    broken = {}
+    for name, amount in amounts.items():
+        if not np.isscalar(amount):
+            amount = np.maximum(amount, 0).sum()
+        if amount > 0 or math.isnan(amount):
+            broken[name] = amount
+    return broken
+
+
+def _as_arrays(scores: Any, rows: int) -> tuple[Floats, Floats]:
+    objective = np.ascontiguousarray(scores[0], dtype=np.float64)
+    violation = np.ascontiguousarray(scores[1], dtype=np.float64)
+    if violation.ndim == 2:  # a column for each constraint
+        violation = np.maximum(violation, 0).sum(axis=1)
+    if objective.shape != (rows,) or violation.shape != (rows,):
+        raise ValueError(
+            f"score must return an objective and a violation for each of its {rows} solutions, "
+            f"not arrays of the shapes {objective.shape} and {violation.shape}"
+        )
+    return objective, violation
+
+
+@kernel(allocates=False)
+def _are_ordinary(objective: Floats, violation: Floats) -> bool:
+    """Whether all scores are finite and no violation is negative. It is compiled since every batch passes here."""
+    ordinary = True
+    for row in range(len(objective)):
+        ordinary &= math.isfinite(objective[row]) and 0 <= violation[row] < math.inf
+    return ordinary
+
+
+def _shown(solution: Any) -> str:
+    items = np.ravel(solution).tolist()
+    if len(items) <= _ITEMS_SHOWN:
+        return str(items)
+    return f"of {len(items):,} items that begins {items[:_ITEMS_SHOWN]}"
