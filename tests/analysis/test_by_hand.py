@@ -105,3 +105,19 @@ def test_friedman_on_one_order_everywhere():
     # The rank sums are 3, 6 and 9, so χ² = 6.
     tests = run_tests(table(a=[1] * 3, b=[2] * 3, c=[3] * 3), intervals=False)
     assert tests.friedman_p == pytest.approx(math.exp(-6 / 2))
+
+
+def test_tied_instances_take_up_no_ranks():
+    # Of the ranks 1 to 4, a loses rank 3. Five of the 16 patterns of signs have a sum of 3 or less.
+    (pair,) = run_tests(table(a=[*[100] * 7, 103, 100], b=[*[100] * 5, 101, 102, 100, 104]), intervals=False).pairs
+    assert pair.p == 2 * 5 / 16
+
+
+def test_runs_that_all_tie_have_p_of_1():
+    (pair,) = run_tests(runs_of({("a", "i"): [5] * 3, ("b", "i"): [5] * 2}), intervals=False).pairs
+    assert (pair.p, pair.a12) == (1, 0.5)
+
+
+def test_a12_with_unequal_numbers_of_runs():
+    (pair,) = run_tests(runs_of({("a", "i"): [1, 5, 2], ("b", "i"): [3]}), intervals=False).pairs
+    assert pair.a12 == pytest.approx(2 / 3)
