@@ -62,6 +62,6 @@ def test_a_journal_from_a_later_release_is_refused_and_a_damaged_line_is_passed_
     journal.write_text(text.replace('"kind":"run"', "?", 1))
     assert len(metaheur.results("experiment")) == 3
     assert "is damaged" in caplog.text
-    journal.write_text(text.replace('"format":1', '"format":2'))
+    journal.write_text(text.replace('"format":1', '"format":99'))
     with pytest.raises(InputError, match="Upgrade metaheur"):
         metaheur.results("experiment")

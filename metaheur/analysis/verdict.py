@@ -9,6 +9,7 @@ import numpy as np
 
 from metaheur.analysis.runs import Runs
 from metaheur.analysis.statistics import ALPHA, Tests
+from metaheur.core.budget import TOLERATED_OVERRUN
 
 _UNEQUAL = 1.5
 
@@ -68,7 +69,7 @@ def _method(runs: Runs, tests: Tests) -> str:
 
 
 def cautions(runs: Runs, tests: Tests) -> list[str]:
-    return [*_on_power(runs, tests), *_on_runs(runs), *_on_budgets(runs)]
+    return [*_on_power(runs, tests), *_on_runs(runs), *_on_budgets(runs), *_on_overruns(runs)]
 
 
 def _on_power(runs: Runs, tests: Tests) -> Iterator[str]:
@@ -123,3 +124,10 @@ def _on_budgets(runs: Runs) -> Iterator[str]:
         if len(ratios) and (ratios > _UNEQUAL).all():
             spent = listed(f"{ratio:.3g} times the {name}" for name, ratio in ratios.items())
             yield f"The budgets may be unequal: one algorithm spent {spent} of another."
+
+
+def _on_overruns(runs: Runs) -> Iterator[str]:
+    limits = runs.frame.budget.str.extract(r"evaluations=(\d+)", expand=False).astype(float)
+    spent = (runs.frame.evaluations / limits).groupby(runs.frame.algorithm, sort=False).max()
+    for name, share in spent[spent > TOLERATED_OVERRUN].items():
+        yield f"{name} made up to {share:.3g} times the evaluations of its budget, which gives it an unfair advantage."

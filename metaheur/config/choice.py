@@ -16,6 +16,7 @@ from metaheur.core.part import Part, parameters
 from metaheur.core.problem import Problem
 from metaheur.core.result import plain
 from metaheur.core.roles import METHOD_OF_ROLE
+from metaheur.core.scalars import as_declared
 from metaheur.core.scripts import load_from_script
 
 
@@ -32,6 +33,8 @@ class Choice:
     params: Mapping[str, Any] = field(default_factory=dict)
     given: Mapping[str, Any] = field(default_factory=dict, compare=False)
     """The parameters that were set, as they were before validation."""
+    spelt: frozenset[str] = field(default=frozenset(), compare=False)
+    """The parameters that were last set under their own names, and not under an alias."""
 
     @classmethod
     def named(cls, role: str, name: object, problem: str | None, base: Path) -> Self:
@@ -80,15 +83,17 @@ class Choice:
         if self.is_missing:
             return replace(self, given={**self.given, **params})
         kind = self.load_class()
+        names = set(params)
         try:
-            params = kind.with_persistence(params)
+            params = kind.with_persistence(as_declared(dict(params), kind))
         except InputError as error:
             raise InputError(f"{self.role}: {error}") from None
         for key, value in params.items():
             declared = kind.model_fields[key].annotation if key in kind.model_fields else None
             if isinstance(value, str | Path) and InputFile in (declared, *get_args(declared)):
                 params[key] = InputFile.open(base / Path(value).expanduser())
-        return replace(self, params={**self.params, **params}, given={**self.given, **params})
+        spelt = self.spelt.difference(params) | names.intersection(params)
+        return replace(self, params={**self.params, **params}, given={**self.given, **params}, spelt=spelt)
 
     def resolved(self) -> Self:
         """Checked, and with every default written out."""

@@ -13,7 +13,8 @@ from metaheur.config.campaign import MAX_RUNS, Campaign, check_jobs, renamed
 from metaheur.config.identity import run_id
 from metaheur.config.instances import find_instances, labelled
 from metaheur.config.job import Instance, Job
-from metaheur.config.overrides import with_overrides
+from metaheur.config.overrides import as_taken, with_overrides
+from metaheur.config.persistence import warn_of_low_persistence
 from metaheur.config.setup import errors_in
 from metaheur.core.errors import InputError
 from metaheur.core.settings import Settings
@@ -51,6 +52,7 @@ class Experiment(Campaign, _Grid):
                         cells.append(self._cell(label, spec, dict(zip(grid, point, strict=True)), instance, settings))
             if len({cell.setup.problem.name for cell in cells}) > 1:
                 raise InputError("instances: these files are for different problems. An experiment has one")
+        warn_of_low_persistence(cell.setup for cell in cells)
         return Plan(cells, self.seeds, check_jobs(cells))
 
     def _split_grid(self, label: str, spec: Any) -> tuple[Any, dict[str, list[Any]]]:
@@ -68,6 +70,7 @@ class Experiment(Campaign, _Grid):
     def _cell(self, label: str, spec: Any, point: dict[str, Any], instance: Instance, settings: dict[str, Any]) -> Job:
         setup = self.with_last_layer(self.start_setup(spec, instance).with_layer({"problem": settings}, self.base))
         setup = setup.with_layer(with_overrides({"budget": setup.budget}, point), self.base).resolved()
+        point = {key: as_taken(setup, key, value) for key, value in point.items()}
         # Other problem settings make another instance, not another algorithm: their objectives do not compare.
         of_problem = {key: value for key, value in point.items() if key.startswith("problem.")}
         of_algorithm = {key: value for key, value in point.items() if key not in of_problem}

@@ -10,6 +10,7 @@ from metaheur.config.python_objects import PythonObject, is_object_file
 from metaheur.config.setup import Setup, errors_in
 from metaheur.core import registry
 from metaheur.core.budget import Budget
+from metaheur.core.compiled import refresh_compiled
 from metaheur.core.errors import InputError
 from metaheur.core.files import InputFile
 from metaheur.core.problem import Problem
@@ -77,6 +78,7 @@ class Job:
         return fingerprint([self.setup.identity(), self.instance.digest])
 
     def load_problem(self) -> Problem:
+        refresh_compiled(self.instance.source)
         problem: Problem = self.setup.problem.build()
         with errors_in(self.instance.path):
             problem.load(self._read(problem) if self.instance.path else self.instance.source)

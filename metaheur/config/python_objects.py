@@ -23,7 +23,7 @@ from metaheur.core import registry
 from metaheur.core.errors import InputError
 from metaheur.core.files import InputFile
 from metaheur.core.part import Part, parameters
-from metaheur.core.scalars import as_declared
+from metaheur.core.scalars import SPELT_TYPES, as_declared
 
 PYTHON_VERSION = f"{sys.implementation.name} {sys.version_info.major}.{sys.version_info.minor}"
 _FILE_NAME = re.compile(r"\w+-[0-9a-f]{12}\.py")
@@ -187,7 +187,7 @@ def _is_scalar(leaf: Any) -> bool:
         leaf = leaf.item()
     if type(leaf) is float:
         return math.isfinite(leaf)
-    return leaf is None or type(leaf) in (bool, int, str) or isinstance(leaf, Path | InputFile)
+    return leaf is None or type(leaf) in (bool, int, str, *SPELT_TYPES) or isinstance(leaf, Path | InputFile)
 
 
 def _is_mapping(node: Any) -> bool:

@@ -14,7 +14,8 @@ from metaheur.core.errors import brief
 from metaheur.core.files import InputFile
 from metaheur.core.settings import Settings
 
-CONFIG_VERSION = 1
+CONFIG_VERSION = 2
+_READABLE_VERSIONS = (1, 2)
 
 
 class Origin(Settings):
@@ -38,8 +39,8 @@ def read_config(file: InputFile) -> Config:
     document = read_settings(file)
     if not isinstance(document, dict):
         raise file.error("should be a mapping of keys to values")
-    if (version := document.pop("version", CONFIG_VERSION)) != CONFIG_VERSION:
-        raise file.error(f"has format version {brief(version)}, and this release of metaheur reads {CONFIG_VERSION}")
+    if (version := document.pop("version", CONFIG_VERSION)) not in _READABLE_VERSIONS:
+        raise file.error(f"has format version {brief(version)}, and this release reads up to {CONFIG_VERSION}")
     folder = file.path.parent
     if "saved" in document:
         return _restored(document, folder, Origin.checked(document.pop("saved"), f"{file.path}: saved"))

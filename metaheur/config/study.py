@@ -10,6 +10,7 @@ from pydantic import Field
 from metaheur.config.campaign import MAX_RUNS, Campaign, check_jobs
 from metaheur.config.instances import Instances, find_instances
 from metaheur.config.job import Instance, Job
+from metaheur.config.persistence import warn_of_low_persistence
 from metaheur.config.setup import Setup, errors_in
 from metaheur.config.space import Space
 from metaheur.core.errors import InputError
@@ -48,6 +49,7 @@ class Study(Campaign):
                     "test_instances: %s is among the instances too, so the test is not on unseen ones.", names[0]
                 )
             start = training[0].start
+            warn_of_low_persistence([start])
             space = Space.parse(self.space, start, self.base)
             probes = list(space.probes(start))
             self._check_size(len(training) * len(self.seeds))

@@ -28,3 +28,6 @@ class Budget(Settings):
 
 
 SURE_LIMITS = ("seconds", "iterations", "evaluations", "stagnation")
+
+TOLERATED_OVERRUN = 1.05
+"""A run that makes more than this multiple of its evaluations is pointed out."""

@@ -1,5 +1,6 @@
 """The one loop. Every algorithm is this loop with other parts."""
 
+import logging
 from collections.abc import Callable
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from metaheur.core.arrays import Ints
 from metaheur.core.roles import Pipeline, Staged
 from metaheur.core.run import Run
+
+log = logging.getLogger("metaheur")
 
 
 def search(pipeline: Pipeline, run: Run, watch: Callable[[Run], None] | None = None) -> str:
@@ -20,9 +23,21 @@ def search(pipeline: Pipeline, run: Run, watch: Callable[[Run], None] | None = N
         if not run.trace:
             raise
         reason = "interrupted"
-    for part in started:
-        part.finish(run)
+    for part in (pipeline.constructor, pipeline.update):
+        if part is not None and part.always_starts and not any(part is other for other in started):
+            part.start(run)
+            started.append(part)
+    for started_part in started:
+        _finish(started_part, run)
     return str(reason)
+
+
+def _finish(part: Staged, run: Run) -> None:
+    """The search is done, and is worth more than what a part has to add to it."""
+    try:
+        part.finish(run)
+    except Exception as error:
+        log.warning("%s.finish failed, so its figures may be missing: %r", type(part).__name__, error)
 
 
 def _initialize(pipeline: Pipeline, run: Run, started: list[Staged]) -> None:
@@ -38,9 +53,10 @@ def _initialize(pipeline: Pipeline, run: Run, started: list[Staged]) -> None:
     if refines and run.allowance(1):
         run.evaluate(_refine(pipeline, solutions, run))
 
-    goes_on = run.stop_reason() is None
+    if run.stop_reason():
+        return
     for later_part in (pipeline.constructor, pipeline.update):
-        if later_part is not None and (goes_on or later_part.always_starts):
+        if later_part is not None:
             later_part.start(run)
             started.append(later_part)
 

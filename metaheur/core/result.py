@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 
 from metaheur.core.arrays import Ints
+from metaheur.core.budget import TOLERATED_OVERRUN
 from metaheur.core.problem import Problem
 from metaheur.core.run import Run, TracePoint
 from metaheur.core.scores import FORBIDDEN, broken_constraints, refuse_nan, scored_batch
 
 MAX_TRACE_POINTS = 200
-_TOLERATED_OVERRUN = 1.05
 
 log = logging.getLogger("metaheur")
 
@@ -114,7 +114,7 @@ def _metrics(problem: Problem, solution: Ints) -> dict[str, Any]:
 
 def _note_overrun(run: Run) -> None:
     limit = run.budget.evaluations
-    if limit and run.evaluations > _TOLERATED_OVERRUN * limit + 1:
+    if limit and run.evaluations > TOLERATED_OVERRUN * limit:
         run.notes.append(
             f"The run made {run.evaluations:,} evaluations, past its budget of {limit:,}. "
             "A part keeps to the budget by asking run.allowance before it scores."

@@ -136,7 +136,13 @@ def _watched_run(job: Job, role: str) -> list[Any]:
         return returned
 
     setattr(part, METHOD_OF_ROLE[role], checked)
+    # The loop forgives an error in `finish`, so the check calls it.
+    finish = part.finish
+    calls_of_finish: list[Any] = []
+    part.finish = calls_of_finish.append
     search(pipeline, run, lambda run: history.append(run.batch.solutions.tolist()))
+    if calls_of_finish:
+        finish(run)
     return [history, run.best.solutions.tolist()]
 
 
@@ -162,6 +168,7 @@ def _check_problem(job: Job) -> None:
         _require(np.allclose(alone, (violation, cost)), "a row must score the same alone as in a batch")
         named = broken_constraints(problem.violations(solution))
         _require(cost == np.inf or bool(named) == (violation > 0), "violations must name what score finds broken")
+        problem.metrics(solution)
         described = json.loads(json.dumps(plain(problem.describe(solution))))
         parsed = scored_batch(problem, problem.parse(described)[None]).key()
         _require(np.allclose(parsed, (violation, cost)), "parse must undo describe")

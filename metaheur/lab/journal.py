@@ -19,7 +19,9 @@ from metaheur.config.python_objects import map_leaves
 from metaheur.core.errors import InputError
 from metaheur.lab.secrets import redact
 
-FORMAT = 1
+FORMAT = 2
+_READABLE_FORMATS = (1, 2)
+"""Format 2 only adds to format 1, so a record of format 1 migrates as it is."""
 JOURNAL_FILE = "journal.jsonl"
 _LINE_START = b'{"format":'
 
@@ -84,6 +86,7 @@ class Journal:
     def append(self, record: Record) -> Record:
         """The record is on the disk when this returns."""
         record = {"format": FORMAT, **record, "written": time.time()}
+        record["format"] = FORMAT  # also where an earlier release's record is written again
         line = _line(record)
         if b"://" in line:
             record = without_passwords(record)
@@ -121,9 +124,9 @@ class Journal:
             raise InputError(f"{self.path}: is not a journal of metaheur. Move it, or choose another --workspace")
 
     def _check_format(self, record: Record, line: int) -> None:
-        if record["format"] != FORMAT:
+        if record["format"] not in _READABLE_FORMATS:
             raise InputError(
-                f"{self.path}, line {line}: has format {record['format']}, and this release reads {FORMAT}. "
+                f"{self.path}, line {line}: has format {record['format']}, and this release reads up to {FORMAT}. "
                 "Upgrade metaheur"
             )
 

@@ -11,7 +11,8 @@ from typing import Any
 
 from metaheur.config.campaign import check_jobs
 from metaheur.config.job import Instance, Job
-from metaheur.config.overrides import MAX_SWEEP
+from metaheur.config.overrides import MAX_SWEEP, as_taken
+from metaheur.config.persistence import warn_of_low_persistence
 from metaheur.config.single import single_job
 from metaheur.core.errors import InputError
 from metaheur.core.loop import search
@@ -66,6 +67,7 @@ def solve(
     if start is not None:
         given["initializer"] = {"name": "given", "solution" if isinstance(start, Mapping) else "file": start}
     job = single_job(Instance.of(instance), problem, algorithm, {**(overrides or {}), **given}, seed)
+    warn_of_low_persistence([job.setup])
     return _solve_job(job, track, workspace)
 
 
@@ -105,8 +107,12 @@ def sweep(
     if not 1 <= len(values) <= MAX_SWEEP or any(isinstance(value, list | dict) for value in values):
         raise InputError(f"{key}: a sweep takes from 1 to the limit of {MAX_SWEEP:,} plain values")
     source, given = Instance.of(instance), {**(overrides or {}), **_budget(seconds, iterations, evaluations)}
-    jobs = {value: single_job(source, problem, algorithm, given | {key: value}, seed) for value in values}
+    jobs = {}
+    for value in values:
+        job = single_job(source, problem, algorithm, given | {key: value}, seed)
+        jobs[as_taken(job.setup, key, value)] = job
     check_jobs(jobs.values())
+    warn_of_low_persistence(job.setup for job in jobs.values())
     return _solve_each(key, jobs, track, workspace)
 
 

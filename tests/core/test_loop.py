@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from metaheur import Batch, InputError, Part, Problem
+from metaheur import Batch, ConformanceError, InputError, Part, Problem, check
 from support import GEARBOX, solve, untimed
 
 
@@ -134,6 +134,30 @@ def test_parts_finish_after_ctrl_c():
         toss(iterations=5, parts={"update": Impatient})
     assert interruption.value.result.stopped == "interrupted"
     assert interruption.value.result.metrics == {"finished": True}
+
+
+def test_a_part_that_always_starts_does_so_after_ctrl_c_in_the_initial_batch():
+    class Impatient(Part):
+        def repair(self, solutions, run):
+            raise KeyboardInterrupt
+
+    class Insistent(Archive):
+        always_starts = True
+
+    with pytest.raises(KeyboardInterrupt) as interruption:
+        toss(iterations=5, parts={"repair": Impatient, "update": Insistent})
+    assert interruption.value.result.metrics == {"finished": True}
+
+
+def test_an_error_in_finish_loses_no_search_and_fails_the_check(caplog):
+    class Clumsy(Archive):
+        def finish(self, run):
+            raise KeyError("total")
+
+    assert toss(iterations=5, parts={"update": Clumsy}).iterations == 5
+    assert "Clumsy.finish failed" in caplog.text
+    with pytest.raises(ConformanceError, match="KeyError"):
+        check("update", Clumsy, "permutation")
 
 
 def test_needs_are_met_by_what_load_sets():

@@ -97,7 +97,7 @@ def test_a_dry_run_gives_the_size_and_the_duration_and_writes_nothing(tmp_path):
         ({"grid": {"update.rho": [0.5, 7]}}, "algorithms.ants: update.rho: should be less than 1, not 7"),
         ({"grid": {"update.rho": [0.5, 0.5]}}, "twice"),
         ({"grid": {"problem.loops": [2, 7]}}, "a.yaml: 12 machines cannot fill 7 loops"),
-        ({"version": 2}, "format version 2"),
+        ({"version": 99}, "format version 99"),
     ],
 )
 def test_the_whole_plan_is_checked_before_the_first_run(changes, cause, tmp_path):

@@ -42,6 +42,16 @@ class Gate(Part):
     def improve(self, solutions, run):
         return solutions
 """
+KILL_AT_FIRST_ARTIFACT = """
+import os, sys
+
+def kill_courier_and_command(event, arguments):
+    if event == "open" and "mlartifacts" in str(arguments[0]):
+        os.kill(os.getppid(), 9)
+        os.kill(os.getpid(), 9)
+
+sys.addaudithook(kill_courier_and_command)
+"""
 SEEDS = 8
 
 
@@ -126,8 +136,8 @@ def test_an_experiment_that_is_stopped_resumes_without_loss(blow, config, expect
 
 def test_a_kill_in_the_middle_of_delivery_leaves_no_run_doubled_or_running(config, workspace):
     metaheur.run("e.yaml", workers=1, track=False)
-    dying = "import os, mlflow, metaheur\n"
-    dying += "mlflow.MlflowClient.log_artifacts = lambda *_: os.kill(os.getpid(), 9)\nmetaheur.sync()"
+    hook = write("hook/sitecustomize.py", KILL_AT_FIRST_ARTIFACT).parent.absolute()
+    dying = f"import sys, metaheur; sys.path.insert(0, {str(hook)!r}); metaheur.sync()"
     assert subprocess.run([sys.executable, "-c", dying]).returncode == -9
     assert "RUNNING" in {run.info.status for run in tracked(workspace, kind=None)}
     metaheur.solve(GEARBOX, iterations=1)  # any tracked command

@@ -17,6 +17,7 @@ from metaheur.lab.tuning.distributions import for_storage
 from metaheur.lab.tuning.trials import Trial
 
 OPTUNA_FILE = "optuna.log"
+_LINE_START = b'{"op_code"'
 _STATES = {
     "complete": TrialState.COMPLETE,
     "pruned": TrialState.PRUNED,
@@ -82,8 +83,11 @@ def _value(trial: Trial) -> float | None:
 
 def _journal_storage(path: Path) -> JournalStorage:
     """A killed process may have left the file's lock, or half a line."""
-    Path(f"{path}.lock").unlink(missing_ok=True)
     if path.exists():
         with path.open("rb+") as file:
-            file.truncate(file.read().rfind(b"\n") + 1)
+            content = file.read()
+            if not _LINE_START.startswith(content[: len(_LINE_START)].rstrip(b"\0")):
+                raise InputError(f"{path}: is not a journal of Optuna. Move it, or choose another --workspace")
+            file.truncate(content.rfind(b"\n") + 1)
+    Path(f"{path}.lock").unlink(missing_ok=True)
     return JournalStorage(JournalFileBackend(str(path), JournalFileOpenLock(str(path))))

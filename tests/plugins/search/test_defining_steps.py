@@ -30,7 +30,7 @@ class Flips:
 
     def draw(self, stream):
         bit = next(self.turns)
-        return bit, bit, 0
+        return bit, self.problem.partners.get(bit, bit), 0
 
     def delta(self, move):
         after = self.bits.copy()
@@ -59,7 +59,8 @@ class Landscape(Problem):
         self.value = data["value"]
         self.excess = data.get("excess", lambda bits: 0.0)
         self.barred = data.get("barred", ())
-        self.penalty = 1e6
+        self.partners = data.get("partners", {})
+        self.penalty = data.get("penalty", 1e6)
         self.flips = []
         self.offers = 0
         self.adaptations = 0
@@ -126,6 +127,22 @@ class TestTabu:
             flips = tabu(plateau, steps=9, tenure=3, seed=seed)[1].flips
             waits.add(flips.index(0, 1) - 1)
         assert waits == {3, 4, 5, 6}
+
+    @pytest.mark.parametrize("partners", [{0: 1}, {1: 0}])
+    def test_a_move_is_tabu_for_the_whole_tenure_if_either_of_its_items_is(self, partners):
+        for seed in range(8):
+            assert tabu(weighted(1, 2, 3) | {"partners": partners}, steps=2, tenure=1, seed=seed)[1].flips == [0, 2]
+
+    def test_a_tabu_move_of_two_items_waits_for_the_first_as_well(self):
+        for seed in range(8):
+            landscape = weighted(2, 1, 3, 9) | {"partners": {1: 0, 0: 3}}
+            assert tabu(landscape, steps=2, tenure=1, seed=seed)[1].flips == [1, 2]
+
+    def test_an_infeasible_solution_neither_aspires_nor_raises_the_bar(self):
+        table = {"0000": 0, "1000": -9, "1100": 2, "0100": -1, "1110": 3}
+        landscape = {"size": 4, "value": by_table(table), "penalty": 0}
+        assert tabu(landscape | {"excess": by_table({"1000": 1}, 0)}, steps=3, tenure=3)[1].flips == [0, 1, 0]
+        assert tabu(landscape | {"excess": by_table({"1000": 1, "1100": 1}, 0)}, 3, tenure=3)[1].flips == [0, 1, 2]
 
     def test_it_makes_no_move_that_the_neighbourhood_bars(self):
         assert tabu(weighted(1, 2, 3) | {"barred": {0, 1}}, steps=2, tenure=1)[1].flips == [2]
@@ -245,6 +262,11 @@ class TestIteratedLocalSearch:
         run.memory = Incumbent(run.evaluate(np.array([[0, 0, 0, 0, 0, 1]], np.int32)))
         assert part.build(run).tolist() == [[1, 0, 0, 1, 1, 1]]
         assert run.problem.offers == 5
+
+    def test_a_kick_gives_up_after_20_tries_a_move(self):
+        part, run = started("constructor", {"name": "kick", "moves": 3}, weighted(1) | {"barred": {0}})
+        assert part.build(run).tolist() == [[0]]
+        assert run.problem.offers == 60
 
     def test_accept_takes_what_is_no_worse_and_anything_once_its_patience_is_spent(self):
         part, run = accepting(patience=2)
