@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import metaheur
+from metaheur_qap import searches
 from support import SHARED, begin, cli, needs_shared, solve, write
 
 TEXT = "3\n\n0 1 0\n0 0 2\n0 0 0\n\n0 3 5\n7 0 11\n13 17 0\n"
@@ -92,6 +93,28 @@ def test_robust_tabu_walks_as_a_plain_version_does(seed, monkeypatch):
     assert pipeline.improve.swaps.location.tolist() == last.tolist()
     assert found.tolist() == best.tolist()
     assert run.evaluations == 13 * 21
+
+
+def test_robust_tabu_draws_each_tenure_up_to_its_share_of_the_facilities(monkeypatch):
+    tabu_steps = searches._tabu_steps
+    tenures = set()
+
+    def watched(swaps, best, least, tabu_until, *others):
+        least = tabu_steps(swaps, best, least, tabu_until, *others)
+        tenures.update(tabu_until[tabu_until > 0] - 1)  # after step 1
+        return least
+
+    monkeypatch.setattr(searches, "_tabu_steps", watched)
+    instance = np.random.default_rng(1).random((2, 10, 10))
+    solve(instance, "qap", "default", overrides={"improve.steps": 0.1, "improve.tenure": 0.5}, iterations=30)
+    assert tenures == {1, 2, 3, 4, 5}
+
+
+@pytest.mark.parametrize("improve", ["robust-tabu", "local-search"])
+@pytest.mark.parametrize("budget", [30, 100, 1000])
+def test_searches_over_all_swaps_keep_to_the_budget(improve, budget):
+    instance = np.random.default_rng(1).random((2, 10, 10))
+    assert solve(instance, "qap", "default", overrides={"improve": improve}, evaluations=budget).evaluations == budget
 
 
 def test_descent_ends_where_no_swap_gains():

@@ -139,8 +139,8 @@ class TestTabu:
             assert tabu(landscape, steps=2, tenure=1, seed=seed)[1].flips == [1, 2]
 
     def test_an_infeasible_solution_neither_aspires_nor_raises_the_bar(self):
-        table = {"0000": 0, "1000": -9, "1100": 2, "0100": -1, "1110": 3}
-        landscape = {"size": 4, "value": by_table(table), "penalty": 0}
+        table = {"0000": 0, "1000": -5, "1100": 2, "0100": -1, "1110": 3}
+        landscape = {"size": 4, "value": by_table(table), "penalty": 4}
         assert tabu(landscape | {"excess": by_table({"1000": 1}, 0)}, steps=3, tenure=3)[1].flips == [0, 1, 0]
         assert tabu(landscape | {"excess": by_table({"1000": 1, "1100": 1}, 0)}, 3, tenure=3)[1].flips == [0, 1, 2]
 
@@ -191,6 +191,19 @@ class TestAnnealing:
         chances = np.exp(-1 / np.geomspace(4, 0.2, 8000))
         assert len(run.problem.flips) == pytest.approx((2 * chances / (1 + chances)).sum(), rel=0.05)
 
+    def test_anneal_spreads_its_cooling_over_what_is_left_of_the_budget(self):
+        settings = {"name": "anneal", "hot": 4, "cold": 0.05, "effort": 10**6}
+        part, run = started("improve", settings, weighted(7), evaluations=16_000)
+        run.spend(8000)
+        part.improve(np.array([[0]], np.int32), run)
+        chances = np.exp(-1 / np.geomspace(4, 0.2, 8000))
+        assert len(run.problem.flips) == pytest.approx((2 * chances / (1 + chances)).sum(), rel=0.05)
+
+    def test_anneal_scores_its_effort_times_the_length_squared(self):
+        part, run = started("improve", {"name": "anneal", "effort": 50}, weighted(1, 2, 3))
+        part.improve(np.zeros((2, 3), np.int32), run)
+        assert run.problem.offers == 10 * 3 + 2 * 50 * 3**2
+
 
 def scale_at(landscape, *solutions):
     run = started("initializer", "random", landscape)[1]
@@ -211,6 +224,13 @@ class TestTemperatureScale:
     def test_neither_penalties_nor_the_costs_of_infeasible_solutions_count(self):
         landscape = weighted(1, 2, 3, -9, -9, 1e9, 1e9, 1e9, 1e9) | {"excess": lambda bits: float(sum(bits[5:]))}
         assert scale_at(landscape, [0] * 9) == 2
+
+    def test_with_constraints_it_is_of_changes_and_of_allowed_moves_only(self):
+        def value(bits):
+            return 100.0 + bits @ np.array([1, 2, 3, 50, 50, 50, 50])
+
+        landscape = {"size": 7, "value": value, "excess": lambda bits: 0.0, "barred": {3, 4, 5, 6}}
+        assert scale_at(landscape, [0] * 7) == 2
 
     def test_where_no_feasible_move_worsens_the_gains_give_it(self):
         landscape = weighted(-1, -2, -3, 1e9) | {"excess": lambda bits: float(bits[3])}

@@ -1,9 +1,11 @@
+from itertools import count, product
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from metaheur_search.breeding import cross_groupings, cross_permutations, cross_tours
+from metaheur_search.breeding import _crossover_for, cross_groupings, cross_permutations, cross_tours
 from metaheur_search.walker import Walker, metropolis
 from support import begin, solve, write
 from support.problems import displacement
@@ -47,6 +49,55 @@ def test_children_are_permutations_that_keep_what_parents_share(first, second, s
     assert (child == first)[first == second].all()
 
 
+def children(cross, first, second):
+    rng = np.random.default_rng(1)
+    return {tuple(cross(np.array(first), np.array(second), rng)) for _ in range(300)}
+
+
+def test_each_place_of_a_permutation_can_come_from_either_parent():
+    expected = {(0, 1, 2, 3), (1, 0, 2, 3), (0, 1, 3, 2), (1, 0, 3, 2)}
+    assert children(cross_permutations, [0, 1, 2, 3], [1, 0, 3, 2]) >= expected
+
+
+def test_order_crossover_goes_on_from_the_stretch_as_the_second_tour_does():
+    second = [0, 2, 4, 1, 3]
+    expected = set()
+    for start, length in product(range(5), range(1, 5)):
+        stretch = [(start + step) % 5 for step in range(length)]
+        onward = (second * 2)[second.index(stretch[-1]) :][:5]
+        expected.add((*stretch, *(city for city in onward if city not in stretch)))
+    assert children(cross_tours, range(5), second) == expected
+
+
+def test_groups_are_matched_by_their_largest_overlaps():
+    first = [0, 0, 0, 0, 1, 1, 1, 2, 2]
+    second = [2, 2, 2, 0, 0, 0, 0, 1, 2]
+    assert children(cross_groupings, first, second) == {
+        (0, 0, 0, 0, 1, 1, 1, 2, 2),
+        (0, 0, 0, 1, 1, 1, 1, 2, 0),
+        (0, 0, 0, 1, 1, 1, 1, 2, 2),
+        (0, 0, 0, 0, 1, 1, 1, 2, 0),
+    }
+
+
+@pytest.mark.parametrize(("tour", "cross"), [(True, cross_tours), (False, cross_permutations)])
+def test_the_crossover_suits_the_problem(tour, cross):
+    problem = begin(displacement, {"name": "permutation", "items": 4, "tour": tour})[1].problem
+    assert _crossover_for(problem) is cross
+
+
+@pytest.mark.parametrize(("seconds_a_walk", "chunk"), [(1e-4, 20_000), (1e-2, 100)])
+def test_under_a_time_budget_walks_grow_while_they_are_quick(seconds_a_walk, chunk, monkeypatch):
+    ticks = count()
+    monkeypatch.setattr("metaheur.core.clock.now", lambda: next(ticks) * seconds_a_walk)
+    run = begin(np.ones((2, 3, 3)), "qap", "annealing", {"budget.seconds": 1e6})[1]
+    walker = Walker(run)
+    walker.load(np.arange(3, dtype=np.int32))
+    walker.walk_on(metropolis, 60_000, 1.0, 1.0)
+    assert walker.chunk == chunk
+    assert run.evaluations == 60_000
+
+
 @given(st.lists(st.integers(0, 3), min_size=4, max_size=12), st.permutations(range(4)))
 def test_crossing_a_grouping_with_itself_under_other_labels_changes_nothing(labels, renamed):
     first = np.array(labels)
@@ -57,7 +108,8 @@ def test_crossing_a_grouping_with_itself_under_other_labels_changes_nothing(labe
 def test_a_slow_cost_function_is_not_called_once_time_is_up(preset, monkeypatch):
     calls = []
     monkeypatch.setattr("metaheur.core.clock.now", lambda: len(calls))  # each call takes a second
-    solve(
+    result = solve(
         lambda order: calls.append(1) or displacement(order), {"name": "permutation", "items": 30}, preset, seconds=40
     )
     assert 40 <= len(calls) <= 44
+    assert result.evaluations == len(calls) - 1
