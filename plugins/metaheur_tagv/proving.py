@@ -5,7 +5,8 @@ ruled out if it fails, so the proof is for the constraints as they are defined.
 """
 
 import math
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
+from threading import Thread
 from typing import Any
 
 import numpy as np
@@ -53,15 +54,17 @@ class Prover:
             program.cp.add(program.objective <= to_beat - 1)
         solver = self._new_solver()
         # Python handles signals only between its own steps, so the solver gets a thread while this one waits.
-        with ThreadPoolExecutor(1) as thread:
-            solving = thread.submit(solver.solve, program.cp)
-            try:
-                while not solving.done() and not run.out_of_time:
-                    wait([solving], _POLL_SECONDS)
-            finally:
+        # Ctrl-C can come even while that thread starts, so the future has to exist before it.
+        solving: Future[Any] = Future()
+        try:
+            Thread(target=_solve, args=(solver, program, solving), daemon=True).start()
+            while not solving.done() and not run.out_of_time:
+                wait([solving], _POLL_SECONDS)
+        finally:
+            if not solving.cancel():
                 _stop(solver, solving)
                 self._take_answer(program, solver, solving.result(), to_beat)
-        return solving.result()
+        return cp_model.UNKNOWN if solving.cancelled() else solving.result()
 
     def _new_solver(self) -> Any:
         solver = cp_model.CpSolver()
@@ -87,6 +90,14 @@ class Prover:
             feasible = not self.run.evaluate(layout[None]).violation[0]
             self.proved = feasible and status == cp_model.OPTIMAL
             program.exclude(layout)
+
+
+def _solve(solver: Any, program: Program, solving: Future[Any]) -> None:
+    if solving.set_running_or_notify_cancel():
+        try:
+            solving.set_result(solver.solve(program.cp))
+        except Exception as error:
+            solving.set_exception(error)
 
 
 def _stop(solver: Any, solving: Future[Any]) -> None:
