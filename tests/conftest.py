@@ -13,6 +13,8 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+# A shell makes a background job ignore Ctrl-C, and the commands that the tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 os.environ |= {"MLFLOW_DISABLE_TELEMETRY": "true", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
@@ -51,9 +53,9 @@ def workspace(tmp_path, empty_database):
 
 
 @pytest.fixture
-def stored(tmp_path):
-    """./runs as release 0.1.0 left it. The database is kept as SQL text, and the oldest supported MLflow wrote it."""
-    shutil.copytree(Path(__file__).parent / "fixtures/format-1", tmp_path, dirs_exist_ok=True)
+def stored(tmp_path, request):
+    """./runs as a release left it: in format 1, or in the format that the test gives. The database is SQL text."""
+    shutil.copytree(Path(__file__).parent / f"fixtures/format-{getattr(request, 'param', 1)}", tmp_path, dirs_exist_ok=True)
     runs = (tmp_path / "workspace").rename(tmp_path / "runs")
     with closing(sqlite3.connect(runs / "mlflow.db")) as database:
         database.execute("PRAGMA synchronous = OFF")

@@ -10,6 +10,7 @@ from support import artifact, mlflow_client, solve, tracked
 from support.journals import all_runs
 
 
+@pytest.mark.parametrize("stored", [1, 2], indirect=True)
 def test_experiments_open_whole(stored, no_figures):
     runs = metaheur.results("experiment")
     assert runs[["algorithm", "seed"]].to_numpy().tolist() == [
@@ -35,6 +36,24 @@ def test_studies_open_whole(stored, no_figures):
     assert metaheur.results("study").algorithm.tolist()[:2] == ["trial 0", "trial 1"]
     assert solve("plant.yaml", None, stored / "study/best.yaml").iterations == 2
     assert len(metaheur.tune("study.yaml", overrides={"trials": 3}, workers=1, track=False).trials) == 3
+
+
+def test_runs_of_an_earlier_release_are_not_mixed_with_new_ones(stored, caplog):
+    assert metaheur.run("experiment.yaml", workers=1, track=False).reused == 0
+    assert "metaheur: None -> " in caplog.text
+    assert len(metaheur.results("experiment")) == 4
+
+
+@pytest.mark.parametrize("stored", [2], indirect=True)
+def test_what_format_2_added_opens_whole(stored):
+    (forbidden,) = metaheur.results("forbidden").itertuples()
+    assert forbidden.stopped == "evaluations"
+    assert not forbidden.feasible
+    assert '"unfinished"' in (stored / "study/journal.jsonl").read_text()
+    assert metaheur.results("study").algorithm.tolist()[6] == "trial 2"
+    assert metaheur.dry_run(stored / "experiment/config.yaml")["runs"] == 4
+    assert metaheur.sync()
+    assert len(tracked(stored, "experiment")) == 2
 
 
 def test_mlflow_runs_open_and_are_not_sent_again(stored):

@@ -1,8 +1,9 @@
 """An experiment's config, and the plan of runs that it expands to."""
 
+import logging
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Annotated, Any
@@ -20,6 +21,8 @@ from metaheur.core.errors import InputError
 from metaheur.core.settings import Settings
 
 MAX_CELLS = 50_000
+
+log = logging.getLogger("metaheur")
 
 
 def _by_label(algorithms: object) -> object:
@@ -44,6 +47,7 @@ class Experiment(Campaign, _Grid):
         with errors_in(self.file):
             instances = find_instances(self.instances, self.base)
             variants = {label: self._split_grid(label, spec) for label, spec in self.algorithms.items()}
+            self._warn_of_idle_overrides(grid for _, grid in variants.values())
             self._check_size(len(instances) * sum(math.prod(map(len, g.values())) for _, g in variants.values()))
             cells = []
             for (instance, settings), (label, (spec, grid)) in product(instances, variants.items()):
@@ -60,6 +64,11 @@ class Experiment(Campaign, _Grid):
             return spec, self.grid
         rest = dict(spec)
         return rest, self.grid | _Grid.checked({"grid": rest.pop("grid", {})}, f"algorithms.{label}").grid
+
+    def _warn_of_idle_overrides(self, grids: Iterable[Mapping[str, Any]]) -> None:
+        varied = {key for grid in grids for key in grid}
+        for key in sorted(varied & self._pipeline_overrides.keys()):
+            log.warning("--set %s has no effect where a grid varies that key. Set the grid instead.", key)
 
     def _check_size(self, cells: int) -> None:
         if cells * len(self.seeds) > MAX_RUNS:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from threading import get_ident
 from typing import Any, Self
 
+from metaheur.core.batch import Batch
 from metaheur.core.scores import refuse_nan
 
 COUNTED_METHODS = ("cost", "score")
@@ -12,7 +13,9 @@ COUNTED_METHODS = ("cost", "score")
 class EvaluationCounter:
     """The evaluations of one run."""
 
-    def __init__(self) -> None:
+    def __init__(self, offer: Callable[[Batch], None] | None = None) -> None:
+        self.offer = offer
+        """Shows the run a solution that a neighbourhood scored, so that none is lost which beats the best."""
         self.total = 0
         self.calls_since_report = 0
         """Solutions that parts scored through the problem since they last reported any work."""
@@ -37,6 +40,10 @@ class EvaluationCounter:
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         """A part's copy of the problem counts towards the same run."""
         return self
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        """A problem that is sent to another process does not take its run along."""
+        return EvaluationCounter, ()
 
 
 class CountedMethod:

@@ -107,4 +107,8 @@ class RescoringNeighbourhood:
         return moved
 
     def _score(self, solution: Ints) -> _Score:
-        return _Score(*scored_batch(self.problem, solution[None]).key())
+        batch = scored_batch(self.problem, solution[None])
+        counter = self.problem.evaluation_counter
+        if counter is not None and counter.offer:
+            counter.offer(batch)
+        return _Score(*batch.key())

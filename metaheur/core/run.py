@@ -40,7 +40,7 @@ class Run:
 
     def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:
         self.problem: Any = problem
-        self._counter = problem.evaluation_counter = EvaluationCounter()
+        self._counter = problem.evaluation_counter = EvaluationCounter(self._keep_if_best)
         self.budget = budget
         self.rng = np.random.default_rng(seed)
         self.stream = new_stream(self.rng)
@@ -126,11 +126,12 @@ class Run:
             batch = scored_batch(self.problem, solutions)
         self.spend(0)  # so that no part can claim these calls as its own
         self.batch = batch
+        self._keep_if_best(batch, batch.ranking().item(0))
+        return batch
 
-        row = batch.ranking().item(0)
+    def _keep_if_best(self, batch: Batch, row: int = 0) -> None:
         if not self.trace or batch.key(row) < self._best_key:
             self._keep_best(batch[[row]])
-        return batch
 
     def _keep_best(self, best: Batch) -> None:
         maximize = self.problem.maximize

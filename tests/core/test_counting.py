@@ -127,6 +127,21 @@ def test_every_preset_makes_exactly_the_calls_of_its_budget(preset, budget):
         assert len(calls) == budget + ONCE_MORE_FOR_THE_RESULT
 
 
+@pytest.mark.parametrize("budget", [7, 50, 200])
+@pytest.mark.parametrize("preset", GENERAL_PRESETS)
+def test_the_result_is_the_best_solution_that_was_scored(preset, budget):
+    scored = []
+
+    class Watched(Knapsack):
+        def cost(self, solution):
+            excess = np.maximum(self.weights @ solution - self.capacities, 0).sum()
+            scored.append((excess, -super().cost(solution)))
+            return super().cost(solution)
+
+    result = solve(20, Watched, preset, evaluations=budget)
+    assert (sum(result.violations.values()), -result.objective) == min(scored)
+
+
 def test_scoring_a_given_solution_is_one_evaluation():
     result = solve([], Tallied, "as-given", start={"permutation": list(range(8))[::-1]})
     assert result.evaluations == 1

@@ -107,6 +107,11 @@ def test_the_whole_plan_is_checked_before_the_first_run(changes, cause, tmp_path
     assert not (tmp_path / "runs").exists()
 
 
+def test_an_override_that_a_grid_undoes_is_named(caplog):
+    metaheur.dry_run(CONFIG | {"grid": {"update.rho": [0.5, 0.9]}}, overrides={"update.rho": 0.7, "update.p_best": 0.1})
+    assert caplog.messages == ["--set update.rho has no effect where a grid varies that key. Set the grid instead."]
+
+
 def test_files_of_one_name_get_labels_of_their_own():
     write("plants/other/a.yaml", GEARBOX.read_text())
     assert metaheur.dry_run(CONFIG | {"instances": ["plants/**/*.yaml", "plants/a.yaml"]})["instances"] == 2
