@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import metaheur
-from metaheur.cli.texts import tuning_range
+from metaheur.cli.formatting import tuning_range
 
 PAGE = Path(__file__).with_name("parameters.md")
 

@@ -35,7 +35,7 @@ def isolated(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def empty_database(tmp_path_factory):
-    from metaheur.lab.store import connect
+    from metaheur.tracking.location import connect
 
     folder = tmp_path_factory.mktemp("empty")
     with pytest.MonkeyPatch.context() as patch:
@@ -55,7 +55,9 @@ def workspace(tmp_path, empty_database):
 @pytest.fixture
 def stored(tmp_path, request):
     """./runs as a release left it: in format 1, or in the format that the test gives. The database is SQL text."""
-    shutil.copytree(Path(__file__).parent / f"fixtures/format-{getattr(request, 'param', 1)}", tmp_path, dirs_exist_ok=True)
+    shutil.copytree(
+        Path(__file__).parent / f"fixtures/format-{getattr(request, 'param', 1)}", tmp_path, dirs_exist_ok=True
+    )
     runs = (tmp_path / "workspace").rename(tmp_path / "runs")
     with closing(sqlite3.connect(runs / "mlflow.db")) as database:
         database.execute("PRAGMA synchronous = OFF")
@@ -66,5 +68,5 @@ def stored(tmp_path, request):
 @pytest.fixture
 def no_figures(monkeypatch):
     """Drawing takes longer than the runs of most tests."""
-    for module in ("metaheur.analysis.report", "metaheur.lab.comparing"):
+    for module in ("metaheur.analysis.report", "metaheur.api.compare"):
         monkeypatch.setattr(f"{module}.rendered", lambda *_: None)

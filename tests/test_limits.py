@@ -10,7 +10,7 @@ import pytest
 
 import metaheur
 from metaheur import InputError
-from metaheur.lab.secrets import redact
+from metaheur.common.secrets import redact
 from support import GEARBOX, write
 
 EXPERIMENT = {"instances": str(GEARBOX), "algorithms": ["mmas"]}

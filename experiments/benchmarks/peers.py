@@ -149,7 +149,7 @@ def _cp_sat(problem: TandemLoops) -> str:
     """The model of `exact`, with no first layout. Eight workers share the core, since one has no heuristics."""
     from ortools.sat.python import cp_model
 
-    from metaheur_tagv.cp_sat import Program
+    from metaheur_tagv.exact.cp_sat_model import Program
 
     program, solver, started = Program(problem.model), cp_model.CpSolver(), time.perf_counter()
     solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 8, 60

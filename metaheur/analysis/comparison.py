@@ -15,7 +15,7 @@ from metaheur.analysis.runs import Runs, prepare
 from metaheur.analysis.statistics import Pair, Tests, interval, run_tests
 from metaheur.analysis.tables import Table
 from metaheur.analysis.verdict import cautions, verdict
-from metaheur.core.errors import InputError
+from metaheur.common.errors import InputError
 from metaheur.core.result import plain
 
 MAX_ALGORITHMS = 100

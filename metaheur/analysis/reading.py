@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from metaheur.core.files import InputFile
-from metaheur.core.sheets import Row, Sheet, header_key, read_sheets
-from metaheur.core.spreadsheets import as_typed
+from metaheur.io.csv_writing import as_typed
+from metaheur.io.input_file import InputFile
+from metaheur.io.sheets import Row, Sheet, header_key, read_sheets
 
 _INSTANCE = ("instance", "file", "dataset", "problem", "benchmark")
 _OBJECTIVE = ("objective", "cost", "value", "fitness", "score", "best", "result", "length")

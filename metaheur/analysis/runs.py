@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from metaheur.core.arrays import Floats
+from metaheur.common.arrays import Floats
 
 INFEASIBLE_SCORE = 2.0
 

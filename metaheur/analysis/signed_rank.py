@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from scipy import stats
 
-from metaheur.core.arrays import Floats
+from metaheur.common.arrays import Floats
 
 # Up to this many differences, scipy meets ties by trying all 2^n patterns of signs, which takes seconds.
 _MOST_COUNTED = 13

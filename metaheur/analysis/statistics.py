@@ -10,7 +10,7 @@ from scipy import stats
 
 from metaheur.analysis.runs import Runs
 from metaheur.analysis.signed_rank import signed_rank_p
-from metaheur.core.arrays import Floats
+from metaheur.common.arrays import Floats
 
 ALPHA = 0.05
 _RESAMPLES = 2000

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, NullFormatter
 
-from metaheur.core.arrays import Floats
+from metaheur.common.arrays import Floats
 
 # Okabe and Ito's colours, then some of Paul Tol's. Both sets are made for colour-blind readers.
 COLOURS = (

@@ -9,7 +9,7 @@ from matplotlib.ticker import PercentFormatter
 
 from metaheur.analysis.runs import Runs
 from metaheur.analysis.style import colour, dashes, panels, scale_gaps, short
-from metaheur.core.arrays import Floats
+from metaheur.common.arrays import Floats
 
 _MOST_IN_ONE_PLOT = 4
 _TARGET_GAPS = (0.0, 1.0, 5.0)

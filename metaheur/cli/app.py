@@ -9,9 +9,10 @@ from typing import Annotated
 from typer import Argument, Exit, Option, Typer
 
 import metaheur
-from metaheur.cli import solving, texts
-from metaheur.cli.conduct import Status, command
+from metaheur.cli import formatting as texts
+from metaheur.cli import solving
 from metaheur.cli.options import Config, Json, NoTrack, Scheduler, Set, Workers, Workspace, overrides
+from metaheur.cli.runtime import Status, command
 
 app = Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 

@@ -7,8 +7,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 import metaheur
-from metaheur.cli import options, texts
-from metaheur.cli.conduct import Status, command
+from metaheur.cli import formatting as texts
+from metaheur.cli import options
+from metaheur.cli.runtime import Status, command
 
 
 def solve(
@@ -27,7 +28,7 @@ def solve(
 ) -> None:
     """Solve one instance."""
     with command(as_json) as answer:
-        from metaheur.lab.solving import Interrupted
+        from metaheur.execution.in_process import Interrupted
 
         try:
             result = metaheur.solve(
@@ -61,7 +62,7 @@ def score(
 ) -> None:
     """Score a given solution without searching."""
     with command(as_json) as answer:
-        from metaheur.lab.solving import Interrupted
+        from metaheur.execution.in_process import Interrupted
 
         overrides = options.overrides(assignments)
         try:
@@ -92,8 +93,8 @@ def sweep(
 ) -> None:
     """Solve once for each value of a setting, and tabulate."""
     with command(as_json) as answer:
+        from metaheur.api.sweep import SweepInterrupted
         from metaheur.config.overrides import parse_sweep
-        from metaheur.lab.solving import SweepInterrupted
 
         key, choices = parse_sweep(values)
         try:

@@ -10,14 +10,13 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from metaheur.config.campaign import MAX_RUNS, Campaign, check_jobs, renamed
+from metaheur.common.errors import InputError, errors_in
+from metaheur.config.base import MAX_RUNS, Campaign, check_jobs, renamed
 from metaheur.config.identity import run_id
 from metaheur.config.instances import find_instances, labelled
 from metaheur.config.job import Instance, Job
 from metaheur.config.overrides import as_taken, with_overrides
 from metaheur.config.persistence import warn_of_low_persistence
-from metaheur.config.setup import errors_in
-from metaheur.core.errors import InputError
 from metaheur.core.settings import Settings
 
 MAX_CELLS = 50_000

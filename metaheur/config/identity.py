@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
+from metaheur.common.command import current_command
+from metaheur.common.errors import InputError
+from metaheur.config.scripts import reload_outdated, script_state
 from metaheur.core import registry
-from metaheur.core.command import current_command
-from metaheur.core.compiled import refresh_among, refresh_compiled
-from metaheur.core.errors import InputError
-from metaheur.core.files import InputFile
-from metaheur.core.reach.origins import library_of
-from metaheur.core.reach.sources import data_files, digests, sources
-from metaheur.core.reach.walker import reach
-from metaheur.core.scripts import reload_outdated, script_state
+from metaheur.hashing.origins import library_of
+from metaheur.hashing.sources import data_files, digests, sources
+from metaheur.hashing.walker import reach
+from metaheur.io.input_file import InputFile
+from metaheur.jit.cache import refresh_among, refresh_compiled
 
 log = logging.getLogger("metaheur")
 

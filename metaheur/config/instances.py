@@ -10,11 +10,11 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, WrapValidator
 
+from metaheur.common.errors import InputError
 from metaheur.config.job import Instance
 from metaheur.config.python_objects import PythonObject
-from metaheur.core.errors import InputError
-from metaheur.core.files import InputFile
 from metaheur.core.settings import Settings
+from metaheur.io.input_file import InputFile
 
 
 def _as_list(entries: object) -> object:

@@ -5,18 +5,18 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
+from metaheur.common.errors import InputError, errors_in
 from metaheur.config.identity import file_fingerprint, fingerprint
 from metaheur.config.python_objects import PythonObject, is_object_file
-from metaheur.config.setup import Setup, errors_in
+from metaheur.config.run_config import Setup
 from metaheur.core import registry
 from metaheur.core.budget import Budget
-from metaheur.core.compiled import refresh_compiled
-from metaheur.core.errors import InputError
-from metaheur.core.files import InputFile
 from metaheur.core.problem import Problem
 from metaheur.core.result import Result, conclude
 from metaheur.core.roles import Pipeline
 from metaheur.core.run import Run
+from metaheur.io.input_file import InputFile
+from metaheur.jit.cache import refresh_compiled
 
 _CACHED_INSTANCES = 16
 _parsed: dict[str, Any] = {}

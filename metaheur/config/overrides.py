@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from metaheur.core.documents import MAX_NESTING, parse_setting
-from metaheur.core.errors import InputError, brief
-from metaheur.core.scalars import as_declared, read_scalar
+from metaheur.common.errors import InputError, brief
+from metaheur.io.documents import MAX_NESTING, parse_setting
+from metaheur.io.scalars import as_declared, read_scalar
 
 if TYPE_CHECKING:
-    from metaheur.config.setup import Setup
+    from metaheur.config.run_config import Setup
 
 MAX_SWEEP = 1_000
 

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterable
 
-from metaheur.config.setup import Setup
+from metaheur.config.run_config import Setup
 from metaheur.core.pheromone import Pheromone
 
 _LEAST_USUAL_PERSISTENCE = 0.25

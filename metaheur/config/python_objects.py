@@ -18,12 +18,12 @@ from typing import Any, Self
 
 import numpy as np
 
+from metaheur.common.errors import InputError
 from metaheur.config.identity import fingerprint, parameter_identity, plugin_version
 from metaheur.core import registry
-from metaheur.core.errors import InputError
-from metaheur.core.files import InputFile
 from metaheur.core.part import Part, parameters
-from metaheur.core.scalars import SPELT_TYPES, as_declared
+from metaheur.io.input_file import InputFile
+from metaheur.io.scalars import SPELT_TYPES, as_declared
 
 PYTHON_VERSION = f"{sys.implementation.name} {sys.version_info.major}.{sys.version_info.minor}"
 _FILE_NAME = re.compile(r"\w+-[0-9a-f]{12}\.py")

@@ -8,15 +8,15 @@ from itertools import islice, product
 from pathlib import Path
 from typing import Any, Self, get_args
 
-from metaheur.config.choice import Choice
+from metaheur.common.errors import InputError, brief, errors_in
+from metaheur.common.role_names import METHOD_OF_ROLE
 from metaheur.config.dimensions import Dimension, Range
 from metaheur.config.identity import parameter_identity
 from metaheur.config.overrides import with_overrides
-from metaheur.config.setup import Setup, errors_in
-from metaheur.core.errors import InputError, brief
+from metaheur.config.part_spec import Choice
+from metaheur.config.run_config import Setup
 from metaheur.core.part import declared_space
-from metaheur.core.roles import METHOD_OF_ROLE
-from metaheur.core.scalars import Word, as_declared
+from metaheur.io.scalars import Word, as_declared
 
 NO_PART = "none"
 

@@ -7,13 +7,13 @@ from typing import Any, Literal, NamedTuple
 
 from pydantic import Field
 
-from metaheur.config.campaign import MAX_RUNS, Campaign, check_jobs
+from metaheur.common.errors import InputError, errors_in
+from metaheur.config.base import MAX_RUNS, Campaign, check_jobs
 from metaheur.config.instances import Instances, find_instances
 from metaheur.config.job import Instance, Job
 from metaheur.config.persistence import warn_of_low_persistence
-from metaheur.config.setup import Setup, errors_in
+from metaheur.config.run_config import Setup
 from metaheur.config.space import Space
-from metaheur.core.errors import InputError
 
 MAX_TRIALS = 10_000
 USUAL_TRIALS = 50

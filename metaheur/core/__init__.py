@@ -1,1 +1,1 @@
-"""Roles, the loop and the registry."""
+"""The loop, the run, the roles, the problem and the registry of plugins."""

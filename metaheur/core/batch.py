@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from metaheur.core.arrays import Floats, Ints
+from metaheur.common.arrays import Floats, Ints
 
 
 @dataclass(slots=True)

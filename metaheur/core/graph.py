@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from metaheur.core.arrays import Floats, Ints
-from metaheur.core.errors import InputError
+from metaheur.common.arrays import Floats, Ints
+from metaheur.common.errors import InputError
 
 MAX_ARCS = 25_000_000
 

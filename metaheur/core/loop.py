@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from metaheur.core.arrays import Ints
+from metaheur.common.arrays import Ints
 from metaheur.core.roles import Pipeline, Staged
 from metaheur.core.run import Run
 

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from functools import cache, wraps
 from typing import Any, Protocol
 
-from metaheur.core.arrays import Ints
-from metaheur.core.compiled import METHODS
-from metaheur.core.kernels import INLINE_OPTIONS, Function, compile_copy
-from metaheur.core.numba_internals import add_tuple_method
-from metaheur.core.stream import Stream
+from metaheur.common.arrays import Ints
+from metaheur.jit.cache import METHODS
+from metaheur.jit.kernels import INLINE_OPTIONS, Function, compile_copy
+from metaheur.jit.numba_internals import add_tuple_method
+from metaheur.jit.random_stream import Stream
 
 Move = tuple[int, int, int]
 """The two items that a move touches (the same twice, if it touches one), and a number of the problem's own."""

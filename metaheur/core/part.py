@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from pydantic import ConfigDict, Field, model_validator
 
-from metaheur.core.errors import InputError, brief
+from metaheur.common.errors import InputError, brief
 from metaheur.core.settings import Settings
 
 if TYPE_CHECKING:

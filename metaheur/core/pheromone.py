@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from metaheur.core.arrays import Floats, Ints, unsigned
+from metaheur.common.arrays import Floats, Ints, unsigned
 from metaheur.core.graph import Graph
-from metaheur.core.kernels import kernel
+from metaheur.jit.kernels import kernel
 
 # Far above the denormal numbers, on which processors crawl.
 LEAST_PHEROMONE = 1e-100

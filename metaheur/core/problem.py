@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from metaheur.core.arrays import Floats, Ints
+from metaheur.common.arrays import Floats, Ints
+from metaheur.common.errors import InputError
 from metaheur.core.counting import COUNTED_METHODS, CountedMethod, EvaluationCounter
-from metaheur.core.documents import read_document
-from metaheur.core.errors import InputError
-from metaheur.core.files import InputFile
 from metaheur.core.graph import Graph, blind_graph
 from metaheur.core.neighbourhood import Neighbourhood
 from metaheur.core.part import Part
 from metaheur.core.rescoring import RescoringNeighbourhood
 from metaheur.core.scores import broken_constraints
+from metaheur.io.documents import read_document
+from metaheur.io.input_file import InputFile
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

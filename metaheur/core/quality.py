@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from metaheur.core.arrays import Floats
+from metaheur.common.arrays import Floats
 from metaheur.core.batch import Batch
 
 _INFEASIBLE_SHARE = 1e-3

@@ -8,7 +8,7 @@ from functools import cache
 from importlib.metadata import Distribution, EntryPoint, entry_points
 from typing import Any
 
-from metaheur.core.errors import InputError, brief, suggestion
+from metaheur.common.errors import InputError, brief, suggestion
 
 GROUP_OF_KIND = {
     "problem": "metaheur.problems",

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from metaheur.core.arrays import Ints
+from metaheur.common.arrays import Ints
 from metaheur.core.neighbourhood import Move
 from metaheur.core.scores import scored_batch
-from metaheur.core.stream import Stream, below, uniform
+from metaheur.jit.random_stream import Stream, below, uniform
 
 if TYPE_CHECKING:
     from metaheur.core.problem import Problem

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from metaheur.core.arrays import Ints
+from metaheur.common.arrays import Ints
 from metaheur.core.budget import TOLERATED_OVERRUN
 from metaheur.core.problem import Problem
 from metaheur.core.run import Run, TracePoint

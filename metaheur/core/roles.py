@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from metaheur.core.arrays import Ints
+from metaheur.common.arrays import Ints
 from metaheur.core.batch import Batch
 from metaheur.core.run import Run
 
@@ -48,13 +48,3 @@ class Pipeline:
     repair: Repair | None = None
     improve: Improve | None = None
     update: Update | None = None
-
-
-METHOD_OF_ROLE = {
-    "initializer": "initialize",
-    "constructor": "build",
-    "repair": "repair",
-    "improve": "improve",
-    "update": "update",
-}
-REQUIRED_ROLES = ("initializer", "constructor")

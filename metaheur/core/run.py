@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from metaheur.core import clock
-from metaheur.core.arrays import Floats, Ints
+from metaheur.common.arrays import Floats, Ints
 from metaheur.core.batch import Batch
 from metaheur.core.budget import Budget
 from metaheur.core.counting import EvaluationCounter
@@ -15,7 +14,8 @@ from metaheur.core.pheromone import Pheromone
 from metaheur.core.problem import Problem
 from metaheur.core.quality import quality, quality_of_best
 from metaheur.core.scores import scored_batch
-from metaheur.core.stream import new_stream
+from metaheur.jit import clock
+from metaheur.jit.random_stream import new_stream
 
 _STEPS_BETWEEN_CLOCK_READINGS = 500_000
 _ITEMS_SCORED_AT_ONCE = 30_000

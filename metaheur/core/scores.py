@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from metaheur.core.arrays import Floats, Ints
+from metaheur.common.arrays import Floats, Ints
 from metaheur.core.batch import Batch
-from metaheur.core.kernels import kernel
+from metaheur.jit.kernels import kernel
 
 FORBIDDEN = "forbidden"
 """The name under which a result lists the violation of having an infinite cost."""

@@ -5,8 +5,8 @@ from typing import Any, Self, get_args
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
-from metaheur.core.errors import InputError, brief, suggestion
-from metaheur.core.scalars import as_declared
+from metaheur.common.errors import InputError, brief, suggestion
+from metaheur.io.scalars import as_declared
 
 
 class Settings(BaseModel):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from metaheur import Graph, Ints, Part, Pheromone, Run, param
-from metaheur_aco.walking import Colony, all_the_same_tour, new_colony, walk_assignments, walk_tours, weigh
+from metaheur_aco.construction import Colony, all_the_same_tour, new_colony, walk_assignments, walk_tours, weigh
 
 
 class Ants(Part):

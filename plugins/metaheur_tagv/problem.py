@@ -18,17 +18,17 @@ from metaheur import (
     read_document,
     suggestion,
 )
-from metaheur_tagv.figures import Figures, summarise
-from metaheur_tagv.generator import generate_plant
-from metaheur_tagv.model import Model, Rules, build_model
-from metaheur_tagv.moves import new_moves
-from metaheur_tagv.paths import assignment_csv
-from metaheur_tagv.plant import SETTINGS, Plant, plant_from_document, plant_from_python
-from metaheur_tagv.scoring import SMALLEST_LOOP, score_layouts
-from metaheur_tagv.slicing import random_zones
+from metaheur_tagv.drawing.guide_paths import assignment_csv
+from metaheur_tagv.model.arrays import Model, Rules, build_model
+from metaheur_tagv.model.assessment import Figures, summarise
+from metaheur_tagv.model.generator import generate_plant
+from metaheur_tagv.model.plant import SETTINGS, Plant, plant_from_document, plant_from_python
+from metaheur_tagv.model.scoring import SMALLEST_LOOP, score_layouts
+from metaheur_tagv.search.ant_graph import plant_graph
+from metaheur_tagv.search.moves import new_moves
+from metaheur_tagv.search.random_zones import random_zones
 from metaheur_tagv.tables.headers import Hints
 from metaheur_tagv.tables.workbook import read_layout, read_plant
-from metaheur_tagv.visibility import plant_graph
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -150,7 +150,7 @@ class TandemLoops(Problem):
         return {"assignment.csv": assignment_csv(self.plant, Figures.of(self.model, solution))}
 
     def draw(self, solution: Ints, figure: "Figure") -> None:
-        from metaheur_tagv.drawing import draw_layout
+        from metaheur_tagv.drawing.layout import draw_layout
 
         draw_layout(self.plant, Figures.of(self.model, solution), figure)
 

@@ -7,8 +7,8 @@ import numpy as np
 from metaheur import Ints, Part, Population, Run, inline, kernel, param
 from metaheur_tsp.ab_cycles import Cycles, find_cycles, new_cycles
 from metaheur_tsp.metric import Metric, Neighbours, distance
+from metaheur_tsp.nearest_neighbour import nearest_neighbour_tour
 from metaheur_tsp.offspring import Child, assemble, new_child
-from metaheur_tsp.starts import nearest_neighbour_tour
 from metaheur_tsp.three_opt import TourSearch
 from metaheur_tsp.tour import Tour, follow, new_tour
 

@@ -11,9 +11,9 @@ import yaml
 from metaheur import InputError, InputFile, Part, read_document
 from metaheur.config.experiment import Experiment
 from metaheur.config.overrides import as_taken, parse_assignments, parse_sweep
-from metaheur.config.setup import Setup
+from metaheur.config.run_config import Setup
 from metaheur.config.space import Space
-from metaheur.core.documents import read_settings
+from metaheur.io.documents import read_settings
 from support import write
 
 NAMES = ["1.10", "007", "08", "2025", "2025_01", "100_000", "1e3", "1:30", "0x10", "no", "On", "true", "+1", ".inf"]

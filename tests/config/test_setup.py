@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from metaheur.config.overrides import parse_assignments
-from metaheur.config.setup import Setup
+from metaheur.config.run_config import Setup
 from support import GEARBOX, cli, write
 
 

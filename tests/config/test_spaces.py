@@ -12,11 +12,11 @@ import pytest
 
 from metaheur import InputError, InputFile, Part, param
 from metaheur.config.dimensions import Range
-from metaheur.config.setup import Setup
+from metaheur.config.run_config import Setup
 from metaheur.config.space import Space
-from metaheur.lab.tuning.sampling import Sampler, as_history
-from metaheur.lab.tuning.storage import Storage
-from metaheur.lab.tuning.trials import Trial
+from metaheur.tuning.optuna_storage import Storage
+from metaheur.tuning.sampling import Sampler, as_history
+from metaheur.tuning.trials import Trial
 
 pytestmark = pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning", "ignore:Choices for a")
 

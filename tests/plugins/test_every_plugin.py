@@ -5,7 +5,7 @@ import pytest
 
 import metaheur
 from metaheur.analysis.style import rendered
-from metaheur.config.setup import Setup
+from metaheur.config.run_config import Setup
 from support import begin, solve, untimed
 
 PLUGINS = metaheur.plugins()

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 import metaheur
 from metaheur.cli.app import app
 from metaheur.config.job import Instance
-from metaheur.config.single import single_job
+from metaheur.config.single_run import single_job
 
 ROOT = Path(__file__).parents[2]
 PLANTS = ROOT / "experiments" / "plants"

@@ -5,8 +5,8 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-from metaheur.lab.journal import Journal
-from metaheur.lab.records import group_record
+from metaheur.storage.journal import Journal
+from metaheur.storage.records import group_record
 
 _STORED = Path(__file__).parents[1] / "fixtures/format-1/workspace/experiment/journal.jsonl"
 _RUN = next(record for record in map(json.loads, _STORED.read_text().splitlines()) if record["kind"] == "run")

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from metaheur import Row, Sheet
-from metaheur_tagv.plant import LARGEST_VALUE
+from metaheur_tagv.model.plant import LARGEST_VALUE
 
 DECIMAL_REMEDY = "Say which with --set problem.decimal=point or =comma"
 NOTHING = re.compile(r"[-–—−.·]*")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from metaheur import Floats, InputFile, Row, Sheet, as_typed, read_sheets, suggestion
-from metaheur_tagv.plant import LARGEST_VALUE, Plant, check_size
+from metaheur_tagv.model.plant import LARGEST_VALUE, Plant, check_size
 from metaheur_tagv.tables.arcs import DECIMAL_REMEDY, Flows
 from metaheur_tagv.tables.flows import FORMS, Reader, recognise_flows
 from metaheur_tagv.tables.headers import Hints, Table, check_hints, find_table, nearest_miss

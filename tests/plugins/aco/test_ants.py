@@ -5,8 +5,8 @@ import pytest
 from scipy.stats import chisquare
 
 from metaheur import Graph, Pheromone
-from metaheur.core.stream import new_stream
-from metaheur_aco.walking import new_colony, walk_assignments, walk_tours, weigh
+from metaheur.jit.random_stream import new_stream
+from metaheur_aco.construction import new_colony, walk_assignments, walk_tours, weigh
 from metaheur_tagv import generate_plant
 from support import begin
 

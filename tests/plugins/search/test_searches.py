@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from metaheur_search.breeding import _crossover_for, cross_groupings, cross_permutations, cross_tours
+from metaheur_search.genetic import _crossover_for, cross_groupings, cross_permutations, cross_tours
 from metaheur_search.walker import Walker, metropolis
 from support import begin, solve, write
 from support.problems import displacement
@@ -89,7 +89,7 @@ def test_the_crossover_suits_the_problem(tour, cross):
 @pytest.mark.parametrize(("seconds_a_walk", "chunk"), [(1e-4, 20_000), (1e-2, 100)])
 def test_under_a_time_budget_walks_grow_while_they_are_quick(seconds_a_walk, chunk, monkeypatch):
     ticks = count()
-    monkeypatch.setattr("metaheur.core.clock.now", lambda: next(ticks) * seconds_a_walk)
+    monkeypatch.setattr("metaheur.jit.clock.now", lambda: next(ticks) * seconds_a_walk)
     run = begin(np.ones((2, 3, 3)), "qap", "annealing", {"budget.seconds": 1e6})[1]
     walker = Walker(run)
     walker.load(np.arange(3, dtype=np.int32))
@@ -107,7 +107,7 @@ def test_crossing_a_grouping_with_itself_under_other_labels_changes_nothing(labe
 @pytest.mark.parametrize("preset", ["default", "annealing", "tabu", "mmas"])
 def test_a_slow_cost_function_is_not_called_once_time_is_up(preset, monkeypatch):
     calls = []
-    monkeypatch.setattr("metaheur.core.clock.now", lambda: len(calls))  # each call takes a second
+    monkeypatch.setattr("metaheur.jit.clock.now", lambda: len(calls))  # each call takes a second
     result = solve(
         lambda order: calls.append(1) or displacement(order), {"name": "permutation", "items": 30}, preset, seconds=40
     )

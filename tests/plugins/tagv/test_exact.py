@@ -11,7 +11,8 @@ import pytest
 from ortools.sat.python import cp_model
 
 from metaheur import Run
-from metaheur_tagv import generate_plant, proving
+from metaheur_tagv import generate_plant
+from metaheur_tagv.exact import cp_sat_search as proving
 from support import GEARBOX, cli, plain_tagv, solve, untimed, write
 
 HARD = generate_plant(40, 5, placed=False)

@@ -3,8 +3,8 @@ import pytest
 from scipy.sparse.csgraph import connected_components
 
 from metaheur_tagv import generate_plant
-from metaheur_tagv.paths import plan_paths
-from metaheur_tagv.plant import plant_from_python
+from metaheur_tagv.drawing.guide_paths import plan_paths
+from metaheur_tagv.model.plant import plant_from_python
 from support import begin
 
 

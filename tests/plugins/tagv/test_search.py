@@ -50,7 +50,7 @@ def test_cp_sat_takes_fractional_flows():
 @needs_shared
 @pytest.mark.parametrize(("name", "optimum"), [("shop12", 1061), ("els19", 211796)])
 def test_exact_proves_the_published_optima(name, optimum, monkeypatch):
-    monkeypatch.setattr("metaheur_tagv.proving._WORK_WITHOUT_A_CLOCK", 1e9)
+    monkeypatch.setattr("metaheur_tagv.exact.cp_sat_search._WORK_WITHOUT_A_CLOCK", 1e9)
     result = solve(SHARED / f"data/plants/{name}.json", algorithm="exact", iterations=1)
     assert result.objective == optimum
     assert result.stopped == "optimal"

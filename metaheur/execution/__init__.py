@@ -1,0 +1,1 @@
+"""Carries out runs on workers: local processes, or a Dask cluster."""

@@ -1,0 +1,95 @@
+"""Runs on Dask distributed. Jobs carry their files with them, so workers need no shared disk."""
+
+import logging
+import time
+from concurrent.futures import Future
+from typing import Any
+
+from metaheur.common.errors import InputError, import_extra
+from metaheur.execution.job_pickling import PackedJob, Parcel
+from metaheur.storage.records import Outcome
+
+_CONNECT_SECONDS = 10
+_RECOUNT_SECONDS = 2
+_WAITING_RUNS = 1000
+
+log = logging.getLogger("metaheur")
+
+
+class ClusterExecutor:
+    """Runs on the workers of a Dask scheduler."""
+
+    def __init__(self, address: str) -> None:
+        distributed = import_extra("distributed", "cluster")
+        from metaheur.execution import dask_worker as dask_side
+
+        self._perform = dask_side.perform
+        self._address = address
+        self._stored: set[str] = set()
+        try:
+            self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"scheduler: no Dask scheduler answers at {address} ({error})") from None
+        try:
+            self._client.register_plugin(dask_side.ParcelStore())
+        except Exception as error:
+            self.close()
+            raise InputError(
+                f"scheduler: {address} cannot load metaheur ({error}). Install the same release there"
+            ) from None
+        self._count_threads()
+        if not self._threads:
+            log.warning("The scheduler at %s has no workers yet. Runs start when one joins.", address)
+
+    def slots(self) -> int:
+        if time.monotonic() - self._counted > _RECOUNT_SECONDS:
+            self._count_threads()
+        return max(1, self._threads)
+
+    def capacity(self) -> int:
+        # An adaptive cluster grows by the work that its scheduler sees waiting.
+        return 2 * self.slots() + _WAITING_RUNS
+
+    def submit(self, job: PackedJob, timeout: float) -> Future[Outcome]:
+        answer: Future[Outcome] = Future()
+        started = time.time()
+
+        async def settle(task: Any) -> None:
+            # On the client's event loop, which ends with it. A callback's thread could wait for ever on a closed one.
+            try:
+                answer.set_result(await self._client.gather(task, asynchronous=True))
+            except Exception as error:
+                if task.status == "error":  # such as a run under which worker after worker died
+                    answer.set_result(Outcome(started, error=f"{type(error).__name__}: {error}"))
+                else:
+                    answer.set_exception(self._lost())
+
+        digests = [parcel.digest for parcel in job.parcels]
+        try:
+            for parcel in job.parcels:
+                self._store(parcel)
+            task = self._client.submit(self._perform, self._client.id, job.pickled, digests, timeout, pure=False)
+            self._client.loop.add_callback(settle, task)
+        except Exception as error:
+            raise self._lost() from error
+        return answer
+
+    def close(self) -> None:
+        """The scheduler cancels the tasks of a client that has left, and the workers then stop their runs."""
+        self._client.close(timeout=_CONNECT_SECONDS)
+
+    def _store(self, parcel: Parcel) -> None:
+        if parcel.digest not in self._stored:
+            client = self._client
+            client.sync(client.scheduler.metaheur_store, client=client.id, digest=parcel.digest, content=parcel.content)
+            self._stored.add(parcel.digest)
+
+    def _count_threads(self) -> None:
+        try:
+            self._threads = int(sum(self._client.nthreads().values()))
+        except Exception as error:
+            raise self._lost() from error
+        self._counted = time.monotonic()
+
+    def _lost(self) -> ConnectionError:
+        return ConnectionError(None, "the Dask scheduler is gone", self._address)

@@ -1,0 +1,75 @@
+"""Carries out one run in this process, as `solve` does."""
+
+import time
+import traceback
+from dataclasses import replace
+from pathlib import Path
+
+from metaheur.common.errors import InputError, warning_on_error
+from metaheur.common.progress import on_terminal, progress_bar
+from metaheur.config.job import Job
+from metaheur.core.loop import search
+from metaheur.core.result import Result
+from metaheur.core.roles import Pipeline
+from metaheur.core.run import Run
+from metaheur.storage.records import Outcome
+from metaheur.storage.solve_folder import Files, Keeper
+from metaheur.storage.workspace import find_workspace
+from metaheur.tracking.delivery import deliver
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a solve. `result` is the best that was found until then."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
+def solve_job(job: Job, track: bool, workspace: str | Path | None) -> Result:
+    keeper = Keeper(find_workspace(workspace), job, deliver) if track else None
+    started = time.time()
+    pipeline, run = job.begin()
+    try:
+        result = job.conclude(run, _search(pipeline, run, job))
+    except Exception as error:
+        if keeper and not isinstance(error, InputError):
+            keeper.keep(Outcome(started, error=traceback.format_exc()), {})
+        raise
+    interrupted = result.stopped == "interrupted"
+    files: Files = {}
+    try:
+        result = replace(result, summary=_summary(run, result))
+        if keeper:
+            files = keeper.files_of(run, result)
+    except KeyboardInterrupt:  # during a slow picture, say. The run is still journalled
+        interrupted = True
+    try:
+        if keeper:
+            result = replace(result, folder=keeper.keep(Outcome(started, result), files))
+    except KeyboardInterrupt:
+        interrupted = True
+    if interrupted:
+        raise Interrupted(result)
+    return result
+
+
+def _summary(run: Run, result: Result) -> str:
+    """The problem's own words, or else the bare solution, and then the parts' notes."""
+    summary = "\n".join(f"{key}: {value}" for key, value in result.solution.items())
+    with warning_on_error("The problem's `summary` failed"):
+        own = run.problem.summary(run.best.solutions[0].copy())
+        if not isinstance(own, str):
+            raise TypeError(f"it should return text, not {type(own).__name__}")
+        summary = own
+    return "\n\n".join([summary, *map(str, run.notes)])
+
+
+def _search(pipeline: Pipeline, run: Run, job: Job) -> str:
+    with progress_bar(f"{job.algorithm} on {job.instance.name}", 1) as show:
+
+        def watch(run: Run) -> None:
+            best = run.trace[-1]
+            show(run.progress, f"best {best.objective:.10g}{'' if best.feasible else ', infeasible'}")
+
+        return search(pipeline, run, watch if on_terminal() else None)

@@ -1,0 +1,97 @@
+"""A worker process. It receives jobs over a connection of its own, and answers each with its outcome."""
+
+import faulthandler
+import logging
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import time
+import traceback
+from dataclasses import replace
+from multiprocessing.connection import Connection
+from typing import IO
+
+from metaheur.core.loop import search
+from metaheur.core.result import Result
+from metaheur.execution.job_pickling import unpack
+from metaheur.execution.storable import storable
+from metaheur.execution.worker_pool import Request
+from metaheur.storage.records import Outcome
+
+_FILLED_BY_PLUGINS = ("violations", "solution", "metrics", "stopped")
+
+
+def serve(connection: Connection, crash_report: IO[bytes]) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the coordinator decides what Ctrl-C means
+    faulthandler.enable(crash_report, all_threads=False)
+    inbox: queue.Queue[Request] = queue.Queue()
+    threading.Thread(target=_listen, args=(connection, inbox), daemon=True).start()
+    contents: dict[str, bytes] = {}
+    connection.send_bytes(b"ready")
+    while True:
+        request = inbox.get()
+        contents |= request.new_contents
+        contents = {digest: contents[digest] for digest in request.kept_digests}
+        # This watchdog needs no interpreter lock, so it also ends a compiled loop that never returns.
+        faulthandler.dump_traceback_later(request.timeout, exit=True, file=crash_report)
+        answer = _perform(request.pickled_job, contents)
+        faulthandler.cancel_dump_traceback_later()
+        connection.send_bytes(answer)
+
+
+def _listen(connection: Connection, inbox: "queue.Queue[Request]") -> None:
+    try:
+        while True:
+            inbox.put(connection.recv())
+    finally:  # the coordinator is gone, even if by kill -9
+        os._exit(0)
+
+
+def _perform(pickled_job: bytes, contents: dict[str, bytes]) -> bytes:
+    """The pickled outcome."""
+    started = time.time()
+    try:
+        job = unpack(pickled_job, contents)
+        pipeline, run = job.begin()
+        result = job.conclude(run, search(pipeline, run))
+        return pickle.dumps(Outcome(started, _as_data(result)))
+    except BaseException:
+        return pickle.dumps(Outcome(started, error=traceback.format_exc()))
+
+
+def _as_data(result: Result) -> Result:
+    return replace(result, **{name: storable(getattr(result, name)) for name in _FILLED_BY_PLUGINS})
+
+
+def _leave_start_up(messages: int) -> IO[bytes]:
+    """Until here the output went to the crash report. Empty and return that, and print to `messages` instead."""
+    sys.stdout.flush()
+    sys.stderr.flush()
+    crash_report = os.fdopen(os.dup(2), "wb")
+    crash_report.seek(0)
+    crash_report.truncate()
+    os.dup2(messages, 1)
+    os.dup2(messages, 2)
+    os.close(messages)
+    sys.stdout = sys.stderr
+    return crash_report
+
+
+if __name__ == "__main__":
+    channel, messages, log_level = map(int, sys.argv[1:])
+    if sys.platform == "win32":
+        import msvcrt
+        from multiprocessing.connection import PipeConnection
+
+        connection = PipeConnection(channel)
+        messages = msvcrt.open_osfhandle(messages, os.O_WRONLY)
+    else:
+        os.set_inheritable(channel, False)
+        connection = Connection(channel)
+    crash_report = _leave_start_up(messages)
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("metaheur.compiling").setLevel(log_level)
+    serve(connection, crash_report)

@@ -1,0 +1,122 @@
+"""What a function of the user's refers to: its globals, its closure and the modules that it imports when called."""
+
+import builtins
+import importlib
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from types import FunctionType, ModuleType
+from typing import Any, NamedTuple
+
+from metaheur.hashing import outside
+from metaheur.hashing.bytecode import Import, Use, outline
+from metaheur.hashing.origins import library_of
+from metaheur.hashing.sources import absolute_name
+
+Follows = Callable[[str | None], bool]
+"""Whether a module counts by its content."""
+
+
+class LibraryName(NamedTuple):
+    """Something in a library, which counts by its name and the library's version."""
+
+    release: str | None
+    name: str
+
+
+class References(NamedTuple):
+    values: dict[str, Any]
+    """By the dotted name that the code uses."""
+    modules: set[str]
+    """The user's modules that these were found in."""
+    readers: list[str]
+    """The calls by which the function reads from outside the program."""
+
+
+def references(function: FunctionType, follows: Follows) -> References:
+    code = outline(function.__code__)
+    captured = closure_of(function)
+    found = References({}, set(), [])
+    for use in code.uses:
+        targets = [
+            _imported(statement, use, function, follows, found.modules)
+            for statement in code.imports
+            if statement.bound_to == use.name
+        ]
+        for scope in _scopes(use, function, captured):
+            if use.name in scope:
+                targets.append(_resolved(scope[use.name], use.attributes, follows, found.modules))
+                break
+        for index, target in enumerate(targets):
+            found.values[".".join([f"{use.scope} {index} {use.name}", *use.attributes])] = target
+        if reader := _reader(use, targets, function.__name__):
+            found.readers.append(reader)
+    return found._replace(readers=outside.without_writes(found.readers, code.texts))
+
+
+def closure_of(function: FunctionType) -> dict[str, Any]:
+    captured = {}
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+        with suppress(ValueError):  # the variable has no value yet
+            captured[name] = cell.cell_contents
+    return captured
+
+
+def library_name(value: Any, follows: Follows) -> LibraryName | None:
+    """The name under which a library offers this very function or class, if one does."""
+    if not callable(value):
+        return None
+    module = getattr(value, "__module__", None)
+    name = getattr(value, "__qualname__", None)
+    if not isinstance(module, str) or not isinstance(name, str) or follows(module):
+        return None
+    offered = sys.modules.get(module)
+    for part in name.split("."):
+        offered = getattr(offered, part, None)
+    return LibraryName(library_of(module), f"{module}.{name}") if offered is value else None
+
+
+def _scopes(use: Use, function: FunctionType, captured: dict[str, Any]) -> list[dict[str, Any]]:
+    if use.scope == "global":
+        return [function.__globals__, vars(builtins)]
+    return [captured]
+
+
+def _reader(use: Use, targets: list[Any], function: str) -> str | None:
+    names = [target.name for target in targets if isinstance(target, LibraryName)]
+    if not names:
+        return outside.reading_method(use, function)
+    if outside.reads_given_data(use, function):
+        return None
+    return next(filter(outside.reads_outside, names), None)
+
+
+def _imported(statement: Import, use: Use, function: FunctionType, follows: Follows, modules: set[str]) -> Any:
+    name = absolute_name(statement, function.__globals__.get("__package__"))
+    attributes = [statement.member, *use.attributes] if statement.member else use.attributes
+    package = name.partition(".")[0]
+    # A plain `import a.b` binds `a`.
+    bound = package if statement.member is None and statement.bound_to == package else name
+    if not follows(package):  # a library is not imported, which may take seconds
+        return LibraryName(library_of(package), ".".join([bound, *attributes]))
+    try:
+        __import__(name, fromlist=[statement.member] if statement.member else [])
+        return _resolved(importlib.import_module(bound), attributes, follows, modules)
+    except Exception as error:  # the function will meet it too, if it ever gets there
+        modules.add(name)
+        return type(error).__name__
+
+
+def _resolved(value: Any, attributes: list[str], follows: Follows, modules: set[str]) -> Any:
+    """Of a module, only the attribute that is used counts. Any other object counts whole."""
+    remaining = list(attributes)
+    while isinstance(value, ModuleType):
+        if not follows(value.__name__):
+            return LibraryName(library_of(value.__name__), ".".join([value.__name__, *remaining]))
+        modules.add(value.__name__)
+        if not remaining:
+            return value
+        value = getattr(value, remaining.pop(0), None)
+    if named := library_name(value, follows):
+        return named._replace(name=".".join([named.name, *remaining]))
+    return value

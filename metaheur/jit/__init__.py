@@ -1,0 +1,1 @@
+"""Kernels, their cache, and their random numbers."""

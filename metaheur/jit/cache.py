@@ -1,0 +1,186 @@
+"""Keeps compiled code, on disk and in memory, in step with the Python that it was made from.
+
+Numba checks only a function's own file, and never looks at a global again.
+"""
+
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+from weakref import WeakKeyDictionary, WeakSet
+
+from numba.extending import is_jitted
+
+from metaheur.hashing.origins import METAHEUR, library_of
+from metaheur.hashing.walker import Reach, Walker
+from metaheur.jit import numba_internals as internals
+
+METHODS: dict[str, Any] = {}
+"""The methods of named tuples that compiled code can call, each with the overload that finds it."""
+
+_packages_with_kernels: set[str] = set()
+_digests: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
+"""For each function, the digest of what its compiled code in this process was made from."""
+_watched: WeakSet[Any] = WeakSet()
+"""The compiled functions that depend on the user's code."""
+
+
+class _CompilerView(Walker):
+    """The walk over what Numba compiles. It follows installed kernels too, which may change under one version."""
+
+    def follows(self, module: str | None) -> bool:
+        package = str(module).partition(".")[0]
+        return package in _packages_with_kernels or self.library(module) in (None, METAHEUR)
+
+    def class_parts(self, kind: type) -> list[Any]:
+        if not issubclass(kind, tuple):
+            return super().class_parts(kind)
+        self.found.modules.add(kind.__module__)
+        methods = [getattr(kind, name, None) for name in METHODS]
+        return [kind.__name__, getattr(kind, "_fields", None), getattr(kind, "_field_defaults", None), methods]
+
+    def note_readers(self, function: FunctionType, readers: list[str]) -> None:
+        """What is read at run time is no part of the compiled code."""
+
+
+class KernelCache:
+    """Takes the place of a kernel's Numba cache. Its files are named after all that the kernel can reach."""
+
+    cache_path = None
+
+    def __init__(self, kernel: Any) -> None:
+        self._kernel = kernel
+        self._name = kernel.py_func.__qualname__
+        self._files: dict[Any, Any] = {}
+        self.classes: dict[type, str] = {}
+        """The named tuples that the kernel is compiled for, each with the digest of its methods."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba calls this before it compiles. By then the helpers below the kernel are defined."""
+        kernel = self._kernel
+        _refresh(kernel)
+        classes = list(internals.tuple_classes(signature))
+        found = _CompilerView().walk([_digests[kernel], str(signature), classes])
+        _watch(kernel, found)
+        # The name goes into the files' names and the machine code's symbols, where two versions must not clash.
+        kernel.py_func.__qualname__ = f"{self._name}_{found.digest[:16]}"
+        can_be_stored = all(map(_is_importable, classes))
+        files = self._files[signature] = internals.cache_files(kernel.py_func) if can_be_stored else None
+        loaded = internals.load(files, signature, context) if files else None
+        if loaded is None:
+            _refresh_all([kernel, classes])
+            internals.forget_failures(kernel)
+        self.classes |= {kind: _CompilerView().walk(kind).digest for kind in classes}
+        return loaded
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if files := self._files.pop(signature, None):
+            with suppress(Exception):  # such as a full disk: the next process compiles again
+                files.save_overload(signature, compiled)
+
+    def has_changed_class(self) -> bool:
+        return any(
+            _is_replaced(kind) or digest != _CompilerView().walk(kind).digest for kind, digest in self.classes.items()
+        )
+
+    def flush(self) -> None:
+        """Files never go stale, as other code has other files."""
+
+
+def follow_package_of(function: Any) -> None:
+    """Let the code of this function's package count by content in the cache, even if the package is installed."""
+    _packages_with_kernels.add(str(function.__module__).partition(".")[0])
+
+
+def refresh_compiled(source: Any = None) -> None:
+    """Drop compiled code whose helpers or constants have changed. `source` may be a function that is about to run."""
+    for function in list(_watched):
+        if _is_stale(function, _CompilerView().walk(function).digest):
+            _refresh_all(function)
+    if callable(source):
+        refresh_among(Walker().walk(source).functions)
+
+
+def refresh_among(functions: Iterable[Any]) -> None:
+    """Drop what is out of date of those functions that are compiled, whether by `@kernel` or by Numba itself."""
+    _refresh_all([function for function in functions if is_jitted(function)])
+
+
+def _refresh_all(root: Any) -> None:
+    """Refresh all that `root` reaches. Nothing is compiled again until all that is stale is gone."""
+    functions = _CompilerView().walk(root).functions
+    fixed = {
+        function: _refresh(function)
+        for function in functions
+        if isinstance(function, FunctionType) or is_jitted(function)
+    }
+    for function, signatures in reversed(fixed.items()):  # helpers first
+        if signatures:
+            internals.compile_again(function, signatures, _digests[function])
+
+
+def _refresh(function: Any) -> list[Any]:
+    """Forget what is out of date of one function. Returns the signatures that it will not compile by itself."""
+    found = _CompilerView().walk(function)
+    signatures = []
+    if is_jitted(function):
+        _watch(function, found)
+        if _is_stale(function, found.digest) | _has_stale_files(function, found.digest):
+            signatures = internals.forget(function)
+            if cache := _cache_of(function):
+                cache.classes.clear()
+    elif _digests.get(function) != found.digest:
+        internals.forget_helper(function)
+        if function.__name__ in METHODS:
+            internals.forget_helper(METHODS[function.__name__])
+    _digests[function] = found.digest
+    return signatures
+
+
+def _is_stale(function: Any, digest: str) -> bool:
+    if function not in _digests:  # what it was compiled from before it was first seen is not known
+        return bool(function.stats.cache_misses)
+    cache = _cache_of(function)
+    return _digests[function] != digest or bool(cache and cache.has_changed_class())
+
+
+def _has_stale_files(function: Any, digest: str) -> bool:
+    """For the user's own `cache=True`: a note beside Numba's files says what they were compiled from."""
+    folder = function.stats.cache_path
+    code = function.py_func.__code__
+    if folder is None or library_of(function.py_func.__module__):
+        return False
+    note = Path(folder) / f"{Path(code.co_filename).stem}.{code.co_name}-{code.co_firstlineno}.digest"
+    with suppress(OSError):
+        if note.read_bytes() == digest.encode():
+            return False
+    with suppress(OSError):
+        internals.empty_cache(function)
+        note.write_bytes(digest.encode())
+    return True
+
+
+def _watch(function: Any, found: Reach) -> None:
+    if not all(map(library_of, found.modules)):
+        _watched.add(function)
+
+
+def _cache_of(function: Any) -> KernelCache | None:
+    cache = getattr(function, "_cache", None)
+    return cache if isinstance(cache, KernelCache) else None
+
+
+def _by_name(kind: type) -> Any:
+    return getattr(sys.modules.get(kind.__module__), kind.__qualname__, None)
+
+
+def _is_importable(kind: type) -> bool:
+    """Numba finds cached code again only for a class that it can store by name."""
+    return kind.__module__ != "__main__" and _by_name(kind) is kind
+
+
+def _is_replaced(kind: type) -> bool:
+    """Numba picks code by a tuple's name and fields, so it would take a class that is defined again for the old one."""
+    return _by_name(kind) not in (None, kind)

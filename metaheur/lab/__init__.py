@@ -1,1 +1,0 @@
-"""Carries out runs and keeps them: workers, the journal, tracking and tuning."""

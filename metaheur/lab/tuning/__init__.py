@@ -1,1 +1,0 @@
-"""`metaheur tune`: racing with Optuna, validation on fresh seeds, and a test on unseen instances."""

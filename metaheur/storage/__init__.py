@@ -1,0 +1,1 @@
+"""What is kept in the workspace: journals, their records, and the files made from them."""

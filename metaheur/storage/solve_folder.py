@@ -1,0 +1,114 @@
+"""Keeps a tracked solve: its files, a journal of its own, and its run in MLflow.
+
+The search is over by then, so each step that fails gives a warning, and the others go on.
+"""
+
+import json
+import logging
+import os
+import re
+import time
+import uuid
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from metaheur.common.errors import InputError, brief, warning_on_error
+from metaheur.common.text import as_bytes
+from metaheur.config.job import Job
+from metaheur.core.result import Result
+from metaheur.core.run import Run
+from metaheur.storage.journal import JOURNAL_FILE, Journal
+from metaheur.storage.records import Outcome, repeat_files, run_record, saved_run
+from metaheur.storage.saved_configs import CONFIG_FILE, object_files
+from metaheur.storage.workspace import make_folder, save
+
+_SOLUTION_FILE = "solution.json"
+_MAX_NAME_BYTES = 255
+
+Files = dict[str, str | bytes]
+
+log = logging.getLogger("metaheur")
+
+
+class Keeper:
+    """Made before the search, since a search may change the objects that came from Python."""
+
+    def __init__(self, workspace: Path, job: Job, deliver: Callable[[Path, Journal], None]) -> None:
+        self.deliver = deliver
+        self.workspace = make_folder(workspace)
+        self.job = job
+        self.objects: Files = {}
+        with warning_on_error("What came from Python cannot be saved"):
+            self.objects.update(object_files(saved_run(job)))
+
+    def files_of(self, run: Run, result: Result) -> Files:
+        """The result, the problem's picture and exports, and the files of the parts."""
+        solution = run.best.solutions[0]
+        files: Files = {}
+        with warning_on_error(f"{_SOLUTION_FILE} is not saved"):
+            files[_SOLUTION_FILE] = json.dumps(result.to_dict(), ensure_ascii=False)
+        wanted: dict[Any, Any] = {"solution.png": partial(run.problem.draw, solution.copy())}
+        with warning_on_error("The problem's `export` failed"):
+            wanted.update(run.problem.export(solution.copy()))
+        with warning_on_error("`run.files` should map names to contents"):
+            wanted.update(run.files)
+        for name, content in wanted.items():
+            with warning_on_error(f"{brief(name)} is not saved"):
+                own_name = _free_name(name, {_SOLUTION_FILE, CONFIG_FILE, JOURNAL_FILE, *self.objects, *files})
+                if (made := _content(own_name, content)) is not None:
+                    files[own_name] = made
+        return files
+
+    def keep(self, outcome: Outcome, files: Mapping[str, str | bytes]) -> Path | None:
+        """Give the run a folder and a journal of its own, and deliver it. Returns the folder, if there is one."""
+        record_id = uuid.uuid4().hex
+        instance = re.sub(r"[/\x00-\x1f\ud800-\udfff]", "_", self.job.instance.name[:40])
+        folder = self.workspace / "solve" / f"{time.strftime('%Y%m%d-%H%M%S')}-{instance}-{record_id[:4]}"
+        with warning_on_error("The run is not saved"):
+            folder.mkdir(parents=True)
+            self._fill(folder, record_id, outcome, files)
+        return folder if os.path.isdir(folder) else None
+
+    def _fill(self, folder: Path, record_id: str, outcome: Outcome, files: Mapping[str, str | bytes]) -> None:
+        record = run_record(record_id, self.job, outcome, None) | {"files": list(files)}
+        journalled = False
+        # The journal goes first, since a disk that is nearly full may have room for no more.
+        with warning_on_error("The run is not in the journal"), Journal.writing(folder, "solve") as journal:
+            journal.append(record)
+            journalled = True
+        for name, content in {**files, **self.objects}.items():
+            with warning_on_error(f"{brief(name)} is not saved"):
+                save(folder / name, content)
+        with warning_on_error(f"{CONFIG_FILE} is not saved"):
+            save(folder / CONFIG_FILE, repeat_files(record, folder)[CONFIG_FILE])
+        if journalled:
+            with warning_on_error("The run is not in MLflow yet"), Journal.writing(folder, "solve") as journal:
+                self.deliver(self.workspace, journal)
+
+
+def _free_name(name: Any, taken: set[str]) -> str:
+    """A plugin's name for a file, without folders, and changed where another file has it."""
+    own_name = as_bytes(Path(name).name).decode()
+    if own_name in ("", "..") or "\0" in own_name:
+        raise InputError("that is not the name of a file")
+    if own_name in taken or own_name.startswith("."):  # hidden files are the workspace's locks and markers
+        own_name = f"_{own_name}"
+        while own_name in taken:
+            own_name = f"_{own_name}"
+        log.warning("The name %s is taken or reserved, so that file is saved as %s.", brief(name), own_name)
+    if len(own_name.encode()) > _MAX_NAME_BYTES:
+        raise InputError(f"its name is too long: the limit is {_MAX_NAME_BYTES} bytes")
+    return own_name
+
+
+def _content(name: str, content: Any) -> str | bytes | None:
+    """None for a figure that stays empty."""
+    from metaheur.analysis.style import rendered  # matplotlib would slow an untracked solve
+
+    if isinstance(content, str | bytes):
+        return content
+    if not callable(content):
+        raise InputError(f"its content should be text, bytes or a function that draws, not {brief(content)}")
+    return rendered(content, Path(name).suffix[1:])

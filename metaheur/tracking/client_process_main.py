@@ -1,0 +1,89 @@
+"""The courier's own process. It reads calls from standard input and answers each with its result or its error."""
+
+import logging
+import os
+import pickle
+import queue
+import threading
+from logging.handlers import QueueHandler
+from typing import IO, TYPE_CHECKING, Any
+
+from metaheur.tracking.client_process import GREETING
+from metaheur.tracking.errors import DeliveryError, summary_of
+
+if TYPE_CHECKING:
+    from metaheur.tracking.tracker import Tracker
+
+
+class _Session:
+    """Holds one Tracker at a time."""
+
+    def __init__(self) -> None:
+        self.tracker: Tracker | None = None
+
+    def perform(self, method: str, arguments: tuple[Any, ...]) -> Any:
+        target = self if hasattr(self, method) else self.tracker
+        try:
+            return getattr(target, method)(*arguments)
+        except DeliveryError as error:
+            return error
+        except Exception as error:  # MLflow's own errors could not be unpickled without importing it
+            return DeliveryError(summary_of(error))
+
+    def load(self, environment: dict[str, str]) -> None:
+        """Take over the caller's environment, where a login or the experiment's name may have changed."""
+        os.environ.clear()
+        os.environ.update(environment)
+        from metaheur.tracking.tracker import Tracker
+
+        self._new_tracker = Tracker
+
+    def open(self, *arguments: Any) -> None:
+        self.tracker = self._new_tracker(*arguments)
+
+    def close(self) -> None:
+        if self.tracker:
+            self.tracker.close()
+        self.tracker = None
+
+
+class _ToCaller(QueueHandler):
+    """Sends our log records ahead of the answer."""
+
+    def __init__(self, answers: IO[bytes]) -> None:
+        super().__init__(queue.SimpleQueue())
+        self.answers = answers
+
+    def enqueue(self, record: logging.LogRecord) -> None:
+        _reply(self.answers, record)
+
+
+def serve() -> None:
+    requests = os.fdopen(os.dup(0), "rb")
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)  # what a library prints must not reach the answers
+    answers.write(GREETING)
+    logging.getLogger("metaheur").addHandler(_ToCaller(answers))
+    inbox: queue.SimpleQueue[tuple[str, tuple[Any, ...]]] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
+    session = _Session()
+    while True:
+        _reply(answers, session.perform(*inbox.get()))
+
+
+def _reply(answers: IO[bytes], answer: Any) -> None:
+    answers.write(pickle.dumps(answer))
+    answers.flush()
+
+
+def _listen(requests: IO[bytes], inbox: "queue.SimpleQueue[Any]") -> None:
+    try:
+        while True:
+            inbox.put(pickle.load(requests))
+    finally:  # the caller is gone, even if by kill -9, and with it the lock on the journal
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    serve()

@@ -1,0 +1,214 @@
+"""Copies a journal's records into MLflow. Sending a record again changes nothing, and the user's edits stand.
+
+This runs in the courier's process.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import sqlalchemy
+from mlflow.entities import Metric, Param, RunInfo, RunTag
+
+from metaheur.storage.journal import FORMAT
+from metaheur.tracking import artifacts, database
+from metaheur.tracking import location as store
+from metaheur.tracking.entry import Entry, Heading, acceptable
+from metaheur.tracking.errors import raise_if_denied, record_error
+from metaheur.tracking.sent_runs import (
+    ID_TAG,
+    JOURNAL_TAG,
+    STAMP_TAG,
+    SentRun,
+    SentRuns,
+    pages_in_database,
+    pages_on_server,
+)
+
+_KIND_TAG = "metaheur.kind"
+
+
+class Tracker:
+    """The runs of one journal in MLflow. Call `scan` until it is done, and then `send` what MLflow `lacks`."""
+
+    def __init__(self, workspace: Path, journal_id: str, experiment: str) -> None:
+        self.workspace = workspace
+        self.journal_id = journal_id
+        self.experiment_name = acceptable(store.chosen_experiment() or experiment)
+        self.client = store.connect(workspace)
+        uri = store.tracking_uri(workspace)
+        self.engine = sqlalchemy.create_engine(uri) if store.is_database(uri) else None
+        self.sent = SentRuns()
+        self._unread_pages = self._pages({JOURNAL_TAG: journal_id})
+        self._experiment_id: str | None = None
+
+    def scan(self) -> bool:
+        """Read one page of the runs that MLflow has already. Returns whether there may be more."""
+        try:
+            page = next(self._unread_pages, None)
+        except Exception as error:
+            raise_if_denied(error, self.experiment_name)
+            raise
+        self.sent.add(*page or [])
+        return page is not None
+
+    def lacks(self, heading: Heading) -> bool:
+        """A run that the user deleted counts as sent, and so does one that a copy of the workspace sent."""
+        runs = self.sent.of(heading.id)
+        same = [run for run in runs if run.stamp == heading.stamp]
+        if same:
+            return all(run.status == "RUNNING" and not run.deleted for run in same)
+        if heading.is_group:
+            return True  # only its params tell which run is this group's
+        if heading.failed:
+            return not any(_outdoes_failure(run, heading) for run in runs)
+        return not any(run.status == "FINISHED" for run in runs)
+
+    def knows(self, record_id: str) -> bool:
+        return bool(self.sent.of(record_id))
+
+    def send(self, entry: Entry) -> None:
+        """Raises RecordFailedError if the fault lies with this record and not with MLflow as a whole."""
+        try:
+            self._send(entry)
+            return
+        except Exception as error:
+            raise_if_denied(error, self.experiment_name)
+        # A call may have arrived though its answer did not, or the user may just have deleted something.
+        self._look_again(entry)
+        try:
+            if self.lacks(entry.heading):
+                self._send(entry)
+        except Exception as error:
+            raise_if_denied(error, self.experiment_name)
+            self._look_again(entry)  # fails too if MLflow is down
+            raise record_error(error) from None
+
+    def experiments(self, most: int) -> dict[str, str]:
+        """The ids of the newest experiments, by name."""
+        return {found.name: found.experiment_id for found in self.client.search_experiments(max_results=most)}
+
+    def close(self) -> None:
+        self._unread_pages = iter([])
+        self.sent.close()
+        database.disconnect()
+
+    def _pages(self, tags: dict[str, str]) -> Iterator[list[SentRun]]:
+        return pages_in_database(self.engine, tags) if self.engine else pages_on_server(self.client, tags)
+
+    def _look_again(self, entry: Entry) -> None:
+        self._experiment_id = None
+        self.sent.forget(entry.heading.id)
+        # A group's id may hold quotes, which MLflow's filters cannot express.
+        narrowing = {_KIND_TAG: entry.kind} if entry.heading.is_group else {ID_TAG: entry.heading.id}
+        for page in self._pages({JOURNAL_TAG: self.journal_id} | narrowing):
+            self.sent.add(*page)
+
+    def _send(self, entry: Entry) -> None:
+        if entry.heading.is_group:
+            self._send_group(entry)
+        else:
+            self._send_run(entry)
+
+    def _send_group(self, entry: Entry) -> None:
+        """A group is written many times, and keeps one run that shows its latest record."""
+        for sent in self.sent.of(entry.heading.id):
+            run = self.client.get_run(sent.run_id)
+            if any(entry.params.get(key, value) != value for key, value in run.data.params.items()):
+                continue  # a copy of the workspace went on to another trial of this number
+            if run.info.lifecycle_stage == "active" and not _is_later(sent, entry.heading):
+                self._fill(run.info, entry, sent)
+            return
+        self._create(entry)
+
+    def _send_run(self, entry: Entry) -> None:
+        active = [sent for sent in self.sent.of(entry.heading.id) if not sent.deleted]
+        for sent in active:
+            if sent.stamp == entry.heading.stamp:
+                self._fill(self.client.get_run(sent.run_id).info, entry, sent)
+                return
+        for sent in active:  # tries that failed, or that never arrived whole, give way to this one
+            if sent.status in ("FAILED", "RUNNING"):
+                self.client.delete_run(sent.run_id)
+                self.sent.add(sent._replace(lifecycle_stage="deleted"))
+        self._create(entry)
+
+    def _create(self, entry: Entry) -> None:
+        heading = entry.heading
+        experiment_id = self._experiment()
+        tags = {
+            _KIND_TAG: entry.kind,
+            "metaheur.format": str(FORMAT),
+            JOURNAL_TAG: self.journal_id,
+            ID_TAG: heading.id,
+            STAMP_TAG: heading.stamp,
+        }
+        parents = self.sent.of(entry.parent) if entry.parent else []
+        parents = [parent for parent in parents if parent.experiment_id == experiment_id]
+        if parents:
+            tags["mlflow.parentRunId"] = parents[0].run_id
+        run = self.client.create_run(experiment_id, _milliseconds(entry.started), tags, entry.name).info
+        self._fill(run, entry, SentRun(run.run_id, heading.id, heading.stamp, experiment_id, "RUNNING", "active"))
+
+    def _fill(self, run: RunInfo, entry: Entry, sent: SentRun) -> None:
+        """The status and the stamp come last, since they say that all has arrived."""
+        time = _milliseconds(entry.heading.written)
+        metrics = [Metric(key, value, time, 0) for key, value in entry.metrics.items()]
+        for key, curve in entry.curves.items():
+            metrics += [Metric(key, value, time, step) for step, value in curve.items()]
+        params = [Param(key, value) for key, value in entry.params.items()]
+        tags = [RunTag(key, value) for key, value in entry.tags.items()]
+        self.client.log_batch(run.run_id, metrics, params, tags)
+        if self.engine and artifacts.is_private(run.artifact_uri):
+            artifacts.keep_in_workspace(self.engine, self.workspace, run, entry)
+        else:
+            artifacts.upload(self.client, run, entry)
+        self.client.set_terminated(run.run_id, entry.status, time)
+        if sent.stamp != entry.heading.stamp:
+            self.client.set_tag(run.run_id, STAMP_TAG, entry.heading.stamp)
+        self.sent.add(sent._replace(stamp=entry.heading.stamp, status=entry.status))
+
+    def _experiment(self) -> str:
+        """It is looked for only when a run needs it, so that no empty one appears beside a renamed or deleted one."""
+        if self._experiment_id is None:
+            self._experiment_id = self._experiment_of_earlier_runs() or self._experiment_by_name()
+        return self._experiment_id
+
+    def _experiment_of_earlier_runs(self) -> str | None:
+        if store.chosen_experiment():
+            return None
+        for experiment_id in self.sent.experiments():
+            found = self.client.get_experiment(experiment_id)
+            if found.lifecycle_stage == "active":
+                self.experiment_name = found.name
+                return experiment_id
+        return None
+
+    def _experiment_by_name(self) -> str:
+        """A deleted experiment keeps its name and refuses runs, so a numbered one follows it."""
+        name = self.experiment_name
+        number = 1
+        found = self.client.get_experiment_by_name(name)
+        while found and found.lifecycle_stage != "active":
+            number += 1
+            name = f"{self.experiment_name} ({number})"
+            found = self.client.get_experiment_by_name(name)
+        if found:
+            return str(found.experiment_id)
+        # If another command creates it first, this fails and `send` tries again.
+        tags = {"mlflow.experimentKind": "custom_model_development"}  # opens on the table of runs
+        return str(self.client.create_experiment(name, store.artifact_root(self.workspace), tags))
+
+
+def _outdoes_failure(run: SentRun, failure: Heading) -> bool:
+    return run.status == "FINISHED" or (run.status == "FAILED" and _is_later(run, failure))
+
+
+def _is_later(run: SentRun, heading: Heading) -> bool:
+    with suppress(ValueError):  # anyone can edit a tag
+        return float(run.stamp) > heading.written
+    return False
+
+
+def _milliseconds(seconds: float) -> int:
+    return int(seconds * 1000)

@@ -1,0 +1,1 @@
+"""What an engineer is shown of a layout: its picture and its guide paths."""

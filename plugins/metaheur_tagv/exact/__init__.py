@@ -1,0 +1,1 @@
+"""Proofs of optimality, by enumeration or by CP-SAT."""

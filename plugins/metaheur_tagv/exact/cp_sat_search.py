@@ -1,0 +1,106 @@
+"""Drives CP-SAT towards a proof.
+
+The model never excludes a feasible layout, but may admit a few more. Each answer is scored by the real scorer, and
+ruled out if it fails, so the proof is for the constraints as they are defined.
+"""
+
+import math
+from concurrent.futures import Future, wait
+from threading import Thread
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from metaheur import Run
+from metaheur_tagv.exact.cp_sat_model import Program
+
+_WORK_WITHOUT_A_CLOCK = 30.0  # in CP-SAT's own units, of roughly a second, which keep a result repeatable
+_POLL_SECONDS = 0.02
+
+
+class Prover:
+    """Looks for layouts better than the run's best until none is left.
+
+    `proved` and `bound` hold at every moment, so they can be read after Ctrl-C too.
+    """
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.proved = False
+        self.bound = -math.inf
+        self._work_left = _WORK_WITHOUT_A_CLOCK
+
+    def prove(self) -> None:
+        run = self.run
+        try:
+            program = Program(run.problem.layout_model(), lambda: run.out_of_time)
+        except TimeoutError:
+            return
+        if program.rounded:
+            run.notes.append("For CP-SAT, flows or intra_weight were rounded, so its proof holds to about 7 digits.")
+        while not self.proved and run.allowance(1):
+            status = self._search(program)
+            if status in (cp_model.FEASIBLE, cp_model.UNKNOWN) and not run.out_of_time:
+                run.stop("work limit" if self._work_left <= 0 else "solver gave up")
+                return
+
+    def _search(self, program: Program) -> Any:
+        """One call of CP-SAT, for a layout better than the best. Returns its status."""
+        run = self.run
+        to_beat = math.inf
+        if not run.best.violation[0]:
+            to_beat = program.value_of(run.best.solutions[0])
+            program.cp.add(program.objective <= to_beat - 1)
+        solver = self._new_solver()
+        # Python handles signals only between its own steps, so the solver gets a thread while this one waits.
+        # Ctrl-C can come even while that thread starts, so the future has to exist before it.
+        solving: Future[Any] = Future()
+        try:
+            Thread(target=_solve, args=(solver, program, solving), daemon=True).start()
+            while not solving.done() and not run.out_of_time:
+                wait([solving], _POLL_SECONDS)
+        finally:
+            if not solving.cancel():
+                _stop(solver, solving)
+                self._take_answer(program, solver, solving.result(), to_beat)
+        return cp_model.UNKNOWN if solving.cancelled() else solving.result()
+
+    def _new_solver(self) -> Any:
+        solver = cp_model.CpSolver()
+        solver.parameters.num_workers = 1
+        solver.parameters.random_seed = int(self.run.rng.integers(2**31))
+        solver.parameters.catch_sigint_signal = False  # it would remove Python's handler for good
+        if not self.run.budget.seconds:
+            solver.parameters.max_deterministic_time = max(0.0, self._work_left)
+        return solver
+
+    def _take_answer(self, program: Program, solver: Any, status: Any, to_beat: float) -> None:
+        if status == cp_model.MODEL_INVALID:
+            raise RuntimeError(f"CP-SAT refuses the model: {program.cp.validate()}")
+        if not self.run.budget.seconds:
+            self._work_left -= solver.response_proto.deterministic_time
+        lowest = math.inf if status == cp_model.INFEASIBLE else solver.best_objective_bound
+        self.bound = max(self.bound, program.least_objective(min(lowest, to_beat)))
+        if status == cp_model.INFEASIBLE:
+            self.proved = True
+        elif status != cp_model.UNKNOWN:
+            membership = np.array([[solver.value(member) for member in row] for row in program.member])
+            layout = membership.argmax(axis=1).astype(np.int32)
+            feasible = not self.run.evaluate(layout[None]).violation[0]
+            self.proved = feasible and status == cp_model.OPTIMAL
+            program.exclude(layout)
+
+
+def _solve(solver: Any, program: Program, solving: Future[Any]) -> None:
+    if solving.set_running_or_notify_cancel():
+        try:
+            solving.set_result(solver.solve(program.cp))
+        except Exception as error:
+            solving.set_exception(error)
+
+
+def _stop(solver: Any, solving: Future[Any]) -> None:
+    while not solving.done():  # a request that comes before the search has begun is lost
+        solver.stop_search()
+        wait([solving], _POLL_SECONDS)

@@ -1,0 +1,1 @@
+"""The plant, its constraints, and the score of a layout."""

@@ -1,0 +1,1 @@
+"""The parts that search for layouts, and their moves."""
