@@ -15,7 +15,7 @@ from metaheur.common.errors import InputError, suggestion
 from metaheur.common.role_names import METHOD_OF_ROLE
 from metaheur.config.job import Instance, Job
 from metaheur.config.part_spec import choose
-from metaheur.config.run_config import Setup
+from metaheur.config.run_config import RunConfig
 from metaheur.config.single_run import single_job
 from metaheur.config.space import Space
 from metaheur.core import registry
@@ -62,7 +62,7 @@ def check(role: str, plugin: Any, problem: Any = None, instance: Any = None) -> 
 
 
 def _jobs(role: str, plugin: Any, problem: Any, instance: Any) -> Iterator[Job]:
-    chosen = Setup.for_problem(problem, Path()).problem
+    chosen = RunConfig.for_problem(problem, Path()).problem
     algorithm: dict[str, Any] = {"preset": "random-search", "budget": _BUDGET}
     if role != "problem" and (part := choose(None, role, plugin, chosen.name, Path())):
         memory = part.load_class().memory

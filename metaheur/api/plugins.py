@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from metaheur.common.errors import InputError, suggestion
-from metaheur.config.run_config import Setup
+from metaheur.config.run_config import RunConfig
 from metaheur.core import registry
 from metaheur.core.part import Part, declared_space
 
@@ -47,7 +47,7 @@ def _fits(kind: str, entry: EntryPoint, problem: str) -> bool:
     try:
         if registry.find(kind, name, problem) is not entry:
             return False
-        setup = Setup.for_problem(problem, Path())
+        setup = RunConfig.for_problem(problem, Path())
         if kind == "preset":
             setup = setup.with_algorithm(name, Path())
             setup.check_pairs()

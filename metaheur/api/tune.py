@@ -17,7 +17,7 @@ from metaheur.common.progress import progress_bar
 from metaheur.config.config_file import CONFIG_VERSION
 from metaheur.config.identity import fingerprint
 from metaheur.config.overrides import differences
-from metaheur.config.run_config import Setup
+from metaheur.config.run_config import RunConfig
 from metaheur.config.study import Scenario, Study
 from metaheur.execution.coordinator import Coordinator, coordinating
 from metaheur.storage.journal import without_passwords
@@ -31,7 +31,7 @@ from metaheur.storage.workspace import yaml_text
 from metaheur.tuning.racing import Race
 from metaheur.tuning.sampling import Sampler, as_history
 from metaheur.tuning.trials import Trial, estimates
-from metaheur.tuning.validation import Proof
+from metaheur.tuning.validation import Validation
 
 _BEST_FILE = "best.yaml"
 
@@ -88,7 +88,7 @@ def tune(
         save_objects(outputs, [written, *(saved_run(case.job(case.start, 1, "")) for case in cases)])
         files = save_campaign(outputs, study, written)
         race = Race(study, scenario, sampler, coordinator, name)
-        proof = Proof(race)
+        proof = Validation(race)
         try:
             with progress_bar(study.name, 1) as show:
                 for _ in race.go():
@@ -153,7 +153,7 @@ def _open_study(coordinator: Coordinator, study: Study, scenario: Scenario, writ
 
 
 def _conclude(
-    race: Race, proof: Proof, chosen: Trial | None, gain: Gain | None, outputs: Outputs, files: list[str]
+    race: Race, proof: Validation, chosen: Trial | None, gain: Gain | None, outputs: Outputs, files: list[str]
 ) -> StudyResult:
     study = race.study
     journal = race.coordinator.journal
@@ -225,7 +225,7 @@ def _conclude(
     )
 
 
-def _save_best(outputs: Outputs, best: Setup, verdict: str) -> list[str]:
+def _save_best(outputs: Outputs, best: RunConfig, verdict: str) -> list[str]:
     algorithm = {key: value for key, value in best.document().items() if key != "problem"}
     return save_config(outputs, _BEST_FILE, {"version": CONFIG_VERSION, **algorithm}, heading=verdict)
 

@@ -18,7 +18,7 @@ from metaheur.config.instances import Instances, labelled, saved_entries
 from metaheur.config.job import Instance, Job
 from metaheur.config.overrides import with_overrides
 from metaheur.config.python_objects import PythonObject, as_document, leaves, map_leaves
-from metaheur.config.run_config import SET_KEY, Setup, saved_overrides
+from metaheur.config.run_config import SET_KEY, RunConfig, saved_overrides
 from metaheur.core.settings import Settings
 from metaheur.io.input_file import InputFile
 
@@ -63,7 +63,7 @@ def _expand_seeds(seeds: object) -> list[int]:
     return [int(seed) for seed in seeds]
 
 
-class Campaign(Settings):
+class BaseConfig(Settings):
     name: Annotated[str, AfterValidator(check_name)]
     problem: Any = None
     instances: Instances = Field(min_length=1)
@@ -131,7 +131,7 @@ class Campaign(Settings):
     def is_overridden(self) -> bool:
         return self._is_overridden
 
-    def as_written(self, setups: Iterable[Setup] = ()) -> dict[str, Any]:
+    def as_written(self, setups: Iterable[RunConfig] = ()) -> dict[str, Any]:
         """The config with its overrides, as it is saved: globs are expanded, and other paths stay relative to `base`.
 
         The files that `setups` have read tell which overrides are paths.
@@ -155,19 +155,19 @@ class Campaign(Settings):
             files |= {self.file, *(self.file.with_name(found.file_name) for found in objects)}
         return files
 
-    def start_setup(self, algorithm: Any, instance: Instance) -> Setup:
+    def start_setup(self, algorithm: Any, instance: Instance) -> RunConfig:
         """The layers so far: the preset, this config's problem and budget, then the algorithm's own keys."""
         problem = self.problem
         if problem is None or (isinstance(problem, Mapping) and "name" not in problem):
             problem = {"name": instance.usual_problem(), **(problem or {})}
         own = dict(algorithm) if isinstance(algorithm, Mapping) else {"preset": algorithm}
-        setup = Setup.for_problem(problem, self.base)
+        setup = RunConfig.for_problem(problem, self.base)
         if "preset" in own:
             setup = setup.with_algorithm(own.pop("preset"), self.base)
         setup = setup.with_layer({"problem": problem, "budget": self.budget}, self.base)
         return setup.with_algorithm(own, self.base)
 
-    def with_last_layer(self, setup: Setup) -> Setup:
+    def with_last_layer(self, setup: RunConfig) -> RunConfig:
         return setup.with_layer(with_overrides({}, self._pipeline_overrides), Path())
 
 

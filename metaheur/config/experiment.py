@@ -11,7 +11,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from metaheur.common.errors import InputError, errors_in
-from metaheur.config.base import MAX_RUNS, Campaign, check_jobs, renamed
+from metaheur.config.base import MAX_RUNS, BaseConfig, check_jobs, renamed
 from metaheur.config.identity import run_id
 from metaheur.config.instances import find_instances, labelled
 from metaheur.config.job import Instance, Job
@@ -36,7 +36,7 @@ class _Grid(Settings):
     grid: dict[str, Annotated[list[Any], Field(min_length=1)]] = {}
 
 
-class Experiment(Campaign, _Grid):
+class Experiment(BaseConfig, _Grid):
     algorithms: Annotated[dict[str, Any], BeforeValidator(_by_label)] = Field(min_length=1)
     report: bool = True
     reference: str | None = None

@@ -8,7 +8,7 @@ from typing import Any, Self
 from metaheur.common.errors import InputError, errors_in
 from metaheur.config.identity import file_fingerprint, fingerprint
 from metaheur.config.python_objects import PythonObject, is_object_file
-from metaheur.config.run_config import Setup
+from metaheur.config.run_config import RunConfig
 from metaheur.core import registry
 from metaheur.core.budget import Budget
 from metaheur.core.problem import Problem
@@ -66,7 +66,7 @@ class Instance:
 
 @dataclass(frozen=True)
 class Job:
-    setup: Setup
+    setup: RunConfig
     instance: Instance
     seed: int
     algorithm: str

@@ -9,7 +9,7 @@ from metaheur.io.documents import MAX_NESTING, parse_setting
 from metaheur.io.scalars import as_declared, read_scalar
 
 if TYPE_CHECKING:
-    from metaheur.config.run_config import Setup
+    from metaheur.config.run_config import RunConfig
 
 MAX_SWEEP = 1_000
 
@@ -63,7 +63,7 @@ def with_overrides(document: Mapping[str, Any], overrides: Mapping[str, Any]) ->
     return edited
 
 
-def as_taken(setup: "Setup", key: str, value: Any) -> Any:
+def as_taken(setup: "RunConfig", key: str, value: Any) -> Any:
     """A dotted key's value as the setup took it, for labels: `010` is 10 for `loops`, and "010" for `sheet`."""
     role, _, name = key.partition(".")
     choice = setup.problem if role == "problem" else setup.parts.get(role)

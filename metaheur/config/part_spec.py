@@ -21,7 +21,7 @@ from metaheur.io.scalars import as_declared
 
 
 @dataclass(frozen=True)
-class Choice:
+class PartSpec:
     """A plugin's name and parameters. It travels to workers, so it holds the way to a class, not an instance."""
 
     role: str
@@ -144,7 +144,7 @@ class Choice:
             raise InputError(f"{self.role}: `run` should be the last argument of {self.name}.{method}")
 
 
-def choose(current: Choice | None, role: str, spec: Any, problem: str | None, base: Path) -> Choice | None:
+def choose(current: PartSpec | None, role: str, spec: Any, problem: str | None, base: Path) -> PartSpec | None:
     """Lay `spec` over the current choice. Parameters are kept unless it names another plugin."""
     if spec is None or spec is False or spec == "none":
         return None
@@ -156,7 +156,7 @@ def choose(current: Choice | None, role: str, spec: Any, problem: str | None, ba
     if "name" in params:
         if params["name"] in (None, "none"):
             return None
-        named = Choice.named(role, params.pop("name"), problem, base)
+        named = PartSpec.named(role, params.pop("name"), problem, base)
         if current and current.is_missing and current.name == named.name:
             current = named.with_params(current.given, base)
         elif current is None or (current.name, current.version) != (named.name, named.version):

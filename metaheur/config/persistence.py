@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterable
 
-from metaheur.config.run_config import Setup
+from metaheur.config.run_config import RunConfig
 from metaheur.core.pheromone import Pheromone
 
 _LEAST_USUAL_PERSISTENCE = 0.25
@@ -12,7 +12,7 @@ _LEAST_USUAL_PERSISTENCE = 0.25
 log = logging.getLogger("metaheur")
 
 
-def warn_of_low_persistence(setups: Iterable[Setup]) -> None:
+def warn_of_low_persistence(setups: Iterable[RunConfig]) -> None:
     """Warn once of each low `rho` that a user gave to a part which works on pheromone."""
     suspects: set[tuple[str, float]] = set()
     for setup in setups:

@@ -10,7 +10,7 @@ from metaheur.common.errors import InputError, brief, errors_in, suggestion
 from metaheur.common.role_names import METHOD_OF_ROLE, REQUIRED_ROLES
 from metaheur.config.config_file import read_config
 from metaheur.config.overrides import with_overrides
-from metaheur.config.part_spec import Choice, choose
+from metaheur.config.part_spec import PartSpec, choose
 from metaheur.config.python_objects import PythonObject, leaves
 from metaheur.core import registry
 from metaheur.core.budget import SURE_LIMITS, Budget
@@ -24,11 +24,11 @@ _DOCUMENT_SUFFIXES = (".yaml", ".yml", ".json")
 
 
 @dataclass(frozen=True)
-class Setup:
+class RunConfig:
     """Each `with_` step lays more configuration on top. `resolved` checks the whole."""
 
-    problem: Choice
-    parts: Mapping[str, Choice | None] = field(default_factory=dict)
+    problem: PartSpec
+    parts: Mapping[str, PartSpec | None] = field(default_factory=dict)
     budget: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
@@ -37,7 +37,7 @@ class Setup:
         if problem is None:
             raise InputError(f"problem: is required. Choose from: {', '.join(registry.names('problem', None))}.")
         defaults = problem.load_class().default_parts
-        return cls(problem, {role: Choice.named(role, name, problem.name, base) for role, name in defaults.items()})
+        return cls(problem, {role: PartSpec.named(role, name, problem.name, base) for role, name in defaults.items()})
 
     def with_algorithm(self, spec: Any, base: Path, depth: int = 0) -> Self:
         """Take a preset's name, a file, or a mapping of roles that may itself start from a `preset`."""

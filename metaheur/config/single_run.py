@@ -8,7 +8,7 @@ from metaheur.config.base import check_seed
 from metaheur.config.config_file import Config, read_config
 from metaheur.config.job import Instance, Job
 from metaheur.config.overrides import with_overrides
-from metaheur.config.run_config import Setup, names_file, problem_name
+from metaheur.config.run_config import RunConfig, names_file, problem_name
 from metaheur.io.input_file import InputFile
 
 
@@ -21,7 +21,7 @@ def single_job(instance: Instance, problem: Any, algorithm: Any, overrides: Mapp
     if name is None and (named := problem_name(stored.document.get("problem"))):
         name = named
         base = stored.base
-    setup = Setup.for_problem(name or instance.usual_problem(), base).with_algorithm(algorithm, Path())
+    setup = RunConfig.for_problem(name or instance.usual_problem(), base).with_algorithm(algorithm, Path())
     setup = setup.with_layer({"problem": asked}, Path()).with_layer(with_overrides({}, overrides), Path())
     if seed is None:
         seeds = stored.document.get("seeds")

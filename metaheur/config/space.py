@@ -13,8 +13,8 @@ from metaheur.common.role_names import METHOD_OF_ROLE
 from metaheur.config.dimensions import Dimension, Range
 from metaheur.config.identity import parameter_identity
 from metaheur.config.overrides import with_overrides
-from metaheur.config.part_spec import Choice
-from metaheur.config.run_config import Setup
+from metaheur.config.part_spec import PartSpec
+from metaheur.config.run_config import RunConfig
 from metaheur.core.part import declared_space
 from metaheur.io.scalars import Word, as_declared
 
@@ -29,7 +29,7 @@ class Space:
     base: Path
 
     @classmethod
-    def parse(cls, written: Mapping[str, Any] | None, start: Setup, base: Path) -> Self:
+    def parse(cls, written: Mapping[str, Any] | None, start: RunConfig, base: Path) -> Self:
         """With nothing written, the ranges that the parts of `start` declare."""
         if written is None:
             written = {
@@ -46,11 +46,11 @@ class Space:
         _check_rho_is_tuned_once(dimensions, start, base)
         return cls(dimensions, base)
 
-    def apply(self, setup: Setup, point: Mapping[str, Any]) -> Setup:
+    def apply(self, setup: RunConfig, point: Mapping[str, Any]) -> RunConfig:
         values = {dimension.key: point[dimension.name] for dimension in self.dimensions if dimension.name in point}
         return setup.with_layer(with_overrides({}, values), self.base).resolved()
 
-    def locate(self, setup: Setup) -> dict[str, Any]:
+    def locate(self, setup: RunConfig) -> dict[str, Any]:
         """The setup's own value in each dimension that applies to it, inside the space or not."""
         point: dict[str, Any] = {}
         for dimension in self.dimensions:
@@ -58,7 +58,7 @@ class Space:
                 point[dimension.name] = self._value_in(setup, dimension)
         return point
 
-    def probes(self, start: Setup) -> Iterator[Setup]:
+    def probes(self, start: RunConfig) -> Iterator[RunConfig]:
         """A setup for every choice and for both ends of every range. One that goes with no other parts is an error."""
         choosing = [dimension for dimension in self.dimensions if dimension.key == dimension.role]
         for dimension in self.dimensions:
@@ -68,13 +68,13 @@ class Space:
                 with errors_in(f"space.{dimension.name}"):
                     yield self._first_valid(start, [dict(chosen) | fixed for chosen in islice(others, 500)])
 
-    def _first_valid(self, start: Setup, points: list[dict[str, Any]]) -> Setup:
+    def _first_valid(self, start: RunConfig, points: list[dict[str, Any]]) -> RunConfig:
         for point in points[1:]:
             with suppress(InputError):
                 return self.apply(start, point)
         return self.apply(start, points[0])
 
-    def versions(self, start: Setup) -> dict[str, str]:
+    def versions(self, start: RunConfig) -> dict[str, str]:
         return {part.name: part.version for setup in self.probes(start) for part in setup.parts.values() if part}
 
     @property
@@ -97,7 +97,7 @@ class Space:
             for d in self.dimensions
         }
 
-    def _value_in(self, setup: Setup, dimension: Dimension) -> Any:
+    def _value_in(self, setup: RunConfig, dimension: Dimension) -> Any:
         part = setup.parts.get(dimension.role)
         if part is None:
             return NO_PART
@@ -110,22 +110,24 @@ class Space:
         return value if dimension.holds(value) else parameter_identity(value)  # as a journal can hold it
 
 
-def _evaporation_means_rho(part: Choice) -> bool:
+def _evaporation_means_rho(part: PartSpec) -> bool:
     """Whether `evaporation` stands for 1 - rho in this part, and is no parameter of its own."""
     fields = part.load_class().model_fields
     return "rho" in fields and "evaporation" not in fields
 
 
-def _parameter_names(part: Choice) -> list[str]:
+def _parameter_names(part: PartSpec) -> list[str]:
     return [*part.params, "evaporation"] if _evaporation_means_rho(part) else list(part.params)
 
 
-def _check_rho_is_tuned_once(dimensions: list[Dimension], start: Setup, base: Path) -> None:
+def _check_rho_is_tuned_once(dimensions: list[Dimension], start: RunConfig, base: Path) -> None:
     tuned = {(dimension.key, dimension.part) for dimension in dimensions}
     for dimension in dimensions:
         role = dimension.role
         if dimension.key == f"{role}.evaporation" and (f"{role}.rho", dimension.part) in tuned:
-            part = Choice.named(role, dimension.part, start.problem.name, base) if dimension.part else start.parts[role]
+            part = (
+                PartSpec.named(role, dimension.part, start.problem.name, base) if dimension.part else start.parts[role]
+            )
             if part and _evaporation_means_rho(part):
                 raise InputError(f"space.{dimension.name}: tune rho (persistence) or evaporation (1 - rho), not both")
 
@@ -135,7 +137,7 @@ def _role_chosen_by(key: str) -> str | None:
     return role if role in METHOD_OF_ROLE else None
 
 
-def _dimensions(key: str, values: Any, start: Setup, base: Path, earlier: list[Dimension]) -> list[Dimension]:
+def _dimensions(key: str, values: Any, start: RunConfig, base: Path, earlier: list[Dimension]) -> list[Dimension]:
     if role := _role_chosen_by(key):
         return _part_choice(role, values, start, base)
     role = key.partition(".")[0]
@@ -159,7 +161,7 @@ def _dimensions(key: str, values: Any, start: Setup, base: Path, earlier: list[D
     return [Dimension(key, _values(values, part, key.partition(".")[2]))]
 
 
-def _part_choice(role: str, options: Any, start: Setup, base: Path) -> list[Dimension]:
+def _part_choice(role: str, options: Any, start: RunConfig, base: Path) -> list[Dimension]:
     """A list of names, or a mapping from each name to the space of that part's own parameters."""
     if isinstance(options, list) and all(name in (None, False) or isinstance(name, str) for name in options):
         options = dict.fromkeys(options)
@@ -172,7 +174,7 @@ def _part_choice(role: str, options: Any, start: Setup, base: Path) -> list[Dime
             raise InputError(f"{name}: should map parameters of the part to ranges or choices, not {brief(own)}")
         for parameter, values in (own or {}).items():
             with errors_in(f"{name}.{parameter}"):
-                part = Choice.named(role, name, start.problem.name, base)
+                part = PartSpec.named(role, name, start.problem.name, base)
                 dimensions.append(Dimension(f"{role}.{parameter}", _values(values, part, parameter), name))
     return dimensions
 
@@ -183,7 +185,7 @@ def _part_name(name: Any) -> str:
     return str(name) if meaning else NO_PART
 
 
-def _values(values: Any, part: Choice, parameter: str) -> Range | list[Any]:
+def _values(values: Any, part: PartSpec, parameter: str) -> Range | list[Any]:
     field = part.load_class().model_fields.get(parameter)
     declared = field.annotation if field else Any
     if isinstance(values, Mapping):

@@ -8,11 +8,11 @@ from typing import Any, Literal, NamedTuple
 from pydantic import Field
 
 from metaheur.common.errors import InputError, errors_in
-from metaheur.config.base import MAX_RUNS, Campaign, check_jobs
+from metaheur.config.base import MAX_RUNS, BaseConfig, check_jobs
 from metaheur.config.instances import Instances, find_instances
 from metaheur.config.job import Instance, Job
 from metaheur.config.persistence import warn_of_low_persistence
-from metaheur.config.run_config import Setup
+from metaheur.config.run_config import RunConfig
 from metaheur.config.space import Space
 
 MAX_TRIALS = 10_000
@@ -21,7 +21,7 @@ USUAL_TRIALS = 50
 log = logging.getLogger("metaheur")
 
 
-class Study(Campaign):
+class Study(BaseConfig):
     test_instances: Instances = []
     algorithm: Any = "default"
     space: dict[str, Any] | None = None
@@ -35,7 +35,7 @@ class Study(Campaign):
     test_seeds: int | None = Field(None, ge=2, le=10_000)
     storage: str | None = None
 
-    def as_written(self, setups: Iterable[Setup] = ()) -> dict[str, Any]:
+    def as_written(self, setups: Iterable[RunConfig] = ()) -> dict[str, Any]:
         written = super().as_written(setups)
         written.pop("storage", None)  # it may hold a password
         return written
@@ -76,15 +76,15 @@ class Case(NamedTuple):
     """An instance, with the starting configuration under that instance's problem settings."""
 
     instance: Instance
-    start: Setup
+    start: RunConfig
 
-    def job(self, setup: Setup, seed: int, label: str) -> Job:
+    def job(self, setup: RunConfig, seed: int, label: str) -> Job:
         return Job(replace(setup, problem=self.start.problem), self.instance, seed, label)
 
 
 @dataclass(frozen=True)
 class Scenario:
-    start: Setup
+    start: RunConfig
     space: Space
     training: list[Case]
     test: list[Case]
@@ -92,5 +92,5 @@ class Scenario:
     unseen: bool
     """Whether the test is on instances that the race never met."""
 
-    def setup_at(self, point: Mapping[str, Any]) -> Setup:
+    def setup_at(self, point: Mapping[str, Any]) -> RunConfig:
         return self.space.apply(self.start, point)

@@ -11,7 +11,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from metaheur.config.base import Campaign
+from metaheur.config.base import BaseConfig
 from metaheur.config.job import Job
 from metaheur.execution.executors import Executor, open_executor
 from metaheur.execution.job_pickling import Packer
@@ -126,7 +126,7 @@ def _culprit(traceback: str) -> str:
 
 @contextmanager
 def coordinating(
-    config: Campaign, workspace: Path, workers: int | None, scheduler: str | None, track: bool
+    config: BaseConfig, workspace: Path, workers: int | None, scheduler: str | None, track: bool
 ) -> Iterator[Coordinator]:
     with ExitStack() as stack:
         executor = stack.enter_context(closing(open_executor(workers, scheduler)))

@@ -8,10 +8,10 @@ from distributed.core import Status
 from distributed.utils import sync
 
 from metaheur.execution.job_pickling import PackedJob, Parcel, Shelf
-from metaheur.execution.worker_pool import AbandonedError, Crew
+from metaheur.execution.worker_pool import AbandonedError, WorkerPool
 from metaheur.storage.records import Outcome
 
-_crew = Crew()
+_crew = WorkerPool()
 _shelf = Shelf()
 _shelf_lock = threading.Lock()
 

@@ -7,7 +7,7 @@ from metaheur.common.errors import InputError
 from metaheur.execution.core_count import usable_cores
 from metaheur.execution.dask import ClusterExecutor
 from metaheur.execution.job_pickling import PackedJob
-from metaheur.execution.worker_pool import Crew
+from metaheur.execution.worker_pool import WorkerPool
 from metaheur.storage.records import Outcome
 
 MAX_WORKERS = 1024
@@ -44,7 +44,7 @@ def open_executor(workers: int | None, scheduler: str | None) -> Executor:
 class LocalExecutor:
     def __init__(self, workers: int) -> None:
         self._workers = workers
-        self._crew = Crew()
+        self._crew = WorkerPool()
         self._threads = ThreadPoolExecutor(workers)
 
     def slots(self) -> int:

@@ -13,7 +13,7 @@ from metaheur.core.result import Result
 from metaheur.core.roles import Pipeline
 from metaheur.core.run import Run
 from metaheur.storage.records import Outcome
-from metaheur.storage.solve_folder import Files, Keeper
+from metaheur.storage.solve_folder import Files, SolveFolder
 from metaheur.storage.workspace import find_workspace
 from metaheur.tracking.delivery import deliver
 
@@ -27,7 +27,7 @@ class Interrupted(KeyboardInterrupt):
 
 
 def solve_job(job: Job, track: bool, workspace: str | Path | None) -> Result:
-    keeper = Keeper(find_workspace(workspace), job, deliver) if track else None
+    keeper = SolveFolder(find_workspace(workspace), job, deliver) if track else None
     started = time.time()
     pipeline, run = job.begin()
     try:

@@ -39,7 +39,7 @@ class AbandonedError(Exception):
     """The run was stopped, since nobody waits for its outcome any more."""
 
 
-class Crew:
+class WorkerPool:
     """The worker processes of one machine. They start when they are needed, and serve run after run."""
 
     def __init__(self) -> None:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from metaheur.config.base import Campaign
+from metaheur.config.base import BaseConfig
 from metaheur.config.python_objects import PythonObject, leaves, map_leaves, object_file
 from metaheur.storage.object_files import FAILURE_MARK, has_password, object_source
 from metaheur.storage.outputs import Outputs
@@ -16,7 +16,7 @@ CONFIG_FILE = "config.yaml"
 _PASSWORD = PythonObject(None, "url", failure="it holds a password")
 
 
-def workspace_of(campaign: Campaign, given: str | Path | None) -> Path:
+def workspace_of(campaign: BaseConfig, given: str | Path | None) -> Path:
     """Unless another is asked for, a saved config resumes in the workspace in which it lies."""
     home = campaign.home and Path(os.path.abspath(campaign.home))
     if home and home.name == campaign.name:
@@ -75,7 +75,7 @@ def save_config(
     return [path.name, *files]
 
 
-def save_campaign(outputs: Outputs, campaign: Campaign, written: Mapping[str, Any]) -> list[str]:
+def save_campaign(outputs: Outputs, campaign: BaseConfig, written: Mapping[str, Any]) -> list[str]:
     """Write the config of an experiment or a study, unless that very file is being run as it stands."""
     own = outputs.folder / CONFIG_FILE
     if campaign.file and campaign.home and not campaign.is_overridden and own.resolve() == campaign.file.resolve():

@@ -32,7 +32,7 @@ Files = dict[str, str | bytes]
 log = logging.getLogger("metaheur")
 
 
-class Keeper:
+class SolveFolder:
     """Made before the search, since a search may change the objects that came from Python."""
 
     def __init__(self, workspace: Path, job: Job, deliver: Callable[[Path, Journal], None]) -> None:

@@ -26,7 +26,7 @@ _PATIENCE_SECONDS = 60.0
 log = logging.getLogger("metaheur")
 
 
-class Courier:
+class ClientProcess:
     """Calls the methods of a Tracker in the other process, one at a time."""
 
     def __init__(self) -> None:
@@ -100,13 +100,13 @@ class Courier:
         self._answers.put(EOFError)
 
 
-_kept: list[Courier] = []
+_kept: list[ClientProcess] = []
 
 
 @contextmanager
-def hired() -> Iterator[Courier]:
+def hired() -> Iterator[ClientProcess]:
     """A courier for the caller alone: one that was kept, or else a new one."""
-    courier = _take_kept() or Courier()
+    courier = _take_kept() or ClientProcess()
     try:
         yield courier
     finally:
@@ -119,7 +119,7 @@ def hired() -> Iterator[Courier]:
             courier.stop()
 
 
-def _take_kept() -> Courier | None:
+def _take_kept() -> ClientProcess | None:
     with suppress(IndexError):
         while True:
             courier = _kept.pop()

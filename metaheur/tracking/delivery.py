@@ -21,7 +21,7 @@ from metaheur.common.progress import progress_bar
 from metaheur.common.secrets import redact
 from metaheur.config.identity import fingerprint
 from metaheur.storage.journal import JOURNAL_FILE, Journal, Record
-from metaheur.tracking.client_process import Courier, hired
+from metaheur.tracking.client_process import ClientProcess, hired
 from metaheur.tracking.entry import acceptable
 from metaheur.tracking.errors import DeliveryError, RecordFailedError, RecordRefusedError, StoreRefusedError, summary_of
 from metaheur.tracking.location import chosen_experiment, tracking_uri
@@ -52,7 +52,7 @@ class Delivery:
         self._failing_since: float | None = None
         self._denied = False
         self._warned = False
-        self._courier: Courier | None = None
+        self._courier: ClientProcess | None = None
         self._wake = threading.Event()
         self._closing = threading.Event()
         self._abandoned = threading.Event()
@@ -123,7 +123,7 @@ class Delivery:
                 return
             self._closing.wait(_RETRY_SECONDS)
 
-    def _send_until_closed(self, courier: Courier) -> None:
+    def _send_until_closed(self, courier: ClientProcess) -> None:
         header = self.journal["header"]
         courier.open(self.workspace, header["uuid"], header["experiment"])
         while not self._abandoned.is_set() and courier.call("scan"):
@@ -140,7 +140,7 @@ class Delivery:
             else:
                 self._wake.wait()
 
-    def _send_or_name(self, courier: Courier, record_id: str) -> None:
+    def _send_or_name(self, courier: ClientProcess, record_id: str) -> None:
         try:
             self._send(courier, record_id)
         except RecordFailedError as error:
@@ -153,7 +153,7 @@ class Delivery:
             self._left_out.pop(record_id, None)
             self._failing_since = None
 
-    def _send(self, courier: Courier, record_id: str) -> None:
+    def _send(self, courier: ClientProcess, record_id: str) -> None:
         record = self.journal[record_id]
         if record["kind"] not in ("run", "group") or not courier.call("lacks", heading_of(record)):
             return

@@ -12,7 +12,7 @@ import numpy as np
 
 from metaheur.common.errors import InputError
 from metaheur.config.identity import fingerprint, run_id
-from metaheur.config.run_config import Setup
+from metaheur.config.run_config import RunConfig
 from metaheur.config.study import MAX_TRIALS, USUAL_TRIALS, Scenario, Study
 from metaheur.execution.coordinator import Coordinator, Task
 from metaheur.storage.journal import Record
@@ -31,7 +31,7 @@ class _Runner:
     """A trial under way."""
 
     trial: Trial
-    setup: Setup
+    setup: RunConfig
     steps: list[int]
     """Those still to start."""
     waiting: dict[str, int] = field(default_factory=dict)
@@ -64,7 +64,7 @@ class Race:
         if records:
             log.info("Resuming after trial %d.", len(records) - 1)
 
-    def setup_of(self, trial: Trial) -> Setup:
+    def setup_of(self, trial: Trial) -> RunConfig:
         return self.scenario.setup_at(trial.point) if trial.number else self.scenario.start
 
     def scored(self, result: Record, instance: str) -> float:
@@ -218,5 +218,5 @@ class Race:
         self.coordinator.write(record)
 
 
-def _configuration(setup: Setup) -> str:
+def _configuration(setup: RunConfig) -> str:
     return fingerprint(setup.identity())

@@ -29,7 +29,7 @@ def _best_of_race(ranked: list[Trial]) -> Trial | None:
     return None
 
 
-class Proof:
+class Validation:
     def __init__(self, race: Race) -> None:
         self.race, self.study = race, race.study
         self.validation: dict[int, float] = {}

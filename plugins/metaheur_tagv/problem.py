@@ -20,7 +20,7 @@ from metaheur import (
 )
 from metaheur_tagv.drawing.guide_paths import assignment_csv
 from metaheur_tagv.model.arrays import Model, Rules, build_model
-from metaheur_tagv.model.assessment import Figures, summarise
+from metaheur_tagv.model.assessment import Assessment, summarise
 from metaheur_tagv.model.generator import generate_plant
 from metaheur_tagv.model.plant import SETTINGS, Plant, plant_from_document, plant_from_python
 from metaheur_tagv.model.scoring import SMALLEST_LOOP, score_layouts
@@ -113,17 +113,17 @@ class TandemLoops(Problem):
 
     def violations(self, solution: Ints) -> dict[str, float]:
         return {
-            name: amount for name, amount in Figures.of(self.model, solution).violations._asdict().items() if amount
+            name: amount for name, amount in Assessment.of(self.model, solution).violations._asdict().items() if amount
         }
 
     def metrics(self, solution: Ints) -> dict[str, Any]:
-        return Figures.of(self.model, solution).metrics()
+        return Assessment.of(self.model, solution).metrics()
 
     def summary(self, solution: Ints) -> str:
-        return summarise(Figures.of(self.model, solution), self.plant.names)
+        return summarise(Assessment.of(self.model, solution), self.plant.names)
 
     def describe(self, solution: Ints) -> dict[str, Any]:
-        return {"loops": Figures.of(self.model, solution).members(self.plant.names)}
+        return {"loops": Assessment.of(self.model, solution).members(self.plant.names)}
 
     def parse(self, description: Mapping[str, Any]) -> Ints:
         loops = description.get("loops")
@@ -147,12 +147,12 @@ class TandemLoops(Problem):
         return layout
 
     def export(self, solution: Ints) -> dict[str, str]:
-        return {"assignment.csv": assignment_csv(self.plant, Figures.of(self.model, solution))}
+        return {"assignment.csv": assignment_csv(self.plant, Assessment.of(self.model, solution))}
 
     def draw(self, solution: Ints, figure: "Figure") -> None:
         from metaheur_tagv.drawing.layout import draw_layout
 
-        draw_layout(self.plant, Figures.of(self.model, solution), figure)
+        draw_layout(self.plant, Assessment.of(self.model, solution), figure)
 
     def graph(self, candidates: int | None) -> Graph:
         return plant_graph(self.plant, self.model, candidates)

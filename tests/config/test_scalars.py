@@ -11,7 +11,7 @@ import yaml
 from metaheur import InputError, InputFile, Part, read_document
 from metaheur.config.experiment import Experiment
 from metaheur.config.overrides import as_taken, parse_assignments, parse_sweep
-from metaheur.config.run_config import Setup
+from metaheur.config.run_config import RunConfig
 from metaheur.config.space import Space
 from metaheur.io.documents import read_settings
 from support import write
@@ -40,7 +40,7 @@ def experiment(text):
 
 
 def tagv(layer):
-    setup = Setup.for_problem("tagv", Path()).with_algorithm("paper-aco", Path())
+    setup = RunConfig.for_problem("tagv", Path()).with_algorithm("paper-aco", Path())
     return setup.with_layer(layer, Path()).resolved()
 
 

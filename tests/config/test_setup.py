@@ -3,12 +3,12 @@ from pathlib import Path
 import pytest
 
 from metaheur.config.overrides import parse_assignments
-from metaheur.config.run_config import Setup
+from metaheur.config.run_config import RunConfig
 from support import GEARBOX, cli, write
 
 
 def resolve(algorithm, *layers):
-    setup = Setup.for_problem("tagv", Path()).with_algorithm(algorithm, Path())
+    setup = RunConfig.for_problem("tagv", Path()).with_algorithm(algorithm, Path())
     for layer in layers:
         setup = setup.with_layer(layer, Path())
     return setup.resolved().to_config()

@@ -12,7 +12,7 @@ import pytest
 
 from metaheur import InputError, InputFile, Part, param
 from metaheur.config.dimensions import Range
-from metaheur.config.run_config import Setup
+from metaheur.config.run_config import RunConfig
 from metaheur.config.space import Space
 from metaheur.tuning.optuna_storage import Storage
 from metaheur.tuning.sampling import Sampler, as_history
@@ -35,7 +35,7 @@ class Knobs(Part):
 
 
 def start_with(algorithm="mmas", **values):
-    setup = Setup.for_problem({"name": "permutation", "items": 4}, Path()).with_algorithm(algorithm, Path())
+    setup = RunConfig.for_problem({"name": "permutation", "items": 4}, Path()).with_algorithm(algorithm, Path())
     return setup.with_layer({"initializer": {"name": Knobs, **values}}, Path()).resolved()
 
 

@@ -31,7 +31,7 @@ def cost(order):
 
 @pytest.fixture
 def cluster(monkeypatch):
-    monkeypatch.setattr(dask_side, "_crew", dask_side.Crew())
+    monkeypatch.setattr(dask_side, "_crew", dask_side.WorkerPool())
     monkeypatch.setattr(dask_side, "_shelf", Shelf())
     addresses = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=0, threads_per_worker=1, processes=False, **addresses) as cluster:

@@ -5,7 +5,7 @@ import pytest
 
 import metaheur
 from metaheur.analysis.style import rendered
-from metaheur.config.run_config import Setup
+from metaheur.config.run_config import RunConfig
 from support import begin, solve, untimed
 
 PLUGINS = metaheur.plugins()
@@ -18,7 +18,7 @@ ANTS = ("ant-system", "elitist", "rank-based", "mmas", "acs")
 
 
 def examples(problem):
-    cases = Setup.for_problem(problem, Path()).problem.load_class().examples()
+    cases = RunConfig.for_problem(problem, Path()).problem.load_class().examples()
     return [(data, {"name": problem, **settings}) for settings, data in cases]
 
 

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
 from scipy.spatial import KDTree
 
 from metaheur import Floats, Ints, csv_text
-from metaheur_tagv.model.assessment import Figures
+from metaheur_tagv.model.assessment import Assessment
 from metaheur_tagv.model.plant import Plant
 
 _TWO_OPT_PASSES = 8
@@ -37,7 +37,7 @@ def plan_paths(plant: Plant, layout: Ints) -> GuidePaths:
     return GuidePaths(stops, [(int(gates[a, b]), int(gates[b, a])) for a, b in np.argwhere(np.triu(gates >= 0))])
 
 
-def assignment_csv(plant: Plant, figures: Figures) -> str:
+def assignment_csv(plant: Plant, figures: Assessment) -> str:
     """For a placed plant, in the order of each guide path."""
     if plant.positions is None or not plant.is_placed:
         listed = [(name, loop + 1) for loop, names in enumerate(figures.members(plant.names)) for name in names]

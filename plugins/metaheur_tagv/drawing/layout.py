@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from metaheur import Floats
 from metaheur_tagv.drawing.guide_paths import plan_paths
-from metaheur_tagv.model.assessment import Figures, number
+from metaheur_tagv.model.assessment import Assessment, number
 from metaheur_tagv.model.plant import Plant
 
 _MOST_NAMES = 70
@@ -17,7 +17,7 @@ _MOST_FIGURES = 12
 _MOST_PIXELS = 500
 
 
-def draw_layout(plant: Plant, figures: Figures, figure: Figure) -> None:
+def draw_layout(plant: Plant, figures: Assessment, figure: Figure) -> None:
     figure.set_size_inches(11, 6.5)
     main, side = figure.subplots(1, 2, width_ratios=(3, 1))
     (_draw_floor if plant.is_placed else _draw_chart)(main, plant, figures)
@@ -38,7 +38,7 @@ def _short(name: str) -> str:
     return name if len(name) <= 22 else f"{name[:21]}…"
 
 
-def _draw_floor(axes: Axes, plant: Plant, figures: Figures) -> None:
+def _draw_floor(axes: Axes, plant: Plant, figures: Assessment) -> None:
     assert plant.positions is not None
     paths, places, named = plan_paths(plant, figures.layout), plant.positions, len(plant.names) <= _MOST_NAMES
     for loop, stops in enumerate(paths.stops):
@@ -72,7 +72,7 @@ def _draw_arrows(axes: Axes, closed: Floats, colour: str) -> None:
         axes.annotate("", tuple(head), tuple(tail), arrowprops=arrow)
 
 
-def _draw_chart(axes: Axes, plant: Plant, figures: Figures) -> None:
+def _draw_chart(axes: Axes, plant: Plant, figures: Assessment) -> None:
     size, order = len(plant.names), np.argsort(figures.layout, kind="stable")
     pixels = min(size, _MOST_PIXELS)
     place = np.argsort(order) * pixels // size
@@ -106,7 +106,7 @@ def _draw_chart(axes: Axes, plant: Plant, figures: Figures) -> None:
     axes.set(title="From-to chart, ordered by loop", xlabel="to", ylabel="from")
 
 
-def _draw_shares(axes: Axes, figures: Figures) -> None:
+def _draw_shares(axes: Axes, figures: Assessment) -> None:
     loops, tolerance = figures.rules.loops, figures.rules.tolerance
     axes.axvspan(max(0, 1 / loops - tolerance), 1 / loops + tolerance, color="0.88", label="tolerance band")
     axes.barh(np.arange(loops) + 1, figures.shares, 0.55, color=[_colour(loop) for loop in range(loops)])

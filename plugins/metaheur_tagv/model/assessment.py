@@ -20,7 +20,7 @@ def in_reading_order(layout: Ints, loops: int) -> Ints:
 
 
 @dataclass(frozen=True)
-class Figures:
+class Assessment:
     rules: Rules
     layout: Ints
     inter: float
@@ -72,7 +72,7 @@ def number(value: float) -> str:
     return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.3g}"
 
 
-def summarise(figures: Figures, names: list[str]) -> str:
+def summarise(figures: Assessment, names: list[str]) -> str:
     metrics, rules = figures.metrics(), figures.rules
     width = max(4, *(len(number(flow)) for flow in figures.intra))
     lines = [f"Loop  {'Flow':>{width}}   Share  Machines"]
@@ -97,7 +97,7 @@ def summarise(figures: Figures, names: list[str]) -> str:
     return "\n".join(lines)
 
 
-def _rules_in_words(figures: Figures) -> dict[str, str | None]:
+def _rules_in_words(figures: Assessment) -> dict[str, str | None]:
     rules = figures.rules
     sigma = rules.tolerance / (3 * LEAST_CP)
     workload = f"the busiest vehicle needs {number(figures.workloads.max())} of {number(rules.agv_time)}"
@@ -112,7 +112,7 @@ def _rules_in_words(figures: Figures) -> dict[str, str | None]:
     }
 
 
-def _remedies(figures: Figures) -> list[str]:
+def _remedies(figures: Assessment) -> list[str]:
     broken, remedies = figures.violations, []
     if broken.size:
         remedies.append(f"  the number of loops: --set problem.loops={figures.rules.loops - 1}")

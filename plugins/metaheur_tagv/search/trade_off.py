@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from metaheur import Floats, Ints, Part, Run, Stream, csv_text, kernel, param, uniform
-from metaheur_tagv.model.assessment import Figures, number
+from metaheur_tagv.model.assessment import Assessment, number
 from metaheur_tagv.search.moves import LayoutMoves, new_moves
 
 _BINS = 4096
@@ -65,7 +65,7 @@ class TradeOff(Part):
     def finish(self, run: Run) -> None:
         if not run.best.violation[0]:
             self._add_to_archive(run.best.solutions[0])  # it may come from the initial batch, or from a repair
-        front = [Figures.of(self.model, self.archive.layouts[place]) for place in self._front()]
+        front = [Assessment.of(self.model, self.archive.layouts[place]) for place in self._front()]
         front = [figures for figures in front if not any(figures.violations)]
         names = run.problem.plant.names
         run.metrics["front"] = [
@@ -86,7 +86,7 @@ class TradeOff(Part):
             run.notes.append("The run ended before the search for the trade-off began.")
 
     def _add_to_archive(self, layout: Ints) -> None:
-        figures = Figures.of(self.model, layout)
+        figures = Assessment.of(self.model, layout)
         heaviest = figures.intra.max()
         band = min(_BINS, int(heaviest * self.archive.bins_per_flow))
         if figures.inter < self.archive.inter[band]:
@@ -121,7 +121,7 @@ def _anneal(
     moves.store(layout)
 
 
-def _table(front: list[Figures]) -> str:
+def _table(front: list[Assessment]) -> str:
     shown = np.unique(np.geomspace(1, len(front), _PRINTED).round().astype(int)) if len(front) > _PRINTED else None
     lines = [f"Non-dominated layouts found: {len(front)}{'.' if shown is None else ', among them:'}"]
     lines.append("Point  Inter-loop flow  Heaviest loop  Objective")
@@ -131,7 +131,7 @@ def _table(front: list[Figures]) -> str:
     return "\n".join(lines)
 
 
-def _draw(front: list[Figures], figure: Any) -> None:
+def _draw(front: list[Assessment], figure: Any) -> None:
     axes, best = figure.subplots(), min(front, key=lambda figures: figures.objective)
     inter, heaviest = [f.inter for f in front], [f.intra.max() for f in front]
     axes.plot(inter, heaviest, "o-", drawstyle="steps-post", markersize=4, linewidth=0.8, label="non-dominated layout")
