@@ -21,8 +21,8 @@ from metaheur.config.space import Space
 from metaheur.core import registry
 from metaheur.core.loop import search
 from metaheur.core.neighbourhood import Neighbourhood, specialise
-from metaheur.core.part import declared_space
 from metaheur.core.pheromone import Pheromone
+from metaheur.core.plugin import declared_space
 from metaheur.core.population import Incumbent, Population
 from metaheur.core.result import plain
 from metaheur.core.scores import broken_constraints, scored_batch

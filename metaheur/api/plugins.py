@@ -9,7 +9,8 @@ from typing import Any
 from metaheur.common.errors import InputError, suggestion
 from metaheur.config.run_config import RunConfig
 from metaheur.core import registry
-from metaheur.core.part import Part, declared_space
+from metaheur.core.plugin import declared_space
+from metaheur.core.roles import Part
 
 _BOUNDS = {"ge": ">=", "gt": ">", "le": "<=", "lt": "<"}
 

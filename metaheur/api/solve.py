@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from metaheur.config.doubts import warn_of_doubtful_values
 from metaheur.config.job import Instance
-from metaheur.config.persistence import warn_of_low_persistence
 from metaheur.config.single_run import single_job
 from metaheur.core.result import Result
 from metaheur.execution.in_process import solve_job
@@ -38,7 +38,7 @@ def solve(
     if start is not None:
         given["initializer"] = {"name": "given", "solution" if isinstance(start, Mapping) else "file": start}
     job = single_job(Instance.of(instance), problem, algorithm, {**(overrides or {}), **given}, seed)
-    warn_of_low_persistence([job.setup])
+    warn_of_doubtful_values([job.setup])
     return solve_job(job, track, workspace)
 
 

@@ -9,9 +9,9 @@ from typing import Any
 from metaheur.api.solve import budget_overrides
 from metaheur.common.errors import InputError, describe_error
 from metaheur.config.base import check_jobs
+from metaheur.config.doubts import warn_of_doubtful_values
 from metaheur.config.job import Instance, Job
 from metaheur.config.overrides import MAX_SWEEP, as_taken
-from metaheur.config.persistence import warn_of_low_persistence
 from metaheur.config.single_run import single_job
 from metaheur.core.result import Result
 from metaheur.execution.in_process import Interrupted, solve_job
@@ -55,7 +55,7 @@ def sweep(
         job = single_job(source, problem, algorithm, given | {key: value}, seed)
         jobs[as_taken(job.setup, key, value)] = job
     check_jobs(jobs.values())
-    warn_of_low_persistence(job.setup for job in jobs.values())
+    warn_of_doubtful_values(job.setup for job in jobs.values())
     return _solve_each(key, jobs, track, workspace)
 
 

@@ -12,11 +12,11 @@ from pydantic import BeforeValidator, Field
 
 from metaheur.common.errors import InputError, errors_in
 from metaheur.config.base import MAX_RUNS, BaseConfig, check_jobs, renamed
+from metaheur.config.doubts import warn_of_doubtful_values
 from metaheur.config.identity import run_id
 from metaheur.config.instances import find_instances, labelled
 from metaheur.config.job import Instance, Job
 from metaheur.config.overrides import as_taken, with_overrides
-from metaheur.config.persistence import warn_of_low_persistence
 from metaheur.core.settings import Settings
 
 MAX_CELLS = 50_000
@@ -55,7 +55,7 @@ class Experiment(BaseConfig, _Grid):
                         cells.append(self._cell(label, spec, dict(zip(grid, point, strict=True)), instance, settings))
             if len({cell.setup.problem.name for cell in cells}) > 1:
                 raise InputError("instances: these files are for different problems. An experiment has one")
-        warn_of_low_persistence(cell.setup for cell in cells)
+        warn_of_doubtful_values(cell.setup for cell in cells)
         return Plan(cells, self.seeds, check_jobs(cells))
 
     def _split_grid(self, label: str, spec: Any) -> tuple[Any, dict[str, list[Any]]]:

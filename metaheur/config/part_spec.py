@@ -13,9 +13,11 @@ from metaheur.config.identity import file_fingerprint, parameter_identity, plugi
 from metaheur.config.python_objects import PythonObject, as_document, class_version, has_objects, is_data, map_leaves
 from metaheur.config.scripts import load_from_script
 from metaheur.core import registry
-from metaheur.core.part import Part, parameters
+from metaheur.core.aliases import without_aliases
+from metaheur.core.plugin import parameters
 from metaheur.core.problem import Problem
 from metaheur.core.result import plain
+from metaheur.core.roles import Part
 from metaheur.io.input_file import InputFile
 from metaheur.io.scalars import as_declared
 
@@ -85,7 +87,7 @@ class PartSpec:
         kind = self.load_class()
         names = set(params)
         try:
-            params = kind.with_persistence(as_declared(dict(params), kind))
+            params = without_aliases(kind, as_declared(dict(params), kind))
         except InputError as error:
             raise InputError(f"{self.role}: {error}") from None
         for key, value in params.items():
@@ -138,7 +140,7 @@ class PartSpec:
         if not (isinstance(kind, type) and issubclass(kind, parent)):
             raise InputError(f"{self.role}: {self.name} should be a subclass of metaheur.{parent.__name__}")
         method = METHOD_OF_ROLE.get(self.role, "load")
-        if not callable(getattr(kind, method, None)):
+        if not callable(getattr(kind, method, None)) or method in kind.__abstractmethods__:
             raise InputError(f"{self.role}: {self.name} has no method {method!r}, so it cannot fill this role")
         if self.role != "problem" and "run" in list(inspect.signature(getattr(kind, method)).parameters)[:-1]:
             raise InputError(f"{self.role}: `run` should be the last argument of {self.name}.{method}")

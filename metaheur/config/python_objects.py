@@ -21,7 +21,8 @@ import numpy as np
 from metaheur.common.errors import InputError
 from metaheur.config.identity import fingerprint, parameter_identity, plugin_version
 from metaheur.core import registry
-from metaheur.core.part import Part, parameters
+from metaheur.core.plugin import parameters
+from metaheur.core.roles import Part
 from metaheur.io.input_file import InputFile
 from metaheur.io.scalars import SPELT_TYPES, as_declared
 

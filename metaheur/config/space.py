@@ -15,7 +15,8 @@ from metaheur.config.identity import parameter_identity
 from metaheur.config.overrides import with_overrides
 from metaheur.config.part_spec import PartSpec
 from metaheur.config.run_config import RunConfig
-from metaheur.core.part import declared_space
+from metaheur.core.aliases import aliases_of
+from metaheur.core.plugin import declared_space
 from metaheur.io.scalars import Word, as_declared
 
 NO_PART = "none"
@@ -43,7 +44,7 @@ class Space:
         for key, values in sorted(written.items(), key=lambda item: _role_chosen_by(item[0]) is None):
             with errors_in(f"space.{key}"):
                 dimensions += _dimensions(key, values, start, base, dimensions)
-        _check_rho_is_tuned_once(dimensions, start, base)
+        _check_aliases(dimensions, start, base)
         return cls(dimensions, base)
 
     def apply(self, setup: RunConfig, point: Mapping[str, Any]) -> RunConfig:
@@ -104,32 +105,27 @@ class Space:
         if dimension.key == dimension.role:
             return next((name for name in dimension.extremes() if name.rpartition(":")[2] == part.name), part.name)
         name = dimension.key.partition(".")[2]
-        if name == "evaporation" and _evaporation_means_rho(part):
-            return round(1 - part.params["rho"], 15)
+        if alias := aliases_of(part.load_class()).get(name):
+            return alias.from_parameter(part.params[alias.parameter])
         value = part.params.get(name)
         return value if dimension.holds(value) else parameter_identity(value)  # as a journal can hold it
 
 
-def _evaporation_means_rho(part: PartSpec) -> bool:
-    """Whether `evaporation` stands for 1 - rho in this part, and is no parameter of its own."""
-    fields = part.load_class().model_fields
-    return "rho" in fields and "evaporation" not in fields
-
-
 def _parameter_names(part: PartSpec) -> list[str]:
-    return [*part.params, "evaporation"] if _evaporation_means_rho(part) else list(part.params)
+    return [*part.params, *aliases_of(part.load_class())]
 
 
-def _check_rho_is_tuned_once(dimensions: list[Dimension], start: RunConfig, base: Path) -> None:
+def _check_aliases(dimensions: list[Dimension], start: RunConfig, base: Path) -> None:
+    """Refuse a space that tunes a parameter both by its name and by an alias."""
     tuned = {(dimension.key, dimension.part) for dimension in dimensions}
     for dimension in dimensions:
-        role = dimension.role
-        if dimension.key == f"{role}.evaporation" and (f"{role}.rho", dimension.part) in tuned:
-            part = (
-                PartSpec.named(role, dimension.part, start.problem.name, base) if dimension.part else start.parts[role]
-            )
-            if part and _evaporation_means_rho(part):
-                raise InputError(f"space.{dimension.name}: tune rho (persistence) or evaporation (1 - rho), not both")
+        role, _, name = dimension.key.partition(".")
+        part = start.parts.get(role)
+        if dimension.part:
+            part = PartSpec.named(role, dimension.part, start.problem.name, base)
+        alias = aliases_of(part.load_class()).get(name) if part else None
+        if alias and (f"{role}.{alias.parameter}", dimension.part) in tuned:
+            raise InputError(f"space.{dimension.name}: tune {alias.either}, not both")
 
 
 def _role_chosen_by(key: str) -> str | None:

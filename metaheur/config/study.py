@@ -9,9 +9,9 @@ from pydantic import Field
 
 from metaheur.common.errors import InputError, errors_in
 from metaheur.config.base import MAX_RUNS, BaseConfig, check_jobs
+from metaheur.config.doubts import warn_of_doubtful_values
 from metaheur.config.instances import Instances, find_instances
 from metaheur.config.job import Instance, Job
-from metaheur.config.persistence import warn_of_low_persistence
 from metaheur.config.run_config import RunConfig
 from metaheur.config.space import Space
 
@@ -49,7 +49,7 @@ class Study(BaseConfig):
                     "test_instances: %s is among the instances too, so the test is not on unseen ones.", names[0]
                 )
             start = training[0].start
-            warn_of_low_persistence([start])
+            warn_of_doubtful_values([start])
             space = Space.parse(self.space, start, self.base)
             probes = list(space.probes(start))
             self._check_size(len(training) * len(self.seeds))

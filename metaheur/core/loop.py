@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from metaheur.common.arrays import Ints
-from metaheur.core.roles import Pipeline, Staged
+from metaheur.core.roles import Part, Pipeline
 from metaheur.core.run import Run
 
 log = logging.getLogger("metaheur")
@@ -14,7 +14,7 @@ log = logging.getLogger("metaheur")
 
 def search(pipeline: Pipeline, run: Run, watch: Callable[[Run], None] | None = None) -> str:
     """Search until the budget ends, and say which limit ended it. `run.best` holds the answer."""
-    started: list[Staged] = []
+    started: list[Part] = []
     try:
         _initialize(pipeline, run, started)
         _iterate(pipeline, run, watch)
@@ -32,7 +32,7 @@ def search(pipeline: Pipeline, run: Run, watch: Callable[[Run], None] | None = N
     return str(reason)
 
 
-def _finish(part: Staged, run: Run) -> None:
+def _finish(part: Part, run: Run) -> None:
     """The search is done, and is worth more than what a part has to add to it."""
     try:
         part.finish(run)
@@ -40,7 +40,7 @@ def _finish(part: Staged, run: Run) -> None:
         log.warning("%s.finish failed, so its figures may be missing: %r", type(part).__name__, error)
 
 
-def _initialize(pipeline: Pipeline, run: Run, started: list[Staged]) -> None:
+def _initialize(pipeline: Pipeline, run: Run, started: list[Part]) -> None:
     """Score the initial batch, and start the parts. Each is added to `started`."""
     for part in (pipeline.initializer, pipeline.repair, pipeline.improve):
         if part is not None:

@@ -13,7 +13,7 @@ from metaheur.common.errors import InputError
 from metaheur.core.counting import COUNTED_METHODS, CountedMethod, EvaluationCounter
 from metaheur.core.graph import Graph, blind_graph
 from metaheur.core.neighbourhood import Neighbourhood
-from metaheur.core.part import Part
+from metaheur.core.plugin import Plugin
 from metaheur.core.rescoring import RescoringNeighbourhood
 from metaheur.core.scores import broken_constraints
 from metaheur.io.documents import read_document
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Problem(Part):
+class Problem(Plugin):
     """A subclass needs only `load` and `cost`. Every other method has a general form to improve on."""
 
     if TYPE_CHECKING:

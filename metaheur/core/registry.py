@@ -4,6 +4,7 @@ An entry named `tsp.default` answers to `default` on the problem `tsp`, ahead of
 """
 
 import random
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import Distribution, EntryPoint, entry_points
 from typing import Any
@@ -58,6 +59,17 @@ def load(entry: EntryPoint) -> Any:
         ) from error
     finally:
         random.setstate(state)
+
+
+@cache
+def aliases() -> dict[str, Any]:
+    """The other names for parameters that plugins register. One that fails on import stops nothing else."""
+    loaded = {}
+    for entry in _installed():
+        if entry.group == "metaheur.aliases":
+            with suppress(InputError):
+                loaded[entry.name] = load(entry)
+    return loaded
 
 
 def version(entry: EntryPoint) -> str:

@@ -1,19 +1,24 @@
 """The neighbourhood of a problem that has none of its own."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from metaheur.common.arrays import Ints
+from metaheur.core.counting import EvaluationCounter
 from metaheur.core.neighbourhood import Move
 from metaheur.core.scores import scored_batch
 from metaheur.jit.random_stream import Stream, below, uniform
 
-if TYPE_CHECKING:
-    from metaheur.core.problem import Problem
+
+class _ScoredProblem(Protocol):
+    """What this neighbourhood needs of a problem."""
+
+    size: int
+    groups: int | None
+    evaluation_counter: EvaluationCounter | None
+
 
 _SWAP = -1
 _REVERSE = -2
@@ -33,7 +38,7 @@ class _Score(NamedTuple):
 class RescoringNeighbourhood:
     """Swaps, and also reversals in a permutation or changes of label in a grouping. Each is scored from scratch."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: _ScoredProblem) -> None:
         self.problem = problem
         self.penalty = 1.0
         self.tried: dict[Move, _Score] = {}

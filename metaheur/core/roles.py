@@ -1,50 +1,130 @@
-"""The five roles. Solutions travel as int32 arrays, one solution a row."""
+"""The five roles of an algorithm, as classes to inherit from. Solutions travel as int32 arrays, one solution a row."""
 
+from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Protocol
+from types import GenericAlias
+from typing import TYPE_CHECKING, Any, Generic, get_args, get_origin
 
 from metaheur.common.arrays import Ints
 from metaheur.core.batch import Batch
-from metaheur.core.run import Run
+from metaheur.core.plugin import Plugin
+from metaheur.core.run import MemoryT, ProblemT, Run
+
+if TYPE_CHECKING:
+
+    class Part(Plugin):
+        """A step of an algorithm, whose annotated attributes are its validated parameters.
+
+        A part fills each role whose method it defines. It may inherit from `Part` itself, or from `Initializer`,
+        `Constructor`, `Repair`, `Improver` or `Update`, which also tell a type checker its problem and its memory.
+        Each run builds its own parts, so a part may keep state in further attributes.
+        """
+
+        def start(self, run: Run[Any, Any]) -> None:
+            """Prepare for a run. Constructors and updates start after the initial solutions are scored."""
+
+        def finish(self, run: Run[Any, Any]) -> None:
+            """Add to the run's metrics, notes and files, once the search has ended. Called only if `start` was."""
+
+        def initialize(self, run: Run[Any, Any]) -> Ints:
+            """See `Initializer`."""
+
+        def build(self, run: Run[Any, Any]) -> Ints:
+            """See `Constructor`."""
+
+        def repair(self, solutions: Ints, run: Run[Any, Any]) -> Ints:
+            """See `Repair`."""
+
+        def improve(self, solutions: Ints, run: Run[Any, Any]) -> Ints:
+            """See `Improver`."""
+
+        def update(self, batch: Batch, run: Run[Any, Any]) -> None:
+            """See `Update`."""
+
+else:
+    # The signatures above are for type checkers alone: at run time, a part has only the roles that it defines.
+    Part = Plugin
 
 
-class Staged(Protocol):
-    always_starts: bool
+class _Role(Part):
+    """Takes type arguments as a plain generic class does. pydantic would make a new class for each."""
 
-    def start(self, run: Run) -> None: ...
+    if not TYPE_CHECKING:
 
-    def finish(self, run: Run) -> None: ...
-
-
-class Initializer(Staged, Protocol):
-    def initialize(self, run: Run) -> Ints:
-        """The first solutions, at least one."""
+        def __class_getitem__(cls, arguments: Any) -> GenericAlias:
+            return GenericAlias(cls, arguments)
 
 
-class Constructor(Staged, Protocol):
-    def build(self, run: Run) -> Ints:
-        """This iteration's solutions, at least one, made from `run.memory`."""
+class _RoleWithMemory(_Role):
+    """Sets `memory` from the type argument, so that `Update[Pheromone]` need not name it twice."""
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
+        super().__pydantic_init_subclass__(**keywords)
+        if "memory" in vars(cls):
+            return
+        for base in vars(cls).get("__orig_bases__", ()):
+            if _RoleWithMemory not in getattr(get_origin(base), "__bases__", ()):
+                continue
+            memory = get_args(base)[0]
+            if isinstance(memory, type) and memory not in (Any, object, type(None)):
+                cls.memory = memory
 
 
-class Repair(Staged, Protocol):
-    def repair(self, solutions: Ints, run: Run) -> Ints:
-        """The solutions, row for row, moved towards feasibility. It may edit them in place."""
+class Initializer(_Role, Generic[ProblemT]):
+    """The part that makes a run's first solutions. `Initializer[MyProblem]` is one for that problem."""
+
+    @abstractmethod
+    def initialize(self, run: Run[ProblemT, Any]) -> Ints:
+        """Return the first solutions, one a row, and at least one."""
 
 
-class Improve(Staged, Protocol):
-    def improve(self, solutions: Ints, run: Run) -> Ints:
-        """The solutions, row for row, after local search. It may edit them in place."""
+class Constructor(_RoleWithMemory, Generic[MemoryT, ProblemT]):
+    """The part that makes each iteration's solutions.
+
+    Its `start` creates `run.memory`, whose class is the first type argument: `Constructor[Pheromone]`, or
+    `Constructor[None]` for one that keeps none. The second, which may be left out, is the class of the problem.
+    """
+
+    @abstractmethod
+    def build(self, run: Run[ProblemT, MemoryT]) -> Ints:
+        """Return this iteration's solutions, one a row, and at least one."""
 
 
-class Update(Staged, Protocol):
-    def update(self, batch: Batch, run: Run) -> None:
+class Repair(_Role, Generic[ProblemT]):
+    """The part that moves solutions towards feasibility. `Repair[MyProblem]` is one for that problem."""
+
+    @abstractmethod
+    def repair(self, solutions: Ints, run: Run[ProblemT, Any]) -> Ints:
+        """Return a repaired solution for each row. It may edit the rows in place."""
+
+
+class Improver(_Role, Generic[ProblemT]):
+    """The part that does local search, in the role `improve`. `Improver[MyProblem]` is one for that problem."""
+
+    @abstractmethod
+    def improve(self, solutions: Ints, run: Run[ProblemT, Any]) -> Ints:
+        """Return a solution for each row that is no worse. It may edit the rows in place."""
+
+
+class Update(_RoleWithMemory, Generic[MemoryT, ProblemT]):
+    """The part that learns from each iteration's scored solutions.
+
+    The first type argument is the class of the memory that it writes. `Update[Pheromone]` is refused beside a
+    constructor that keeps no `Pheromone`. The second, which may be left out, is the class of the problem.
+    """
+
+    @abstractmethod
+    def update(self, batch: Batch, run: Run[ProblemT, MemoryT]) -> None:
         """Write what the scored batch teaches into `run.memory`."""
 
 
 @dataclass(frozen=True)
 class Pipeline:
-    initializer: Initializer
-    constructor: Constructor
-    repair: Repair | None = None
-    improve: Improve | None = None
-    update: Update | None = None
+    """The parts of one run, by role."""
+
+    initializer: Part
+    constructor: Part
+    repair: Part | None = None
+    improve: Part | None = None
+    update: Part | None = None

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, cast
 
 import numpy as np
+from typing_extensions import TypeVar
 
 from metaheur.common.arrays import Floats, Ints
 from metaheur.core.batch import Batch
@@ -22,6 +23,10 @@ _ITEMS_SCORED_AT_ONCE = 30_000
 _TARGET_SLACK = 1e-9
 
 
+ProblemT = TypeVar("ProblemT", bound=Problem, default=Problem, covariant=True)
+MemoryT = TypeVar("MemoryT", default=Pheromone)
+
+
 class TracePoint(NamedTuple):
     iteration: int
     evaluations: int
@@ -30,7 +35,7 @@ class TracePoint(NamedTuple):
     feasible: bool
 
 
-class Run:
+class Run(Generic[ProblemT, MemoryT]):
     """What a part sees of the search that it serves."""
 
     best: Batch
@@ -38,13 +43,13 @@ class Run:
     batch: Batch
     """The batch that was scored last."""
 
-    def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:
-        self.problem: Any = problem
+    def __init__(self, problem: ProblemT, budget: Budget, seed: int) -> None:
+        self.problem = problem
         self._counter = problem.evaluation_counter = EvaluationCounter(self._keep_if_best)
         self.budget = budget
         self.rng = np.random.default_rng(seed)
         self.stream = new_stream(self.rng)
-        self.memory: Any = None
+        self.memory = cast(MemoryT, None)
         self.iteration = 0
         self.improved_at = 0
         self.converged = False

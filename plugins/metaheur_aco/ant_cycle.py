@@ -1,5 +1,7 @@
 """The ant-cycle update of Mahdavi, Shirazi and Paydar."""
 
+from typing import Any
+
 import numpy as np
 
 from metaheur import Batch, Floats, Part, Pheromone, Run, param
@@ -19,7 +21,7 @@ class AntCycle(Part):
         False, "Whether an infeasible ant lays Q / cost like any other, as in the paper, and not by its violation."
     )
 
-    def start(self, run: Run) -> None:
+    def start(self, run: Run[Any, Any]) -> None:
         pheromone = run.memory
         pheromone.follows_best = not self.ignore_constraints
         pheromone.reset(pheromone.ants * self._amounts(run.best, run)[0])
@@ -27,7 +29,7 @@ class AntCycle(Part):
         if prior is not None and prior.any():
             np.maximum(prior, self.floor * prior.mean(), out=pheromone.tau)
 
-    def update(self, batch: Batch, run: Run) -> None:
+    def update(self, batch: Batch, run: Run[Any, Any]) -> None:
         pheromone = run.memory
         amounts = self._amounts(batch, run)
         pheromone.evaporate(self.rho, self.floor * self.rho * pheromone.tau.sum() / pheromone.tau.size)
@@ -36,7 +38,7 @@ class AntCycle(Part):
         else:
             pheromone.deposit_on_tours(pheromone.tours, amounts)
 
-    def _amounts(self, batch: Batch, run: Run) -> Floats:
+    def _amounts(self, batch: Batch, run: Run[Any, Any]) -> Floats:
         if self.ignore_constraints:
             only_forbidden = np.where(batch.cost == np.inf, np.inf, 0.0)
             batch = Batch(batch.solutions, batch.cost, only_forbidden)

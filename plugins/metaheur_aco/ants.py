@@ -1,5 +1,7 @@
 """Parts that walk the problem's graph."""
 
+from typing import Any
+
 import numpy as np
 
 from metaheur import Graph, Ints, Part, Pheromone, Run, param
@@ -21,13 +23,13 @@ class Ants(Part):
     q0: float = param(0.0, "Chance of taking the heaviest choice outright, as in the Ant Colony System.", ge=0, le=1)
     xi: float = param(0.0, "Local update: share by which a chosen τ moves back to its start level.", ge=0, le=1)
 
-    def start(self, run: Run) -> None:
+    def start(self, run: Run[Any, Any]) -> None:
         self.graph = run.problem.graph(self.candidates)
         run.memory = Pheromone(self.graph, self.ants or run.problem.size)
         self.colony = new_colony(self.graph, run.memory.tau, self.alpha, self.beta, self.q0, self.xi)
         self.every_node = np.arange(run.problem.size, dtype=np.int32)
 
-    def build(self, run: Run) -> Ints:
+    def build(self, run: Run[Any, Any]) -> Ints:
         pheromone, size = run.memory, len(self.every_node)
         if self.xi and self.colony.start_level != pheromone.start_level:
             self.colony = self.colony._replace(start_level=pheromone.start_level)
@@ -52,7 +54,7 @@ class Greedy(Part):
 
     count: int = param(1, "Solutions to make, each from a random start.", ge=1, le=10_000)
 
-    def initialize(self, run: Run) -> Ints:
+    def initialize(self, run: Run[Any, Any]) -> Ints:
         graph = run.problem.graph(20)
         tie_breaks = 1 + 1e-9 * run.rng.random(graph.candidates.shape)
         colony = new_colony(graph, tie_breaks, alpha=1, beta=1, q0=1)
@@ -60,7 +62,7 @@ class Greedy(Part):
         return _walk(graph, colony, run.rng.integers(run.problem.size, size=self.count, dtype=np.int32), run)[1]
 
 
-def _walk(graph: Graph, colony: Colony, starts: Ints, run: Run) -> tuple[Ints, Ints]:
+def _walk(graph: Graph, colony: Colony, starts: Ints, run: Run[Any, Any]) -> tuple[Ints, Ints]:
     """The ants' walks and the solutions that they stand for. When time runs out, fewer ants return."""
     walks = np.empty((len(starts), len(graph.candidates)), np.int32)
     solutions = np.empty_like(walks) if graph.split else walks

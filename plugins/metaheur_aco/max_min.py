@@ -1,5 +1,7 @@
 """The MAX-MIN Ant System of Stützle and Hoos (2000)."""
 
+from typing import Any
+
 import numpy as np
 
 from metaheur import Batch, Part, Pheromone, Run, param
@@ -30,14 +32,14 @@ class MaxMin(Part):
     )
     restart_after: int | None = param(250, "Iterations without gain after which a settled colony is reset.", ge=1)
 
-    def start(self, run: Run) -> None:
+    def start(self, run: Run[Any, Any]) -> None:
         # At each step an ant has, on average, half of its candidates left.
         each_step, options = self.p_best ** (1 / run.problem.size), max(2.0, run.memory.tau.shape[1] / 2)
         self.floor_share = min(1.0, (1 - each_step) / ((options - 1) * each_step))
         self.leader: Batch | None = None
         self._restart(run)
 
-    def update(self, batch: Batch, run: Run) -> None:
+    def update(self, batch: Batch, run: Run[Any, Any]) -> None:
         pheromone, layer = run.memory, batch.best()
         if self.leader is None or layer.key() < self.leader.key():
             self.leader, self.led_since = layer, run.iteration
@@ -56,10 +58,10 @@ class MaxMin(Part):
             self._restart(run)
             run.metrics["restarts"] = run.metrics.get("restarts", 0) + 1
 
-    def _ceiling(self, run: Run) -> float:
+    def _ceiling(self, run: Run[Any, Any]) -> float:
         return float(run.quality(run.best)[0] / (1 - self.rho))
 
-    def _restart(self, run: Run) -> None:
+    def _restart(self, run: Run[Any, Any]) -> None:
         run.memory.reset(self._ceiling(run))
         self.leader = None
 

@@ -1,5 +1,7 @@
 """Gives every cell a machine and a part."""
 
+from typing import Any
+
 import numpy as np
 
 from metaheur import Ints, Part, Run, kernel
@@ -11,7 +13,7 @@ class WholeCells(Part):
 
     needs = ("cell_incidence",)
 
-    def repair(self, solutions: Ints, run: Run) -> Ints:
+    def repair(self, solutions: Ints, run: Run[Any, Any]) -> Ints:
         _dissolve(run.problem.cell_incidence(), run.problem.groups, solutions)
         return solutions
 

@@ -1,5 +1,7 @@
 """Local searches over all swaps."""
 
+from typing import Any
+
 import numpy as np
 
 from metaheur import Ints, Part, Run, Stream, below, kernel, param
@@ -15,11 +17,11 @@ class SwapDescent(Part):
 
     needs = ("assignment_matrices",)
 
-    def start(self, run: Run) -> None:
+    def start(self, run: Run[Any, Any]) -> None:
         self.swaps = new_swaps(matrices := run.problem.assignment_matrices())
         self.rounding = 1e-13 * np.abs(matrices.a).sum() * np.abs(matrices.b).max()  # a smaller gain may be none
 
-    def improve(self, solutions: Ints, run: Run) -> Ints:
+    def improve(self, solutions: Ints, run: Run[Any, Any]) -> Ints:
         for solution in solutions:
             fresh = improved = True
             while improved and (count := run.allowance(len(solution) ** 2)):
@@ -58,10 +60,10 @@ class RobustTabu(Part):
         1.0, "The longest that a return is tabu, over the number of facilities.", gt=0, le=10, tune=(0.1, 2)
     )
 
-    def start(self, run: Run) -> None:
+    def start(self, run: Run[Any, Any]) -> None:
         self.swaps = new_swaps(run.problem.assignment_matrices())
 
-    def improve(self, solutions: Ints, run: Run) -> Ints:
+    def improve(self, solutions: Ints, run: Run[Any, Any]) -> Ints:
         size = run.problem.size
         pairs, tenure = size * (size - 1) // 2, max(_LEAST_TENURE, round(self.tenure * size))
         for best in solutions:

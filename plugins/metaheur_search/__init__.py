@@ -1,1 +1,5 @@
 """Initializers and searches without pheromone, written once for every problem."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,5 +1,7 @@
 """Simulated annealing, as a whole search and as the local search of another."""
 
+from typing import Any
+
 from metaheur import Ints, Part, Run, param
 from metaheur_search.temperature import TemperatureScale
 from metaheur_search.walker import Walker, metropolis
@@ -21,12 +23,12 @@ class Anneal(_Cooling):
         10.0, "Moves scored for each solution, over its length squared.", gt=0, le=1e6, tune=(1, 300), log=True
     )
 
-    def start(self, run: Run) -> None:
+    def start(self, run: Run[Any, Any]) -> None:
         self.walker = Walker(run)
         self.steps = max(200, round(self.effort * run.problem.size**2))
         self.scale = TemperatureScale()
 
-    def improve(self, solutions: Ints, run: Run) -> Ints:
+    def improve(self, solutions: Ints, run: Run[Any, Any]) -> Ints:
         for solution in solutions:
             if not run.allowance(1):
                 break
@@ -39,7 +41,7 @@ class Anneal(_Cooling):
                 self.scale.measure_if_due(self.walker)
         return solutions
 
-    def _cool(self, run: Run) -> None:
+    def _cool(self, run: Run[Any, Any]) -> None:
         done, spent_before, cooling = 0, run.progress, self.cold ** (1 / self.steps)
         while done < self.steps:
             budget_used = (run.progress - spent_before) / (1 - spent_before) if spent_before < 1 else 0.0
@@ -55,12 +57,12 @@ class Metropolis(_Cooling):
 
     sweeps: int = param(20, "Moves scored at each temperature, over the solution's length.", ge=1, le=10**6)
 
-    def start(self, run: Run) -> None:
+    def start(self, run: Run[Any, Any]) -> None:
         self.walker = Walker(run)
         self.walker.load(run.best.solutions[0])
         self.scale = TemperatureScale()
 
-    def build(self, run: Run) -> Ints:
+    def build(self, run: Run[Any, Any]) -> Ints:
         if self.scale.is_due(run.best.violation[0]) and run.allowance(1):
             self.walker.load(run.best.solutions[0])
             self.scale.measure_if_due(self.walker)

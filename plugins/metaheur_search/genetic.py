@@ -1,7 +1,7 @@
 """The parts of a memetic algorithm."""
 
 from collections.abc import Callable
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -15,10 +15,10 @@ class Crossover(Part):
 
     population: int = param(10, "Members.", ge=2, le=10_000, tune=(4, 60), log=True)
 
-    def start(self, run: Run) -> None:
+    def start(self, run: Run[Any, Any]) -> None:
         run.memory = Population(run.batch.best(self.population), self.population)
 
-    def build(self, run: Run) -> Ints:
+    def build(self, run: Run[Any, Any]) -> Ints:
         members = run.memory.members
         if len(members) < self.population:
             run.memory.parents = [-1]
@@ -79,10 +79,10 @@ class Survivors(Part):
         None, "Iterations without a replacement after which the population starts afresh. By default never.", ge=1
     )
 
-    def start(self, run: Run) -> None:
+    def start(self, run: Run[Any, Any]) -> None:
         self.changed_at = 0
 
-    def update(self, batch: Batch, run: Run) -> None:
+    def update(self, batch: Batch, run: Run[Any, Any]) -> None:
         population = run.memory
         if self.patience and run.iteration - self.changed_at > self.patience:
             population.members = population.members[:0]

@@ -1,6 +1,7 @@
 """The parts of iterated local search."""
 
 import math
+from typing import Any
 
 from metaheur import Batch, Floats, Incumbent, Ints, Neighbourhood, Part, Run, Stream, param
 from metaheur_search.walker import Walker
@@ -16,11 +17,11 @@ class Kick(Part):
 
     moves: int = param(8, "Random moves in a kick.", ge=0, le=100_000, tune=(1, 50), log=True)
 
-    def start(self, run: Run) -> None:
+    def start(self, run: Run[Any, Any]) -> None:
         run.memory = Incumbent(run.best)
         self.walker = Walker(run)
 
-    def build(self, run: Run) -> Ints:
+    def build(self, run: Run[Any, Any]) -> Ints:
         if not run.allowance(1):  # even loading may cost an evaluation
             return run.memory.members.solutions.copy()
         self.walker.load(run.memory.members.solutions[0])
@@ -49,10 +50,10 @@ class Accept(Part):
         100, "Rejections in a row after which a worse solution is accepted.", ge=1, tune=(1, 1000), log=True
     )
 
-    def start(self, run: Run) -> None:
+    def start(self, run: Run[Any, Any]) -> None:
         self.rejections = 0
 
-    def update(self, batch: Batch, run: Run) -> None:
+    def update(self, batch: Batch, run: Run[Any, Any]) -> None:
         newcomer, incumbent = batch.best(), run.memory.members
         self.rejections = 0 if newcomer.key() < incumbent.key() else self.rejections + 1
         if self.patience and self.rejections > self.patience:

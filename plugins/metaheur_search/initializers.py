@@ -15,11 +15,11 @@ class Random(Part):
 
     count: int = param(1, "Solutions at a time.", ge=1, le=10_000)
 
-    def initialize(self, run: Run) -> Ints:
+    def initialize(self, run: Run[Any, Any]) -> Ints:
         counts = (rows.stop - rows.start for rows in run.slices(self.count, 50 * run.problem.size))
         return np.concatenate([run.problem.random_solutions(count, run.rng) for count in counts])
 
-    def build(self, run: Run) -> Ints:
+    def build(self, run: Run[Any, Any]) -> Ints:
         solutions = self.initialize(run)
         is_uniform = type(run.problem).random_solutions is Problem.random_solutions
         if run.best.violation[0] > 0 and run.problem.groups and is_uniform and run.iteration % 2 == 0:
@@ -53,9 +53,9 @@ class Given(Part):
             place = self.file.path if self.file else "initializer.solution"
             raise InputError(f"{place}: {error}".replace(f"{place}: {place}", str(place))) from None
 
-    def initialize(self, run: Run) -> Ints:
+    def initialize(self, run: Run[Any, Any]) -> Ints:
         return np.array([self.given], dtype=np.int32)
 
-    def finish(self, run: Run) -> None:
+    def finish(self, run: Run[Any, Any]) -> None:
         start = run.trace[0]
         run.metrics |= {"start_objective": start.objective, "start_feasible": start.feasible}

@@ -1,6 +1,7 @@
 """The paper's initializer. It has a file to itself because scikit-learn is slow to import."""
 
 import warnings
+from typing import Any
 
 from sklearn.cluster import KMeans
 from sklearn.exceptions import ConvergenceWarning
@@ -19,7 +20,7 @@ class KMeansClusters(Part):
 
     restarts: int = param(1, "Runs of KMeans, of which the tightest is kept.", ge=1, le=100)
 
-    def initialize(self, run: Run) -> Ints:
+    def initialize(self, run: Run[Any, Any]) -> Ints:
         model = KMeans(run.problem.groups, n_init=self.restarts, random_state=int(run.rng.integers(2**31)))
         # One thread, since sums taken in another order could give other clusters on another worker.
         with _threads.limit(limits=1), warnings.catch_warnings():

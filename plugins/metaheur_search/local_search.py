@@ -1,5 +1,7 @@
 """Local search on any neighbourhood."""
 
+from typing import Any
+
 from metaheur import Ints, Part, Run, param
 from metaheur_search.walker import Walker, metropolis
 
@@ -18,10 +20,10 @@ class Descent(Part):
         log=True,
     )
 
-    def start(self, run: Run) -> None:
+    def start(self, run: Run[Any, Any]) -> None:
         self.walker = Walker(run)
 
-    def improve(self, solutions: Ints, run: Run) -> Ints:
+    def improve(self, solutions: Ints, run: Run[Any, Any]) -> Ints:
         walker = self.walker
         for solution in solutions:
             if not run.allowance(1):

@@ -1,6 +1,7 @@
 """Tabu search."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,12 +29,12 @@ class Tabu(Part):
     )
     steps: int = param(10, "Steps an iteration.", ge=1, le=10**6)
 
-    def start(self, run: Run) -> None:
+    def start(self, run: Run[Any, Any]) -> None:
         self.walker = Walker(run)
         self.walker.load(run.best.solutions[0])
         self.tabu_until = np.zeros(run.problem.size + 1, np.int64)
 
-    def build(self, run: Run) -> Ints:
+    def build(self, run: Run[Any, Any]) -> Ints:
         sample, tenure = (max(1, round(share * run.problem.size)) for share in (self.sample, self.tenure))
         for _ in range(self.steps):
             self.walker.walk(_step, sample, self.tabu_until, tenure, *run.best.key())

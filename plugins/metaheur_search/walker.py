@@ -17,7 +17,7 @@ _HOPELESS = 20.0  # temperatures above which a worsening is as good as never acc
 class Walker:
     """Walks a problem's neighbourhood, within the run's budget, and remembers the best solution that it passed."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run[Any, Any]) -> None:
         self.run = run
         moves = run.problem.neighbourhood()
         self.is_compiled = isinstance(moves, tuple)
@@ -61,7 +61,7 @@ class Walker:
 class _WithinBudget:
     """A neighbourhood in plain Python, where even one move may take long or call the cost several times."""
 
-    def __init__(self, moves: Neighbourhood, run: Run) -> None:
+    def __init__(self, moves: Neighbourhood, run: Run[Any, Any]) -> None:
         self._moves = moves
         self._run = run
         self._skipped = 0

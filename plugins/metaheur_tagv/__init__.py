@@ -1,5 +1,5 @@
 """Tandem AGV loops: group a plant's machines into balanced zones with one vehicle each."""
 
-from metaheur_tagv.model.generator import generate_plant
+import lazy_loader
 
-__all__ = ["generate_plant"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,5 +1,7 @@
 """The kick of iterated local search on a tour."""
 
+from typing import Any
+
 import numpy as np
 
 from metaheur import Incumbent, Ints, Part, Run, below, param
@@ -13,10 +15,10 @@ class DoubleBridge(Part):
 
     span: int = param(100, "The most cities that the three segments cover.", ge=4, le=10**6, tune=(10, 1000), log=True)
 
-    def start(self, run: Run) -> None:
+    def start(self, run: Run[Any, Any]) -> None:
         run.memory = Incumbent(run.best)
 
-    def build(self, run: Run) -> Ints:
+    def build(self, run: Run[Any, Any]) -> Ints:
         tour = run.memory.members.solutions[0]
         start = below(run.stream, len(tour))
         tour = np.concatenate([tour[start:], tour[:start]])

@@ -1,6 +1,7 @@
 """The edge assembly crossover of Nagata and Kobayashi (2013), with single AB-cycles and selection by entropy."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -30,26 +31,26 @@ class EdgeAssembly(Part):
     )
     children: int = param(20, "Children tried for each pair of tours.", ge=1, le=1000, tune=(5, 50))
 
-    def start(self, run: Run) -> None:
+    def start(self, run: Run[Any, Any]) -> None:
         size = run.problem.size
         self.search = TourSearch(run.problem, _NEIGHBOURS, three_edges=True)
         self.cycles, self.child, self.parent = new_cycles(size), new_child(size), new_tour(size)
         self._begin(run, self.population)
         self.seeds = list(run.batch.best(self.population).solutions)
 
-    def build(self, run: Run) -> Ints:
+    def build(self, run: Run[Any, Any]) -> Ints:
         if self.idle >= _IDLE_GENERATIONS:
             self._renew(run)
         return self._newcomers(run) if len(run.memory.members) < run.memory.size else self._generation(run)
 
-    def _begin(self, run: Run, size: int) -> None:
+    def _begin(self, run: Run[Any, Any], size: int) -> None:
         run.memory = Population(run.best[:0], size)
         self.idle, self.begun_at = 0, run.progress
         self.known = np.full((size, run.problem.size), -1, np.int32)
         self.links = np.zeros((size, run.problem.size, 2), np.int32)
         self.all_links = np.zeros((run.problem.size, 2 * size), np.int32)
 
-    def _renew(self, run: Run) -> None:
+    def _renew(self, run: Run[Any, Any]) -> None:
         members = run.memory.members
         if run.best.key() < members.best().key():  # the best of an earlier population may still have edges to give
             worst = members.ranking()[-1]
@@ -60,7 +61,7 @@ class EdgeAssembly(Part):
         most = min(run.problem.size, 600, _MOST_CITIES_KEPT // run.problem.size)
         self._begin(run, max(self.population, min(most, round(len(members) * growth))))
 
-    def _newcomers(self, run: Run) -> Ints:
+    def _newcomers(self, run: Run[Any, Any]) -> Ints:
         search, tours = self.search, []
         for _ in range(run.memory.size - len(run.memory.members)):
             seed = self.seeds.pop() if self.seeds else None
@@ -74,7 +75,7 @@ class EdgeAssembly(Part):
         run.memory.parents = [-1] * len(tours)
         return np.array(tours)
 
-    def _generation(self, run: Run) -> Ints:
+    def _generation(self, run: Run[Any, Any]) -> Ints:
         tours, search = run.memory.members.solutions, self.search
         changed = np.flatnonzero((tours != self.known).any(axis=1)).tolist()
         self.idle = 0 if len(changed) else self.idle + 1

@@ -1,5 +1,7 @@
 """New tours: by nearest neighbour, or by a kick."""
 
+from typing import Any
+
 import numpy as np
 
 from metaheur import Ints, Part, Run, Stream, below, kernel, param, uniform, unsigned
@@ -13,7 +15,7 @@ class NearestNeighbour(Part):
 
     count: int = param(1, "Tours to make.", ge=1, le=10_000)
 
-    def initialize(self, run: Run) -> Ints:
+    def initialize(self, run: Run[Any, Any]) -> Ints:
         metric, near = run.problem.tour_metric(), run.problem.neighbours(10).cities
         tours: list[Ints] = []
         while len(tours) < self.count and not (tours and run.out_of_time):

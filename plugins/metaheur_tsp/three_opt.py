@@ -32,7 +32,7 @@ class TourSearch:
         self.tour = new_tour(problem.size)
         self.queue = Queue(np.zeros(problem.size, np.int32), np.zeros(problem.size, bool), np.zeros(2, np.int64))
 
-    def optimise(self, order: Ints, run: Run, settled: Tour | None = None) -> bool:
+    def optimise(self, order: Ints, run: Run[Any, Any], settled: Tour | None = None) -> bool:
         """Improve a tour in place, and say whether it got to the end. It passes over the edges of `settled`."""
         _begin(self.tour, self.queue, order, settled or self.tour, settled is None)
         while self.queue.ends[0] < self.queue.ends[1] and (count := run.allowance(_CHUNK)):
@@ -49,12 +49,12 @@ class ThreeOpt(Part):
     edges: Literal[2, 3] = param(3, "The most edges that a move exchanges.", tune=[2, 3])
     neighbours: int = param(10, "Length of the neighbour lists.", ge=1, le=200, tune=(4, 30))
 
-    def start(self, run: Run) -> None:
+    def start(self, run: Run[Any, Any]) -> None:
         self.search = TourSearch(run.problem, self.neighbours, self.edges == 3)
         self.settled: Tour | None = None
         self.shortest = np.inf
 
-    def improve(self, solutions: Ints, run: Run) -> Ints:
+    def improve(self, solutions: Ints, run: Run[Any, Any]) -> Ints:
         for order in solutions:
             if not self.search.optimise(order, run, self.settled):
                 break

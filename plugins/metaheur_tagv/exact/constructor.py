@@ -30,13 +30,13 @@ class Exact(Part):
         if not self.enumerates:
             import_extra("ortools.sat.python.cp_model", "exact")
 
-    def start(self, run: Run) -> None:
+    def start(self, run: Run[Any, Any]) -> None:
         model = run.problem.layout_model()
         # Flow costs 1 between loops and, spread evenly over them, intra_weight / L inside.
         self.bound = model.links.flow.sum() / 2 * min(1, model.rules.intra_weight / model.rules.loops)
         self.proved = False
 
-    def build(self, run: Run) -> Ints:
+    def build(self, run: Run[Any, Any]) -> Ints:
         if self.enumerates:
             self._enumerate(run)
         else:
@@ -45,7 +45,7 @@ class Exact(Part):
             run.stop("infeasible" if run.best.violation[0] else "optimal")
         return run.best.solutions.copy()
 
-    def finish(self, run: Run) -> None:
+    def finish(self, run: Run[Any, Any]) -> None:
         feasible = not run.best.violation[0]
         objective = float(run.best.cost[0]) if feasible else math.inf
         bound = min(self.bound, objective)
@@ -60,7 +60,7 @@ class Exact(Part):
             note += f" This layout is at most {objective / bound - 1:.1%} above the optimum."
         run.notes.append(note)
 
-    def _enumerate(self, run: Run) -> None:
+    def _enumerate(self, run: Run[Any, Any]) -> None:
         """Score every layout once, if the budget suffices."""
         size = run.problem.size
         loops = run.problem.groups
@@ -76,7 +76,7 @@ class Exact(Part):
                 self.bound = math.inf  # no layout is left that could beat the best
                 return
 
-    def _call_cp_sat(self, run: Run) -> None:
+    def _call_cp_sat(self, run: Run[Any, Any]) -> None:
         from metaheur_tagv.exact.cp_sat_search import Prover
 
         logging.getLogger("metaheur").info("CP-SAT is looking for a proof, which may take the whole budget.")

@@ -25,7 +25,7 @@ class Prover:
     `proved` and `bound` hold at every moment, so they can be read after Ctrl-C too.
     """
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run[Any, Any]) -> None:
         self.run = run
         self.proved = False
         self.bound = -math.inf

@@ -1,5 +1,7 @@
 """A repair for every constraint."""
 
+from typing import Any
+
 from metaheur import Ints, Part, Run, Stream, kernel, param
 from metaheur_tagv.model.geometry import count_overlaps
 from metaheur_tagv.search.moves import LayoutMoves, new_moves
@@ -15,11 +17,11 @@ class Guided(Part):
 
     rounds: int = param(10, "Rounds of moves, in each of which a violation costs twice as much.", ge=0, le=50)
 
-    def start(self, run: Run) -> None:
+    def start(self, run: Run[Any, Any]) -> None:
         self.model = run.problem.layout_model()
         self.moves = new_moves(self.model)
 
-    def repair(self, solutions: Ints, run: Run) -> Ints:
+    def repair(self, solutions: Ints, run: Run[Any, Any]) -> Ints:
         model, moves = self.model, self.moves
         for layout in solutions:
             if run.out_of_time:

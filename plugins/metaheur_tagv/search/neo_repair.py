@@ -1,5 +1,7 @@
 """The paper's repair, the neighbourhood exchange operator."""
 
+from typing import Any
+
 import numpy as np
 
 from metaheur import Floats, Ints, Part, Run, Stream, below, inline, kernel, param
@@ -15,10 +17,10 @@ class Neo(Part):
 
     attempts: int = param(10, "Most moves tried on one layout.", ge=0, le=10_000)
 
-    def start(self, run: Run) -> None:
+    def start(self, run: Run[Any, Any]) -> None:
         self.model = run.problem.layout_model()
 
-    def repair(self, solutions: Ints, run: Run) -> Ints:
+    def repair(self, solutions: Ints, run: Run[Any, Any]) -> Ints:
         for rows in run.slices(len(solutions), len(self.model.links.flow) + 10 * self.attempts * solutions.shape[1]):
             exchange(self.model, solutions[rows], self.attempts, run.stream)
         return solutions

@@ -34,7 +34,7 @@ class TradeOff(Part):
         5.0, "Moves scored under each limit, over the number of machines squared. At most 2 million.", gt=0, le=1e6
     )
 
-    def start(self, run: Run) -> None:
+    def start(self, run: Run[Any, Any]) -> None:
         self.model = model = run.problem.layout_model()
         moves, loops = new_moves(model), model.rules.loops
         self.flow = float(moves.totals["plant_flow"][0]) or 1.0
@@ -44,7 +44,7 @@ class TradeOff(Part):
         layouts = np.zeros((_BINS + 1, run.problem.size), np.int32)
         self.archive = Archive(np.full(_BINS + 1, np.inf), np.zeros(_BINS + 1), layouts, _BINS / widest)
 
-    def build(self, run: Run) -> Ints:
+    def build(self, run: Run[Any, Any]) -> Ints:
         """Every tenth iteration starts afresh, with no limit. Limits lie mostly near the useful end, the least Φ."""
         front, size = self._front(), run.problem.size
         start, level = run.problem.random_solutions(1, run.rng)[0], self.flow
@@ -62,7 +62,7 @@ class TradeOff(Part):
         objective = self.archive.inter[front] + self.model.rules.intra_weight * self.archive.heaviest[front]
         return self.archive.layouts[front[[objective.argmin()]]]
 
-    def finish(self, run: Run) -> None:
+    def finish(self, run: Run[Any, Any]) -> None:
         if not run.best.violation[0]:
             self._add_to_archive(run.best.solutions[0])  # it may come from the initial batch, or from a repair
         front = [Assessment.of(self.model, self.archive.layouts[place]) for place in self._front()]

@@ -1,6 +1,6 @@
 """Ants that grow zones instead of walking tours."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,7 +37,7 @@ class Zones(Part):
     ants: int = param(5, "Ants an iteration.", ge=1, le=10_000)
     candidates: int = param(16, "The most visible machines that each machine draws into its zone.", ge=1)
 
-    def start(self, run: Run) -> None:
+    def start(self, run: Run[Any, Any]) -> None:
         model, graph = run.problem.layout_model(), run.problem.graph(self.candidates)
         run.memory = Pheromone(graph, self.ants)
         self.separate, self.sites, loops = model.rules.separate_zones, build_sites(model), model.rules.loops
@@ -53,7 +53,7 @@ class Zones(Part):
             centres=np.zeros((loops, 3), np.int64),
         )
 
-    def build(self, run: Run) -> Ints:
+    def build(self, run: Run[Any, Any]) -> Ints:
         self.growth.weights[:] = _relative(run.memory.tau[self.sites.a_machine], self.alpha) * self.appeal
         layouts: list[Ints] = []
         while len(layouts) < self.ants and not (layouts and run.out_of_time):

@@ -1,0 +1,2 @@
+from .problem import CellFormation as CellFormation
+from .repair import WholeCells as WholeCells
