@@ -64,3 +64,4 @@ from .jit.random_stream import shuffle as shuffle
 from .jit.random_stream import uniform as uniform
 
 __version__: str
+from .common.text_table import text_table as text_table

@@ -68,5 +68,5 @@ def stored(tmp_path, request):
 @pytest.fixture
 def no_figures(monkeypatch):
     """Drawing takes longer than the runs of most tests."""
-    for module in ("metaheur.analysis.report", "metaheur.api.compare"):
+    for module in ("metaheur.analysis.report", "metaheur.storage.reports"):
         monkeypatch.setattr(f"{module}.rendered", lambda *_: None)
