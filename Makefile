@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
 
-.PHONY: install demo test lint wheel
+.PHONY: install demo test coverage lint docs wheel
 
 install: $(READY)
 
@@ -18,13 +19,19 @@ demo: $(READY)
 	@$(BIN)/metaheur run configs/demo.yaml
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses 2 --dist worksteal
+	$(PYTEST) $(TESTS)
+
+coverage: $(READY)
+	$(PYTEST) --cov --cov-report term --cov-report html $(TESTS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(READY)
+	$(BIN)/mkdocs build --strict
 
 wheel: $(READY)
 	rm -rf dist

@@ -1,5 +1,4 @@
 from .analysis.comparison import Comparison as Comparison
-from .api.check import ConformanceError as ConformanceError
 from .api.check import check as check
 from .api.compare import compare as compare
 from .api.dry_run import dry_run as dry_run
@@ -23,6 +22,7 @@ from .common.errors import InputError as InputError
 from .common.errors import import_extra as import_extra
 from .common.errors import suggestion as suggestion
 from .config.scripts import load_from_script as load_from_script
+from .conformance.errors import ConformanceError as ConformanceError
 from .core.batch import Batch as Batch
 from .core.graph import Graph as Graph
 from .core.graph import candidate_count as candidate_count

@@ -11,13 +11,18 @@ from metaheur.common.arrays import Floats, Ints
 
 @dataclass(slots=True)
 class Batch:
-    """Solutions with their scores. Less violation ranks first, then less cost, then the earlier row."""
+    """Solutions with their scores, as an update receives them.
+
+    Less violation ranks first, then less cost, then the earlier row. Index a batch with a slice or a list of rows to
+    get a smaller one, and join two with `+`.
+    """
 
     solutions: Ints
+    """The solutions, one a row."""
     cost: Floats
-    """The objective, negated where the problem maximises: lower is always better."""
+    """Each one's objective, negated where the problem maximises: lower is always better."""
     violation: Floats
-    """0 for a feasible solution. For a forbidden one, it and the cost are infinite."""
+    """How far each breaks the constraints: 0 if it is feasible. If it is forbidden, this and its cost are infinite."""
 
     def __len__(self) -> int:
         return len(self.cost)
@@ -33,7 +38,7 @@ class Batch:
         )
 
     def ranking(self) -> NDArray[np.intp]:
-        """The rows, best first."""
+        """The numbers of the rows, best first."""
         return np.lexsort((self.cost, self.violation))
 
     def best(self, count: int = 1) -> "Batch":
@@ -41,5 +46,5 @@ class Batch:
         return self[self.ranking()[:count]]
 
     def key(self, row: int = 0) -> tuple[float, float]:
-        """A value that compares as the row ranks."""
+        """A row's (violation, cost). Of two such pairs, the smaller belongs to the better solution."""
         return self.violation.item(row), self.cost.item(row)

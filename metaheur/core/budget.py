@@ -8,11 +8,14 @@ from metaheur.core.settings import Settings
 
 
 class Budget(Settings):
-    """The first limit that is reached ends the run."""
+    """The limits of a run. The first that is reached ends it."""
 
     seconds: float | None = Field(None, gt=0, le=1e8)
+    """Time for initialisation and search. Compilation does not count."""
     iterations: int | None = Field(None, ge=0, le=10**15)
+    """Passes through the loop."""
     evaluations: int | None = Field(None, ge=1, le=10**18)
+    """Solutions and moves that are scored."""
     target: float | None = None
     """An objective that a feasible solution has to reach."""
     stagnation: int | None = Field(None, ge=1, le=10**15)
@@ -28,6 +31,7 @@ class Budget(Settings):
 
 
 SURE_LIMITS = ("seconds", "iterations", "evaluations", "stagnation")
+"""The limits that are sure to be reached, of which a budget needs one."""
 
 TOLERATED_OVERRUN = 1.05
 """A run that makes more than this multiple of its evaluations is pointed out."""

@@ -24,6 +24,11 @@ class EvaluationCounter:
         self.scoring_threads: set[int] = set()
         """A call inside another, such as `score` makes of `cost`, is no further evaluation."""
 
+    def count_calls(self, solutions: int) -> None:
+        """Add the solutions that one call of `cost` or `score` was given."""
+        self.total += solutions
+        self.calls_since_report += solutions
+
     def report_moves(self, moves: int) -> None:
         """Add the moves that a search scored, but for those that were counted as calls already."""
         self.total += max(0, int(moves) - self.moves_counted_as_calls)
@@ -57,7 +62,9 @@ class CountedMethod:
         if problem is not None and self.name in problem.__dict__:
             value = problem.__dict__[self.name]
             is_searching = problem.evaluation_counter is not None
-            return _CountedCall(problem, self.name, value) if is_searching and callable(value) else value
+            if is_searching and callable(value):
+                return _CountedCall(problem, self.name, value)
+            return value
 
         value = self.definition
         if hasattr(type(value), "__get__"):
@@ -72,6 +79,8 @@ class CountedMethod:
 
 
 class _CountedCall:
+    """A problem's bound `cost` or `score`, which counts its calls and refuses NaN while a run is searching."""
+
     __slots__ = ("method", "name", "problem")
 
     def __init__(self, problem: Any, name: str, method: Callable[..., Any]) -> None:
@@ -91,14 +100,13 @@ class _CountedCall:
         finally:
             counter.scoring_threads.discard(thread)
 
-        given = arguments[0] if arguments else next(iter(keywords.values()))
-        solutions = given if self.name == "score" else [given]
-        counter.total += len(solutions)
-        counter.calls_since_report += len(solutions)
+        given = [*arguments, *keywords.values()][0]
         if self.name == "score":
-            refuse_nan(solutions, *scores)
+            counter.count_calls(len(given))
+            refuse_nan(given, *scores)
         else:
-            refuse_nan(solutions, scores)
+            counter.count_calls(1)
+            refuse_nan([given], scores)
         return scores
 
     def __getattr__(self, name: str) -> Any:

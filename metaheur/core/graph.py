@@ -11,33 +11,55 @@ from metaheur.common.errors import InputError
 
 MAX_ARCS = 25_000_000
 
+Walk = Literal["tour", "matching", "labels"]
+
 
 @dataclass(frozen=True)
 class Graph:
-    """For each node, the choices that carry pheromone."""
+    """The graph on which ants build a problem's solutions. `Problem.graph` returns it.
 
-    walk: Literal["tour", "matching", "labels"]
-    """A tour visits every node. A matching gives each node a choice of its own. Labels may be shared."""
+    It has a node for each item of a solution, and an ant makes one choice at each node. The promising choices of a
+    node are its candidates. Only those carry pheromone and visibility.
+    """
+
+    walk: Walk
+    """What an ant chooses. In a "tour", the next node, until it has visited all. In a "matching", a choice for each
+    node that no other node has. With "labels", a choice for each node that others may share."""
     choices: int
     """How many choices there are in all, candidates or not."""
     candidates: Ints
+    """The candidates, as an int32 array with a row for each node."""
     visibility: Floats
-    """η for each candidate, positive."""
+    """η, how good each candidate looks before any search. It has the shape of `candidates`, and is positive."""
     symmetric: bool = False
     """Whether the arc of a tour also counts in the other direction."""
     prior: Floats | None = None
     """A first pheromone level for each candidate, for the updates that want one."""
     points: Floats | None = None
-    """Coordinates. An ant that has no candidate left goes to the nearest free node."""
+    """The nodes' coordinates. On a tour, an ant that has no candidate left goes to the nearest free node."""
     distances: Floats | None = None
-    """A matrix for the same purpose. With neither, the ant goes to a random free node."""
+    """A matrix of distances for the same purpose. With neither, the ant goes to a random free node."""
     split: Callable[[Ints], Ints] | None = None
-    """Turns tours into groupings. The pheromone of a grouping then lies on the pairs that share a group."""
+    """A function that cuts tours into groupings. The pheromone of a grouping lies on the pairs that share a group."""
 
 
 def candidate_count(wanted: int | None, nodes: int, choices: int) -> int:
-    """The length of a candidate list, where None asks for all `choices`."""
-    count = choices if wanted is None else min(wanted, choices)
+    """Work out the length of a graph's candidate lists.
+
+    Args:
+        wanted: The length that the ants ask for, or None for all choices.
+        nodes: The number of nodes.
+        choices: The number of choices that each node has.
+
+    Returns:
+        The length that was asked for, but no more than `choices`.
+
+    Raises:
+        InputError: The graph would pass the limit of 25 million pheromone values.
+    """
+    count = choices
+    if wanted is not None:
+        count = min(wanted, choices)
     if nodes * count > MAX_ARCS:
         raise InputError(
             f"{nodes:,} nodes with {count:,} candidates each pass the limit of {MAX_ARCS:,} pheromone values. "
@@ -46,8 +68,9 @@ def candidate_count(wanted: int | None, nodes: int, choices: int) -> int:
     return count
 
 
-def blind_graph(walk: Literal["tour", "matching", "labels"], nodes: int, choices: int) -> Graph:
-    """A graph without visibility. No choice ranks above another, so all are candidates."""
-    candidate_count(None, nodes, choices)
-    candidates = np.tile(np.arange(choices, dtype=np.int32), (nodes, 1))
-    return Graph(walk, choices, candidates, np.ones(candidates.shape))
+def blind_graph(walk: Walk, nodes: int, choices: int) -> Graph:
+    """A graph without visibility. No choice looks better than another, so all are candidates."""
+    count = candidate_count(None, nodes, choices)
+    every_choice = np.arange(count, dtype=np.int32)
+    candidates = np.tile(every_choice, (nodes, 1))
+    return Graph(walk, choices, candidates, visibility=np.ones(candidates.shape))

@@ -23,17 +23,23 @@ def search(pipeline: Pipeline, run: Run, watch: Callable[[Run], None] | None = N
         if not run.trace:
             raise
         reason = "interrupted"
-    for part in (pipeline.constructor, pipeline.update):
-        if part is not None and part.always_starts and not any(part is other for other in started):
-            part.start(run)
-            started.append(part)
-    for started_part in started:
-        _finish(started_part, run)
+    _start_the_rest(pipeline, run, started)
+    for part in started:
+        _finish(part, run)
     return str(reason)
 
 
+def _start_the_rest(pipeline: Pipeline, run: Run, started: list[Part]) -> None:
+    """Start the parts that the search never came to, if they ask for that."""
+    for part in (pipeline.constructor, pipeline.update):
+        has_started = any(part is other for other in started)
+        if part is not None and part.always_starts and not has_started:
+            part.start(run)
+            started.append(part)
+
+
 def _finish(part: Part, run: Run) -> None:
-    """The search is done, and is worth more than what a part has to add to it."""
+    """Let a part finish. An error in that must not lose the search, which is done."""
     try:
         part.finish(run)
     except Exception as error:
@@ -81,7 +87,7 @@ def _refine(pipeline: Pipeline, solutions: Ints, run: Run) -> Ints:
 
 
 def _rows(solutions: Ints) -> Ints:
-    """Plain Python parts may return lists or other types of number. Kernels take one layout."""
+    """A part's solutions as the contiguous int32 array that kernels take. It may have returned lists."""
     rows = np.ascontiguousarray(solutions, dtype=np.int32)
     if rows.ndim != 2 or not len(rows):
         raise ValueError(f"a part must return one solution a row, at least one, not an array of shape {rows.shape}")

@@ -10,8 +10,25 @@ from metaheur.common.arrays import Ints
 
 
 def nearest_points(points: NDArray[Any], count: int) -> Ints:
-    """For each point, the `count` nearest others, nearest first."""
-    found = KDTree(points).query(points, count + 1)[1].reshape(len(points), -1)
-    is_self = found == np.arange(len(points))[:, None]
-    is_self[~is_self.any(axis=1), -1] = True  # crowded out by points at the same place
-    return found[~is_self].reshape(len(points), count).astype(np.int32)
+    """Find each point's nearest neighbours, as for the candidate lists of a `Graph`.
+
+    Args:
+        points: Coordinates, one point a row.
+        count: How many neighbours to find for each. It must be less than the number of points.
+
+    Returns:
+        A row for each point, with the indices of its nearest others, nearest first.
+
+    Example:
+        >>> metaheur.nearest_points([[0, 0], [1, 0], [5, 0]], 1).tolist()
+        [[1], [0], [1]]
+    """
+    size = len(points)
+    _, nearest = KDTree(points).query(points, count + 1)
+    nearest = nearest.reshape(size, -1)
+
+    # Each row loses the point itself. Where others at the same position have crowded it out, it loses the farthest.
+    is_dropped = nearest == np.arange(size)[:, None]
+    lacks_itself = ~is_dropped.any(axis=1)
+    is_dropped[lacks_itself, -1] = True
+    return nearest[~is_dropped].reshape(size, count).astype(np.int32)

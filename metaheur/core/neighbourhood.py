@@ -13,42 +13,60 @@ from metaheur.jit.numba_internals import add_tuple_method
 from metaheur.jit.random_stream import Stream
 
 Move = tuple[int, int, int]
-"""The two items that a move touches (the same twice, if it touches one), and a number of the problem's own."""
+"""A small change to a solution, as three whole numbers.
+
+The first two are the items that it touches (the same one twice, if it touches only one), which tabu search then
+holds still. The third means whatever the neighbourhood likes, such as the kind of move or a new label.
+"""
 
 
 class Neighbourhood(Protocol):
-    """Write it as a NamedTuple of arrays with `@inline` methods, and searches are compiled for it. Any other class
-    with these methods works too, at the speed of Python."""
+    """The small moves that can be made on a solution, for annealing, tabu search and local search.
+
+    It holds a current solution, and scores a move by its delta, without scoring the whole solution again.
+    `Problem.neighbourhood` returns one. Written as a NamedTuple of arrays with `@inline` methods, it has the searches
+    compiled for it. Any other class with these methods works too, at the speed of Python.
+    """
 
     def load(self, solution: Ints) -> None:
-        """Stand on this solution."""
+        """Make a copy of this solution the current one."""
 
     def store(self, solution: Ints) -> None:
-        """Write the present solution."""
+        """Copy the current solution into this array."""
 
     def standing(self) -> tuple[float, float]:
-        """The present violation and cost, where lower is better."""
+        """Return the current solution's (violation, cost). Lower is better, so negate an objective to maximise."""
 
     def draw(self, stream: Stream) -> Move:
-        """A random move."""
+        """Return a random move, with all randomness taken from `stream`."""
 
     def delta(self, move: Move) -> float:
-        """The change in cost plus penalties, or infinity for a move that cannot be made."""
+        """Return what the move would add to the cost and to any penalties, or infinity if it cannot be made."""
 
     def allows(self, move: Move) -> bool:
-        """A test that is too slow for every move. It is asked only of one that the search wants."""
+        """Say whether the move may be made. It is asked only of moves that the search wants, so it may be slow."""
 
     def apply(self, move: Move) -> None:
-        """Make an allowed move."""
+        """Make a move that is allowed."""
 
     def adapt(self) -> None:
-        """Adjust the penalties. Called about once for every 100 moves scored."""
+        """Adjust the penalties, if there are any. It is called about once for every 100 moves scored."""
 
 
 def specialise(search: Function, neighbourhood: Neighbourhood) -> Function:
-    """`search`, compiled and cached for this kind of neighbourhood, or as it is for one in plain Python."""
+    """Compile a search for one class of neighbourhood, so that it is written once and is fast on every problem.
+
+    Args:
+        search: A plain function that takes the neighbourhood as an argument, and makes no arrays.
+        neighbourhood: A neighbourhood of the class that the search will be given.
+
+    Returns:
+        The search, compiled and cached if the neighbourhood is a NamedTuple, and otherwise as it is.
+    """
     kind: type = type(neighbourhood)
-    return _compiled(search, kind) if METHODS and issubclass(kind, tuple) else search
+    if METHODS and issubclass(kind, tuple):
+        return _compiled(search, kind)
+    return search
 
 
 @cache

@@ -20,11 +20,29 @@ def param(
     tune: tuple[float, float] | list[Any] | None = None,
     log: bool = False,
 ) -> Any:
-    """Declare a parameter (`...` as the default makes it required).
+    """Declare a parameter of a part or a problem.
 
-    `tune` is what a study searches by default: (low, high), on a log scale with `log`, or a list of choices.
+    Validation, `metaheur plugins`, MLflow's params and the default tuning space all come from this one declaration.
+
+    Args:
+        default: The value where none is given, or `...` to require one.
+        description: What the parameter means, in a sentence that stands on its own.
+        ge: The least value that is allowed.
+        gt: A value that it must be above.
+        le: The greatest value that is allowed.
+        lt: A value that it must be below.
+        tune: What a study searches by default: a range `(low, high)`, or a list of choices.
+        log: Whether that range is searched on a logarithmic scale.
+
+    Example:
+        >>> class Shuffle(metaheur.Part):
+        ...     swaps: int = metaheur.param(3, "Random swaps in each solution.", ge=1, tune=(1, 20))
+        >>> Shuffle(swaps=5).swaps
+        5
     """
-    space: Any = {"low": tune[0], "high": tune[1], "log": log} if isinstance(tune, tuple) else tune
+    space: Any = tune
+    if isinstance(tune, tuple):
+        space = {"low": tune[0], "high": tune[1], "log": log}
     return Field(default, description=description, ge=ge, gt=gt, le=le, lt=lt, json_schema_extra={"tune": space})
 
 
@@ -65,14 +83,21 @@ class Plugin(Settings):
     @model_validator(mode="before")
     @classmethod
     def _accept_aliases(cls, values: Any) -> Any:
-        return without_aliases(cls, values) if isinstance(values, Mapping) else values
+        if not isinstance(values, Mapping):
+            return values
+        return without_aliases(cls, values)
 
 
 def parameters(part: Plugin) -> dict[str, Any]:
+    """The values of a plugin's parameters, without its state."""
     return {name: getattr(part, name) for name in type(part).model_fields}
 
 
 def declared_space(kind: type[Plugin]) -> dict[str, Any]:
     """The `tune` range or choices of each parameter that declares them."""
-    extras = {name: field.json_schema_extra for name, field in kind.model_fields.items()}
-    return {name: extra["tune"] for name, extra in extras.items() if isinstance(extra, dict) and extra.get("tune")}
+    space = {}
+    for name, field in kind.model_fields.items():
+        extra = field.json_schema_extra
+        if isinstance(extra, dict) and extra.get("tune"):
+            space[name] = extra["tune"]
+    return space

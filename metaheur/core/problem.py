@@ -24,7 +24,22 @@ if TYPE_CHECKING:
 
 
 class Problem(Plugin):
-    """A subclass needs only `load` and `cost`. Every other method has a general form to improve on."""
+    """An optimisation problem, whose solutions are permutations or groupings of `size` items.
+
+    A subclass needs only `load` and `cost`, and every general preset can then solve it. Each other method has a
+    general form, which a subclass may improve on. Its annotated attributes are its settings, declared with `param`.
+
+    Example:
+        >>> class Schedule(metaheur.Problem):
+        ...     def load(self, hours):
+        ...         self.hours = hours
+        ...         self.size = len(hours)
+        ...
+        ...     def cost(self, order):
+        ...         return sum(self.hours[job] * (self.size - turn) for turn, job in enumerate(order))
+        >>> metaheur.solve([3, 1, 2], Schedule, evaluations=200, track=False).solution
+        {'permutation': [1, 2, 0]}
+    """
 
     if TYPE_CHECKING:
         size: int
@@ -32,13 +47,14 @@ class Problem(Plugin):
         groups: int | None
         """Where set, a solution gives each item a label below it. Otherwise a solution is a permutation."""
         maximize: bool
+        """Whether a higher objective is better. By default, a lower one is."""
         cyclic: bool
         """Whether a permutation is a closed tour, in which neighbours matter and positions do not."""
         interchangeable_labels: bool
         """Whether the labels of a grouping are only names, so that renaming them changes no score."""
         evaluation_counter: EvaluationCounter | None
-        """That of the run which searches this problem."""
-    else:  # declared so, they are not parameters
+        """The counter of the run that is searching this problem. The run sets it."""
+    else:  # as class variables, they are not taken for parameters
         groups: ClassVar = None
         maximize: ClassVar = False
         cyclic: ClassVar = False
@@ -74,9 +90,9 @@ class Problem(Plugin):
         raise NotImplementedError(f"{type(self).__name__} must define cost or score")
 
     def score(self, solutions: Ints) -> tuple[Floats, Floats]:
-        """The objective and the violation (0 where feasible) of each row."""
+        """The objective and the violation (0 where feasible) of each row. Override it to score a batch at once."""
         objective = [float(self.cost(solution.copy())) for solution in solutions]
-        violation = [sum(broken_constraints(self.violations(solution.copy())).values()) for solution in solutions]
+        violation = [_total_violation(self, solution) for solution in solutions]
         return np.array(objective, dtype=np.float64), np.array(violation, dtype=np.float64)
 
     def violations(self, solution: Ints) -> dict[str, float]:
@@ -89,13 +105,13 @@ class Problem(Plugin):
 
     def describe(self, solution: Ints) -> dict[str, Any]:
         """The solution in the user's terms, for JSON."""
-        return {"labels" if self.groups else "permutation": solution.tolist()}
+        return {_solution_key(self): solution.tolist()}
 
     def parse(self, description: Mapping[str, Any]) -> Ints:
-        """The inverse of `describe`."""
-        key = "labels" if self.groups else "permutation"
+        """The solution that a description stands for: the inverse of `describe`."""
+        key = _solution_key(self)
         items = description.get(key)
-        if not isinstance(items, list) or not all(type(item) is int and abs(item) < 2**31 for item in items):
+        if not isinstance(items, list) or not all(map(_is_int32, items)):
             raise InputError(f"a solution needs {key!r}, a list of whole numbers")
         return np.array(items, dtype=np.int32)
 
@@ -104,12 +120,15 @@ class Problem(Plugin):
         document = read_document(file)
         if not isinstance(document, dict):
             raise file.error("holds no solution: it should be a mapping, as `solve --json` prints")
-        described = document.get("solution", document)
-        return self.parse(described if isinstance(described, dict) else {})
+        description = document.get("solution", document)
+        if not isinstance(description, dict):
+            description = {}
+        return self.parse(description)
 
     def summary(self, solution: Ints) -> str:
         """What `solve` prints about the solution, as plain text."""
-        return "\n".join(f"{key}: {value}" for key, value in (self.describe(solution) | self.metrics(solution)).items())
+        facts = self.describe(solution) | self.metrics(solution)
+        return "\n".join(f"{key}: {value}" for key, value in facts.items())
 
     def export(self, solution: Ints) -> dict[str, str]:
         """Files in the field's own formats, as text by file name, to be saved with a tracked solve."""
@@ -120,12 +139,14 @@ class Problem(Plugin):
 
     def graph(self, candidates: int | None) -> Graph:
         """The graph that ants walk, with `candidates` choices a node (None: as many as suits the problem)."""
-        return blind_graph(
-            "labels" if self.groups else "tour" if self.cyclic else "matching", self.size, self.groups or self.size
-        )
+        if self.groups:
+            return blind_graph("labels", self.size, self.groups)
+        if self.cyclic:
+            return blind_graph("tour", self.size, self.size)
+        return blind_graph("matching", self.size, self.size)
 
     def neighbourhood(self) -> Neighbourhood:
-        """A new walk by small moves, for local search. This general one scores each move from scratch."""
+        """A new neighbourhood, for searches by small moves. This general one scores each move from scratch."""
         return RescoringNeighbourhood(self)
 
     def random_solutions(self, count: int, rng: np.random.Generator) -> Ints:
@@ -144,3 +165,18 @@ class Problem(Plugin):
                 raise ValueError(f"a solution's labels run from 0 to {self.groups - 1}")
         elif not np.array_equal(np.sort(solution), np.arange(self.size)):
             raise ValueError("a solution must hold each item exactly once")
+
+
+def _total_violation(problem: Problem, solution: Ints) -> float:
+    broken = broken_constraints(problem.violations(solution.copy()))
+    return sum(broken.values())
+
+
+def _solution_key(problem: Problem) -> str:
+    if problem.groups:
+        return "labels"
+    return "permutation"
+
+
+def _is_int32(item: object) -> bool:
+    return type(item) is int and abs(item) < 2**31

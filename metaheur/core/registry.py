@@ -23,57 +23,68 @@ GROUP_OF_KIND = {
 
 
 @cache
-def _installed() -> list[EntryPoint]:
-    everything = entry_points()
-    return [e for group in everything.groups if group.startswith("metaheur.") for e in everything.select(group=group)]
+def _installed() -> Any:
+    return entry_points()
+
+
+@cache
+def _group(group: str) -> tuple[EntryPoint, ...]:
+    return tuple(_installed().select(group=group))
 
 
 @cache
 def entries(kind: str) -> dict[str, EntryPoint]:
-    found = {entry.name: entry for entry in _installed() if entry.group == GROUP_OF_KIND[kind]}
+    """The entry points of one kind of plugin, by their full names, in alphabetical order."""
+    found = {entry.name: entry for entry in _group(GROUP_OF_KIND[kind])}
     return dict(sorted(found.items()))
 
 
 def names(kind: str, problem: str | None) -> list[str]:
     """The names that can be asked for on a problem."""
-    scoped = (name.rpartition(".") for name in entries(kind))
-    return sorted({name for scope, _, name in scoped if scope in ("", problem)})
+    available = set()
+    for full_name in entries(kind):
+        scope, _, name = full_name.rpartition(".")
+        if scope in ("", problem):
+            available.add(name)
+    return sorted(available)
 
 
 def find(kind: str, name: str, problem: str | None = None) -> EntryPoint:
+    """The entry that answers to a name on a problem: the problem's own if there is one, or else the general one."""
     known = entries(kind)
-    if entry := known.get(f"{problem}.{name}") or ("." not in name and known.get(name)):
-        return entry
-    if owners := [full.partition(".")[0] for full in known if full.partition(".")[2] == name]:
+    if f"{problem}.{name}" in known:
+        return known[f"{problem}.{name}"]
+    if "." not in name and name in known:
+        return known[name]
+
+    owners = []
+    for full_name in known:
+        scope, _, scoped_name = full_name.partition(".")
+        if scoped_name == name:
+            owners.append(scope)
+    if owners:
         raise InputError(f"the {kind} {name!r} does not fit the problem {problem}: it is for {', '.join(owners)}")
-    raise InputError(f"unknown {kind} {brief(name)}. {suggestion(name, names(kind, problem))}")
+    hint = suggestion(name, names(kind, problem))
+    raise InputError(f"unknown {kind} {brief(name)}. {hint}")
 
 
 def load(entry: EntryPoint) -> Any:
-    state = random.getstate()  # some libraries draw from the global generator when they are imported
+    """Import what an entry points at. A plugin that fails on import gives an InputError."""
+    random_state = random.getstate()  # some libraries draw from the global generator when they are imported
     try:
         return entry.load()
     except Exception as error:
-        raise InputError(
-            f"the plugin {entry.name!r} ({entry.value}) fails on import: {type(error).__name__}: {error}"
-        ) from error
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(f"the plugin {entry.name!r} ({entry.value}) fails on import: {cause}") from error
     finally:
-        random.setstate(state)
-
-
-@cache
-def aliases() -> dict[str, Any]:
-    """The other names for parameters that plugins register. One that fails on import stops nothing else."""
-    loaded = {}
-    for entry in _installed():
-        if entry.group == "metaheur.aliases":
-            with suppress(InputError):
-                loaded[entry.name] = load(entry)
-    return loaded
+        random.setstate(random_state)
 
 
 def version(entry: EntryPoint) -> str:
-    return _release(entry.dist) if entry.dist else "unknown"
+    """The name and version of the package that registers an entry."""
+    if entry.dist is None:
+        return "unknown"
+    return _release(entry.dist)
 
 
 @cache
@@ -81,8 +92,33 @@ def _release(package: Distribution) -> str:
     return f"{package.name} {package.version}"
 
 
+@cache
+def aliases() -> dict[str, Any]:
+    """The other names for parameters that plugins register. One that fails on import stops nothing else."""
+    loaded = {}
+    for entry in _group("metaheur.aliases"):
+        with suppress(InputError):
+            loaded[entry.name] = load(entry)
+    return loaded
+
+
+def host_preset(memory: type | None) -> Any:
+    """The preset in which `check` tries a part with this class of memory.
+
+    The entries of `metaheur.hosts` are named after such classes. The one named `object` serves all others.
+    """
+    hosts = {entry.name: entry for entry in _group("metaheur.hosts")}
+    for base in (memory or object).__mro__:
+        if base.__name__ in hosts:
+            return load(hosts[base.__name__])
+    raise InputError("no installed plugin offers a preset in which to check this one")
+
+
 def problem_for_suffix(suffix: str) -> str | None:
     """The problem that claims a file ending, through an entry in `metaheur.suffixes` that points at its class."""
-    classes = {e.value for e in _installed() if e.group == "metaheur.suffixes" and f".{e.name}" == suffix.lower()}
-    claims = [name for name, entry in entries("problem").items() if entry.value in classes]
-    return claims[0] if len(claims) == 1 else None
+    ending = suffix.lower()
+    classes = {entry.value for entry in _group("metaheur.suffixes") if f".{entry.name}" == ending}
+    claimants = [name for name, entry in entries("problem").items() if entry.value in classes]
+    if len(claimants) == 1:
+        return claimants[0]
+    return None

@@ -35,6 +35,11 @@ class _Score(NamedTuple):
     cost: float
 
 
+class _Loaded(NamedTuple):
+    solution: Ints
+    score: _Score
+
+
 class RescoringNeighbourhood:
     """Swaps, and also reversals in a permutation or changes of label in a grouping. Each is scored from scratch."""
 
@@ -42,22 +47,21 @@ class RescoringNeighbourhood:
         self.problem = problem
         self.penalty = 1.0
         self.tried: dict[Move, _Score] = {}
-        self.loaded: tuple[Ints, _Score] | None = None
+        self.loaded: _Loaded | None = None
         """The solution that was loaded last. Searches often return to it, which then costs no evaluation."""
 
     def load(self, solution: Ints) -> None:
-        is_loaded_again = self.loaded is not None and np.array_equal(solution, self.loaded[0])
-        if self.loaded is None or not is_loaded_again:
-            self.loaded = solution.copy(), self._score(solution.copy())
-        self._stand_on(*self.loaded)
-        if self.present.cost < math.inf:
-            self.penalty = max(self.penalty, _FIRST_PENALTY_SHARE * abs(self.present.cost))
+        if self.loaded is None or not np.array_equal(solution, self.loaded.solution):
+            self.loaded = _Loaded(solution.copy(), self._score(solution.copy()))
+        self._move_to(self.loaded.solution, self.loaded.score)
+        if self.current.cost < math.inf:
+            self.penalty = max(self.penalty, _FIRST_PENALTY_SHARE * abs(self.current.cost))
 
     def store(self, solution: Ints) -> None:
         solution[:] = self.solution
 
     def standing(self) -> tuple[float, float]:
-        return self.present
+        return self.current
 
     def draw(self, stream: Stream) -> Move:
         item = below(stream, self.problem.size)
@@ -69,33 +73,37 @@ class RescoringNeighbourhood:
         return item, other, _REVERSE
 
     def delta(self, move: Move) -> float:
-        if (counter := self.problem.evaluation_counter) is not None:
+        counter = self.problem.evaluation_counter
+        if counter is not None:
             counter.moves_counted_as_calls += 1
         moved = self._after(move)
         if np.array_equal(moved, self.solution):
             return math.inf
 
-        after = self.tried[move] = self._score(moved)
-        if self.present.cost == math.inf:  # wander among forbidden solutions until a way out is found
+        after = self._score(moved)
+        self.tried[move] = after
+        if self.current.cost == math.inf:  # wander among forbidden solutions until a way out is found
             return 0.0 if after.cost == math.inf else -math.inf
-        return after.cost - self.present.cost + self.penalty * (after.violation - self.present.violation)
+        cost_change = after.cost - self.current.cost
+        violation_change = after.violation - self.current.violation
+        return cost_change + self.penalty * violation_change
 
     def allows(self, move: Move) -> bool:
         return True
 
     def apply(self, move: Move) -> None:
         moved = self._after(move)
-        self._stand_on(moved, self.tried.get(move) or self._score(moved))
+        self._move_to(moved, self.tried.get(move) or self._score(moved))
 
     def adapt(self) -> None:
-        if self.present.cost == math.inf:  # no penalty leads out of there
+        if self.current.cost == math.inf:  # no penalty leads out of there
             return
-        factor = _PENALTY_RISE if self.present.violation else _PENALTY_FALL
+        factor = _PENALTY_RISE if self.current.violation else _PENALTY_FALL
         self.penalty = min(_GREATEST_PENALTY, max(_LEAST_PENALTY, self.penalty * factor))
 
-    def _stand_on(self, solution: Ints, score: _Score) -> None:
+    def _move_to(self, solution: Ints, score: _Score) -> None:
         self.solution = solution
-        self.present = score
+        self.current = score
         self.tried.clear()
 
     def _after(self, move: Move) -> Ints:

@@ -16,7 +16,7 @@ from metaheur.common.arrays import Ints
 from metaheur.core.budget import TOLERATED_OVERRUN
 from metaheur.core.problem import Problem
 from metaheur.core.run import Run, TracePoint
-from metaheur.core.scores import FORBIDDEN, broken_constraints, refuse_nan, scored_batch
+from metaheur.core.scores import FORBIDDEN, broken_constraints, negated_if, refuse_nan, scored_batch
 
 MAX_TRACE_POINTS = 200
 
@@ -25,23 +25,36 @@ log = logging.getLogger("metaheur")
 
 @dataclass(frozen=True)
 class Result:
+    """What one run found. `solve` and `score` return it."""
+
     problem: str
+    """The problem's name."""
     instance: str
+    """The instance's name: its file's stem, its function's name, or "data"."""
     algorithm: str
+    """The algorithm's label, such as the preset's name."""
     seed: int
+    """The seed of the run's random numbers."""
     objective: float
-    """Infinite if every solution that was met is forbidden. JSON then has null."""
+    """The best solution's objective. It is infinite if every solution was forbidden, and JSON then has null."""
     feasible: bool
+    """Whether that solution keeps to all constraints."""
     violations: dict[str, float]
     """Each broken constraint, with how far it is broken."""
     solution: dict[str, Any]
+    """The solution as the problem describes it, such as `{"tour": [1, 3, 2]}`."""
     metrics: dict[str, Any]
+    """Further figures from the problem and the parts."""
     iterations: int
+    """The passes through the loop."""
     evaluations: int
+    """The solutions and moves that were scored."""
     seconds: float
+    """The time of the search, without compilation."""
     stopped: str
     """The limit that ended the run, or the reason that a part gave."""
     maximize: bool
+    """Whether a higher objective is better."""
     trace: list[TracePoint] = field(repr=False)
     """The improvements of the best solution, thinned."""
     summary: str = field(default="", repr=False)
@@ -51,8 +64,11 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""
-        document = {name: value for name, value in vars(self).items() if name not in ("trace", "summary", "folder")}
-        return document | {"objective": plain(self.objective)}
+        document = dict(vars(self))
+        for name in ("trace", "summary", "folder"):
+            del document[name]
+        document["objective"] = plain(self.objective)
+        return document
 
 
 def conclude(run: Run, stopped: str, *, problem: str, instance: str, algorithm: str, seed: int) -> Result:
@@ -69,7 +85,7 @@ def conclude(run: Run, stopped: str, *, problem: str, instance: str, algorithm: 
         instance=instance,
         algorithm=algorithm,
         seed=seed,
-        objective=-cost if run.problem.maximize else cost,
+        objective=negated_if(run.problem.maximize, cost),
         feasible=not violations,
         violations=plain(violations),
         solution=plain(_description(run.problem, solution)),
@@ -125,7 +141,9 @@ def thin(points: list[Any], most: int) -> list[Any]:
     """At most `most` of the points, evenly spread, with the first and the last."""
     if len(points) <= most:
         return points
-    return [points[round(place * (len(points) - 1) / (most - 1))] for place in range(most)]
+    last = len(points) - 1
+    indices = [round(number * last / (most - 1)) for number in range(most)]
+    return [points[index] for index in indices]
 
 
 def plain(value: Any) -> Any:

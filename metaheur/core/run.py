@@ -14,13 +14,15 @@ from metaheur.core.counting import EvaluationCounter
 from metaheur.core.pheromone import Pheromone
 from metaheur.core.problem import Problem
 from metaheur.core.quality import quality, quality_of_best
-from metaheur.core.scores import scored_batch
+from metaheur.core.scores import negated_if, scored_batch
 from metaheur.jit import clock
 from metaheur.jit.random_stream import new_stream
 
 _STEPS_BETWEEN_CLOCK_READINGS = 500_000
 _ITEMS_SCORED_AT_ONCE = 30_000
 _TARGET_SLACK = 1e-9
+_TIME_WITH_GRACE = 1.02
+"""A batch may be scored until this multiple of the time budget."""
 
 
 ProblemT = TypeVar("ProblemT", bound=Problem, default=Problem, covariant=True)
@@ -28,6 +30,8 @@ MemoryT = TypeVar("MemoryT", default=Pheromone)
 
 
 class TracePoint(NamedTuple):
+    """The moment at which a run found a new best solution, and that solution's score."""
+
     iteration: int
     evaluations: int
     seconds: float
@@ -36,7 +40,11 @@ class TracePoint(NamedTuple):
 
 
 class Run(Generic[ProblemT, MemoryT]):
-    """What a part sees of the search that it serves."""
+    """The state of one search, which every method of a part is given.
+
+    It alone owns the budget, the best solution and the random numbers. For a type checker, `Run[MyProblem, Population]`
+    names the classes of `problem` and `memory`. A bare `Run` stands for `Run[Problem, Pheromone]`.
+    """
 
     best: Batch
     """The best solution so far, as a batch of one."""
@@ -45,27 +53,37 @@ class Run(Generic[ProblemT, MemoryT]):
 
     def __init__(self, problem: ProblemT, budget: Budget, seed: int) -> None:
         self.problem = problem
-        self._counter = problem.evaluation_counter = EvaluationCounter(self._keep_if_best)
+        """The problem, with its instance loaded."""
         self.budget = budget
+        """The limits that end the run."""
         self.rng = np.random.default_rng(seed)
+        """The source of all random numbers in Python code."""
         self.stream = new_stream(self.rng)
+        """The source of all random numbers in kernels, for `uniform`, `below` and `shuffle`."""
         self.memory = cast(MemoryT, None)
+        """What the algorithm has learnt. The constructor's `start` creates it, and the update writes it."""
         self.iteration = 0
+        """The number of the present iteration, from 1. It is 0 during initialisation."""
         self.improved_at = 0
+        """The iteration that found the best solution."""
         self.converged = False
+        """A constructor sets this when all its solutions are the same. A budget with `convergence` then ends."""
         self.metrics: dict[str, Any] = {}
+        """Figures that parts add to the result."""
         self.notes: list[str] = []
         """Text that `solve` prints under the solution."""
         self.files: dict[str, str | Callable[[Any], None]] = {}
         """By name, for a tracked solve to save: text, or a function that draws on a matplotlib figure."""
         self.trace: list[TracePoint] = []
+        """Each improvement of the best solution."""
+
+        self._counter = EvaluationCounter(self._keep_if_best)
+        problem.evaluation_counter = self._counter
         self._best_key = (math.inf, math.inf)
         self._stopped: str | None = None
         self._evaluation_limit = budget.evaluations or math.inf
         self._time_limit = budget.seconds or math.inf
-        # A problem with only a cost function scores row by row in Python, which may be slow however small they are.
-        rows = 1 if type(problem).score is Problem.score else max(1, _ITEMS_SCORED_AT_ONCE // problem.size)
-        self._rows_at_once = rows if budget.seconds else math.inf
+        self._rows_at_once = _rows_between_clock_readings(problem, budget)
         self._started = clock.now()
 
     @property
@@ -79,33 +97,43 @@ class Run(Generic[ProblemT, MemoryT]):
 
     @property
     def seconds(self) -> float:
+        """The time since the run began, without compilation."""
         return clock.now() - self._started
 
     @property
     def progress(self) -> float:
         """The spent share, 0 to 1, of whichever of seconds, iterations and evaluations is furthest along."""
-        iterations = self.iteration / self.budget.iterations if self.budget.iterations else 0.0
-        return min(1.0, max(iterations, self.evaluations / self._evaluation_limit, self.seconds / self._time_limit))
+        of_iterations = self.iteration / (self.budget.iterations or math.inf)
+        of_evaluations = self.evaluations / self._evaluation_limit
+        of_time = self.seconds / self._time_limit
+        return min(1.0, max(of_iterations, of_evaluations, of_time))
 
     @property
     def out_of_time(self) -> bool:
+        """Whether the budget's seconds are spent. A part that is slow should then return what it has."""
         return clock.now() - self._started >= self._time_limit
 
     def allowance(self, wanted: int) -> int:
-        """How many of `wanted` moves or solutions a part may score now."""
+        """How many of `wanted` moves or solutions a part may score now. It is 0 once the budget is spent."""
         if self.out_of_time:
             return 0
-        return int(max(0, min(wanted, self._evaluation_limit - self.evaluations - 1)))
+        left = self._evaluation_limit - self.evaluations - 1  # one is kept for scoring what the part returns
+        return int(max(0, min(wanted, left)))
 
     def spend(self, moves: int) -> None:
         """Count moves or solutions that a part scored without the problem's `cost` or `score`, as in a kernel."""
         self._counter.report_moves(moves)
 
     def slices(self, rows: int, steps_per_row: int) -> Iterator[slice]:
-        """Cut a kernel's rows into calls of about a millisecond. When time is up, the rest is left out."""
+        """Cut a kernel's work into calls of about a millisecond. When time is up, the remaining rows are left out.
+
+        Args:
+            rows: The number of solutions to work on.
+            steps_per_row: Roughly how many simple steps the kernel takes for each.
+        """
         width = max(1, _STEPS_BETWEEN_CLOCK_READINGS // max(1, steps_per_row))
         for first in range(0, rows, width):
-            if first and self.out_of_time:
+            if first > 0 and self.out_of_time:
                 return
             yield slice(first, min(rows, first + width))
 
@@ -148,14 +176,15 @@ class Run(Generic[ProblemT, MemoryT]):
         self.improved_at = self.iteration
 
         violation, cost = self._best_key
-        objective = -cost if maximize else cost
-        self.trace.append(TracePoint(self.iteration, self.evaluations, self.seconds, objective, violation == 0))
+        objective = negated_if(maximize, cost)
+        point = TracePoint(self.iteration, self.evaluations, self.seconds, objective, feasible=violation == 0)
+        self.trace.append(point)
         if self._reaches_target(violation, cost):
             self._stopped = self._stopped or "target"
 
     def _score_in_time(self, solutions: Ints) -> Batch:
         """A slow batch that is ready only when time is up gets a short grace. Its other rows are dropped."""
-        deadline = 1.02 * self._time_limit
+        deadline = _TIME_WITH_GRACE * self._time_limit
         rows = int(self._rows_at_once)
         pieces = []
         for first in range(0, len(solutions), rows):
@@ -179,10 +208,21 @@ class Run(Generic[ProblemT, MemoryT]):
             return "stagnation"
         if budget.convergence and self.converged:
             return "convergence"
-        return "seconds" if self.out_of_time else None
+        if self.out_of_time:
+            return "seconds"
+        return None
 
     def _reaches_target(self, violation: float, cost: float) -> bool:
         target = self.budget.target
         if target is None or violation > 0:
             return False
-        return cost <= (-target if self.problem.maximize else target) + _TARGET_SLACK * abs(target)
+        target_cost = negated_if(self.problem.maximize, target)
+        return cost <= target_cost + _TARGET_SLACK * abs(target)
+
+
+def _rows_between_clock_readings(problem: Problem, budget: Budget) -> float:
+    if not budget.seconds:
+        return math.inf
+    if type(problem).score is Problem.score:  # it calls `cost` in Python, which may be slow however small a row is
+        return 1
+    return max(1, _ITEMS_SCORED_AT_ONCE // problem.size)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,11 +15,13 @@ FORBIDDEN = "forbidden"
 
 _ITEMS_SHOWN = 200
 
+Number = TypeVar("Number", float, Floats)
+
 
 def scored_batch(problem: Any, solutions: Ints) -> Batch:
     """Score the solutions. A forbidden one gets an infinite cost and an infinite violation, and so ranks last."""
     objective, violation = _as_arrays(problem.score(solutions), len(solutions))
-    cost = -objective if problem.maximize else objective
+    cost = negated_if(problem.maximize, objective)
     if _are_ordinary(objective, violation):
         return Batch(solutions, cost, violation)
 
@@ -28,7 +30,16 @@ def scored_batch(problem: Any, solutions: Ints) -> Batch:
         culprit = _shown(solutions[objective.argmin()])
         raise ValueError(f"the cost is -inf, which nothing could beat (use inf to forbid), for the solution {culprit}")
     forbidden = np.isinf(objective) | (violation == np.inf)
-    return Batch(solutions, np.where(forbidden, np.inf, cost), np.where(forbidden, np.inf, np.maximum(violation, 0)))
+    cost = np.where(forbidden, np.inf, cost)
+    violation = np.where(forbidden, np.inf, np.maximum(violation, 0))
+    return Batch(solutions, cost, violation)
+
+
+def negated_if(maximize: bool, value: Number) -> Number:
+    """Turn an objective into a cost, of which less is always better, or a cost back into an objective."""
+    if maximize:
+        return -value
+    return value
 
 
 def refuse_nan(solutions: Any, objective: Any, violation: Any = 0.0) -> None:

@@ -10,7 +10,7 @@ from metaheur.io.scalars import as_declared
 
 
 class Settings(BaseModel):
-    """A pydantic model that refuses unknown keys, NaN and infinity."""
+    """A pydantic model that refuses unknown keys, NaN and infinity. Use it to validate a plugin's own files."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True, coerce_numbers_to_str=True)
 
@@ -19,43 +19,79 @@ class Settings(BaseModel):
     def _read_as_declared(cls, values: Any) -> Any:
         # The untyped fields of a config hold plugins' parameters, and only the plugin knows which of them are names.
         is_config = cls.__module__.startswith("metaheur.config.")
-        return as_declared(values, cls, keep_untyped=is_config) if isinstance(values, dict) else values
+        if not isinstance(values, dict):
+            return values
+        return as_declared(values, cls, keep_untyped=is_config)
 
     @classmethod
     def checked(cls, values: Any, place: str = "") -> Self:
-        """Validate `values`, which stand under the key `place`, or raise an InputError."""
+        """Validate values and make the settings from them.
+
+        Args:
+            values: A mapping of keys to values.
+            place: The dotted key under which the values stand, for error messages.
+
+        Raises:
+            InputError: A value is not valid. The message names the key, the rule and the value.
+        """
         try:
             return cls.model_validate(values)
         except ValidationError as failure:
-            errors = sorted(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-            raise InputError(_explain(cls, errors[0], place)) from None
+            errors = failure.errors()
+        # A misspelt key is also a missing one, and the misspelling says more.
+        unknown_keys = [error for error in errors if error["type"] == "extra_forbidden"]
+        error = (unknown_keys or errors)[0]
+        key = _dotted_key(place, error["loc"])
+        cause = _cause(cls, error)
+        if not key:
+            raise InputError(cause) from None
+        raise InputError(f"{key}: {cause}") from None
 
 
-def _explain(model: type[BaseModel], error: ErrorDetails, place: str) -> str:
-    key = place
-    for step in error["loc"]:
-        key += f"[{step}]" if isinstance(step, int) else f".{step}" if key else step
-    if error["type"] == "extra_forbidden":
-        cause = f"unknown key. {suggestion(error['loc'][-1], _keys_at(model, error['loc'][:-1]))}"
-    elif error["type"] == "missing":
-        cause = "is required"
-    elif error["type"] == "value_error":
-        cause = str(error["ctx"]["error"])
-    elif error["type"] in ("model_type", "dict_type"):
-        cause = f"should be a mapping of keys to values, not {brief(error['input'])}"
-    else:
-        cause = f"{error['msg'].removeprefix('Input ')}, not {brief(error['input'])}"
-    return f"{key}: {cause}" if key else cause
-
-
-def _keys_at(model: type[BaseModel], path: tuple[int | str, ...]) -> list[str]:
+def _dotted_key(start: str, path: tuple[int | str, ...]) -> str:
+    key = start
     for step in path:
-        if step in model.model_fields:
-            model = _model_within(model.model_fields[str(step)].annotation) or model
+        if isinstance(step, int):
+            key += f"[{step}]"
+        elif key:
+            key += f".{step}"
+        else:
+            key = step
+    return key
+
+
+def _cause(model: type[BaseModel], error: ErrorDetails) -> str:
+    kind = error["type"]
+    if kind == "extra_forbidden":
+        *parents, unknown = error["loc"]
+        return f"unknown key. {suggestion(unknown, _keys_at(model, parents))}"
+    if kind == "missing":
+        return "is required"
+    if kind == "value_error":
+        return str(error["ctx"]["error"])
+
+    rule = error["msg"].removeprefix("Input ")
+    if kind in ("model_type", "dict_type"):
+        rule = "should be a mapping of keys to values"
+    return f"{rule}, not {brief(error['input'])}"
+
+
+def _keys_at(model: type[BaseModel], path: list[int | str]) -> list[str]:
+    """The keys that are known at the end of a path through nested models."""
+    for step in path:
+        field = model.model_fields.get(str(step))
+        if field is not None:
+            model = _model_within(field.annotation) or model
     return [field.alias or name for name, field in model.model_fields.items()]
 
 
 def _model_within(annotation: Any) -> type[BaseModel] | None:
-    if arguments := get_args(annotation):
-        return next(filter(None, map(_model_within, arguments)), None)
-    return annotation if isinstance(annotation, type) and issubclass(annotation, BaseModel) else None
+    """The first model in an annotation such as `list[Model] | None`."""
+    arguments = get_args(annotation)
+    if not arguments and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    for argument in arguments:
+        model = _model_within(argument)
+        if model is not None:
+            return model
+    return None

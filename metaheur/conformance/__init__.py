@@ -1,0 +1,1 @@
+"""The checks behind `metaheur check`: whether a plugin keeps to the contract of its role."""
