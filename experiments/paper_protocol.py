@@ -28,10 +28,14 @@ def main() -> None:
         runs = metaheur.run(config | {"algorithms": ["paper-aco", "exact"]}).table()
     print("| Plant | Optimum | exact, s | Best of 10 | Runs at the optimum | paper-aco, s |\n|---|---|---|---|---|---|")
     for instance, of_plant in runs.groupby("instance"):
-        exact, ants = (of_plant[of_plant.algorithm == name] for name in ("exact", "paper-aco"))
-        optimum, found = exact.objective.min(), ants[ants.feasible].objective
-        cells = f"{optimum:g} | {exact.seconds.median():.3f} | {found.min():g} | {(found == optimum).sum()}"
-        print(f"| {instance} | {cells} | {ants.seconds.median():.2f} |")
+        exact = of_plant[of_plant.algorithm == "exact"]
+        ants = of_plant[of_plant.algorithm == "paper-aco"]
+        optimum = exact.objective.min()
+        found = ants[ants.feasible].objective
+        optimal_runs = (found == optimum).sum()
+        of_exact = f"{optimum:g} | {exact.seconds.median():.3f}"
+        of_ants = f"{found.min():g} | {optimal_runs} | {ants.seconds.median():.2f}"
+        print(f"| {instance} | {of_exact} | {of_ants} |")
 
 
 if __name__ == "__main__":

@@ -17,24 +17,24 @@ def main() -> None:
     import tuners
 
     everything = [
-        *(
-            quality.tagv,
-            quality.tagv_parts,
-            quality.tagv_exact,
-            quality.tsp,
-            quality.qap,
-            quality.cells,
-            quality.presets,
-        ),
-        *(peers.ant_speed, peers.tsp_peers, peers.qap_peers, peers.tagv_peers, tuners.tuners),
-        *(
-            overheads.paper_cycles,
-            overheads.loop_cost,
-            overheads.start_up,
-            overheads.throughput,
-            scale.scale,
-            scale.overruns,
-        ),
+        quality.tagv,
+        quality.tagv_parts,
+        quality.tagv_exact,
+        quality.tsp,
+        quality.qap,
+        quality.cells,
+        quality.presets,
+        peers.ant_speed,
+        peers.tsp_peers,
+        peers.qap_peers,
+        peers.tagv_peers,
+        tuners.tuners,
+        overheads.paper_cycles,
+        overheads.loop_cost,
+        overheads.start_up,
+        overheads.throughput,
+        scale.scale,
+        scale.overruns,
     ]
     benchmarks = {benchmark.__name__.replace("_", "-"): benchmark for benchmark in everything}
     listing = "\n".join(f"  {name:<16}{benchmark.__doc__}" for name, benchmark in benchmarks.items())
@@ -48,7 +48,10 @@ def main() -> None:
     parser.add_argument("--peer-python", help="the interpreter of an environment with scikit-opt and kahip")
     options = parser.parse_args()
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {options.seeds} seeds")
-    for name in benchmarks if "all" in options.names else options.names:
+    names = options.names
+    if "all" in names:
+        names = list(benchmarks)
+    for name in names:
         print(f"\n## {name}: {benchmarks[name].__doc__}", flush=True)
         benchmarks[name](options)
 

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
 from typing import Any
@@ -23,7 +23,9 @@ def timed(code: str, folder: str) -> tuple[float, float]:
     report = "\nprint(next(line.split()[1] for line in open('/proc/self/status') if 'VmHWM' in line))"
     started = time.perf_counter()
     process = subprocess.run([sys.executable, "-c", code + report], cwd=folder, check=True, stdout=subprocess.PIPE)
-    return time.perf_counter() - started, int(process.stdout.split()[-1]) / 1024
+    seconds = time.perf_counter() - started
+    kilobytes = int(process.stdout.split()[-1])
+    return seconds, kilobytes / 1024
 
 
 def on_one_core(benchmark: Callable[[Namespace], None]) -> Callable[[Namespace], None]:
@@ -54,13 +56,33 @@ def references(options: Namespace, problem: str) -> dict[Path, float]:
     return {options.data / row["file"]: float(row["objective"]) for row in rows}
 
 
+def named_reference(options: Namespace, problem: str, name: str) -> tuple[Path, float]:
+    """The instance of this name in the data folder, and its best known value."""
+    for path, reference in references(options, problem).items():
+        if path.stem == name:
+            return path, reference
+    raise SystemExit(f"The data folder lacks the instance {name}.")
+
+
+def solve_each_seed(
+    options: Namespace, instance: Path, algorithm: Any = "default", **settings: Any
+) -> list[metaheur.Result]:
+    return [solve(instance, None, algorithm, seed=seed, **settings) for seed in seeds(options)]
+
+
 def gap(objective: float, reference: float) -> float:
     """In percent, for a problem that minimises."""
     return 100 * (objective - reference) / reference
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Print Markdown, each row as soon as it is measured."""
-    print(f"\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
-    for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
+def print_header(*names: str) -> None:
+    """Begin a Markdown table."""
+    print()
+    print_row(*names)
+    print("|" + "---|" * len(names), flush=True)
+
+
+def print_row(*cells: Any) -> None:
+    """Print a row of a Markdown table, as soon as it is measured."""
+    text = " | ".join(map(str, cells))
+    print(f"| {text} |", flush=True)

@@ -12,18 +12,20 @@ from statistics import median
 from typing import Any
 
 import metaheur
-from common import references, seeds, solve, table, timed
+from common import print_header, print_row, references, seeds, solve, timed
 from metaheur_tagv import generate_plant
 
 
 def paper_cycles(options: Namespace) -> None:
     """10,000 cycles of paper-aco on 9 machines, with the stagnation stop off."""
-    rows = []
-    for placed in (False, True):
-        plants = {seed: generate_plant(9, 2, seed, placed) for seed in seeds(options)}
-        times = [solve(plant, "tagv", "paper-aco", iterations=10_000, seed=s).seconds for s, plant in plants.items()]
-        rows.append(("placed" if placed else "unplaced", f"{median(times):.2f}", f"{max(times):.2f}"))
-    table(["9 machines", "median s", "longest s"], rows)
+    print_header("9 machines", "median s", "longest s")
+    for label, placed in (("unplaced", False), ("placed", True)):
+        times = []
+        for seed in seeds(options):
+            plant = generate_plant(9, 2, seed, placed)
+            result = solve(plant, "tagv", "paper-aco", iterations=10_000, seed=seed)
+            times.append(result.seconds)
+        print_row(label, f"{median(times):.2f}", f"{max(times):.2f}")
 
 
 class _Idle(metaheur.Part):
@@ -47,51 +49,43 @@ class _Idle(metaheur.Part):
 
 def loop_cost(options: Namespace) -> None:
     """An iteration of paper-aco with 30 ants on 30 machines, against the loop with idle parts and scoring."""
-    plant, idle = (
-        generate_plant(30, 4, placed=False),
-        dict.fromkeys(("initializer", "constructor", "repair", "update"), _Idle),
-    )
-    whole, loop = (
-        median(solve(plant, "tagv", algorithm, iterations=2000, seed=seed).seconds for seed in seeds(options))
-        / 2000
-        * 1e6
-        for algorithm in ("paper-aco", idle)
-    )
-    table(["Iteration, µs", "The loop, µs", "Share"], [[f"{whole:.0f}", f"{loop:.1f}", f"{loop / whole:.1%}"]])
+    idle = dict.fromkeys(("initializer", "constructor", "repair", "update"), _Idle)
+    whole = _microseconds_an_iteration(options, "paper-aco")
+    loop = _microseconds_an_iteration(options, idle)
+    print_header("Iteration, µs", "The loop, µs", "Share")
+    print_row(f"{whole:.0f}", f"{loop:.1f}", f"{loop / whole:.1%}")
+
+
+def _microseconds_an_iteration(options: Namespace, algorithm: Any) -> float:
+    plant = generate_plant(30, 4, placed=False)
+    iterations = 2000
+    results = [solve(plant, "tagv", algorithm, iterations=iterations, seed=seed) for seed in seeds(options)]
+    return 1e6 * median(result.seconds for result in results) / iterations
 
 
 def start_up(options: Namespace) -> None:
     """Seconds for a whole command: with an empty cache of kernels, and then the median once they are compiled."""
-
-    def seconds(arguments: str, folder: str) -> float:
-        started, environment = time.perf_counter(), os.environ | {"NUMBA_CACHE_DIR": f"{folder}/cache"}
-        subprocess.run(
-            [sys.executable, "-m", "metaheur", *arguments.split()],
-            cwd=folder,
-            env=environment,
-            check=True,
-            capture_output=True,
-        )
-        return time.perf_counter() - started
-
-    def row(label: str, arguments: str) -> list[str]:
-        with tempfile.TemporaryDirectory() as folder:
-            first = seconds(arguments, folder)
-            return [label, f"{first:.1f}", f"{median(seconds(arguments, folder) for _ in seeds(options)):.2f}"]
-
     commands = {"`--help`": "--help"}
-    for problem, preset in (
-        ("tagv", "default"),
-        ("tagv", "paper-aco"),
-        ("tsp", "default"),
-        ("qap", "default"),
-        ("cells", "default"),
-    ):
+    cases = [("tagv", "default"), ("tagv", "paper-aco"), ("tsp", "default"), ("qap", "default"), ("cells", "default")]
+    for problem, preset in cases:
         instance = next(iter(references(options, problem))).resolve()
-        commands[f"untracked 0.1 s `solve`: {problem}, `{preset}`"] = (
-            f"solve {instance} --algorithm {preset} --seconds 0.1 --no-track"
-        )
-    table(["Command", "First", "Compiled"], (row(*item) for item in commands.items()))
+        label = f"untracked 0.1 s `solve`: {problem}, `{preset}`"
+        commands[label] = f"solve {instance} --algorithm {preset} --seconds 0.1 --no-track"
+
+    print_header("Command", "First", "Compiled")
+    for label, arguments in commands.items():
+        with tempfile.TemporaryDirectory() as folder:
+            first = _seconds_of_command(arguments, folder)
+            compiled = median(_seconds_of_command(arguments, folder) for _ in seeds(options))
+        print_row(label, f"{first:.1f}", f"{compiled:.2f}")
+
+
+def _seconds_of_command(arguments: str, folder: str) -> float:
+    command = [sys.executable, "-m", "metaheur", *arguments.split()]
+    environment = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/cache"}
+    started = time.perf_counter()
+    subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
+    return time.perf_counter() - started
 
 
 def _timed_experiment(runs: int, budget: dict[str, float]) -> tuple[float, float]:
@@ -106,6 +100,7 @@ def _timed_experiment(runs: int, budget: dict[str, float]) -> tuple[float, float
 def throughput(options: Namespace) -> None:
     """Tracked experiments on 2 workers, from a new workspace to the end of the command."""
     cases = ((100, {"seconds": 2}), (300, {"iterations": 1}), (3000, {"iterations": 1}))
-    measured = ((runs, budget, *_timed_experiment(runs, budget)) for runs, budget in cases)
-    rows = ([runs, budget, f"{s:.1f}", f"{1000 * s / runs:.0f}", f"{mb:.0f}"] for runs, budget, s, mb in measured)
-    table(["Runs", "Budget", "Seconds", "ms a run", "Coordinator, MB"], rows)
+    print_header("Runs", "Budget", "Seconds", "ms a run", "Coordinator, MB")
+    for runs, budget in cases:
+        seconds, megabytes = _timed_experiment(runs, budget)
+        print_row(runs, budget, f"{seconds:.1f}", f"{1000 * seconds / runs:.0f}", f"{megabytes:.0f}")

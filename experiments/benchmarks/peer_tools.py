@@ -13,10 +13,14 @@ def ant_system(points: list[list[float]], iterations: int, seed: int) -> dict[st
     from sko.ACA import ACA_TSP
 
     np.random.seed(seed)
-    distances = np.floor(np.linalg.norm(np.array(points)[:, None] - np.array(points), axis=2) + 0.5)
-    colony = ACA_TSP(
-        lambda tour: distances[tour, np.roll(tour, 1)].sum(), len(points), 25, iterations, distances, 1, 2, 0.5
-    )
+    coordinates = np.array(points)
+    exact = np.linalg.norm(coordinates[:, None] - coordinates, axis=2)
+    distances = np.floor(exact + 0.5)  # as TSPLIB rounds
+
+    def tour_length(tour: Any) -> float:
+        return distances[tour, np.roll(tour, 1)].sum()
+
+    colony = ACA_TSP(tour_length, len(points), 25, iterations, distances, 1, 2, 0.5)  # ants, ..., α, β, ρ
     started = time.perf_counter()
     length = colony.run()[1]
     return {"length": float(length), "seconds": time.perf_counter() - started}

@@ -9,39 +9,52 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from common import gap, references, seeds, solve, table
+from common import gap, named_reference, print_header, print_row, references, solve, solve_each_seed
 from metaheur import Result
 
+HALF_A_LAST_DIGIT = 0.00005
+"""The references of cell matrices have four decimals."""
 
-def confirmed(options: Namespace, plant: Path, result: Result) -> Result:
+
+def _confirm(options: Namespace, plant: Path, result: Result) -> None:
     """Stop unless the outside checker, where one is given, agrees with the result."""
-    if options.checker:
-        with tempfile.NamedTemporaryFile("w", suffix=".json") as file:
-            print(json.dumps(result.to_dict()), file=file, flush=True)
-            subprocess.run([sys.executable, options.checker, plant, file.name], check=True, capture_output=True)
-    return result
+    if not options.checker:
+        return
+    with tempfile.NamedTemporaryFile("w", suffix=".json") as file:
+        json.dump(result.to_dict(), file)
+        file.flush()
+        command = [sys.executable, options.checker, plant, file.name]
+        subprocess.run(command, check=True, capture_output=True)
 
 
-def gaps(results: list[Result], reference: float) -> str:
-    found = [gap(result.objective, reference) for result in results if result.feasible]
-    infeasible = f", {len(results) - len(found)} infeasible" if len(found) < len(results) else ""
-    return f"{fmean(found):.2f} / {max(found):.2f}{infeasible}" if found else "infeasible"
+def _machines(plant: Path) -> int:
+    return len(json.loads(plant.read_text())["machines"])
+
+
+def _mean_and_worst_gap(results: list[Result], reference: float) -> str:
+    gaps = [gap(result.objective, reference) for result in results if result.feasible]
+    if not gaps:
+        return "infeasible"
+    text = f"{fmean(gaps):.2f} / {max(gaps):.2f}"
+    if len(gaps) < len(results):
+        text += f", {len(results) - len(gaps)} infeasible"
+    return text
 
 
 def tagv(options: Namespace) -> None:
     """Mean / worst % above the reference, in 2 s (30 s above 200 machines)."""
-
-    def row(plant: Path, reference: float) -> list[str]:
-        seconds = 2 if len(json.loads(plant.read_text())["machines"]) <= 200 else 30
-        runs = [confirmed(options, plant, solve(plant, seconds=seconds, seed=seed)) for seed in seeds(options)]
-        return [plant.stem, f"{reference:,.0f}", gaps(runs, reference)]
-
-    table(["Plant", "Reference", "default"], (row(*item) for item in references(options, "tagv").items()))
+    print_header("Plant", "Reference", "default")
+    for plant, reference in references(options, "tagv").items():
+        seconds = 2 if _machines(plant) <= 200 else 30
+        results = solve_each_seed(options, plant, seconds=seconds)
+        for result in results:
+            _confirm(options, plant, result)
+        print_row(plant.stem, f"{reference:,.0f}", _mean_and_worst_gap(results, reference))
 
 
 def tagv_parts(options: Namespace) -> None:
     """What each part adds to paper-aco: mean / worst % above the reference, in 1 s."""
-    ladder = {
+    pipelines = {
         "`paper-aco`": "paper-aco",
         "with `guided` repair": {"preset": "paper-aco", "repair": "guided"},
         "and `zones`, `max-min`": {"preset": "zone-ants", "improve": None},
@@ -49,84 +62,88 @@ def tagv_parts(options: Namespace) -> None:
         "`anneal` instead: `zone-ants`": "zone-ants",
         "`default`": "default",
     }
-    names = ("kra30a", "sko64", "sko100a", "shop200", "shop200-unplaced")
-    plants = {plant: value for plant, value in references(options, "tagv").items() if plant.stem in names}
-    rows = (
-        [label]
-        + [gaps([solve(p, None, algorithm, seconds=1, seed=s) for s in seeds(options)], v) for p, v in plants.items()]
-        for label, algorithm in ladder.items()
-    )
-    table(["Pipeline", *(plant.stem for plant in plants)], rows)
+    names = ("kra30a", "sko64", "sko100a", "shop200-unplaced", "shop200")
+    print_header("Pipeline", *names)
+    for label, algorithm in pipelines.items():
+        cells = []
+        for name in names:
+            plant, reference = named_reference(options, "tagv", name)
+            results = solve_each_seed(options, plant, algorithm, seconds=1)
+            cells.append(_mean_and_worst_gap(results, reference))
+        print_row(label, *cells)
 
 
 def tagv_exact(options: Namespace) -> None:
     """`exact` in 20 s, on the plants of up to 30 machines."""
-    plants = [plant for plant in references(options, "tagv") if len(json.loads(plant.read_text())["machines"]) <= 30]
-    results = (confirmed(options, plant, solve(plant, None, "exact", seconds=20)) for plant in plants)
-    rows = (
-        [r.instance, f"{r.objective:,.0f}", f"{r.metrics['bound']:,.0f}", r.stopped, f"{r.seconds:.1f}"]
-        for r in results
-    )
-    table(["Plant", "Objective", "Bound", "Stopped by", "Seconds"], rows)
+    print_header("Plant", "Objective", "Bound", "Stopped by", "Seconds")
+    for plant in references(options, "tagv"):
+        if _machines(plant) > 30:
+            continue
+        result = solve(plant, None, "exact", seconds=20)
+        _confirm(options, plant, result)
+        bound = result.metrics["bound"]
+        print_row(plant.stem, f"{result.objective:,.0f}", f"{bound:,.0f}", result.stopped, f"{result.seconds:.1f}")
 
 
-def _gap_table(options: Namespace, problem: str, small: int) -> None:
-    def row(path: Path, reference: float) -> list[str]:
+def _gap_table(options: Namespace, problem: str, largest_small_size: int) -> None:
+    print_header("Instance", "Budget, s", "default", "Longest run, s")
+    for path, reference in references(options, problem).items():
         (solution,) = solve(path, None, "random-search", iterations=0).solution.values()
-        seconds = 2 if len(solution) <= small else 5
+        seconds = 2 if len(solution) <= largest_small_size else 5
         # Nothing is below the reference, so a run may stop there.
-        runs = [solve(path, seconds=seconds, seed=s, overrides={"budget.target": reference}) for s in seeds(options)]
-        return [path.stem, str(seconds), gaps(runs, reference), f"{max(run.seconds for run in runs):.2f}"]
-
-    table(
-        ["Instance", "Budget, s", "default", "Longest run, s"], (row(*i) for i in references(options, problem).items())
-    )
+        results = solve_each_seed(options, path, seconds=seconds, overrides={"budget.target": reference})
+        longest = max(result.seconds for result in results)
+        print_row(path.stem, seconds, _mean_and_worst_gap(results, reference), f"{longest:.2f}")
 
 
 def tsp(options: Namespace) -> None:
     """Mean / worst % above the optimum. A run stops when it gets there."""
-    _gap_table(options, "tsp", small=200)
+    _gap_table(options, "tsp", largest_small_size=200)
 
 
 def qap(options: Namespace) -> None:
     """Mean / worst % above the best known value. A run stops when it gets there."""
-    _gap_table(options, "qap", small=30)
+    _gap_table(options, "qap", largest_small_size=30)
 
 
 def cells(options: Namespace) -> None:
     """Runs of 2 s that reach the reference efficacy, which is given to four decimals."""
-    runs = [
-        solve(path, seconds=2, seed=seed, overrides={"budget.target": reference - 0.00005})
-        for path, reference in references(options, "cells").items()
-        for seed in seeds(options)
-    ]
-    missed = [f"{run.instance} seed {run.seed}: {run.objective:.4f}" for run in runs if run.stopped != "target"]
-    slowest = max(runs, key=lambda run: run.seconds)
-    row = [
-        len(runs),
-        len(runs) - len(missed),
-        "; ".join(missed) or "none",
-        f"{slowest.seconds:.2f} ({slowest.instance})",
-    ]
-    table(["Runs", "Reached", "Missed", "Longest run, s"], [row])
+    results = []
+    for path, reference in references(options, "cells").items():
+        target = {"budget.target": reference - HALF_A_LAST_DIGIT}
+        results += solve_each_seed(options, path, seconds=2, overrides=target)
+
+    missed = [result for result in results if result.stopped != "target"]
+    listed = "; ".join(f"{result.instance} seed {result.seed}: {result.objective:.4f}" for result in missed)
+    slowest = max(results, key=lambda result: result.seconds)
+    print_header("Runs", "Reached", "Missed", "Longest run, s")
+    print_row(len(results), len(results) - len(missed), listed or "none", f"{slowest.seconds:.2f} ({slowest.instance})")
 
 
 def presets(options: Namespace) -> None:
     """Mean % from the reference in 0.5 s, on one middle-sized instance of each problem."""
-    chosen = {"tagv": "sko100a", "tsp": "pcb442", "qap": "sko72", "cells": "a33"}
-    instances = [
-        next(i for i in references(options, problem).items() if i[0].stem == name) for problem, name in chosen.items()
-    ]
+    instances = {"tagv": "sko100a", "tsp": "pcb442", "qap": "sko72", "cells": "a33"}
+    searches = ("default", "memetic", "ils", "annealing", "tabu", "random-search")
     ants = ("ant-system", "elitist", "rank-based", "mmas", "acs")
-    algorithms: dict[str, Any] = {
-        f"`{n}`": n for n in ("default", "memetic", "ils", "annealing", "tabu", "random-search", *ants)
-    }
-    algorithms |= {f"`{name}` + `local-search`": {"preset": name, "improve": "local-search"} for name in ants[3:]}
+    algorithms: dict[str, Any] = {f"`{name}`": name for name in searches + ants}
+    for name in ("mmas", "acs"):
+        algorithms[f"`{name}` + `local-search`"] = {"preset": name, "improve": "local-search"}
 
-    def cell(path: Path, reference: float, algorithm: Any) -> str:
-        runs = [solve(path, None, algorithm, seconds=0.5, seed=seed) for seed in seeds(options)]
-        found = [gap(run.objective, reference) * (-1 if run.maximize else 1) for run in runs if run.feasible]
-        return f"{fmean(found):.2f}" if len(found) == len(runs) else f"{len(runs) - len(found)} infeasible"
+    print_header("Preset", *(f"{problem} {name}" for problem, name in instances.items()))
+    for label, algorithm in algorithms.items():
+        cells = []
+        for problem, name in instances.items():
+            path, reference = named_reference(options, problem, name)
+            results = solve_each_seed(options, path, algorithm, seconds=0.5)
+            cells.append(_mean_gap(results, reference))
+        print_row(label, *cells)
 
-    rows = ([label, *(cell(*instance, algorithm) for instance in instances)] for label, algorithm in algorithms.items())
-    table(["Preset", *(f"{problem} {name}" for problem, name in chosen.items())], rows)
+
+def _mean_gap(results: list[Result], reference: float) -> str:
+    infeasible = sum(not result.feasible for result in results)
+    if infeasible:
+        return f"{infeasible} infeasible"
+    mean = fmean(gap(result.objective, reference) for result in results)
+    if results[0].maximize:
+        mean = -mean
+    return f"{mean:.2f}"

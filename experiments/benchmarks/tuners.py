@@ -5,8 +5,9 @@ import shutil
 import subprocess
 import tempfile
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
@@ -14,11 +15,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import metaheur
-from common import gap, seeds, solve, table
+from common import gap, print_header, print_row, seeds, solve
 from metaheur_tagv import generate_plant
 
 RUNS = 1000
-TRAINING, TEST, TEST_SEEDS = 12, 20, 8
+TRAINING_INSTANCES = 12
+TEST_INSTANCES = 20
+TEST_SEEDS = 8
 INFEASIBLE_GAP = 25.0
 
 
@@ -33,7 +36,9 @@ class Scenario(NamedTuple):
 
 
 def _plant(number: int) -> tuple[str, str]:
-    return f"{number}.json", json.dumps(generate_plant(24 + number % 4 * 2, 4, 1000 + number, placed=False))
+    machines = 24 + 2 * (number % 4)
+    plant = generate_plant(machines, loops=4, seed=1000 + number, placed=False)
+    return f"{number}.json", json.dumps(plant)
 
 
 def _cities(number: int) -> tuple[str, str]:
@@ -86,28 +91,55 @@ def _ours(scenario: Scenario, instances: list[Path], seed: int, **changes: Any) 
         return metaheur.tune(config | changes, workers=1, workspace=workspace, track=False)
 
 
+def _write_irace_space(scenario: Scenario, file: Path) -> None:
+    """Write irace's file of parameters, and beside it the starting configuration."""
+    lines = []
+    starts = []
+    for key, (low, high, start) in scenario.space.items():
+        kind = "i" if key.endswith("ants") else "r"
+        lines.append(f'{key} "" {kind} ({low}, {high})\n')
+        starts.append(str(start))
+    file.write_text("".join(lines))
+    Path(f"{file}.start").write_text(f"{' '.join(scenario.space)}\n{' '.join(starts)}\n")
+
+
 def _irace(scenario: Scenario, instances: list[Path], seed: int) -> dict[str, Any]:
+    """irace prints "RUN instance seed values..." for each run that it wants, and at last "BEST values..."."""
     with tempfile.TemporaryDirectory() as folder:
-        file, kinds = Path(folder, "parameters"), {key: "i" if key.endswith("ants") else "r" for key in scenario.space}
-        file.write_text(
-            "".join(f'{key} "" {kinds[key]} ({low}, {high})\n' for key, (low, high, _) in scenario.space.items())
-        )
-        Path(f"{file}.start").write_text(
-            f"{' '.join(scenario.space)}\n{' '.join(str(v[2]) for v in scenario.space.values())}\n"
-        )
-        command = ["Rscript", Path(__file__).with_name("irace.R"), file, len(instances), RUNS, seed]
-        with subprocess.Popen(
-            list(map(str, command)), stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
-        ) as irace:
-            for word, *values in filter(None, map(str.split, irace.stdout)):
-                if word in ("RUN", "BEST"):
-                    point = dict(zip(scenario.space, map(float, values[-len(scenario.space) :]), strict=True))
-                    if word == "BEST":
-                        return point
-                    result = _run(scenario, instances[int(values[0]) - 1], point, int(values[1]))
-                    penalty = 0 if result.feasible else 1e6 * (1 + sum(result.violations.values()))
-                    print(result.objective + penalty, file=irace.stdin, flush=True)
+        file = Path(folder, "parameters")
+        _write_irace_space(scenario, file)
+        arguments = [Path(__file__).with_name("irace.R"), file, len(instances), RUNS, seed]
+        command = ["Rscript", *map(str, arguments)]
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as irace:
+            for line in irace.stdout:
+                words = line.split()
+                if words[:1] == ["BEST"]:
+                    return _point(scenario, words)
+                if words[:1] == ["RUN"]:
+                    instance = instances[int(words[1]) - 1]
+                    result = _run(scenario, instance, _point(scenario, words), seed=int(words[2]))
+                    print(_penalised(result), file=irace.stdin, flush=True)
     raise RuntimeError("irace ended without an answer")
+
+
+def _point(scenario: Scenario, words: list[str]) -> dict[str, Any]:
+    values = words[-len(scenario.space) :]
+    return dict(zip(scenario.space, map(float, values), strict=True))
+
+
+def _penalised(result: metaheur.Result) -> float:
+    if result.feasible:
+        return result.objective
+    return result.objective + 1e6 * (1 + sum(result.violations.values()))
+
+
+def _mean_gap(scenario: Scenario, point: dict[str, Any], test: dict[Path, float], seed: int) -> float:
+    gaps = []
+    for instance, reference in test.items():
+        for offset in range(TEST_SEEDS):
+            result = _run(scenario, instance, point, 10_000 + 10 * seed + offset)
+            gaps.append(gap(result.objective, reference) if result.feasible else INFEASIBLE_GAP)
+    return fmean(gaps)
 
 
 def _repeat(name: str, training: list[Path], test: dict[Path, float], seed: int) -> dict[str, float]:
@@ -121,35 +153,39 @@ def _repeat(name: str, training: list[Path], test: dict[Path, float], seed: int)
         "irace": _irace(scenario, training, seed),
         "metaheur": ours.best,
     }
-
-    def gaps(point: dict[str, Any]) -> Iterator[float]:
-        for instance, reference in test.items():
-            for result in (_run(scenario, instance, point, 10_000 + 10 * seed + s) for s in range(TEST_SEEDS)):
-                yield gap(result.objective, reference) if result.feasible else INFEASIBLE_GAP
-
-    racing = sum(trial["runs"] for trial in ours.trials)
-    return {tuner: fmean(gaps(point)) for tuner, point in points.items()} | {
-        "runs saved, %": 100 * ours.runs_saved / (racing + ours.runs_saved)
-    }
+    figures = {tuner: _mean_gap(scenario, point, test, seed) for tuner, point in points.items()}
+    runs_raced = sum(trial["runs"] for trial in ours.trials)
+    figures["runs saved, %"] = 100 * ours.runs_saved / (runs_raced + ours.runs_saved)
+    return figures
 
 
 def tuners(options: Namespace) -> None:
     """Mean (and deviation over repeats) % above `default` on unseen instances, after 1,000 runs. Needs irace."""
     if not shutil.which("Rscript"):
         raise SystemExit("This benchmark needs R with irace, such as Debian's r-cran-irace.")
-    rows, columns = [], []
+    columns = ("untuned", "random search", "irace", "metaheur", "runs saved, %")
+    print_header("Scenario", *columns)
     with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(2) as pool:  # no run has a time budget
         for name, scenario in SCENARIOS.items():
-            paths = []
-            for file_name, text in map(scenario.instance, range(TRAINING + TEST)):
-                paths.append(Path(folder, file_name))
-                paths[-1].write_text(text)
-            test = {path: solve(path, scenario.problem, iterations=100).objective for path in paths[TRAINING:]}
-            repeats = [
-                f.result() for f in [pool.submit(_repeat, name, paths[:TRAINING], test, s) for s in seeds(options)]
-            ]
-            columns = list(repeats[0])
-            rows.append(
-                [name] + [f"{fmean(r[c] for r in repeats):.2f} ({stdev(r[c] for r in repeats):.2f})" for c in columns]
-            )
-    table(["Scenario", *columns], rows)
+            paths = _write_instances(scenario, folder)
+            training = paths[:TRAINING_INSTANCES]
+            test = {}
+            for path in paths[TRAINING_INSTANCES:]:
+                test[path] = solve(path, scenario.problem, iterations=100).objective
+
+            repeats = list(pool.map(partial(_repeat, name, training, test), seeds(options)))
+            cells = []
+            for column in columns:
+                values = [repeat[column] for repeat in repeats]
+                cells.append(f"{fmean(values):.2f} ({stdev(values):.2f})")
+            print_row(name, *cells)
+
+
+def _write_instances(scenario: Scenario, folder: str) -> list[Path]:
+    paths = []
+    for number in range(TRAINING_INSTANCES + TEST_INSTANCES):
+        file_name, text = scenario.instance(number)
+        path = Path(folder, file_name)
+        path.write_text(text)
+        paths.append(path)
+    return paths
