@@ -1,1 +1,1 @@
-"""Small things that every layer uses."""
+"""Small helpers that every other package uses: errors, array types, progress bars and text."""

@@ -1,4 +1,4 @@
-"""Names for the array types that cross the roles."""
+"""The types of the arrays that problems and parts exchange, and two casts for kernels."""
 
 from typing import Any
 
@@ -6,10 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 Ints = NDArray[np.signedinteger[Any]]
-"""Solutions, and all that kernels take, are int32."""
+"""The type of a NumPy array of whole numbers. Solutions, and all such arrays that kernels take, are int32."""
 Floats = NDArray[np.float64]
+"""The type of a NumPy array of float64, such as costs or distances."""
 
 wide: Any = np.int64
-"""In a kernel, gives an item of an int32 array the type of other whole numbers, as a tuple needs."""
+"""A cast to int64, for use in a kernel: `wide(solution[i])`.
+
+An item of an int32 array has another type than a kernel's other whole numbers. Cast it where Numba needs the two to
+agree, as in a tuple.
+"""
 unsigned: Any = np.uint32
-"""In a kernel, spares an index the test for being negative."""
+"""A cast to uint32, for an index in a kernel's inner loop: `distances[unsigned(city)]`.
+
+Numba tests each signed index for being negative, and the cast saves that test. The index must not be negative.
+"""

@@ -10,29 +10,76 @@ from types import ModuleType
 from metaheur.common.secrets import redact
 from metaheur.common.text import as_bytes
 
+_MAX_COMPARED_LENGTH = 100
+_MAX_LISTED_CHOICES = 20
+_MAX_QUOTED_LENGTH = 60
+_MAX_DESCRIPTION_LENGTH = 600
+
+log = logging.getLogger("metaheur")
+
 
 class InputError(ValueError):
-    """Bad input. The message names the file, the place and the cause."""
+    """The error for bad input: a file, a setting or an argument that the user can correct.
+
+    Its message names the file, the place and the cause. The command line prints it without a traceback, and exits
+    with status 2. In a plugin, `InputFile.error` and `Sheet.error` make one that names the file and the place.
+    """
 
 
 def suggestion(name: object, known: Iterable[str]) -> str:
-    """The end of an 'unknown name' message: the likely meaning, or else the choices."""
-    choices = {choice.casefold(): choice for choice in sorted(known)}
-    if close := get_close_matches(str(name)[:100].casefold(), choices, n=1):
-        return f"Did you mean {choices[close[0]]!r}?"
-    if not choices:
+    """Write the sentence that ends a message about an unknown name.
+
+    Args:
+        name: The name that the user gave.
+        known: The names that are accepted.
+
+    Returns:
+        A question that offers the nearest name or, if none is near, a list of up to 20 names.
+
+    Example:
+        >>> suggestion("alpah", ["alpha", "beta"])
+        "Did you mean 'alpha'?"
+        >>> suggestion("rho", ["alpha", "beta"])
+        'Choose from: alpha, beta.'
+    """
+    spellings = {choice.casefold(): choice for choice in sorted(known)}
+    if not spellings:
         return "None is accepted here."
-    return f"Choose from: {', '.join(list(choices.values())[:20])}{', ...' if len(choices) > 20 else '.'}"
+
+    typed = str(name)[:_MAX_COMPARED_LENGTH].casefold()
+    matches = get_close_matches(typed, spellings, n=1)
+    if matches:
+        nearest = spellings[matches[0]]
+        return f"Did you mean {nearest!r}?"
+
+    choices = list(spellings.values())
+    listed = ", ".join(choices[:_MAX_LISTED_CHOICES])
+    if len(choices) > _MAX_LISTED_CHOICES:
+        return f"Choose from: {listed}, ..."
+    return f"Choose from: {listed}."
 
 
 def brief(value: object) -> str:
-    """A value as it may be quoted in a short message."""
+    """Return a value's `repr`, cut short enough to be quoted in a message."""
     text = repr(value)
-    return text if len(text) <= 60 else text[:57] + "..."
+    if len(text) <= _MAX_QUOTED_LENGTH:
+        return text
+    return text[: _MAX_QUOTED_LENGTH - len("...")] + "..."
 
 
 def import_extra(module: str, extra: str) -> ModuleType:
-    """Import an optional dependency, or say how to get it."""
+    """Import a module that comes with one of metaheur's optional extras.
+
+    Args:
+        module: The module's full name, as in an `import` statement.
+        extra: The name of the extra that installs it.
+
+    Returns:
+        The module.
+
+    Raises:
+        InputError: If the module cannot be imported. The message says how to install the extra.
+    """
     try:
         return import_module(module)
     except ImportError as error:
@@ -47,17 +94,15 @@ def errors_in(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if not place or str(error).startswith((f"{place}:", f"{place},")):
+        names_place = str(error).startswith((f"{place}:", f"{place},"))
+        if not place or names_place:
             raise
         raise InputError(f"{place}: {error}") from None
 
 
-log = logging.getLogger("metaheur")
-
-
 @contextmanager
 def warning_on_error(consequence: str) -> Iterator[None]:
-    """Turn an error into a warning, for a step that is not worth the results of a search."""
+    """Turn an error into a warning, for a step whose failure must not cost the results of a search."""
     try:
         yield
     except Exception as error:
@@ -65,5 +110,9 @@ def warning_on_error(consequence: str) -> Iterator[None]:
 
 
 def describe_error(error: Exception) -> str:
-    cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-    return as_bytes(redact(cause)).decode()[:600]
+    """Describe any error in a short text that has no credentials, and can be written as UTF-8."""
+    cause = str(error)
+    if not isinstance(error, InputError):
+        cause = f"{type(error).__name__}: {cause}"
+    writable = as_bytes(redact(cause)).decode()
+    return writable[:_MAX_DESCRIPTION_LENGTH]

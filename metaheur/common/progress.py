@@ -1,5 +1,6 @@
-"""Progress bars, on a terminal only."""
+"""Progress bars, which are shown only on a terminal."""
 
+import math
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -11,21 +12,27 @@ _REFRESH_SECONDS = 0.1
 
 
 def on_terminal() -> bool:
+    """Tell whether standard error is a terminal."""
     return bool(sys.stderr and sys.stderr.isatty())
 
 
 @contextmanager
 def progress_bar(title: str, total: float) -> Iterator[Callable[[float, str], None]]:
-    """Yields `show(done, note)`. Short work never shows a bar."""
-    due = time.monotonic() + _QUIET_SECONDS if on_terminal() else float("inf")
+    """Yield a function `show(done, note)` that updates a progress bar. Short work never shows the bar."""
+    next_refresh = math.inf
+    if on_terminal():
+        next_refresh = time.monotonic() + _QUIET_SECONDS
     bar: Any = None
 
     def show(done: float, note: str) -> None:
-        nonlocal due, bar
-        if time.monotonic() >= due:
-            bar = bar or stack.enter_context(_new_bar(title, total))
-            bar.update(bar.task_ids[0], completed=done, note=note, refresh=True)
-            due = time.monotonic() + _REFRESH_SECONDS
+        nonlocal next_refresh, bar
+        if time.monotonic() < next_refresh:
+            return
+        if bar is None:
+            bar = stack.enter_context(_new_bar(title, total))
+        (task,) = bar.task_ids
+        bar.update(task, completed=done, note=note, refresh=True)
+        next_refresh = time.monotonic() + _REFRESH_SECONDS
 
     with ExitStack() as stack:
         yield show

@@ -7,6 +7,7 @@ METHOD_OF_ROLE = {
     "improve": "improve",
     "update": "update",
 }
-
+"""For each role, the method that a part needs in order to fill it."""
 
 REQUIRED_ROLES = ("initializer", "constructor")
+"""The roles that every algorithm must fill."""

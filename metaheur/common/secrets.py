@@ -2,9 +2,13 @@
 
 import re
 
-_USER = re.compile(r"(?<=://)\S*@")
-_QUERY = re.compile(r"([?&;][\w.-]*(?:pass|pwd|token|secret|key|sig|auth)[\w.-]*=)[^&\s'\"]+", re.IGNORECASE)
+_USER_AND_PASSWORD = re.compile(r"(?<=://)\S*@")
+_SECRET_PARAMETER = re.compile(
+    r"(?P<name>[?&;][\w.-]*(?:pass|pwd|token|secret|key|sig|auth)[\w.-]*=)[^&\s'\"]+", re.IGNORECASE
+)
 
 
 def redact(text: str) -> str:
-    return _QUERY.sub(r"\1***", _USER.sub("***@", text))
+    """Return the text with *** in place of each URL's user, password and secret query parameters."""
+    text = _USER_AND_PASSWORD.sub("***@", text)
+    return _SECRET_PARAMETER.sub(r"\g<name>***", text)

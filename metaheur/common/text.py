@@ -2,5 +2,7 @@
 
 
 def as_bytes(content: str | bytes) -> bytes:
-    """Text as UTF-8. The stray bytes of a file name that is not Unicode become escapes, which JSON reads back."""
-    return content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    """Encode text as UTF-8. The stray bytes of a file name that is not Unicode become escapes, which JSON reads."""
+    if isinstance(content, str):
+        return content.encode(errors="backslashreplace")
+    return content

@@ -18,6 +18,9 @@ def text_table(rows: Iterable[Sequence[Any]], right_aligned: Collection[int] = (
         rows: The header, if there is one, and the rows under it. Each cell is shown as `str` gives it.
         right_aligned: The columns to align on the right, counted from 0.
 
+    Returns:
+        The lines of the table, with no line feed after the last.
+
     Example:
         >>> print(text_table([("Loop", "Flow"), (1, 95), (2, 110)], right_aligned=[1]))
         Loop  Flow
@@ -26,9 +29,13 @@ def text_table(rows: Iterable[Sequence[Any]], right_aligned: Collection[int] = (
     """
     table = Table.grid(padding=(0, 2))
     for row in rows:
-        table.add_row(*(Text(str(cell)) for cell in row))  # as Text, a user's brackets are not read as markup
+        cells = [Text(str(cell)) for cell in row]  # as Text, a user's brackets are not read as markup
+        table.add_row(*cells)
     for index, column in enumerate(table.columns):
         column.justify = "right" if index in right_aligned else "left"
+
     output = io.StringIO()
-    Console(file=output, width=_NO_WRAPPING, color_system=None, force_jupyter=False).print(table)
-    return "\n".join(line.rstrip() for line in output.getvalue().splitlines())
+    console = Console(file=output, width=_NO_WRAPPING, color_system=None, force_jupyter=False)
+    console.print(table)
+    lines = output.getvalue().splitlines()
+    return "\n".join(line.rstrip() for line in lines)

@@ -1,1 +1,1 @@
-"""Reading and writing files."""
+"""Readers and writers of the files that users have: text, tables, workbooks, JSON and YAML."""

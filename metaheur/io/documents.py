@@ -1,10 +1,12 @@
-"""JSON and YAML, within limits."""
+"""Reads JSON and YAML, and refuses a document that is nested too deeply or expands too far."""
 
 import json
 import logging
+import math
 import re
 from collections.abc import Callable
-from typing import Any, cast
+from dataclasses import dataclass
+from typing import Any, NamedTuple, cast
 
 import yaml
 
@@ -15,35 +17,53 @@ from metaheur.io.yaml_loaders import DataLoader, SettingsLoader, TextLoader
 
 MAX_NESTING = 32
 MAX_ALIASED_VALUES = 100_000
+_MAX_CAUSE_LENGTH = 200
 _TOO_DEEP = f"nested deeper than the limit of {MAX_NESTING} levels"
 _TOO_WIDE = f"aliases expand to more than the limit of {MAX_ALIASED_VALUES:,} values"
-
-_HINTS = {
-    r"(?m)^ *\t": ". Indent with spaces, not tabs",
-    r"(?m)^```": ". Remove the lines with ```",
-    r"(?m)(^ *|:)\xa0": ". Replace the no-break spaces with plain ones",
+_HINT_FOR_PATTERN = {
+    r"(?m)^ *\t": "Indent with spaces, not tabs",
+    r"(?m)^```": "Remove the lines with ```",
+    r"(?m)(^ *|:)\xa0": "Replace the no-break spaces with plain ones",
 }
 
 log = logging.getLogger("metaheur")
 
 
 def read_document(file: InputFile, scalars_as_text: bool = False) -> Any:
-    """The data in a JSON or YAML file, in Python's plain types.
+    """Read the data in a JSON or YAML file.
 
-    YAML is read as PyYAML reads it, so the key `1` is a number and `no` is False. A number that it takes for octal or
-    base 60 gets a warning. With `scalars_as_text`, YAML's numbers and booleans stay text.
+    YAML is read as PyYAML reads it, so the key `1` is a number and `no` is False, except that `1e-3` is a number and a
+    date stays text. A number that YAML takes for octal or base 60 gets a warning.
+
+    Args:
+        file: The file. It is read as JSON if its name ends in `.json`, and otherwise as YAML.
+        scalars_as_text: Whether YAML's numbers and booleans stay text, for a file in which `007` is a name.
+
+    Returns:
+        The data, in Python's plain types.
+
+    Raises:
+        InputError: If the file is not valid, gives a key twice, is nested deeper than 32 levels, or has aliases that
+            expand to more than 100,000 values.
+
+    Example:
+        >>> from pathlib import Path
+        >>> read_document(InputFile(Path("shop.yaml"), b"machines: [Saw, Mill]"))
+        {'machines': ['Saw', 'Mill']}
     """
-    return _read(file, TextLoader if scalars_as_text else DataLoader, float)
+    loader_class = TextLoader if scalars_as_text else DataLoader
+    return _read(file, loader_class, parse_float=float)
 
 
 def read_settings(file: InputFile) -> Any:
-    """The content of a config in JSON or YAML, for `Settings` to check. See `metaheur.io.scalars`."""
-    return _read(file, SettingsLoader, read_scalar)
+    """Read a config in JSON or YAML, for `Settings` to check. `metaheur.io.scalars` says what its scalars mean."""
+    return _read(file, SettingsLoader, parse_float=read_scalar)
 
 
 def parse_setting(key: str, text: str) -> Any:
-    """The value that YAML text gives a dotted key, as it would in a config."""
-    return for_key(key, _parse_yaml(text, SettingsLoader, key))
+    """Read YAML text as the value of a dotted key, as it would be read in a config."""
+    value = _parse_yaml(text, SettingsLoader, source=key)
+    return for_key(key, value)
 
 
 def _read(file: InputFile, loader_class: type[DataLoader], parse_float: Callable[[str], Any]) -> Any:
@@ -51,7 +71,7 @@ def _read(file: InputFile, loader_class: type[DataLoader], parse_float: Callable
     try:
         if file.path.suffix.lower() == ".json":
             return _parse_json(text, parse_float)
-        return _parse_yaml(text, loader_class, file.path)
+        return _parse_yaml(text, loader_class, source=file.path)
     except InputError as error:
         raise file.error(str(error)) from None
 
@@ -61,44 +81,85 @@ def _parse_yaml(text: str, loader_class: type[DataLoader], source: object) -> An
         _check_yaml_limits(text)
         loader = loader_class(text)
         document = loader.get_single_data()
-        if loader.surprises:
-            log.warning("%s: %s. Write it as a plain decimal number, or in quotes.", source, loader.surprises[0])
-        return document
     except InputError:
         raise
     except yaml.MarkedYAMLError as error:
-        line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
-        hint = next((hint for pattern, hint in _HINTS.items() if re.search(pattern, text)), "")
-        raise InputError(f"{line}{error.problem}{hint}") from None
+        raise InputError(_describe_yaml_error(error, text)) from None
     except (yaml.YAMLError, ValueError, KeyError, IndexError) as error:  # the last three come from tags such as !!int
-        raise InputError(f"not valid YAML: {str(error).splitlines()[0][:200]}") from None
+        first_line = str(error).splitlines()[0]
+        raise InputError(f"not valid YAML: {first_line[:_MAX_CAUSE_LENGTH]}") from None
+
+    if loader.surprises:
+        log.warning("%s: %s. Write it as a plain decimal number, or in quotes.", source, loader.surprises[0])
+    return document
+
+
+def _describe_yaml_error(error: yaml.MarkedYAMLError, text: str) -> str:
+    message = str(error.problem)
+    if error.problem_mark:
+        message = f"line {error.problem_mark.line + 1}: {message}"
+    for pattern, hint in _HINT_FOR_PATTERN.items():
+        if re.search(pattern, text):
+            return f"{message}. {hint}"
+    return message
+
+
+class _Extent(NamedTuple):
+    """The size of a YAML node with its aliases expanded."""
+
+    values: float
+    levels: int
+
+
+_SCALAR = _Extent(values=1, levels=0)
+_ENDLESS = _Extent(values=math.inf, levels=0)
+
+
+@dataclass
+class _OpenCollection:
+    """A list or a mapping whose end the parser has not reached yet."""
+
+    anchor: str | None
+    values_before: float
+    depth: int
+    deepest: int
+    """The greatest depth that has been found inside it so far."""
 
 
 def _check_yaml_limits(text: str) -> None:
     """Measure the document as it would be with its aliases expanded, without expanding them."""
-    anchors: dict[str | None, tuple[float, int]] = {}
-    open_nodes: list[tuple[str | None, float]] = []
-    deepest = [0]
-    values = aliased = 0.0
+    extent_of_anchor: dict[str | None, _Extent] = {}
+    current = _OpenCollection(anchor=None, values_before=0, depth=0, deepest=0)  # the document itself
+    parents: list[_OpenCollection] = []
+    values = 0.0
+    aliased_values = 0.0
+
     for event in yaml.parse(text, DataLoader):
         if isinstance(event, yaml.AliasEvent):
-            size, height = anchors.get(event.anchor, (1, 0))
-            values, aliased = values + size, aliased + size
-            deepest[-1] = max(deepest[-1], len(open_nodes) + height)
+            extent = extent_of_anchor.get(event.anchor, _SCALAR)
+            values += extent.values
+            aliased_values += extent.values
+            current.deepest = max(current.deepest, current.depth + extent.levels)
         elif isinstance(event, yaml.CollectionStartEvent):
-            anchors[event.anchor] = (float("inf"), 0)  # an alias inside its own anchor never ends
-            open_nodes.append((event.anchor, values))
-            deepest.append(len(open_nodes))
+            extent_of_anchor[event.anchor] = _ENDLESS  # an alias inside its own anchor never ends
+            parents.append(current)
+            depth = len(parents)
+            current = _OpenCollection(event.anchor, values, depth, deepest=depth)
         elif isinstance(event, yaml.CollectionEndEvent):
-            (anchor, before), depth = open_nodes.pop(), deepest.pop()
+            closed = current
+            current = parents.pop()
+            current.deepest = max(current.deepest, closed.deepest)
             values += 1
-            anchors[anchor] = (values - before, depth - len(open_nodes))
-            deepest[-1] = max(deepest[-1], depth)
+            levels = closed.deepest - current.depth
+            extent_of_anchor[closed.anchor] = _Extent(values - closed.values_before, levels)
         else:
             values += 1
+
         line = cast(Any, event.start_mark).line + 1
-        if aliased > MAX_ALIASED_VALUES or deepest[-1] > MAX_NESTING:
-            raise InputError(f"line {line}: {_TOO_WIDE if aliased > MAX_ALIASED_VALUES else _TOO_DEEP}")
+        if aliased_values > MAX_ALIASED_VALUES:
+            raise InputError(f"line {line}: {_TOO_WIDE}")
+        if current.deepest > MAX_NESTING:
+            raise InputError(f"line {line}: {_TOO_DEEP}")
 
 
 def _parse_json(text: str, parse_float: Callable[[str], Any]) -> Any:
@@ -110,12 +171,22 @@ def _parse_json(text: str, parse_float: Callable[[str], Any]) -> Any:
         raise InputError(_TOO_DEEP) from None
     except ValueError as error:
         raise InputError(str(error)) from None
+    _check_json_nesting(document)
+    return document
+
+
+def _check_json_nesting(document: Any) -> None:
     level = [document]
     for _ in range(MAX_NESTING + 1):
-        level = [node for node in level if isinstance(node, dict | list)]
-        if not level:
-            return document
-        level = [child for node in level for child in (node.values() if isinstance(node, dict) else node)]
+        collections = [node for node in level if isinstance(node, dict | list)]
+        if not collections:
+            return
+        level = []
+        for collection in collections:
+            if isinstance(collection, dict):
+                level.extend(collection.values())
+            else:
+                level.extend(collection)
     raise InputError(_TOO_DEEP)
 
 

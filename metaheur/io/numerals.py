@@ -1,45 +1,57 @@
-"""Numbers as people type them: 1234.5, 1.234,5 or 1 234,5."""
+"""Reads numbers as people type them: 1234.5, 1.234,5 or 1 234,5."""
 
 import re
 from collections.abc import Iterable
 
+_THOUSANDS_MARK = {".": ",", ",": "."}
+"""For each decimal mark, the mark that separates thousands."""
 _LOOKALIKES = str.maketrans("０１２３４５６７８９．，－−", "0123456789.,--")
-_SPACES = re.compile(r"(?<=\d)[ '’\u00a0\u202f\u2009](?=\d{3}(?!\d))")
-_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_WITH_MARK = {
-    mark: re.compile(
-        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?", re.ASCII
-    )
-    for mark, other in (".,", ",.")
-}
+_THOUSANDS_SPACE = re.compile(r"(?<=\d)[ '’\u00a0\u202f\u2009](?=\d{3}(?!\d))")
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def _number_pattern(decimal_mark: str) -> re.Pattern[str]:
+    grouped_digits = rf"[1-9]\d{{0,2}}(?:[{_THOUSANDS_MARK[decimal_mark]}]\d{{3}})+"
+    with_whole_part = rf"(?:\d+|{grouped_digits})(?:[{decimal_mark}]\d*)?"
+    fraction_only = rf"[{decimal_mark}]\d+"
+    exponent = r"[eE][-+]?\d+"
+    return re.compile(rf"[-+]?(?:{with_whole_part}|{fraction_only})(?:{exponent})?", re.ASCII)
+
+
+_NUMBER_WITH_MARK = {mark: _number_pattern(mark) for mark in _THOUSANDS_MARK}
 
 
 class Numeric(str):
-    """The text of a cell that a workbook stores as a number, so that its point is a decimal point."""
+    """The text of a cell that a workbook stores as a number. Its point is always a decimal point."""
 
 
-def _tidy(text: str) -> str:
-    return _SPACES.sub("", text.translate(_LOOKALIKES))
+def has_mark(cell: str) -> bool:
+    """Tell whether a cell has a point or a comma whose meaning depends on the table's decimal mark."""
+    return ("." in cell or "," in cell) and not isinstance(cell, Numeric)
 
 
 def is_ambiguous(text: str) -> bool:
-    return not isinstance(text, Numeric) and bool(_EITHER.fullmatch(text))
+    """Tell whether the text, such as 1,234, is a different number with each decimal mark."""
+    return not isinstance(text, Numeric) and bool(_AMBIGUOUS.fullmatch(text))
 
 
 def to_number(text: str, mark: str) -> float | None:
-    """None for what is no number with this decimal mark."""
+    """Read a number with the decimal mark "." or ",". Return None if the text is no such number."""
     if isinstance(text, Numeric) or (text.isascii() and text.isdigit()):
         return float(text)
-    if not _WITH_MARK[mark].fullmatch(text := _tidy(text)):
+
+    text = text.translate(_LOOKALIKES)
+    text = _THOUSANDS_SPACE.sub("", text)
+    if not _NUMBER_WITH_MARK[mark].fullmatch(text):
         return None
-    return float(text.replace("," if mark == "." else ".", "").replace(",", "."))
+    text = text.replace(_THOUSANDS_MARK[mark], "")
+    return float(text.replace(",", "."))
 
 
 def proven_mark(cells: Iterable[str]) -> str | None:
-    """The decimal mark of the first number that can be read in one way only."""
-    for cell in cells:
-        if ("." in cell or "," in cell) and not isinstance(cell, Numeric):
-            marks = [mark for mark in ".," if to_number(cell, mark) is not None]
-            if len(marks) == 1:
-                return marks[0]
+    """Return the decimal mark of the first number that can be read in one way only, if there is one."""
+    for cell in filter(has_mark, cells):
+        possible = [mark for mark in ".," if to_number(cell, mark) is not None]
+        if len(possible) == 1:
+            return possible[0]
     return None

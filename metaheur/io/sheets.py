@@ -1,146 +1,256 @@
-"""Tables as people save them: CSV with any separator, or a workbook."""
+"""Reads tables as people save them: CSV with any separator, or a workbook."""
 
 import csv
 import io
 import math
 import re
 import unicodedata
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from metaheur.common.errors import InputError, brief
 from metaheur.io.input_file import InputFile
-from metaheur.io.numerals import Numeric, is_ambiguous, proven_mark, to_number
-from metaheur.io.workbooks import MAX_CELLS, WORKBOOK_STARTS, read_workbook
+from metaheur.io.numerals import Numeric, has_mark, is_ambiguous, proven_mark, to_number
+from metaheur.io.separators import SEPARATOR_NAMES, find_separator
+from metaheur.io.workbooks import MAX_CELLS, is_workbook, read_workbook
 
-_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
+_DECIMAL_MARKS = {"point": ".", "comma": ","}
+_ZERO_WIDTH_SPACES = "\u200b\ufeff"
+_MAX_HEADER_LENGTH = 200
+_IN_BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]")
+_CAMEL_CASE_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
+_WORD = re.compile(r"[^\W_]+")
 _TOTAL_WORD = r"(?:(?:sub)?totals?|sum|\w*summe|gesamt(?:ergebnis)?|totale|totaux|somme|suma|σ)"
 _TOTAL = re.compile(rf"(?:grand |row |column )?{_TOTAL_WORD}(?: (?:in|out|from|to|flows?|trips|general|gesamt))?")
 
 
 class Row(NamedTuple):
+    """One row of a `Sheet`, with its cells as text."""
+
     line: int
+    """The row's number in the file, counted from 1."""
     cells: list[str]
-    """Trimmed, and without empty cells at the end."""
+    """The cells, without spaces around them. Empty cells at the end are left out, so rows differ in length."""
 
     def cell(self, column: int) -> str:
-        return self.cells[column] if column < len(self.cells) else ""
+        """Return the text in a column, counted from 0. Past the end of the row, that is the empty string."""
+        if column < len(self.cells):
+            return self.cells[column]
+        return ""
 
 
 @dataclass
 class Sheet:
-    """A table's rows that are not empty."""
+    """One table from a CSV file or a workbook, as `read_sheets` returns it.
+
+    Its cells are text. To read numbers, call `settle_decimal_mark` once, and then `number` for each cell.
+    """
 
     file: InputFile
+    """The file that the table is from."""
     rows: list[Row]
+    """The rows that are not empty. A header is a row like any other."""
     name: str | None = None
+    """The sheet's name in its workbook, or None for a text file."""
     separator: str | None = None
+    """The character between the cells of a text file, or None for a workbook."""
     remarks: list[str] = field(default_factory=list)
-    """What had to be worked out in reading it."""
+    """Short notes for the user on what had to be worked out in reading it, such as "semicolons"."""
     _mark: str | None = None
 
     def error(self, cause: str, row: Row | None = None, column: int | None = None) -> InputError:
-        places = [
-            f"sheet {self.name!r}" if self.name else "",
-            f"{'row' if self.name else 'line'} {row.line}" if row else "",
-            f"column {column + 1}" if column is not None else "",
-        ]
-        return self.file.error(cause, ", ".join(filter(None, places)) or None)
+        """Make an error that names the file, the sheet and the cell, for the caller to raise.
+
+        Args:
+            cause: What is wrong, such as "a name is missing".
+            row: The row at fault, if there is one.
+            column: The column at fault, counted from 0, if there is one. The message counts from 1.
+        """
+        places = []
+        if self.name:
+            places.append(f"sheet {self.name!r}")
+        if row:
+            noun = "row" if self.name else "line"
+            places.append(f"{noun} {row.line}")
+        if column is not None:
+            places.append(f"column {column + 1}")
+        return self.file.error(cause, ", ".join(places) or None)
 
     def settle_decimal_mark(self, cells: Iterable[str], given: str | None = None) -> None:
-        """Work the mark out from the cells that should hold numbers, unless it is given as "point" or "comma"."""
-        marked = [cell for cell in cells if ("." in cell or "," in cell) and not isinstance(cell, Numeric)]
-        self._mark = {"point": ".", "comma": ",", None: None}[given] or proven_mark(marked)
-        if not self._mark and marked:
-            # Spreadsheets separate by commas where the mark is a point, and by semicolons where it is a comma.
-            only_commas, only_points = (all(mark not in cell for cell in marked) for mark in ".,")
-            if self.separator == "," or (only_points and self.separator != ";"):
-                self._mark = "."
-            elif self.separator == ";" and only_commas:
-                self._mark = ","
-        if self._mark and (example := next((cell for cell in marked if "," in cell or self._mark == ","), None)):
-            value = to_number(example, self._mark)
-            self.remarks += [] if value is None else [f"{example} taken as {value:.12g}"]
+        """Decide whether `number` reads a point or a comma as the decimal mark.
+
+        The first number that can be read in one way only decides. If there is none, the separator may.
+
+        Args:
+            cells: All the cells that should hold numbers.
+            given: "point" or "comma", if the user has said which it is.
+        """
+        marked = list(filter(has_mark, cells))
+        if given is not None:
+            self._mark = _DECIMAL_MARKS[given]
+        else:
+            self._mark = proven_mark(marked) or self._usual_mark(marked)
+        if self._mark:
+            self._remark_on_reading(marked, self._mark)
 
     def number(self, row: Row, column: int, remedy: str = "Save the table without thousands separators") -> float:
+        """Read a cell as a finite number. It may have thousands separators.
+
+        Args:
+            row: One of this sheet's rows.
+            column: The cell's column, counted from 0.
+            remedy: The advice that ends the error about an ambiguous number.
+
+        Raises:
+            InputError: If the cell is empty or is not a number, or if it is ambiguous, as 1,234 is while the decimal
+                mark is unknown.
+        """
         cell = row.cell(column)
+        if not cell:
+            raise self.error("a number is missing", row, column)
         if not self._mark and is_ambiguous(cell):
-            whole, fraction = re.split("[.,]", cell)
-            raise self.error(f"{cell} could be {whole}{fraction} or a fraction. {remedy}", row, column)
+            digits = re.sub("[.,]", "", cell)
+            raise self.error(f"{cell} could be {digits} or a fraction. {remedy}", row, column)
+
         value = to_number(cell, self._mark or ".")
         if value is None or not math.isfinite(value):
-            raise self.error(f"{brief(str(cell))} is not a number" if cell else "a number is missing", row, column)
+            raise self.error(f"{brief(str(cell))} is not a number", row, column)
         return value
+
+    def _usual_mark(self, marked: list[str]) -> str | None:
+        """Spreadsheets separate cells by commas where the mark is a point, and by semicolons where it is a comma."""
+        if not marked:
+            return None
+        if self.separator == ",":
+            return "."
+        if self.separator == ";":
+            has_points = any("." in cell for cell in marked)
+            return None if has_points else ","
+        has_commas = any("," in cell for cell in marked)
+        return None if has_commas else "."
+
+    def _remark_on_reading(self, marked: list[str], mark: str) -> None:
+        """Show how the first cell that is not a plain number with a decimal point is read."""
+        for cell in marked:
+            if mark == "," or "," in cell:
+                value = to_number(cell, mark)
+                if value is not None:
+                    self.remarks.append(f"{cell} taken as {value:.12g}")
+                return
 
 
 def read_sheets(file: InputFile) -> list[Sheet]:
-    """Every sheet of a workbook, or the one table of a text file. The content decides which it is."""
-    sheets = list(_workbook(file)) if file.content.startswith(WORKBOOK_STARTS) else [_delimited(file)]
-    if not (filled := [sheet for sheet in sheets if sheet.rows]):
+    """Read every sheet of a workbook, or the one table of a text file.
+
+    Args:
+        file: The file. Its content decides whether it is a workbook, and which separator and encoding a text file has.
+
+    Returns:
+        The sheets that are not empty, in order. There is at least one.
+
+    Raises:
+        InputError: If the file is empty, cannot be read as a table, or has a table of more than 25,000,000 cells.
+
+    Example:
+        >>> from pathlib import Path
+        >>> (sheet,) = read_sheets(InputFile(Path("items.csv"), b"Saw;1,5"))
+        >>> sheet.rows
+        [Row(line=1, cells=['Saw', '1,5'])]
+        >>> sheet.settle_decimal_mark(row.cell(1) for row in sheet.rows)
+        >>> sheet.number(sheet.rows[0], 1)
+        1.5
+    """
+    sheets = _workbook_sheets(file) if is_workbook(file) else [_text_sheet(file)]
+    filled = [sheet for sheet in sheets if sheet.rows]
+    if not filled:
         raise file.error("is empty")
     return filled
 
 
 def header_key(header: str) -> str:
-    """A header without its case, accents, punctuation and bracketed units."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", re.sub(r"[(\[][^)\]]*[)\]]", " ", header[:200]))
-    bare = "".join(c for c in unicodedata.normalize("NFKD", spaced.casefold()) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+", bare))
+    """Reduce a column's header to lower-case words, so that it matches however the user spelt it.
+
+    Accents, punctuation and anything in brackets, such as a unit, are left out.
+
+    Example:
+        >>> header_key("UnitTime (min)")
+        'unit time'
+    """
+    text = _IN_BRACKETS.sub(" ", header[:_MAX_HEADER_LENGTH])
+    text = _CAMEL_CASE_BREAK.sub(" ", text)
+    decomposed = unicodedata.normalize("NFKD", text.casefold())
+    unaccented = "".join(character for character in decomposed if not unicodedata.combining(character))
+    return " ".join(_WORD.findall(unaccented))
 
 
 def is_total(label: str, among_words: bool = False) -> bool:
-    """Whether a label says "total" and no more or, with `among_words`, says it at all."""
-    key = header_key(label.replace("∑", "σ"))
-    return any(map(_TOTAL.fullmatch, key.split() if among_words else [key]))
+    """Tell whether a label marks a row or column of totals, as "Total", "Grand total", "Summe" and "Σ" do.
+
+    Args:
+        label: The text of a header, or of a row's first cell.
+        among_words: Whether it is enough that one of the label's words says "total".
+
+    Example:
+        >>> is_total("Total per week")
+        False
+        >>> is_total("Total per week", among_words=True)
+        True
+    """
+    key = header_key(label.replace("∑", "σ"))  # the summation sign is not a letter, and would be left out
+    if among_words:
+        return any(_TOTAL.fullmatch(word) for word in key.split())
+    return bool(_TOTAL.fullmatch(key))
 
 
-def _row(line: int, cells: Iterable[str]) -> Row:
-    tidy = [
-        c if isinstance(c, Numeric) else unicodedata.normalize("NFC", " ".join(c.split()).strip("\u200b\ufeff"))
-        for c in cells
-    ]
+def _workbook_sheets(file: InputFile) -> list[Sheet]:
+    tables, remarks = read_workbook(file)
+    sheets = []
+    for name, table in tables.items():
+        rows = (_tidy_row(line, cells) for line, cells in enumerate(table, 1))
+        filled = [row for row in rows if row.cells]
+        sheets.append(Sheet(file, filled, name, remarks=list(remarks)))
+    return sheets
+
+
+def _text_sheet(file: InputFile) -> Sheet:
+    separator, text = find_separator(file.text())
+    if text.count(separator) + text.count("\n") > MAX_CELLS:
+        raise file.error(f"has more than the limit of {MAX_CELLS:,} cells")
+    rows = _text_rows(file, text, separator)
+
+    remarks = []
+    if separator != ",":
+        remarks.append(SEPARATOR_NAMES.get(separator, repr(separator)))
+    if "utf-8" not in file.encoding:
+        remarks.append(file.encoding)
+    return Sheet(file, rows, separator=separator, remarks=remarks)
+
+
+def _text_rows(file: InputFile, text: str, separator: str) -> list[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    rows = []
+    line = 1
+    try:
+        for cells in reader:
+            row = _tidy_row(line, cells)
+            if row.cells:
+                rows.append(row)
+            line = reader.line_num + 1  # a quoted cell may span several lines
+    except csv.Error as error:
+        raise file.error(f"{error}. Is a quote left open?", line) from None
+    return rows
+
+
+def _tidy_row(line: int, cells: Iterable[str]) -> Row:
+    tidy = [_tidy_cell(cell) for cell in cells]
     while tidy and not tidy[-1]:
         tidy.pop()
     return Row(line, tidy)
 
 
-def _delimited(file: InputFile) -> Sheet:
-    text = file.text()
-    declared = re.match(r'"?sep=([^\n"])"?[^\n]*', text, re.IGNORECASE)
-    text = text[declared.end() :] if declared else text
-    separator = declared[1] if declared else _likeliest_separator(text)
-    if text.count(separator) + text.count("\n") > MAX_CELLS:
-        raise file.error(f"has more than the limit of {MAX_CELLS:,} cells")
-    reader, rows, line = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True), [], 1
-    try:
-        for cells in reader:
-            if (row := _row(line, cells)).cells:
-                rows.append(row)
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise file.error(f"{error}. Is a quote left open?", line) from None
-    remarks = [_SEPARATORS.get(separator, repr(separator))] if separator != "," else []
-    return Sheet(
-        file, rows, separator=separator, remarks=remarks + ([] if "utf-8" in file.encoding else [file.encoding])
-    )
-
-
-def _likeliest_separator(text: str) -> str:
-    """Commas also serve inside numbers and routes, so another mark wins unless it misses lines that commas split."""
-    lines = [line for line in re.sub(r'"[^"]*"', "", text[:200_000]).split("\n") if line.strip()][:200]
-    split = {mark: {place for place, line in enumerate(lines) if mark in line.strip(" ")} for mark in _SEPARATORS}
-    most = max(map(len, split.values()))
-    for mark, found in split.items():
-        if found and 2 * len(found) >= most and not any(found < others for others in split.values()):
-            return mark
-    widths = Counter(len(line.split()) for line in lines)
-    return " " if any(width > 1 and count > 0.6 * len(lines) for width, count in widths.items()) else ","
-
-
-def _workbook(file: InputFile) -> Iterator[Sheet]:
-    tables, remarks = read_workbook(file)
-    for name, table in tables.items():
-        rows = (_row(line, cells) for line, cells in enumerate(table, 1))
-        yield Sheet(file, [row for row in rows if row.cells], name, remarks=list(remarks))
+def _tidy_cell(cell: str) -> str:
+    if isinstance(cell, Numeric):
+        return cell
+    single_spaced = " ".join(cell.split())
+    return unicodedata.normalize("NFC", single_spaced.strip(_ZERO_WIDTH_SPACES))
