@@ -37,6 +37,7 @@ def suggestion(name: object, known: Iterable[str]) -> str:
         A question that offers the nearest name or, if none is near, a list of up to 20 names.
 
     Example:
+        >>> from metaheur import suggestion
         >>> suggestion("alpah", ["alpha", "beta"])
         "Did you mean 'alpha'?"
         >>> suggestion("rho", ["alpha", "beta"])

@@ -22,6 +22,7 @@ def text_table(rows: Iterable[Sequence[Any]], right_aligned: Collection[int] = (
         The lines of the table, with no line feed after the last.
 
     Example:
+        >>> from metaheur import text_table
         >>> print(text_table([("Loop", "Flow"), (1, 95), (2, 110)], right_aligned=[1]))
         Loop  Flow
         1       95

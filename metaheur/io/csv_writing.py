@@ -24,6 +24,7 @@ def csv_text(rows: Iterable[Iterable[Any]], for_excel: bool = False) -> str:
         The text, with a line feed after each row.
 
     Example:
+        >>> from metaheur import csv_text
         >>> print(csv_text([("machine", "x"), ("=Saw", -1)]), end="")
         machine,x
         '=Saw,-1
@@ -45,6 +46,7 @@ def as_typed(cell: str) -> str:
     Use it on names when you read a file that your plugin wrote. Any other text is returned as it is.
 
     Example:
+        >>> from metaheur import as_typed
         >>> as_typed("'=Saw")
         '=Saw'
     """

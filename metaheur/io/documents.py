@@ -48,6 +48,7 @@ def read_document(file: InputFile, scalars_as_text: bool = False) -> Any:
 
     Example:
         >>> from pathlib import Path
+        >>> from metaheur import InputFile, read_document
         >>> read_document(InputFile(Path("shop.yaml"), b"machines: [Saw, Mill]"))
         {'machines': ['Saw', 'Mill']}
     """

@@ -46,6 +46,8 @@ class InputFile:
         content: The file's bytes.
 
     Example:
+        >>> from pathlib import Path
+        >>> from metaheur import InputFile
         >>> file = InputFile(Path("weights.txt"), b"3 five 8")
         >>> file.text()
         '3 five 8'

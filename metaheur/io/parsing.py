@@ -32,6 +32,7 @@ def numbers_in(file: InputFile, lines: Iterable[tuple[int, str]]) -> Floats:
 
     Example:
         >>> from pathlib import Path
+        >>> from metaheur import InputFile, numbers_in
         >>> file = InputFile(Path("weights.txt"), b"3 5.5 8")
         >>> numbers_in(file, enumerate(file.text().splitlines(), 1)).tolist()
         [3.0, 5.5, 8.0]
@@ -76,6 +77,7 @@ def as_numbers(values: Any, name: str, least: float = -LARGEST_NUMBER) -> Floats
         InputError: If the data is not an array of numbers, or a value is out of range.
 
     Example:
+        >>> from metaheur import as_numbers
         >>> as_numbers([[0, 2], [3, 0]], "distances", least=0).tolist()
         [[0.0, 2.0], [3.0, 0.0]]
     """
@@ -88,7 +90,8 @@ def as_numbers(values: Any, name: str, least: float = -LARGEST_NUMBER) -> Floats
     if not in_range.all():
         first_bad = np.unravel_index(in_range.argmin(), array.shape)
         indices = [int(index) for index in first_bad]
-        raise InputError(f"{name}{indices}: should be from {least:g} to {LARGEST_NUMBER:g}, not {array[first_bad]:g}")
+        allowed = f"from {least:g} to {LARGEST_NUMBER:g}"
+        raise InputError(f"{name}{indices}: should be {allowed}, not {array[first_bad]:g}")
     return array
 
 
@@ -107,6 +110,7 @@ def parse_permutation(items: Any, size: int, name: str) -> Ints:
         InputError: If `items` is no such list.
 
     Example:
+        >>> from metaheur import parse_permutation
         >>> parse_permutation([2, 3, 1], 3, "tour").tolist()
         [1, 2, 0]
     """

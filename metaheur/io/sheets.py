@@ -154,6 +154,7 @@ def read_sheets(file: InputFile) -> list[Sheet]:
 
     Example:
         >>> from pathlib import Path
+        >>> from metaheur import InputFile, read_sheets
         >>> (sheet,) = read_sheets(InputFile(Path("items.csv"), b"Saw;1,5"))
         >>> sheet.rows
         [Row(line=1, cells=['Saw', '1,5'])]
@@ -174,6 +175,7 @@ def header_key(header: str) -> str:
     Accents, punctuation and anything in brackets, such as a unit, are left out.
 
     Example:
+        >>> from metaheur import header_key
         >>> header_key("UnitTime (min)")
         'unit time'
     """
@@ -192,6 +194,7 @@ def is_total(label: str, among_words: bool = False) -> bool:
         among_words: Whether it is enough that one of the label's words says "total".
 
     Example:
+        >>> from metaheur import is_total
         >>> is_total("Total per week")
         False
         >>> is_total("Total per week", among_words=True)
