@@ -33,7 +33,8 @@ def test_everything_past_a_limit_is_refused_quickly_and_briefly():
     with write("huge.json", "").open("wb") as file:
         file.truncate(5 * 2**30)
     book = openpyxl.Workbook()
-    book.active["A1"], book.active["XFD1048576"] = "from", 1
+    book.active["A1"] = "from"
+    book.active["XFD1048576"] = 1
     book.save("vast.xlsx")
     head = "TYPE: TSP\nDIMENSION: {}\nEDGE_WEIGHT_TYPE: {}\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nNODE_COORD_SECTION\n1 0 0\n"
     ten = list(range(10))
@@ -63,7 +64,9 @@ def test_everything_past_a_limit_is_refused_quickly_and_briefly():
         [sys.executable, "-c", TRY_ALL, *cases], preexec_fn=capped, capture_output=True, check=True, timeout=120
     )
     for (command, cause), (status, message) in zip(cases.items(), json.loads(output.stdout), strict=True):
-        assert (status, cause in message, len(message) < 400) == (2, True, True), (command, message)
+        assert status == 2, (command, message)
+        assert cause in message, command
+        assert len(message) < 400, command
 
 
 @pytest.mark.parametrize("name", ["../up", "/tmp/x", "..", "a/../../b", "a\\b", "~", "", "mlflow.db", "x" * 300])

@@ -25,9 +25,11 @@ TOKENS = [
     *(b"0", b"-1", b"1.5", b"1,5", b"1e999", b"9" * 25, b"nan", b"null", b"true", b"[]", b"{}", b"[[1]]", b"{1: 2}"),
     *(b"Total", b"x.py:A", b"\x00", b"\xff", b"\xef\xbb\xbf", "²".encode(), "é".encode()),
 ]
-EDITS = st.lists(
-    st.tuples(st.integers(0, 10**6), st.sampled_from("rrrricd"), st.sampled_from(TOKENS)), min_size=1, max_size=3
-)
+KINDS_OF_EDIT = ["replace", "replace", "replace", "replace", "insert", "cut", "double"]
+EDIT = st.tuples(st.integers(0, 10**6), st.sampled_from(KINDS_OF_EDIT), st.sampled_from(TOKENS))
+EDITS = st.lists(EDIT, min_size=1, max_size=3)
+LINE = rb"[^\n]*\n?"
+WORD_OR_MARK = rb"[\w.]+|\W"
 
 PLANT = plain_tagv.random_plant(1, 4, placed=True, agv_time=900)
 ARCS = "from,to,flow\nA,B,4\nB,C,1.5\nC,D,4\n"
@@ -40,11 +42,19 @@ CONFIG += "instances: [p.json, {file: p.json, problem: {tolerance: 0.5}}]\nseeds
 
 def mangled(content, edits):
     """Replace a word, insert, cut the file short, or double a line."""
-    for place, kind, token in edits:
-        pieces = re.findall(rb"[^\n]*\n?" if kind == "d" else rb"[\w.]+|\W", content) or [b""]
-        before, (piece, *after) = pieces[: place % len(pieces)], pieces[place % len(pieces) :]
-        middle = {"r": [token, *after], "i": [token, piece, *after], "c": [], "d": [piece, piece, *after]}[kind]
-        content = b"".join(before + middle)
+    for position, kind, token in edits:
+        pattern = LINE if kind == "double" else WORD_OR_MARK
+        pieces = re.findall(pattern, content) or [b""]
+        index = position % len(pieces)
+        before = pieces[:index]
+        piece, *after = pieces[index:]
+        rest = {
+            "replace": [token, *after],
+            "insert": [token, piece, *after],
+            "cut": [],
+            "double": [piece, piece, *after],
+        }[kind]
+        content = b"".join(before + rest)
     return content
 
 

@@ -1,1 +1,1 @@
-"""From presets, files and overrides to checked descriptions of runs."""
+"""Turns presets, config files and overrides into checked descriptions of runs."""

@@ -1,10 +1,9 @@
-"""What the configs of experiments and studies share."""
+"""The keys, the loading and the checks that the configs of experiments and studies share."""
 
 import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -14,7 +13,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr
 from metaheur.common.errors import InputError, brief, errors_in
 from metaheur.common.role_names import METHOD_OF_ROLE
 from metaheur.config.config_file import config_from, named_files, read_config
-from metaheur.config.instances import Instances, labelled, saved_entries
+from metaheur.config.instances import Instances, saved_entries
 from metaheur.config.job import Instance, Job
 from metaheur.config.overrides import with_overrides
 from metaheur.config.python_objects import PythonObject, as_document, leaves, map_leaves
@@ -24,20 +23,23 @@ from metaheur.io.input_file import InputFile
 
 MAX_RUNS = 1_000_000
 MAX_SEED = 2**63 - 1
-_MISPLACED = {
+_MAX_NAME_BYTES = 200
+_PATH_SYNTAX = re.compile(r"^[.~]|[/\\:\x00-\x1f]")
+_RESERVED_NAMES = ("solve", "mlflow.db", "mlflow.db.lock", "mlflow.db.before-upgrade", "mlartifacts")
+_HINT_FOR_MISPLACED_KEY = {
     **dict.fromkeys(("space", "trials"), "It belongs to a study: use `metaheur tune`."),
     "algorithms": "A study has one `algorithm`. For an experiment, use `metaheur run`.",
     "constructor": "For a file that is one algorithm, use `metaheur solve INSTANCE --algorithm FILE`.",
     **dict.fromkeys(("seconds", "iterations", "evaluations"), "It goes under `budget`."),
 }
-_RESERVED_NAMES = ("solve", "mlflow.db", "mlflow.db.lock", "mlflow.db.before-upgrade", "mlartifacts")
 
 
 def check_name(name: str) -> str:
-    """A name becomes a folder of the workspace, so it must not lead anywhere else."""
-    if not name.strip() or len(name.encode(errors="replace")) > 200 or re.search(r"^[.~]|[/\\:\x00-\x1f]", name):
+    """Return the name of an experiment or a study, if it can be a folder that stays inside the workspace."""
+    is_too_long = len(name.encode(errors="replace")) > _MAX_NAME_BYTES
+    if not name.strip() or is_too_long or _PATH_SYNTAX.search(name):
         raise InputError(
-            f"{brief(name)} cannot name a folder of the workspace: use 1 to 200 bytes, no / \\ or :, "
+            f"{brief(name)} cannot name a folder of the workspace: use 1 to {_MAX_NAME_BYTES} bytes, no / \\ or :, "
             "and no . or ~ at the start"
         )
     if name.casefold() in _RESERVED_NAMES:
@@ -46,24 +48,33 @@ def check_name(name: str) -> str:
 
 
 def check_seed(seed: object) -> int:
-    if isinstance(seed, bool) or not hasattr(seed, "__index__") or not 0 <= seed.__index__() <= MAX_SEED:
-        raise InputError(f"a seed should be a whole number from 0 to 2^63 - 1, not {brief(seed)}")
-    return int(seed.__index__())
+    """Return a valid seed as an int. NumPy's whole numbers are accepted, and booleans are not."""
+    if hasattr(seed, "__index__") and not isinstance(seed, bool):
+        number = int(seed.__index__())
+        if 0 <= number <= MAX_SEED:
+            return number
+    raise InputError(f"a seed should be a whole number from 0 to 2^63 - 1, not {brief(seed)}")
 
 
 def _expand_seeds(seeds: object) -> list[int]:
+    """A count n stands for the seeds from 1 to n."""
     if isinstance(seeds, int) and not isinstance(seeds, bool):
         if not 1 <= seeds <= MAX_RUNS:
             raise InputError(f"should be from 1 to the limit of {MAX_RUNS:,} runs, not {seeds:,}")
         return list(range(1, seeds + 1))
     if not isinstance(seeds, list | tuple | range) or not seeds:
         raise InputError(f"should be a count or a list of seeds, not {brief(seeds)}")
-    if repeated := [seed for seed, count in Counter(map(check_seed, seeds)).items() if count > 1]:
-        raise InputError(f"{repeated[0]} is listed twice")
-    return [int(seed) for seed in seeds]
+
+    checked = [check_seed(seed) for seed in seeds]
+    for seed, count in Counter(checked).items():
+        if count > 1:
+            raise InputError(f"{seed} is listed twice")
+    return checked
 
 
 class BaseConfig(Settings):
+    """The base class of the configs of experiments and studies. Its fields are the keys that both have."""
+
     name: Annotated[str, AfterValidator(check_name)]
     problem: Any = None
     instances: Instances = Field(min_length=1)
@@ -76,45 +87,54 @@ class BaseConfig(Settings):
     _base: Path = PrivateAttr(Path())
     _home: Path | None = PrivateAttr(None)
     _is_overridden: bool = PrivateAttr(False)
-    _pipeline_overrides: dict[str, Any] = PrivateAttr(default_factory=dict)
+    _run_overrides: dict[str, Any] = PrivateAttr(default_factory=dict)
 
     @classmethod
     def load(cls, source: str | Path | Mapping[str, Any], overrides: Mapping[str, Any] | None = None) -> Self:
-        """Overrides of a role or of a problem setting apply to every algorithm. The others edit the config."""
+        """Read and check a config.
+
+        Args:
+            source: The path of a YAML or JSON file, or its content as a mapping.
+            overrides: Values for dotted keys. Those of a role or of a problem setting apply to every algorithm.
+                The others edit the config itself.
+        """
         path = None
         if isinstance(source, Mapping):
-            config = config_from(source)
-            document = config.document
+            stored = config_from(source)
+            document = stored.document
         else:
             file = InputFile.open(source)
             path = file.path
-            config = read_config(file)
-            document = {"name": path.stem} | config.document
+            stored = read_config(file)
+            document = {"name": path.stem} | stored.document
+
+        given = dict(overrides or {})
         with errors_in(path):
-            given = dict(overrides or {})
             saved = saved_overrides(document.pop(SET_KEY, {}))
-            edits = {key: value for key, value in saved.items() if key not in given} | given
-            of_pipeline = {key: edits.pop(key) for key in list(edits) if _is_pipeline_key(key)}
-            cls._check_kind(document)
+            run_overrides, edits = _split_overrides(saved, given)
+            cls._check_misplaced_keys(document)
             document = with_overrides(document, edits)
             if document.get("instances") == []:  # as release 0.1.0 saved a run on data from Python
                 raise InputError("instances: is empty. Name a file, or pass data to `solve` with this as `algorithm`")
-            campaign = cls.checked(document)
-        campaign._file = path
-        campaign._base = config.base
-        campaign._home = config.home
-        campaign._is_overridden = bool(given)
-        campaign._pipeline_overrides = of_pipeline
-        return campaign
+            config = cls.checked(document)
+
+        config._file = path
+        config._base = stored.base
+        config._home = stored.home
+        config._is_overridden = bool(given)
+        config._run_overrides = run_overrides
+        return config
 
     @classmethod
-    def _check_kind(cls, document: Mapping[str, Any]) -> None:
-        """A key of another kind of file, or of another level, says more than its nearest spelling would."""
-        for key in (key for key in _MISPLACED if key in document and key not in cls.model_fields):
-            raise InputError(f"{key}: unknown key here. {_MISPLACED[key]}")
+    def _check_misplaced_keys(cls, document: Mapping[str, Any]) -> None:
+        """Say where a key of another kind of file, or of another level, belongs. Its nearest spelling would mislead."""
+        for key, hint in _HINT_FOR_MISPLACED_KEY.items():
+            if key in document and key not in cls.model_fields:
+                raise InputError(f"{key}: unknown key here. {hint}")
 
     @property
     def file(self) -> Path | None:
+        """The config's path, or None if it was given as a mapping."""
         return self._file
 
     @property
@@ -124,74 +144,117 @@ class BaseConfig(Settings):
 
     @property
     def home(self) -> Path | None:
-        """Of a saved config that lies beside its journal: that folder."""
+        """The config's own folder, if it is a saved config that lies beside its journal."""
         return self._home
 
     @property
     def is_overridden(self) -> bool:
+        """Whether `load` was given any overrides."""
         return self._is_overridden
 
     def as_written(self, setups: Iterable[RunConfig] = ()) -> dict[str, Any]:
-        """The config with its overrides, as it is saved: globs are expanded, and other paths stay relative to `base`.
+        """Return the config with its overrides, as it is saved. Globs are expanded, and paths stay relative to `base`.
 
-        The files that `setups` have read tell which overrides are paths.
+        Args:
+            setups: The configs of its runs. The files that they have read tell which overrides are paths.
         """
-        written = {key: getattr(self, key) for key in type(self).model_fields if key in self.model_fields_set}
-        for key in written.keys() & {"instances", "test_instances"}:
-            written[key] = saved_entries(written[key], self.base)
-        counts_up = self.seeds == list(range(1, len(self.seeds) + 1))
-        written["seeds"] = len(self.seeds) if counts_up else self.seeds
-        if self._pipeline_overrides:
-            files = {file.path for setup in setups for file in setup.files()}
-            written[SET_KEY] = map_leaves(self._pipeline_overrides, partial(_absolute_if_among, files))
+        written = {}
+        for key in type(self).model_fields:
+            if key in self.model_fields_set:
+                written[key] = getattr(self, key)
+        for key in ("instances", "test_instances"):
+            if key in written:
+                written[key] = saved_entries(written[key], self.base)
+        written["seeds"] = _seeds_as_written(self.seeds)
+
+        if self._run_overrides:
+            paths: set[Path] = set()
+            for config in setups:
+                paths.update(file.path for file in config.files())
+            written[SET_KEY] = map_leaves(self._run_overrides, partial(_absolute_if_among, paths))
+
         document: dict[str, Any] = as_document(written)
         return document
 
     def inputs(self, written: Mapping[str, Any]) -> set[Path]:
-        """The files that no output may replace: the config's own, and those that `as_written` names."""
+        """Return the files that no output may replace: the config's own, and those that `as_written` names."""
         files = named_files(written, self.base)
         if self.file:
-            objects = (leaf for leaf in leaves(written) if isinstance(leaf, PythonObject))
-            files |= {self.file, *(self.file.with_name(found.file_name) for found in objects)}
+            files.add(self.file)
+            for leaf in leaves(written):
+                if isinstance(leaf, PythonObject):
+                    files.add(self.file.with_name(leaf.file_name))
         return files
 
-    def start_setup(self, algorithm: Any, instance: Instance) -> RunConfig:
-        """The layers so far: the preset, this config's problem and budget, then the algorithm's own keys."""
-        problem = self.problem
-        if problem is None or (isinstance(problem, Mapping) and "name" not in problem):
-            problem = {"name": instance.usual_problem(), **(problem or {})}
-        own = dict(algorithm) if isinstance(algorithm, Mapping) else {"preset": algorithm}
-        setup = RunConfig.for_problem(problem, self.base)
-        if "preset" in own:
-            setup = setup.with_algorithm(own.pop("preset"), self.base)
-        setup = setup.with_layer({"problem": problem, "budget": self.budget}, self.base)
-        return setup.with_algorithm(own, self.base)
+    def run_config(self, algorithm: Any, instance: Instance, problem_settings: Mapping[str, Any]) -> RunConfig:
+        """Return the config of one algorithm on one instance, which is not yet resolved.
 
-    def with_last_layer(self, setup: RunConfig) -> RunConfig:
-        return setup.with_layer(with_overrides({}, self._pipeline_overrides), Path())
+        Its layers are the preset, this config's problem and budget, the algorithm's own keys, the instance's problem
+        settings, and then the overrides.
+        """
+        problem = self._problem_for(instance)
+        own_keys = dict(algorithm) if isinstance(algorithm, Mapping) else {"preset": algorithm}
+
+        config = RunConfig.for_problem(problem, self.base)
+        if "preset" in own_keys:
+            config = config.with_algorithm(own_keys.pop("preset"), self.base)
+        config = config.with_layer({"problem": problem, "budget": self.budget}, self.base)
+        config = config.with_algorithm(own_keys, self.base)
+        config = config.with_layer({"problem": problem_settings}, self.base)
+        return config.with_dotted_keys(self._run_overrides, Path())
+
+    def _problem_for(self, instance: Instance) -> Any:
+        """Where the config names no problem, the suffix of the instance's file does."""
+        if self.problem is None:
+            return {"name": instance.usual_problem()}
+        if isinstance(self.problem, Mapping) and "name" not in self.problem:
+            return {"name": instance.usual_problem(), **self.problem}
+        return self.problem
 
 
 def check_jobs(jobs: Iterable[Job]) -> bool:
-    """Load every instance and fit every part to it, before any run starts. Returns whether the problem maximises."""
-    problem, loaded = None, None
+    """Load every instance and fit every part to it, before any run starts. Return whether the problem maximises."""
+    problem = None
+    loaded_key = None
     for job in jobs:
-        if (needed := (job.instance.digest, job.setup.problem.identity())) != loaded or problem is None:
-            problem, loaded = job.load_problem(), needed
+        key = (job.instance.digest, job.setup.problem.identity())
+        if problem is None or key != loaded_key:
+            problem = job.load_problem()
+            loaded_key = key
         job.build_pipeline(problem)
     return bool(problem and problem.maximize)
 
 
-def renamed(instance: Instance, values: Mapping[str, Any]) -> Instance:
-    return replace(instance, name=labelled(instance.name, values))
+def _split_overrides(saved: dict[str, Any], given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the overrides for every run, and the edits of the config. The given ones follow the saved, and win."""
+    still_saved = {key: value for key, value in saved.items() if key not in given}
+    run_overrides = {}
+    edits = {}
+    for key, value in (still_saved | given).items():
+        if _applies_to_runs(key):
+            run_overrides[key] = value
+        else:
+            edits[key] = value
+    return run_overrides, edits
 
 
-def _is_pipeline_key(key: str) -> bool:
-    head, dot, rest = key.partition(".")
-    return head in METHOD_OF_ROLE or (head == "problem" and bool(dot) and rest != "name")
+def _applies_to_runs(key: str) -> bool:
+    """Tell whether a dotted key belongs to a role or is a problem setting."""
+    if key.startswith("problem."):
+        return key != "problem.name"
+    role, _, _ = key.partition(".")
+    return role in METHOD_OF_ROLE
+
+
+def _seeds_as_written(seeds: list[int]) -> int | list[int]:
+    count = len(seeds)
+    if seeds == list(range(1, count + 1)):
+        return count
+    return seeds
 
 
 def _absolute_if_among(files: set[Path], value: Any) -> Any:
-    """A path in an override starts from the current folder, which a later run does not share."""
+    """Make an override's path absolute. It starts from the current folder, which a later run may not share."""
     if isinstance(value, str | Path) and named_files(str(value), Path()) & files:
         return os.path.join(os.getcwd(), os.path.expanduser(value))
     return value

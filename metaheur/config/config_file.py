@@ -1,4 +1,4 @@
-"""Reads a config file, and finds what a saved one names, even after its project has moved."""
+"""Reads a config file, and finds the files that a saved config names, even after its project has moved."""
 
 import glob
 import os
@@ -28,98 +28,127 @@ class Origin(Settings):
 
 @dataclass(frozen=True)
 class Config:
+    """The unchecked content of a config, and where its files are."""
+
     document: dict[str, Any]
     base: Path
     """The folder from which its relative paths start."""
     home: Path | None = None
-    """Of a saved config that lies beside its journal: that folder."""
+    """Its own folder, if it is a saved config that lies beside its journal."""
 
 
 def read_config(file: InputFile) -> Config:
+    """Read a config that a user wrote, or one that metaheur saved."""
     document = read_settings(file)
     if not isinstance(document, dict):
         raise file.error("should be a mapping of keys to values")
-    if (version := document.pop("version", CONFIG_VERSION)) not in _READABLE_VERSIONS:
+    version = document.pop("version", CONFIG_VERSION)
+    if version not in _READABLE_VERSIONS:
         raise file.error(f"has format version {brief(version)}, and this release reads up to {CONFIG_VERSION}")
+
     folder = file.path.parent
     if "saved" in document:
-        return _restored(document, folder, Origin.checked(document.pop("saved"), f"{file.path}: saved"))
+        origin = Origin.checked(document.pop("saved"), f"{file.path}: saved")
+        return _restored(document, folder, origin)
     if file.path.name == "config.yaml" and _has_journal(folder):
         return _saved_without_origin(document, folder)
     return Config(document, folder)
 
 
 def config_from(mapping: Mapping[str, Any]) -> Config:
-    """A config given from Python, which may have been read from a saved file."""
+    """Take a config that is given from Python, where it may have been read from a saved file."""
     document = dict(mapping)
     if "saved" not in document:
         return Config(document, Path())
-    return Config(document, Origin.checked(document.pop("saved"), "saved").base or Path())
+    origin = Origin.checked(document.pop("saved"), "saved")
+    return Config(document, origin.base or Path())
 
 
 def named_files(document: Any, base: Path) -> set[Path]:
-    """The existing files that the texts of a config may mean."""
-    texts = {_split_class(leaf)[0] for leaf in leaves(document) if isinstance(leaf, str)}
-    return {base / os.path.expanduser(text) for text in texts if os.path.isfile(base / os.path.expanduser(text))}
+    """Return the existing files that the texts in a config may mean."""
+    files = set()
+    for leaf in leaves(document):
+        if isinstance(leaf, str):
+            text, _ = _split_class(leaf)
+            path = base / os.path.expanduser(text)
+            if os.path.isfile(path):
+                files.add(path)
+    return files
 
 
 def _restored(document: dict[str, Any], folder: Path, origin: Origin) -> Config:
+    """Load a saved config's objects, and point its paths to where the files are today."""
     workspace = _workspace_around(folder) or origin.workspace
-    document = map_leaves(document, partial(_restored_leaf, folder, origin.workspace, workspace))
+    restore = partial(_restored_leaf, folder, origin.workspace, workspace)
+    document = map_leaves(document, restore)
+
     base = folder
     if origin.base:
-        # The workspace may have moved with its project, or alone.
-        bases = [_moved(origin.base, origin.workspace, workspace), origin.base]
-        base = max(bases, key=lambda candidate: len(named_files(document, candidate)))
-    return Config(document, base, folder if _has_journal(folder) else None)
+        # The workspace may have moved with its project, or alone. The right base is the one that finds more files.
+        moved_base = _moved(origin.base, origin.workspace, workspace)
+        base = max(moved_base, origin.base, key=lambda candidate: len(named_files(document, candidate)))
+
+    if _has_journal(folder):
+        return Config(document, base, home=folder)
+    return Config(document, base)
 
 
 def _restored_leaf(folder: Path, old_workspace: Path, workspace: Path, leaf: Any) -> Any:
-    if name := object_file(leaf):
-        return PythonObject.read(folder / name)
+    file_name = object_file(leaf)
+    if file_name:
+        return PythonObject.read(folder / file_name)
     if isinstance(leaf, bytes):  # a file name that is not Unicode
         leaf = os.fsdecode(leaf)
     if isinstance(leaf, str) and os.path.isabs(leaf):
-        path, class_name = _split_class(leaf)
+        path, class_suffix = _split_class(leaf)
         moved = _moved(Path(path), old_workspace, workspace)
         if os.path.isfile(moved):
-            return f"{moved}{class_name}"
+            return f"{moved}{class_suffix}"
     return leaf
 
 
 def _saved_without_origin(document: dict[str, Any], folder: Path) -> Config:
-    """Release 0.1.0 kept the paths of the original config, and did not say where that was."""
-    if document.get("name") == folder.resolve().name and not _finds_instances(document, folder):
-        workspace = folder.resolve().parent
+    """Guess the base of a config that release 0.1.0 saved. It kept the original's paths, but not its folder."""
+    real_folder = folder.resolve()
+    if document.get("name") == real_folder.name and not _finds_instances(document, folder):
+        workspace = real_folder.parent
         for base in (workspace.parent, workspace, Path()):
             if _finds_instances(document, base):
-                return Config(document, base, folder)
+                return Config(document, base, home=folder)
     return Config(document, folder)
 
 
 def _finds_instances(document: dict[str, Any], base: Path) -> bool:
-    patterns = [leaf for leaf in leaves(document.get("instances")) if isinstance(leaf, str) and "\0" not in leaf]
-    matches = (glob.glob(pattern, root_dir=base, recursive=True) for pattern in patterns)
-    return bool(named_files(patterns, base)) or any(matches)
+    entries = leaves(document.get("instances"))
+    patterns = [entry for entry in entries if isinstance(entry, str) and "\0" not in entry]
+    if named_files(patterns, base):
+        return True
+    return any(glob.glob(pattern, root_dir=base, recursive=True) for pattern in patterns)
 
 
 def _workspace_around(folder: Path) -> Path | None:
-    """The workspace in which a saved config lies, if it lies in one."""
+    """Return the workspace in which a saved config lies, if it lies in one."""
     folder = Path(os.path.abspath(folder))
     if _has_journal(folder):
-        return folder.parent.parent if folder.parent.name == "solve" else folder.parent
-    return next((parent.parent for parent in folder.parents if parent.name == "mlartifacts"), None)
+        if folder.parent.name == "solve":  # single runs are kept one level deeper
+            return folder.parent.parent
+        return folder.parent
+    for parent in folder.parents:
+        if parent.name == "mlartifacts":
+            return parent.parent
+    return None
 
 
 def _moved(path: Path, old_workspace: Path, workspace: Path) -> Path:
-    """Where a path is if it moved along with the workspace."""
+    """Return where a path is if it moved along with the workspace."""
     if workspace == old_workspace:
         return path
-    return Path(os.path.normpath(workspace / os.path.relpath(path, old_workspace)))
+    relative = os.path.relpath(path, old_workspace)
+    return Path(os.path.normpath(workspace / relative))
 
 
 def _split_class(text: str) -> tuple[str, str]:
-    """`file.py:Class` as `file.py` and `:Class`. Other text stays whole."""
+    """Split `file.py:Class` into `file.py` and `:Class`. Other text stays whole."""
     if ".py:" not in text:
         return text, ""
     path, colon, class_name = text.rpartition(":")

@@ -1,8 +1,8 @@
-"""One parameter of a space: a range or a list of choices."""
+"""The dimensions of a space, each of which is a range of numbers or a list of choices."""
 
 import builtins
 import math
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from statistics import fmean, geometric_mean
@@ -18,17 +18,23 @@ _LARGEST = 1e300
 _LARGEST_WHOLE = 1e15
 _FINEST = 1e-12
 _STEP_TOLERANCE = 1e-9
+"""The share of a step by which a real number may miss it."""
+_CONTINUOUS_GRID_VALUES = 5
+_GRID_DIGITS = 12
+"""The significant digits of a value on a grid. The rest is rounding error: three steps of 1/3 make 1."""
+_TUNED_DIGITS = 4
+"""The significant digits that tuning can tell apart."""
 
 
 class Range(Settings):
-    """The numbers from `low` to `high`. Steps count from `low`, and end at the last one that fits."""
+    """A range of numbers from `low` to `high`. Steps count from `low`, and end at the last one that fits."""
 
     low: float
     high: float
     log: bool = False
     step: float | None = None
     int: bool | None = None
-    """By default, as the parameter is declared."""
+    """Whether it has whole numbers only. By default, the parameter's declared type decides."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -38,7 +44,7 @@ class Range(Settings):
             raise ValueError("a log range needs a low above 0, and takes no step")
         if self.step is not None and self.step <= 0:
             raise ValueError("step should be above 0")
-        if self.int and any(value % 1 for value in (self.low, self.high, self.step or 1)):
+        if self.int and any(value % 1 for value in (self.low, self.high, self.spacing)):
             raise ValueError("a range of whole numbers needs whole low, high and step")
         self._check_precision()
         return self
@@ -48,6 +54,7 @@ class Range(Settings):
         largest = _LARGEST_WHOLE if self.int else _LARGEST
         if size > largest:
             raise ValueError(f"low and high should lie within ±{largest:g}")
+
         finest = max(_FINEST * size, 1 / _LARGEST)
         if self.high - self.low < finest:
             raise ValueError(f"low and high are too close to tell apart: they should differ by {finest:g} or more")
@@ -58,6 +65,7 @@ class Range(Settings):
 
     @property
     def is_discrete(self) -> bool:
+        """Whether the range has steps or whole numbers."""
         return bool(self.step or self.int)
 
     @property
@@ -67,47 +75,72 @@ class Range(Settings):
 
     @property
     def last_step(self) -> builtins.int:
-        steps = (_decimal(self.high) - _decimal(self.low)) / _decimal(self.spacing)
-        return math.floor(steps if self.int else steps + _decimal(_STEP_TOLERANCE))
+        """The number of steps from `low` to the last value of a discrete range."""
+        width = _decimal(self.high) - _decimal(self.low)
+        steps = width / _decimal(self.spacing)
+        if not self.int:
+            steps += _decimal(_STEP_TOLERANCE)
+        return math.floor(steps)
 
     def at_step(self, number: builtins.int) -> float:
+        """Return the value that lies this number of steps above `low`."""
         value = _decimal(self.low) + number * _decimal(self.spacing)
         if self.int:
             return round(value)
         if number == 0:
             return self.low
-        digits = 11 - math.floor(math.log10(self.spacing))  # three steps of 1/3 make 1
-        return min(self.high, round(float(value), digits) + 0.0)
+        rounded = _round_to_scale(float(value), self.spacing, _GRID_DIGITS)
+        return min(self.high, rounded + 0.0)  # adding zero turns -0.0 into 0.0
 
     def nearest_step(self, value: float) -> builtins.int:
-        return min(self.last_step, max(0, round((value - self.low) / self.spacing)))
+        """Return the number of the step that is nearest to a value."""
+        number = round((value - self.low) / self.spacing)
+        return min(self.last_step, max(0, number))
 
     def grid(self) -> Iterator[float]:
-        """Every step or whole number. A range of real numbers without a step gives five values."""
+        """Return every step or whole number. A range of real numbers without a step gives five values."""
         if self.is_discrete:
             return map(self.at_step, range(self.last_step + 1))
-        values = (np.geomspace if self.log else np.linspace)(self.low, self.high, 5).tolist()
-        return (self.clipped(float(f"{value:.12g}")) for value in values)
+        if self.log:
+            values = np.geomspace(self.low, self.high, _CONTINUOUS_GRID_VALUES)
+        else:
+            values = np.linspace(self.low, self.high, _CONTINUOUS_GRID_VALUES)
+        rounded = [float(f"{value:.{_GRID_DIGITS}g}") for value in values.tolist()]
+        return map(self.clipped, rounded)
 
     def clipped(self, value: float) -> float:
+        """Return the value, or the nearer end of the range if it lies outside."""
         return min(self.high, max(self.low, value))
 
     def holds(self, value: Any) -> bool:
-        if isinstance(value, bool) or not isinstance(value, float | int) or not self.low <= value <= self.high:
+        """Tell whether a value is a number of the range, and on a step if the range has steps."""
+        if isinstance(value, bool) or not isinstance(value, float | int):
+            return False
+        if not self.low <= value <= self.high:
             return False
         if not self.is_discrete:
             return True
+
+        nearest = self.at_step(self.nearest_step(value))
         tolerance = 0 if self.int else _STEP_TOLERANCE * self.spacing
-        return abs(value - self.at_step(self.nearest_step(value))) <= tolerance
+        return abs(value - nearest) <= tolerance
+
+
+def _round_to_scale(value: float, scale: float, digits: int) -> float:
+    """Round a value to the decimal place at which `scale` has this many significant digits."""
+    decimals = digits - 1 - math.floor(math.log10(scale))
+    return round(value, decimals)
 
 
 def _decimal(value: float) -> Decimal:
-    """The number as it prints, so that three steps of 0.1 make 0.3."""
+    """Return the number as it prints, so that three steps of 0.1 make 0.3."""
     return Decimal(repr(value))
 
 
 @dataclass(frozen=True)
 class Dimension:
+    """One thing that a study varies: a part's parameter, or which part fills a role."""
+
     key: str
     """The dotted key that it sets."""
     values: Range | list[Any]
@@ -116,41 +149,74 @@ class Dimension:
 
     @property
     def role(self) -> str:
-        return self.key.partition(".")[0]
+        """The role that it belongs to."""
+        role, _, _ = self.key.partition(".")
+        return role
+
+    @property
+    def parameter(self) -> str:
+        """The name of the parameter that it sets. It is empty if the dimension chooses a part."""
+        _, _, parameter = self.key.partition(".")
+        return parameter
 
     @property
     def name(self) -> str:
-        """Unique in the space, even where two parts have a parameter of one name."""
-        return self.key.replace(".", f".{self.part}.", 1) if self.part else self.key
+        """A name that is unique in the space, even where two parts have a parameter of one name."""
+        if self.part:
+            return f"{self.role}.{self.part}.{self.parameter}"
+        return self.key
+
+    @property
+    def chooses_part(self) -> bool:
+        """Whether its values are the names of parts."""
+        return self.key == self.role
+
+    @property
+    def is_continuous(self) -> bool:
+        """Whether it is a range of real numbers without a step."""
+        return isinstance(self.values, Range) and not self.values.is_discrete
 
     def applies(self, point: Mapping[str, Any]) -> bool:
+        """Tell whether the dimension has a value at a point, given the parts that the point has chosen."""
         return self.part is None or point.get(self.role) == self.part
 
     def holds(self, value: Any) -> bool:
+        """Tell whether a value is in the range, or is one of the choices."""
         if isinstance(self.values, Range):
             return self.values.holds(value)
         return isinstance(value, Hashable) and value in self.values
 
     def centre(self, values: list[Any]) -> Any:
-        """The mean of values in a range. Of choices, the first."""
-        if not isinstance(span := self.values, Range):
+        """Return the mean of some values of a range, on a step if it has steps. Of choices, return the first."""
+        span = self.values
+        if not isinstance(span, Range):
             return values[0]
         mean = geometric_mean(values) if span.log else fmean(values)
-        return span.at_step(span.nearest_step(mean)) if span.is_discrete else self.tidied(mean)
+        if span.is_discrete:
+            return span.at_step(span.nearest_step(mean))
+        return self.tidied(mean)
 
     def tidied(self, value: Any) -> Any:
-        """Without the digits that tuning cannot tell apart."""
+        """Return a value without the digits that tuning cannot tell apart."""
         span = self.values
         if not isinstance(span, Range) or span.is_discrete:
             return value
-        width = span.high - span.low
+        scale = span.high - span.low
         if span.log:
-            width = min(width, value)
-        return span.clipped(round(value, 3 - math.floor(math.log10(width))))
+            scale = min(scale, value)
+        return span.clipped(_round_to_scale(value, scale, _TUNED_DIGITS))
 
     def extremes(self) -> list[Any]:
-        """Every choice, or both ends of the range."""
+        """Return every choice, or both ends of the range."""
         span = self.values
         if not isinstance(span, Range):
             return span
-        return [span.at_step(0), span.at_step(span.last_step)] if span.is_discrete else [span.low, span.high]
+        if span.is_discrete:
+            return [span.at_step(0), span.at_step(span.last_step)]
+        return [span.low, span.high]
+
+    def grid(self) -> Iterable[Any]:
+        """Return every choice, or the values of the range's grid."""
+        if isinstance(self.values, Range):
+            return self.values.grid()
+        return self.values

@@ -1,8 +1,9 @@
 """Warns of a parameter whose value was probably meant for its alias."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
+from metaheur.config.part_spec import PartSpec
 from metaheur.config.run_config import RunConfig
 from metaheur.core.aliases import aliases_of
 
@@ -10,13 +11,20 @@ log = logging.getLogger("metaheur")
 
 
 def warn_of_doubtful_values(configs: Iterable[RunConfig]) -> None:
-    """Give each warning once, however many of the configs have the value."""
-    doubts = set()
+    """Log a warning for each doubtful value. It is given once, however many of the configs have the value."""
+    warnings: set[str] = set()
     for config in configs:
-        for part in filter(None, config.parts.values()):
-            kind = part.load_class()
-            for alias in aliases_of(kind).values():
-                if alias.parameter in part.spelt:
-                    doubts.add(alias.doubt(part.role, kind, part.params[alias.parameter]))
-    for doubt in sorted(filter(None, doubts)):
-        log.warning("%s", doubt)
+        for part in config.chosen_parts():
+            warnings.update(_warnings_about(part))
+    for warning in sorted(warnings):
+        log.warning("%s", warning)
+
+
+def _warnings_about(part: PartSpec) -> Iterator[str]:
+    plugin_class = part.load_class()
+    for alias in aliases_of(plugin_class).values():
+        if alias.parameter in part.set_by_own_name:
+            value = part.params[alias.parameter]
+            warning = alias.doubt(part.role, plugin_class, value)
+            if warning:
+                yield warning

@@ -3,15 +3,15 @@
 import logging
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import BeforeValidator, Field
 
 from metaheur.common.errors import InputError, errors_in
-from metaheur.config.base import MAX_RUNS, BaseConfig, check_jobs, renamed
+from metaheur.config.base import MAX_RUNS, BaseConfig, check_jobs
 from metaheur.config.doubts import warn_of_doubtful_values
 from metaheur.config.identity import run_id
 from metaheur.config.instances import find_instances, labelled
@@ -25,6 +25,7 @@ log = logging.getLogger("metaheur")
 
 
 def _by_label(algorithms: object) -> object:
+    """A preset that is given by its name alone has that name as its label."""
     if isinstance(algorithms, str):
         algorithms = [algorithms]
     if isinstance(algorithms, list) and all(isinstance(name, str) for name in algorithms):
@@ -36,64 +37,105 @@ class _Grid(Settings):
     grid: dict[str, Annotated[list[Any], Field(min_length=1)]] = {}
 
 
+class _Algorithm(NamedTuple):
+    """One of an experiment's algorithms. Each point of its grid gives a variant of it."""
+
+    label: str
+    spec: Any
+    grid: dict[str, list[Any]]
+
+    def variant_count(self) -> int:
+        return math.prod(len(values) for values in self.grid.values())
+
+    def points(self) -> Iterator[dict[str, Any]]:
+        for values in product(*self.grid.values()):
+            yield dict(zip(self.grid, values, strict=True))
+
+
 class Experiment(BaseConfig, _Grid):
+    """The config of an experiment, which runs every algorithm on every instance with every seed."""
+
     algorithms: Annotated[dict[str, Any], BeforeValidator(_by_label)] = Field(min_length=1)
     report: bool = True
     reference: str | None = None
     """A CSV of best known values, to which the report measures gaps."""
 
     def plan(self) -> "Plan":
+        """Expand the config into its runs, and check that each of them can start."""
         with errors_in(self.file):
             instances = find_instances(self.instances, self.base)
-            variants = {label: self._split_grid(label, spec) for label, spec in self.algorithms.items()}
-            self._warn_of_idle_overrides(grid for _, grid in variants.values())
-            self._check_size(len(instances) * sum(math.prod(map(len, g.values())) for _, g in variants.values()))
+            algorithms = [self._algorithm(label, spec) for label, spec in self.algorithms.items()]
+            self._warn_of_idle_overrides(algorithms)
+            variant_count = sum(algorithm.variant_count() for algorithm in algorithms)
+            self._check_size(len(instances) * variant_count)
+
             cells = []
-            for (instance, settings), (label, (spec, grid)) in product(instances, variants.items()):
-                with errors_in(f"algorithms.{label}"):
-                    for point in product(*grid.values()):
-                        cells.append(self._cell(label, spec, dict(zip(grid, point, strict=True)), instance, settings))
-            if len({cell.setup.problem.name for cell in cells}) > 1:
+            for (instance, settings), algorithm in product(instances, algorithms):
+                with errors_in(f"algorithms.{algorithm.label}"):
+                    for point in algorithm.points():
+                        cells.append(self._cell(algorithm, point, instance, settings))
+
+            problems = {cell.setup.problem.name for cell in cells}
+            if len(problems) > 1:
                 raise InputError("instances: these files are for different problems. An experiment has one")
+
         warn_of_doubtful_values(cell.setup for cell in cells)
-        return Plan(cells, self.seeds, check_jobs(cells))
+        maximize = check_jobs(cells)
+        return Plan(cells, self.seeds, maximize)
 
-    def _split_grid(self, label: str, spec: Any) -> tuple[Any, dict[str, list[Any]]]:
+    def _algorithm(self, label: str, spec: Any) -> _Algorithm:
+        """Take an algorithm's own grid out of its keys, and add it to the experiment's."""
         if not isinstance(spec, Mapping):
-            return spec, self.grid
-        rest = dict(spec)
-        return rest, self.grid | _Grid.checked({"grid": rest.pop("grid", {})}, f"algorithms.{label}").grid
+            return _Algorithm(label, spec, self.grid)
+        keys = dict(spec)
+        own = _Grid.checked({"grid": keys.pop("grid", {})}, f"algorithms.{label}")
+        return _Algorithm(label, keys, self.grid | own.grid)
 
-    def _warn_of_idle_overrides(self, grids: Iterable[Mapping[str, Any]]) -> None:
-        varied = {key for grid in grids for key in grid}
-        for key in sorted(varied & self._pipeline_overrides.keys()):
-            log.warning("--set %s has no effect where a grid varies that key. Set the grid instead.", key)
+    def _warn_of_idle_overrides(self, algorithms: list[_Algorithm]) -> None:
+        for key in sorted(self._run_overrides):
+            if any(key in algorithm.grid for algorithm in algorithms):
+                log.warning("--set %s has no effect where a grid varies that key. Set the grid instead.", key)
 
     def _check_size(self, cells: int) -> None:
-        if cells * len(self.seeds) > MAX_RUNS:
-            raise InputError(f"the plan has {cells * len(self.seeds):,} runs, past the limit of {MAX_RUNS:,}")
+        runs = cells * len(self.seeds)
+        if runs > MAX_RUNS:
+            raise InputError(f"the plan has {runs:,} runs, past the limit of {MAX_RUNS:,}")
         if cells > MAX_CELLS:
             raise InputError(f"the plan has {cells:,} pairs of variant and instance, past the limit of {MAX_CELLS:,}")
 
-    def _cell(self, label: str, spec: Any, point: dict[str, Any], instance: Instance, settings: dict[str, Any]) -> Job:
-        setup = self.with_last_layer(self.start_setup(spec, instance).with_layer({"problem": settings}, self.base))
-        setup = setup.with_layer(with_overrides({"budget": setup.budget}, point), self.base).resolved()
-        point = {key: as_taken(setup, key, value) for key, value in point.items()}
+    def _cell(self, algorithm: _Algorithm, point: dict[str, Any], instance: Instance, settings: dict[str, Any]) -> Job:
+        """Return the job of one variant on one instance, with the first seed."""
+        config = self.run_config(algorithm.spec, instance, settings)
+        grid_layer = with_overrides({"budget": config.budget}, point)  # a grid over one limit keeps the other limits
+        config = config.with_layer(grid_layer, self.base).resolved()
+
         # Other problem settings make another instance, not another algorithm: their objectives do not compare.
-        of_problem = {key: value for key, value in point.items() if key.startswith("problem.")}
-        of_algorithm = {key: value for key, value in point.items() if key not in of_problem}
-        return Job(setup, renamed(instance, of_problem), self.seeds[0], labelled(label, of_algorithm))
+        problem_values = {}
+        algorithm_values = {}
+        for key, value in point.items():
+            if key.startswith("problem."):
+                problem_values[key] = as_taken(config, key, value)
+            else:
+                algorithm_values[key] = as_taken(config, key, value)
+
+        instance = replace(instance, name=labelled(instance.name, problem_values))
+        label = labelled(algorithm.label, algorithm_values)
+        return Job(config, instance, self.seeds[0], label)
 
 
 @dataclass(frozen=True)
 class Plan:
+    """All the runs of an experiment: each cell with each seed. Its length is the number of runs."""
+
     cells: list[Job]
     """One job for each variant on each instance."""
     seeds: list[int]
     maximize: bool
+    """Whether a higher objective is better."""
 
     def __post_init__(self) -> None:
-        for (algorithm, instance), count in Counter((c.algorithm, c.instance.name) for c in self.cells).items():
+        pairs = Counter((cell.algorithm, cell.instance.name) for cell in self.cells)
+        for (algorithm, instance), count in pairs.items():
             if count > 1:
                 raise InputError(f"the plan has {algorithm} on {instance} twice. Does a grid repeat a value?")
 
@@ -101,13 +143,24 @@ class Plan:
         return len(self.cells) * len(self.seeds)
 
     def ids(self) -> Iterator[str]:
-        """Each run's id in the journal, seed by seed, so that an unfinished experiment is still balanced."""
-        seen: Counter[str] = Counter()
-        keys = []
-        for cell in self.cells:  # two variants of the same settings run apart
-            keys.append(f"{cell.key}{seen[cell.key] or ''}")
-            seen[cell.key] += 1
-        return (run_id(key, seed) for seed in self.seeds for key in keys)
+        """Return each run's id in the journal, seed by seed, so that an unfinished experiment is still balanced."""
+        keys = self._distinct_keys()
+        return (run_id(key, seed) for seed, key in product(self.seeds, keys))
 
     def jobs(self) -> Iterator[tuple[str, Job]]:
-        return zip(self.ids(), (replace(cell, seed=seed) for seed in self.seeds for cell in self.cells), strict=True)
+        """Return each run's id and job, in the order of `ids`."""
+        jobs = (replace(cell, seed=seed) for seed, cell in product(self.seeds, self.cells))
+        return zip(self.ids(), jobs, strict=True)
+
+    def _distinct_keys(self) -> list[str]:
+        """Number the repeats of a key, so that two variants with the same settings get runs of their own."""
+        seen: Counter[str] = Counter()
+        keys = []
+        for cell in self.cells:
+            repeats = seen[cell.key]
+            if repeats:
+                keys.append(f"{cell.key}{repeats}")
+            else:
+                keys.append(cell.key)
+            seen[cell.key] += 1
+        return keys

@@ -1,4 +1,4 @@
-"""One run, described so fully that any worker can carry it out."""
+"""Jobs and their instances. A job describes one run so fully that any worker can carry it out."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,35 +20,48 @@ from metaheur.jit.cache import refresh_compiled
 
 _CACHED_INSTANCES = 16
 _parsed: dict[str, Any] = {}
+"""What problems have read from the latest files in this process, oldest first."""
 
 
 @dataclass(frozen=True)
 class Instance:
+    """A problem's input, with the name that it has in the results."""
+
     name: str
     source: Any
     """An InputFile, or data from Python."""
     saved_digest: str | None = None
-    """Of data from a saved config: the digest that it had."""
+    """The digest that the data had when it was saved, if it comes from a saved config."""
 
     @classmethod
     def of(cls, source: Any) -> Self:
-        if isinstance(source, str | Path) and is_object_file(Path(source).name):
-            source = PythonObject.read(Path(source))
+        """Make an instance from a path, from data or a function from Python, or from a saved copy of those."""
+        if isinstance(source, str | Path):
+            path = Path(source)
+            if not is_object_file(path.name):
+                return cls(path.stem, InputFile.open(source))
+            source = PythonObject.read(path)
         if isinstance(source, PythonObject):
             return cls(source.name, source.require("instance"), source.identity)
-        if isinstance(source, str | Path):
-            return cls(Path(source).stem, InputFile.open(source))
-        return cls(getattr(source, "__name__", "data") if callable(source) else "data", source)
+        if callable(source):
+            return cls(getattr(source, "__name__", "data"), source)
+        return cls("data", source)
 
     @property
     def path(self) -> Path | None:
-        return self.source.path if isinstance(self.source, InputFile) else None
+        """The path of the instance's file, or None for data from Python."""
+        if isinstance(self.source, InputFile):
+            return self.source.path
+        return None
 
     @cached_property
     def digest(self) -> str:
+        """A hash of the instance's content."""
         if self.saved_digest:
             return self.saved_digest
-        return file_fingerprint(self.source) if self.path else fingerprint(self.source)
+        if self.path:
+            return file_fingerprint(self.source)
+        return fingerprint(self.source)
 
     @property
     def document(self) -> str | PythonObject:
@@ -58,14 +71,20 @@ class Instance:
         return PythonObject(self.source, self.name, identity=self.digest)
 
     def usual_problem(self) -> str:
-        if self.path and (problem := registry.problem_for_suffix(self.path.suffix)):
-            return problem
+        """Return the name of the problem that reads files with this suffix, or raise an InputError."""
+        if self.path:
+            problem = registry.problem_for_suffix(self.path.suffix)
+            if problem:
+                return problem
+        subject = self.path or "this data"
         known = ", ".join(registry.names("problem", None))
-        raise InputError(f"{self.path or 'this data'}: say which problem it is for. Choose from: {known}.")
+        raise InputError(f"{subject}: say which problem it is for. Choose from: {known}.")
 
 
 @dataclass(frozen=True)
 class Job:
+    """The description of one run: a config, an instance and a seed."""
+
     setup: RunConfig
     instance: Instance
     seed: int
@@ -74,19 +93,24 @@ class Job:
 
     @cached_property
     def key(self) -> str:
-        """All that decides the result but the seed: settings, plugin versions and the content of every file."""
+        """A hash of all that decides the result but the seed: settings, plugin versions and every file's content."""
         return fingerprint([self.setup.identity(), self.instance.digest])
 
     def load_problem(self) -> Problem:
-        refresh_compiled(self.instance.source)
+        """Build the problem, and load the instance into it."""
+        data = self.instance.source
+        refresh_compiled(data)
         problem: Problem = self.setup.problem.build()
         with errors_in(self.instance.path):
-            problem.load(self._read(problem) if self.instance.path else self.instance.source)
+            if self.instance.path:
+                data = self._read_file(problem)
+            problem.load(data)
         return problem
 
     def build_pipeline(self, problem: Problem) -> Pipeline:
+        """Build the algorithm's parts, and check that they fit the loaded problem."""
         self.setup.check_needs(problem)
-        parts = {role: choice.build() for role, choice in self.setup.parts.items() if choice}
+        parts = {spec.role: spec.build() for spec in self.setup.chosen_parts()}
         with errors_in(self.instance.path):
             for part in parts.values():
                 part.check_fit(problem)
@@ -95,16 +119,27 @@ class Job:
     def begin(self) -> tuple[Pipeline, Run]:
         """Read the instance, build the parts and start the clock."""
         problem = self.load_problem()
-        return self.build_pipeline(problem), Run(problem, Budget(**self.setup.budget), self.seed)
+        pipeline = self.build_pipeline(problem)
+        budget = Budget(**self.setup.budget)
+        return pipeline, Run(problem, budget, self.seed)
 
     def conclude(self, run: Run, stopped: str) -> Result:
-        labels = {"problem": self.setup.problem.name, "instance": self.instance.name, "algorithm": self.algorithm}
-        return conclude(run, stopped, seed=self.seed, **labels)
+        """Return the result of a run that has ended for the reason `stopped`, under this job's names."""
+        return conclude(
+            run,
+            stopped,
+            seed=self.seed,
+            problem=self.setup.problem.name,
+            instance=self.instance.name,
+            algorithm=self.algorithm,
+        )
 
-    def _read(self, problem: Problem) -> Any:
+    def _read_file(self, problem: Problem) -> Any:
+        """Parse the instance's file, unless this process has lately done so with the same problem settings."""
         key = fingerprint([self.instance.digest, str(self.instance.path), self.setup.problem.identity()])
         if key not in _parsed:
             if len(_parsed) >= _CACHED_INSTANCES:
-                del _parsed[next(iter(_parsed))]
+                oldest = next(iter(_parsed))
+                del _parsed[oldest]
             _parsed[key] = problem.read(self.instance.source)
         return _parsed[key]

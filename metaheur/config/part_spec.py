@@ -1,4 +1,4 @@
-"""One chosen plugin with its parameters."""
+"""The spec of one part or problem: which plugin it is, and its parameters."""
 
 import inspect
 from collections.abc import Mapping
@@ -21,43 +21,55 @@ from metaheur.core.roles import Part
 from metaheur.io.input_file import InputFile
 from metaheur.io.scalars import as_declared
 
+NO_PART = "none"
+"""The name that leaves a role empty."""
+
 
 @dataclass(frozen=True)
 class PartSpec:
-    """A plugin's name and parameters. It travels to workers, so it holds the way to a class, not an instance."""
+    """A plugin's name and parameters, for one role or for the problem.
+
+    A spec is sent to workers, so it says where to find the plugin's class, and each worker builds its own object.
+    """
 
     role: str
+    """One of the five roles, or "problem"."""
     name: str
     source: InputFile | type | PythonObject | None
     """A user's script, a class from Python or from a saved config, or None for an entry point."""
     problem: str | None
+    """The name of the problem, which may have plugins of its own."""
     version: str
+    """The identity of the plugin's code."""
     params: Mapping[str, Any] = field(default_factory=dict)
     given: Mapping[str, Any] = field(default_factory=dict, compare=False)
     """The parameters that were set, as they were before validation."""
-    spelt: frozenset[str] = field(default=frozenset(), compare=False)
+    set_by_own_name: frozenset[str] = field(default=frozenset(), compare=False)
     """The parameters that were last set under their own names, and not under an alias."""
 
     @classmethod
     def named(cls, role: str, name: object, problem: str | None, base: Path) -> Self:
-        """Look up an entry point's name, `file.py:Class` or a class."""
+        """Look up an entry point's name, `file.py:Class` or a class, and check that it can fill the role."""
         if isinstance(name, type):
-            choice = cls(role, name.__name__, name, problem, class_version(name))
+            spec = cls(role, name.__name__, name, problem, class_version(name))
         elif isinstance(name, PythonObject):
-            choice = cls(role, name.name, name, problem, name.version)
+            spec = cls(role, name.name, name, problem, name.version)
         elif not isinstance(name, str):
             raise InputError(f"{role}: should be a name or a mapping, not {brief(name)}")
         elif ".py:" in name:
             path, _, class_name = name.rpartition(":")
             script = InputFile.open(base / Path(path).expanduser())
-            choice = cls(role, class_name, script, problem, f"source {file_fingerprint(script)[:16]}")
+            version = f"source {file_fingerprint(script)[:16]}"
+            spec = cls(role, class_name, script, problem, version)
         elif name.endswith(".py"):
             raise InputError(f"{role}: name the class too, as in {name}:MyClass")
         else:
-            choice = cls(role, name, None, problem, plugin_version(registry.find(role, name, problem)))
-        if not choice.is_missing:
-            choice._check_role()
-        return choice
+            entry = registry.find(role, name, problem)
+            spec = cls(role, name, None, problem, plugin_version(entry))
+
+        if not spec.is_missing:
+            spec._check_role()
+        return spec
 
     @property
     def is_missing(self) -> bool:
@@ -66,122 +78,213 @@ class PartSpec:
 
     @property
     def is_from_python(self) -> bool:
+        """Whether the plugin was passed as a class or an object, and not by name."""
         return isinstance(self.source, type | PythonObject)
 
     def load_class(self) -> Any:
+        """Return the plugin's class. An installed plugin must still have the version that the spec was made with."""
         if isinstance(self.source, PythonObject):
             saved = self.source.require(self.role)
-            return type(saved) if isinstance(saved, Part) else saved
+            if isinstance(saved, Part):
+                return type(saved)
+            return saved
         if isinstance(self.source, InputFile):
             return load_from_script(self.source, self.name)
         if self.source:
             return self.source
+
         entry = registry.find(self.role, self.name, self.problem)
-        if (installed := plugin_version(entry)) != self.version:
+        installed = plugin_version(entry)
+        if installed != self.version:
             raise InputError(f"the plan has {self.name} from {self.version}, but this machine has {installed}")
         return registry.load(entry)
 
+    def declared_type(self, parameter: str) -> Any:
+        """Return the type that the plugin declares for a parameter, or `Any` if it has no such parameter."""
+        return _declared_type(self.load_class(), parameter)
+
     def with_params(self, params: Mapping[str, Any], base: Path) -> Self:
+        """Return a copy with these parameters set. Files that they name are read, with paths relative to `base`."""
         if self.is_missing:
             return replace(self, given={**self.given, **params})
-        kind = self.load_class()
-        names = set(params)
+
+        plugin_class = self.load_class()
         try:
-            params = without_aliases(kind, as_declared(dict(params), kind))
+            typed = as_declared(dict(params), plugin_class)
+            values = without_aliases(plugin_class, typed)
         except InputError as error:
             raise InputError(f"{self.role}: {error}") from None
-        for key, value in params.items():
-            declared = kind.model_fields[key].annotation if key in kind.model_fields else None
-            if isinstance(value, str | Path) and InputFile in (declared, *get_args(declared)):
-                params[key] = InputFile.open(base / Path(value).expanduser())
-        spelt = self.spelt.difference(params) | names.intersection(params)
-        return replace(self, params={**self.params, **params}, given={**self.given, **params}, spelt=spelt)
+
+        for name, value in values.items():
+            if isinstance(value, str | Path) and _takes_file(plugin_class, name):
+                values[name] = InputFile.open(base / Path(value).expanduser())
+
+        set_earlier = self.set_by_own_name.difference(values)
+        set_now = values.keys() & params.keys()
+        return replace(
+            self,
+            params={**self.params, **values},
+            given={**self.given, **values},
+            set_by_own_name=set_earlier.union(set_now),
+        )
 
     def resolved(self) -> Self:
-        """Checked, and with every default written out."""
+        """Return a copy whose parameters are checked, with every default written out."""
         return replace(self, params=parameters(self.build()))
 
     def build(self) -> Any:
-        params = {name: _loaded(value, f"{self.role}.{name}") for name, value in self.params.items()}
+        """Make a new object of the plugin, with these parameters."""
+        params = {}
+        for name, value in self.params.items():
+            params[name] = _unwrapped(value, place=f"{self.role}.{name}")
         return self.load_class().checked(params, self.role)
 
     def to_config(self) -> dict[str, Any]:
-        """The choice as plain data, for people to read. An object from Python is only described."""
-        name = f"{self.source.path.absolute()}:{self.name}" if isinstance(self.source, InputFile) else self.name
-        params = {k: str(v.path.absolute()) if isinstance(v, InputFile) else v for k, v in self.params.items()}
-        return {"name": name, **plain(params)}
+        """Return the spec as plain data, for people to read. An object from Python is only described."""
+        params = dict(self.params)
+        for name, value in self.params.items():
+            if isinstance(value, InputFile):
+                params[name] = str(value.path.absolute())
+        return {"name": self._full_name(), **plain(params)}
 
     @cached_property
     def document(self) -> dict[str, Any]:
-        """The choice as a saved config holds it, with a PythonObject for whatever is not plain data."""
-        document = {"name": as_document(self.source) if self.is_from_python else self.to_config()["name"]}
+        """The spec as a saved config holds it, with a PythonObject for whatever is not plain data."""
+        document = {}
+        if self.is_from_python:
+            document["name"] = as_document(self.source)
+        else:
+            document["name"] = self.to_config()["name"]
+
         for name, value in self.params.items():
             if is_data(value) and not has_objects(self.given.get(name)):
-                document[name] = as_document(value.absolute() if isinstance(value, Path) else value)
+                if isinstance(value, Path):
+                    value = value.absolute()
+                document[name] = as_document(value)
             elif name in self.given:  # any other value is a default, which the class brings along
                 document[name] = as_document(self.given[name])
         return document
 
     def identity(self) -> dict[str, Any]:
+        """Return, as plain data, everything about the spec that can change a result."""
         params = {name: self._identity_of(name) for name in self.params}
         return {**params, "name": self.name, "version": self.version}
 
+    def _full_name(self) -> str:
+        if isinstance(self.source, InputFile):
+            return f"{self.source.path.absolute()}:{self.name}"
+        return self.name
+
     def _identity_of(self, name: str) -> Any:
-        """What a saved config holds counts as it did when it was saved."""
+        """A value from a saved config keeps the identity that it had when it was saved."""
         if has_objects(self.given.get(name)):
             return map_leaves(self.given[name], _leaf_identity)
-        saved = self.source.parameter_identities if isinstance(self.source, PythonObject) else {}
-        if name in saved and name not in self.given:
-            return saved[name]
+        if isinstance(self.source, PythonObject) and name not in self.given:
+            saved = self.source.parameter_identities
+            if name in saved:
+                return saved[name]
         return parameter_identity(self.params[name])
 
     def _check_role(self) -> None:
-        kind, parent = self.load_class(), Problem if self.role == "problem" else Part
-        if not (isinstance(kind, type) and issubclass(kind, parent)):
+        plugin_class = self.load_class()
+        parent = Problem if self.role == "problem" else Part
+        if not (isinstance(plugin_class, type) and issubclass(plugin_class, parent)):
             raise InputError(f"{self.role}: {self.name} should be a subclass of metaheur.{parent.__name__}")
-        method = METHOD_OF_ROLE.get(self.role, "load")
-        if not callable(getattr(kind, method, None)) or method in kind.__abstractmethods__:
-            raise InputError(f"{self.role}: {self.name} has no method {method!r}, so it cannot fill this role")
-        if self.role != "problem" and "run" in list(inspect.signature(getattr(kind, method)).parameters)[:-1]:
-            raise InputError(f"{self.role}: `run` should be the last argument of {self.name}.{method}")
+
+        method_name = METHOD_OF_ROLE.get(self.role, "load")
+        method = getattr(plugin_class, method_name, None)
+        if not callable(method) or method_name in plugin_class.__abstractmethods__:
+            raise InputError(f"{self.role}: {self.name} has no method {method_name!r}, so it cannot fill this role")
+
+        if self.role != "problem":
+            arguments = list(inspect.signature(method).parameters)
+            if "run" in arguments[:-1]:
+                raise InputError(f"{self.role}: `run` should be the last argument of {self.name}.{method_name}")
 
 
 def choose(current: PartSpec | None, role: str, spec: Any, problem: str | None, base: Path) -> PartSpec | None:
-    """Lay `spec` over the current choice. Parameters are kept unless it names another plugin."""
-    if spec is None or spec is False or spec == "none":
+    """Return the spec of a role after a config has set it, or None if that leaves the role empty.
+
+    Args:
+        current: The role's spec so far. Its parameters are kept unless `spec` names another plugin.
+        role: One of the five roles, or "problem".
+        spec: What the config gives: a name, a class, a part, or a mapping of parameters that may have a `name`.
+        problem: The name of the problem, which may have plugins of its own.
+        base: The folder from which relative paths start.
+    """
+    if spec is None or spec is False or spec == NO_PART:
         return None
-    if isinstance(spec, PythonObject) and isinstance(spec.value, Part):
-        spec = {"name": spec, **_saved_parameters(spec)}
-    if isinstance(spec, Part):
-        spec = {"name": type(spec), **parameters(spec)}
-    params = dict(spec) if isinstance(spec, Mapping) else {"name": spec}
+
+    params = _as_mapping(spec)
     if "name" in params:
-        if params["name"] in (None, "none"):
+        name = params.pop("name")
+        if name in (None, NO_PART):
             return None
-        named = PartSpec.named(role, params.pop("name"), problem, base)
-        if current and current.is_missing and current.name == named.name:
-            current = named.with_params(current.given, base)
-        elif current is None or (current.name, current.version) != (named.name, named.version):
-            current = named
+        named = PartSpec.named(role, name, problem, base)
+        current = _switched_to(named, current, base)
+
     if current is None:
         known = ", ".join(registry.names(role, problem))
         raise InputError(f"{role}: no part is chosen here, so give its `name` too. Choose from: {known}.")
     return current.with_params(params, base)
 
 
+def _as_mapping(spec: Any) -> dict[str, Any]:
+    """Turn every way to give a part into the long one: a mapping of its `name` and its parameters."""
+    if isinstance(spec, PythonObject) and isinstance(spec.value, Part):
+        return {"name": spec, **_saved_parameters(spec)}
+    if isinstance(spec, Part):
+        return {"name": type(spec), **parameters(spec)}
+    if isinstance(spec, Mapping):
+        return dict(spec)
+    return {"name": spec}
+
+
+def _switched_to(named: PartSpec, current: PartSpec | None, base: Path) -> PartSpec:
+    """Return the spec of the named plugin, which keeps the current parameters if it is the same plugin."""
+    if current is None or current.name != named.name:
+        return named
+    if current.is_missing:
+        return named.with_params(current.given, base)
+    if current.version != named.version:
+        return named
+    return current
+
+
+def _declared_type(plugin_class: Any, parameter: str) -> Any:
+    declared = plugin_class.model_fields.get(parameter)
+    if declared is None:
+        return Any
+    return declared.annotation
+
+
+def _takes_file(plugin_class: Any, parameter: str) -> bool:
+    declared = _declared_type(plugin_class, parameter)
+    return declared is InputFile or InputFile in get_args(declared)
+
+
 def _saved_parameters(part: PythonObject) -> dict[str, Any]:
-    """The parameters of a part from a saved config, each under the identity that it had."""
+    """Return the parameters of a part from a saved config, each with the identity that it had."""
     params = parameters(part.value)
     for name, identity in part.parameter_identities.items():
         params[name] = PythonObject(params[name], name, identity=identity)
     return params
 
 
-def _loaded(value: Any, place: str) -> Any:
+def _unwrapped(value: Any, place: str) -> Any:
+    """Return the value with each PythonObject in it replaced by the object itself."""
     if not has_objects(value):
         return value
-    return map_leaves(value, lambda leaf: leaf.require(place) if isinstance(leaf, PythonObject) else leaf)
+
+    def unwrap(leaf: Any) -> Any:
+        if isinstance(leaf, PythonObject):
+            return leaf.require(place)
+        return leaf
+
+    return map_leaves(value, unwrap)
 
 
 def _leaf_identity(leaf: Any) -> Any:
-    return leaf.identity if isinstance(leaf, PythonObject) else parameter_identity(leaf)
+    if isinstance(leaf, PythonObject):
+        return leaf.identity
+    return parameter_identity(leaf)

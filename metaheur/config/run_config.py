@@ -1,6 +1,6 @@
-"""A problem, a pipeline and a budget, resolved from layers of configuration."""
+"""The config of one run: a problem, an algorithm's parts and a budget, built up in layers."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
@@ -18,110 +18,133 @@ from metaheur.io.documents import MAX_NESTING
 from metaheur.io.input_file import InputFile
 
 SET_KEY = "--set"
-"""Under this key, a saved config has the overrides that apply to every algorithm."""
+"""The key under which a saved config has the overrides that apply to every algorithm."""
 LAYER_KEYS = (*METHOD_OF_ROLE, "problem", "budget")
 _DOCUMENT_SUFFIXES = (".yaml", ".yml", ".json")
 
 
 @dataclass(frozen=True)
 class RunConfig:
-    """Each `with_` step lays more configuration on top. `resolved` checks the whole."""
+    """The settings of a run, apart from its instance and its seed.
+
+    It is built in layers, such as a preset, a file and then overrides. Each `with_` method returns a copy with one
+    more layer on top, and takes `base`, the folder from which that layer's paths start. `resolved` checks the whole.
+    """
 
     problem: PartSpec
     parts: Mapping[str, PartSpec | None] = field(default_factory=dict)
+    """The part in each role, or None where the role is empty."""
     budget: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def for_problem(cls, spec: Any, base: Path) -> Self:
+        """Make the first layer: a problem, with the parts that it has by default."""
         problem = choose(None, "problem", spec, None, base)
         if problem is None:
-            raise InputError(f"problem: is required. Choose from: {', '.join(registry.names('problem', None))}.")
-        defaults = problem.load_class().default_parts
-        return cls(problem, {role: PartSpec.named(role, name, problem.name, base) for role, name in defaults.items()})
+            known = ", ".join(registry.names("problem", None))
+            raise InputError(f"problem: is required. Choose from: {known}.")
+
+        parts = {}
+        for role, name in problem.load_class().default_parts.items():
+            parts[role] = PartSpec.named(role, name, problem.name, base)
+        return cls(problem, parts)
 
     def with_algorithm(self, spec: Any, base: Path, depth: int = 0) -> Self:
-        """Take a preset's name, a file, or a mapping of roles that may itself start from a `preset`."""
+        """Add an algorithm: a preset's name, a file, or a mapping of roles that may itself start from a `preset`."""
         if depth > MAX_NESTING:
             raise InputError("presets start from each other without end")
         if names_file(spec):
-            return self._with_file(InputFile.open(base / Path(spec).expanduser()), depth)
+            file = InputFile.open(base / Path(spec).expanduser())
+            return self._with_file(file, depth)
         if isinstance(spec, str):
-            spec = registry.load(registry.find("preset", spec, self.problem.name))
+            entry = registry.find("preset", spec, self.problem.name)
+            spec = registry.load(entry)
         if not isinstance(spec, Mapping):
             raise InputError(f"an algorithm should be a preset, a file or a mapping, not {brief(spec)}")
-        layer = {key: value for key, value in spec.items() if key not in ("preset", "description")}
-        start = self.with_algorithm(spec["preset"], base, depth + 1) if "preset" in spec else self
-        return start.with_layer(layer, base)
 
-    def _with_file(self, file: InputFile, depth: int) -> Self:
-        config = read_config(file)
-        document = _one_algorithm(config.document, file)
-        overrides = document.pop(SET_KEY, {})
-        name = problem_name(document.get("problem")) or self.problem.name
-        name = name.name if isinstance(name, PythonObject) else str(name).rpartition(":")[2]
-        if name != self.problem.name:
-            del document["problem"]  # settings of another problem
-        elif self.problem.is_from_python and "problem" in document:  # the class at hand stays, with these settings
-            settings = document["problem"] if isinstance(document["problem"], Mapping) else {}
-            document["problem"] = {key: value for key, value in settings.items() if key != "name"}
-        with errors_in(file.path):
-            setup = self.with_algorithm(document, config.base, depth + 1)
-            return setup.with_layer(with_overrides({}, saved_overrides(overrides)), Path())
+        config = self
+        if "preset" in spec:
+            config = self.with_algorithm(spec["preset"], base, depth + 1)
+        layer = _without(spec, "preset", "description")
+        return config.with_layer(layer, base)
 
     def with_layer(self, layer: Mapping[str, Any], base: Path) -> Self:
-        problem, parts, budget = self.problem, dict(self.parts), self.budget
-        for key, spec in layer.items():
+        """Add a mapping whose keys are roles, `problem` or `budget`. What it does not name stays as it is."""
+        problem = self.problem
+        parts = dict(self.parts)
+        budget = self.budget
+        for key, value in layer.items():
             if key in METHOD_OF_ROLE:
-                parts[key] = choose(parts.get(key), key, spec, problem.name, base)
+                parts[key] = choose(parts.get(key), key, value, problem.name, base)
             elif key == "problem":
-                chosen = choose(problem, key, spec, None, base)
-                if chosen is None or chosen.name != problem.name:
-                    raise InputError(f"problem: only settings of {problem.name} can be given here, not another problem")
-                problem = chosen
+                problem = _merged_problem(problem, value, base)
             elif key == "budget":
-                if not isinstance(spec, Mapping):
-                    raise InputError(f"budget: should be a mapping such as {{seconds: 5}}, not {brief(spec)}")
-                # A budget that can end a run replaces the one below it. A bare target only adds to it.
-                budget = spec if any(spec.get(limit) is not None for limit in SURE_LIMITS) else {**budget, **spec}
+                budget = _merged_budget(budget, value)
             else:
-                raise InputError(f"{key}: unknown key. {suggestion(key, (*LAYER_KEYS, 'preset'))}")
+                hint = suggestion(key, (*LAYER_KEYS, "preset"))
+                raise InputError(f"{key}: unknown key. {hint}")
         return replace(self, problem=problem, parts=parts, budget=budget)
 
+    def with_dotted_keys(self, overrides: Mapping[str, Any], base: Path) -> Self:
+        """Add a layer that is given as dotted keys, such as `constructor.alpha`."""
+        layer = with_overrides({}, overrides)
+        return self.with_layer(layer, base)
+
     def resolved(self) -> Self:
-        parts = {role: part.resolved() if (part := self.parts.get(role)) else None for role in METHOD_OF_ROLE}
+        """Return a copy that is checked, and has every role and every part's defaults written out."""
+        parts: dict[str, PartSpec | None] = dict.fromkeys(METHOD_OF_ROLE)
+        for role in METHOD_OF_ROLE:
+            part = self.parts.get(role)
+            if part:
+                parts[role] = part.resolved()
+
         for role in REQUIRED_ROLES:
             if parts[role] is None:
                 known = ", ".join(registry.names(role, self.problem.name))
                 raise InputError(f"{role}: is required. Start from a `preset`, or choose from: {known}.")
         self.check_pairs()
-        budget = Budget.checked(dict(self.budget), "budget").model_dump(exclude_defaults=True)
-        return replace(self, problem=self.problem.resolved(), parts=parts, budget=budget)
+
+        budget = Budget.checked(dict(self.budget), "budget")
+        limits = budget.model_dump(exclude_defaults=True)
+        return replace(self, problem=self.problem.resolved(), parts=parts, budget=limits)
+
+    def chosen_parts(self) -> list[PartSpec]:
+        """Return the parts of the roles that are not empty."""
+        return [part for part in self.parts.values() if part]
 
     def algorithm_config(self) -> dict[str, Any]:
-        return {role: part.to_config() if part else None for role, part in self.parts.items()}
+        """Return the parts as plain data, by role."""
+        return self._by_role(PartSpec.to_config)
 
     def to_config(self) -> dict[str, Any]:
+        """Return the whole config as plain data, for people to read."""
         return {"problem": self.problem.to_config(), **self.algorithm_config(), "budget": dict(self.budget)}
 
     def document(self) -> dict[str, Any]:
-        """The setup as a saved config holds it."""
-        parts = {role: part.document if part else None for role, part in self.parts.items()}
+        """Return the config as it is saved, with a PythonObject for whatever is not plain data."""
+        parts = self._by_role(lambda part: part.document)
         return {"problem": self.problem.document, **parts, "budget": dict(self.budget)}
 
-    def files(self) -> list[InputFile]:
-        """The scripts and other files that the problem and the parts were given."""
-        choices = [self.problem, *filter(None, self.parts.values())]
-        named = leaves([[choice.source, choice.params] for choice in choices])
-        return [file for file in named if isinstance(file, InputFile)]
-
     def identity(self) -> dict[str, Any]:
-        parts = {role: part.identity() if part else None for role, part in self.parts.items()}
-        # The release counts even where no bundled plugin takes part, since the loop itself decides results.
-        return {"metaheur": __version__, "problem": self.problem.identity(), **parts, "budget": dict(self.budget)}
+        """Return, as plain data, everything about the config that can change a result."""
+        parts = self._by_role(PartSpec.identity)
+        return {
+            "metaheur": __version__,  # counts even if no bundled plugin takes part, since the loop decides results too
+            "problem": self.problem.identity(),
+            **parts,
+            "budget": dict(self.budget),
+        }
+
+    def files(self) -> list[InputFile]:
+        """Return the scripts and other files that the problem and the parts were given."""
+        values = []
+        for spec in (self.problem, *self.chosen_parts()):
+            values += [spec.source, spec.params]
+        return [leaf for leaf in leaves(values) if isinstance(leaf, InputFile)]
 
     def check_needs(self, problem: object) -> None:
         """Refuse a part that needs an attribute which the problem lacks. Only a loaded problem has all of its own."""
-        for part in filter(None, self.parts.values()):
+        for part in self.chosen_parts():
             for need in part.load_class().needs:
                 if not hasattr(problem, need):
                     raise InputError(
@@ -129,36 +152,114 @@ class RunConfig:
                     )
 
     def check_pairs(self) -> None:
-        constructor, update = self.parts.get("constructor"), self.parts.get("update")
-        if constructor and update and (written := update.load_class().memory):
-            kept = constructor.load_class().memory
-            if kept is None or not issubclass(kept, written):
-                raise InputError(
-                    f"update: {update.name} writes the memory {written.__name__}, "
-                    f"but the constructor {constructor.name} "
-                    f"keeps {kept.__name__ if kept else 'none'}"
-                )
+        """Refuse an update that writes another kind of memory than the constructor keeps."""
+        constructor = self.parts.get("constructor")
+        update = self.parts.get("update")
+        if not constructor or not update:
+            return
+        written = update.load_class().memory
+        if not written:
+            return
+
+        kept = constructor.load_class().memory
+        if kept is None or not issubclass(kept, written):
+            kept_name = kept.__name__ if kept else "none"
+            raise InputError(
+                f"update: {update.name} writes the memory {written.__name__}, "
+                f"but the constructor {constructor.name} keeps {kept_name}"
+            )
+
+    def _by_role(self, describe: Callable[[PartSpec], Any]) -> dict[str, Any]:
+        descriptions = dict.fromkeys(self.parts)
+        for role, part in self.parts.items():
+            if part:
+                descriptions[role] = describe(part)
+        return descriptions
+
+    def _with_file(self, file: InputFile, depth: int) -> Self:
+        stored = read_config(file)
+        algorithm = _one_algorithm(stored.document, file)
+        written_overrides = algorithm.pop(SET_KEY, {})
+        if "problem" in algorithm:
+            algorithm = self._fitted_to_problem(algorithm)
+
+        with errors_in(file.path):
+            config = self.with_algorithm(algorithm, stored.base, depth + 1)
+            return config.with_dotted_keys(saved_overrides(written_overrides), Path())
+
+    def _fitted_to_problem(self, algorithm: dict[str, Any]) -> dict[str, Any]:
+        """Keep of an algorithm file's `problem` only what applies to the problem at hand."""
+        written = algorithm["problem"]
+        name = problem_name(written) or self.problem.name
+        if _bare_name(name) != self.problem.name:
+            return _without(algorithm, "problem")
+        if not self.problem.is_from_python:
+            return algorithm
+
+        # The class at hand stays, and takes the file's settings.
+        settings = {}
+        if isinstance(written, Mapping):
+            settings = _without(written, "name")
+        return algorithm | {"problem": settings}
 
 
 def names_file(spec: Any) -> bool:
-    return isinstance(spec, Path) or (isinstance(spec, str) and spec.lower().endswith(_DOCUMENT_SUFFIXES))
+    """Tell whether an algorithm is given as the path of a YAML or JSON file."""
+    if isinstance(spec, str):
+        return spec.lower().endswith(_DOCUMENT_SUFFIXES)
+    return isinstance(spec, Path)
 
 
 def problem_name(spec: Any) -> Any:
-    return spec.get("name") if isinstance(spec, Mapping) else spec
+    """Return the name in a config's `problem`, which is either a bare name or a mapping."""
+    if isinstance(spec, Mapping):
+        return spec.get("name")
+    return spec
 
 
 def saved_overrides(written: Any) -> dict[str, Any]:
+    """Check and return the overrides that a saved config has under `SET_KEY`."""
     if not isinstance(written, Mapping):
         raise InputError(f"{SET_KEY}: should map dotted keys to values, not {brief(written)}")
     return {str(key): value for key, value in written.items()}
 
 
+def _merged_problem(problem: PartSpec, settings: Any, base: Path) -> PartSpec:
+    merged = choose(problem, "problem", settings, None, base)
+    if merged is None or merged.name != problem.name:
+        raise InputError(f"problem: only settings of {problem.name} can be given here, not another problem")
+    return merged
+
+
+def _merged_budget(budget: Mapping[str, Any], limits: Any) -> Mapping[str, Any]:
+    """A budget that is sure to end a run replaces the earlier one. Any other, such as a bare target, adds to it."""
+    if not isinstance(limits, Mapping):
+        raise InputError(f"budget: should be a mapping such as {{seconds: 5}}, not {brief(limits)}")
+    if any(limits.get(name) is not None for name in SURE_LIMITS):
+        return limits
+    return {**budget, **limits}
+
+
 def _one_algorithm(document: dict[str, Any], file: InputFile) -> dict[str, Any]:
-    """An algorithm file's content. The config that is stored with a run, an experiment of one algorithm, serves too."""
+    """Return the algorithm in a file. The config stored with a run, an experiment of one algorithm, serves too."""
     if "algorithms" not in document:
         return document
-    if not isinstance(document["algorithms"], dict) or len(document["algorithms"]) != 1:
+    algorithms = document["algorithms"]
+    if not isinstance(algorithms, dict) or len(algorithms) != 1:
         raise file.error("is an experiment, not one algorithm. Use `metaheur run`")
-    (algorithm,) = document["algorithms"].values()
-    return {"preset": algorithm} | {key: document[key] for key in ("problem", "budget", SET_KEY) if key in document}
+
+    (algorithm,) = algorithms.values()
+    shared = {key: document[key] for key in ("problem", "budget", SET_KEY) if key in document}
+    return {"preset": algorithm} | shared
+
+
+def _bare_name(name: Any) -> str:
+    """Return a plugin's name without the `file.py:` in front of it."""
+    if isinstance(name, PythonObject):
+        return name.name
+    _, _, bare = str(name).rpartition(":")
+    return bare
+
+
+def _without(mapping: Mapping[str, Any], *keys: str) -> dict[str, Any]:
+    return {key: value for key, value in mapping.items() if key not in keys}

@@ -1,4 +1,4 @@
-"""The space that a study searches."""
+"""The space of configurations that a study searches."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -10,97 +10,140 @@ from typing import Any, Self
 from metaheur.common.errors import InputError, errors_in
 from metaheur.config.dimensions import Dimension, Range
 from metaheur.config.identity import parameter_identity
-from metaheur.config.overrides import with_overrides
+from metaheur.config.part_spec import NO_PART, PartSpec
 from metaheur.config.run_config import RunConfig
-from metaheur.config.space_parsing import NO_PART, check_aliases, dimensions_of, role_chosen_by
+from metaheur.config.space_parsing import parse_dimensions
 from metaheur.core.aliases import aliases_of
-from metaheur.core.plugin import declared_space
+
+_MAX_COMBINATIONS = 500
+"""How many combinations of parts a probe tries, before it concludes that a value fits none."""
 
 
 @dataclass(frozen=True)
 class Space:
-    """A point maps the names of the dimensions that apply to their values."""
+    """The parameters and parts that a study varies.
+
+    A point of the space is a mapping from the name of each dimension that applies to its value.
+    """
 
     dimensions: list[Dimension]
     base: Path
+    """The folder from which relative paths start."""
 
     @classmethod
     def parse(cls, written: Mapping[str, Any] | None, start: RunConfig, base: Path) -> Self:
-        """With nothing written, the ranges that the parts of `start` declare."""
-        if written is None:
-            written = {
-                f"{part.role}.{name}": values
-                for part in filter(None, start.parts.values())
-                for name, values in declared_space(part.load_class()).items()
-            }
-        if not written:
-            raise InputError("space: is empty, and no part of this algorithm declares a range. Give one")
-        dimensions: list[Dimension] = []
-        for key, values in sorted(written.items(), key=lambda item: role_chosen_by(item[0]) is None):
-            with errors_in(f"space.{key}"):
-                dimensions += dimensions_of(key, values, start, base, dimensions)
-        check_aliases(dimensions, start, base)
-        return cls(dimensions, base)
-
-    def apply(self, setup: RunConfig, point: Mapping[str, Any]) -> RunConfig:
-        values = {dimension.key: point[dimension.name] for dimension in self.dimensions if dimension.name in point}
-        return setup.with_layer(with_overrides({}, values), self.base).resolved()
-
-    def locate(self, setup: RunConfig) -> dict[str, Any]:
-        """The setup's own value in each dimension that applies to it, inside the space or not."""
-        point: dict[str, Any] = {}
-        for dimension in self.dimensions:
-            if dimension.applies(point):
-                point[dimension.name] = self._value_in(setup, dimension)
-        return point
-
-    def probes(self, start: RunConfig) -> Iterator[RunConfig]:
-        """A setup for every choice and for both ends of every range. One that goes with no other parts is an error."""
-        choosing = [dimension for dimension in self.dimensions if dimension.key == dimension.role]
-        for dimension in self.dimensions:
-            for value in dimension.extremes():
-                fixed = ({dimension.role: dimension.part} if dimension.part else {}) | {dimension.name: value}
-                others = product(*([(other.name, name) for name in other.extremes()] for other in choosing))
-                with errors_in(f"space.{dimension.name}"):
-                    yield self._first_valid(start, [dict(chosen) | fixed for chosen in islice(others, 500)])
-
-    def _first_valid(self, start: RunConfig, points: list[dict[str, Any]]) -> RunConfig:
-        for point in points[1:]:
-            with suppress(InputError):
-                return self.apply(start, point)
-        return self.apply(start, points[0])
-
-    def versions(self, start: RunConfig) -> dict[str, str]:
-        return {part.name: part.version for setup in self.probes(start) for part in setup.parts.values() if part}
+        """Read a config's `space`. Without one, take the ranges that the parts of `start` declare."""
+        return cls(parse_dimensions(written, start, base), base)
 
     @property
     def is_finite(self) -> bool:
-        return all(not isinstance(d.values, Range) or d.values.is_discrete for d in self.dimensions)
+        """Whether every dimension has a finite number of values."""
+        return not any(dimension.is_continuous for dimension in self.dimensions)
 
-    def grid(self, depth: int = 0, point: Mapping[str, Any] | None = None) -> Iterator[dict[str, Any]]:
-        point = dict(point or {})
-        if depth == len(self.dimensions):
-            yield point
-        elif (dimension := self.dimensions[depth]).applies(point):
-            for value in dimension.values.grid() if isinstance(dimension.values, Range) else dimension.values:
-                yield from self.grid(depth + 1, point | {dimension.name: value})
-        else:
-            yield from self.grid(depth + 1, point)
+    def apply(self, setup: RunConfig, point: Mapping[str, Any]) -> RunConfig:
+        """Return the config with the point's values set, and checked."""
+        overrides = {}
+        for dimension in self.dimensions:
+            if dimension.name in point:
+                overrides[dimension.key] = point[dimension.name]
+        return setup.with_dotted_keys(overrides, self.base).resolved()
+
+    def locate(self, setup: RunConfig) -> dict[str, Any]:
+        """Return the config's own value in each dimension that applies to it, whether inside the space or not."""
+        point: dict[str, Any] = {}
+        for dimension in self.dimensions:
+            if dimension.applies(point):
+                part = setup.parts.get(dimension.role)
+                point[dimension.name] = _value_of(part, dimension)
+        return point
+
+    def probes(self, start: RunConfig) -> Iterator[RunConfig]:
+        """Yield a config for every choice and for both ends of every range, to find errors before a study starts.
+
+        Raises:
+            InputError: If a value fits no combination of the parts that the space can choose.
+        """
+        combinations = self._part_combinations()
+        for dimension in self.dimensions:
+            for value in dimension.extremes():
+                fixed = {dimension.name: value}
+                if dimension.part:
+                    fixed[dimension.role] = dimension.part
+                points = [combination | fixed for combination in combinations]
+                with errors_in(f"space.{dimension.name}"):
+                    yield self._any_valid(start, points)
+
+    def versions(self, start: RunConfig) -> dict[str, str]:
+        """Return the version of every part that a trial may use, by the part's name."""
+        versions = {}
+        for config in self.probes(start):
+            for part in config.chosen_parts():
+                versions[part.name] = part.version
+        return versions
+
+    def grid(self) -> Iterator[dict[str, Any]]:
+        """Yield every point of the grid. The last dimension varies fastest."""
+        return _completions({}, self.dimensions)
 
     def describe(self) -> dict[str, Any]:
-        return {
-            d.name: d.values.model_dump(exclude_defaults=True) if isinstance(d.values, Range) else d.values
-            for d in self.dimensions
-        }
+        """Return each dimension's range or choices as plain data."""
+        description: dict[str, Any] = {}
+        for dimension in self.dimensions:
+            if isinstance(dimension.values, Range):
+                description[dimension.name] = dimension.values.model_dump(exclude_defaults=True)
+            else:
+                description[dimension.name] = dimension.values
+        return description
 
-    def _value_in(self, setup: RunConfig, dimension: Dimension) -> Any:
-        part = setup.parts.get(dimension.role)
-        if part is None:
-            return NO_PART
-        if dimension.key == dimension.role:
-            return next((name for name in dimension.extremes() if name.rpartition(":")[2] == part.name), part.name)
-        name = dimension.key.partition(".")[2]
-        if alias := aliases_of(part.load_class()).get(name):
-            return alias.from_parameter(part.params[alias.parameter])
-        value = part.params.get(name)
-        return value if dimension.holds(value) else parameter_identity(value)  # as a journal can hold it
+    def _part_combinations(self) -> list[dict[str, Any]]:
+        choosing = [dimension for dimension in self.dimensions if dimension.chooses_part]
+        roles = [dimension.name for dimension in choosing]
+        options = [dimension.extremes() for dimension in choosing]
+        combinations = islice(product(*options), _MAX_COMBINATIONS)
+        return [dict(zip(roles, parts, strict=True)) for parts in combinations]
+
+    def _any_valid(self, start: RunConfig, points: list[dict[str, Any]]) -> RunConfig:
+        """The first point is tried last, so that its error is the one raised if no point is valid."""
+        first, *others = points
+        for point in others:
+            with suppress(InputError):
+                return self.apply(start, point)
+        return self.apply(start, first)
+
+
+def _completions(point: dict[str, Any], dimensions: list[Dimension]) -> Iterator[dict[str, Any]]:
+    """Yield every way to extend a point by grid values of the remaining dimensions."""
+    if not dimensions:
+        yield point
+        return
+    dimension, *rest = dimensions
+    if not dimension.applies(point):
+        yield from _completions(point, rest)
+        return
+    for value in dimension.grid():
+        yield from _completions(point | {dimension.name: value}, rest)
+
+
+def _value_of(part: PartSpec | None, dimension: Dimension) -> Any:
+    """Return the value that a part has in one of its role's dimensions."""
+    if part is None:
+        return NO_PART
+    if dimension.chooses_part:
+        return _name_among(dimension.extremes(), part)
+
+    alias = aliases_of(part.load_class()).get(dimension.parameter)
+    if alias:
+        return alias.from_parameter(part.params[alias.parameter])
+    value = part.params.get(dimension.parameter)
+    if dimension.holds(value):
+        return value
+    return parameter_identity(value)  # a form that the journal can store
+
+
+def _name_among(options: list[str], part: PartSpec) -> str:
+    """Return a part's name as the space spells it, which may be `file.py:Class`."""
+    for option in options:
+        _, _, name = option.rpartition(":")
+        if name == part.name:
+            return option
+    return part.name

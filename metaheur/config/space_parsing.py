@@ -1,4 +1,4 @@
-"""Reads the `space` of a study."""
+"""Checks the `space` that a study's config gives, and turns it into dimensions."""
 
 import json
 from collections.abc import Hashable, Mapping
@@ -8,48 +8,86 @@ from typing import Any, get_args
 from metaheur.common.errors import InputError, brief, errors_in
 from metaheur.common.role_names import METHOD_OF_ROLE
 from metaheur.config.dimensions import Dimension, Range
-from metaheur.config.part_spec import PartSpec
+from metaheur.config.part_spec import NO_PART, PartSpec
 from metaheur.config.run_config import RunConfig
 from metaheur.core.aliases import aliases_of
+from metaheur.core.plugin import declared_space
 from metaheur.io.scalars import Word, as_declared
 
-NO_PART = "none"
+
+def parse_dimensions(written: Mapping[str, Any] | None, start: RunConfig, base: Path) -> list[Dimension]:
+    """Return the dimensions of a space. Those that choose a part come first, since the others depend on them."""
+    if written is None:
+        written = _declared_ranges(start)
+    if not written:
+        raise InputError("space: is empty, and no part of this algorithm declares a range. Give one")
+
+    dimensions: list[Dimension] = []
+    parameter_keys = []
+    for key, options in written.items():
+        role = key.removesuffix(".name")
+        if role in METHOD_OF_ROLE:
+            with errors_in(f"space.{key}"):
+                dimensions += _part_dimensions(role, options, start, base)
+        else:
+            parameter_keys.append(key)
+
+    for key in parameter_keys:
+        with errors_in(f"space.{key}"):
+            dimensions.append(_parameter_dimension(key, written[key], start, dimensions))
+
+    _check_aliases(dimensions, start, base)
+    return dimensions
 
 
-def _parameter_names(part: PartSpec) -> list[str]:
-    return [*part.params, *aliases_of(part.load_class())]
+def _declared_ranges(start: RunConfig) -> dict[str, Any]:
+    ranges = {}
+    for part in start.chosen_parts():
+        for name, values in declared_space(part.load_class()).items():
+            ranges[f"{part.role}.{name}"] = values
+    return ranges
 
 
-def check_aliases(dimensions: list[Dimension], start: RunConfig, base: Path) -> None:
-    """Refuse a space that tunes a parameter both by its name and by an alias."""
-    tuned = {(dimension.key, dimension.part) for dimension in dimensions}
-    for dimension in dimensions:
-        role, _, name = dimension.key.partition(".")
-        part = start.parts.get(role)
-        if dimension.part:
-            part = PartSpec.named(role, dimension.part, start.problem.name, base)
-        alias = aliases_of(part.load_class()).get(name) if part else None
-        if alias and (f"{role}.{alias.parameter}", dimension.part) in tuned:
-            raise InputError(f"space.{dimension.name}: tune {alias.either}, not both")
+def _part_dimensions(role: str, options: Any, start: RunConfig, base: Path) -> list[Dimension]:
+    """Read a list of parts' names, or a mapping from each name to the space of that part's own parameters."""
+    if isinstance(options, list) and all(map(_is_part_name, options)):
+        options = dict.fromkeys(options)
+    if not isinstance(options, Mapping) or not options:
+        raise InputError(f"should list parts, or map each part to its own space, not {brief(options)}")
+    space_of_part = {_part_name(name): space for name, space in options.items()}
+
+    dimensions = [Dimension(role, list(space_of_part))]
+    for name, space in space_of_part.items():
+        if not space:
+            continue
+        if name == NO_PART or not isinstance(space, Mapping):
+            raise InputError(f"{name}: should map parameters of the part to ranges or choices, not {brief(space)}")
+        for parameter, written in space.items():
+            with errors_in(f"{name}.{parameter}"):
+                part = PartSpec.named(role, name, start.problem.name, base)
+                values = _parse_values(written, part.declared_type(parameter))
+            dimensions.append(Dimension(f"{role}.{parameter}", values, part=name))
+    return dimensions
 
 
-def role_chosen_by(key: str) -> str | None:
-    role = key.removesuffix(".name")
-    return role if role in METHOD_OF_ROLE else None
+def _is_part_name(name: Any) -> bool:
+    return name in (None, False) or isinstance(name, str)
 
 
-def dimensions_of(key: str, values: Any, start: RunConfig, base: Path, earlier: list[Dimension]) -> list[Dimension]:
-    if role := role_chosen_by(key):
-        return _part_choice(role, values, start, base)
-    role = key.partition(".")[0]
-    owners = [
-        f"{part.role}.{name}"
-        for part in filter(None, start.parts.values())
-        for name in _parameter_names(part)
-        if name == key.rpartition(".")[2]
-    ]
-    if owners and key not in owners and role not in ("problem", "budget"):
-        raise InputError(f"unknown key. Did you mean {owners[0]!r}?")
+def _part_name(name: Any) -> str:
+    """`null` and `no` stand for no part, as they do in an algorithm."""
+    meaning = name.value if isinstance(name, Word) else name
+    if not meaning:
+        return NO_PART
+    return str(name)
+
+
+def _parameter_dimension(key: str, written: Any, start: RunConfig, earlier: list[Dimension]) -> Dimension:
+    """Read the range or the choices for a parameter of one of the starting algorithm's parts."""
+    role, _, parameter = key.partition(".")
+    similar_keys = _keys_with_same_parameter(key, start)
+    if similar_keys and key not in similar_keys and role not in ("problem", "budget"):
+        raise InputError(f"unknown key. Did you mean {similar_keys[0]!r}?")
     if role not in METHOD_OF_ROLE:
         raise InputError(
             f"a study tunes parts ({', '.join(METHOD_OF_ROLE)}). Other problem settings or budgets "
@@ -57,64 +95,76 @@ def dimensions_of(key: str, values: Any, start: RunConfig, base: Path, earlier: 
         )
     if any(dimension.key == role for dimension in earlier):
         raise InputError(f"the study also chooses the {role}, so put this parameter under the part that has it")
-    if (part := start.parts.get(role)) is None:
+
+    part = start.parts.get(role)
+    if part is None:
         raise InputError(f"this algorithm has no {role}")
-    return [Dimension(key, _values(values, part, key.partition(".")[2]))]
+    values = _parse_values(written, part.declared_type(parameter))
+    return Dimension(key, values)
 
 
-def _part_choice(role: str, options: Any, start: RunConfig, base: Path) -> list[Dimension]:
-    """A list of names, or a mapping from each name to the space of that part's own parameters."""
-    if isinstance(options, list) and all(name in (None, False) or isinstance(name, str) for name in options):
-        options = dict.fromkeys(options)
-    if not isinstance(options, Mapping) or not options:
-        raise InputError(f"should list parts, or map each part to its own space, not {brief(options)}")
-    options = {_part_name(name): own for name, own in options.items()}
-    dimensions = [Dimension(role, list(options))]
-    for name, own in options.items():
-        if own and (name == NO_PART or not isinstance(own, Mapping)):
-            raise InputError(f"{name}: should map parameters of the part to ranges or choices, not {brief(own)}")
-        for parameter, values in (own or {}).items():
-            with errors_in(f"{name}.{parameter}"):
-                part = PartSpec.named(role, name, start.problem.name, base)
-                dimensions.append(Dimension(f"{role}.{parameter}", _values(values, part, parameter), name))
-    return dimensions
+def _keys_with_same_parameter(key: str, start: RunConfig) -> list[str]:
+    """Return the algorithm's dotted keys that end in the same name as `key`."""
+    _, _, name = key.rpartition(".")
+    keys = []
+    for part in start.chosen_parts():
+        if name in part.params or name in aliases_of(part.load_class()):
+            keys.append(f"{part.role}.{name}")
+    return keys
 
 
-def _part_name(name: Any) -> str:
-    """`null` and `no` stand for no part, as they do in an algorithm."""
-    meaning = name.value if isinstance(name, Word) else name
-    return str(name) if meaning else NO_PART
+def _parse_values(written: Any, declared: Any) -> Range | list[Any]:
+    if isinstance(written, Mapping):
+        return _parse_range(written, declared)
+    return _parse_choices(written, declared)
 
 
-def _values(values: Any, part: PartSpec, parameter: str) -> Range | list[Any]:
-    field = part.load_class().model_fields.get(parameter)
-    declared = field.annotation if field else Any
-    if isinstance(values, Mapping):
-        return _range(values, declared)
-    if not isinstance(values, list) or not values or not all(map(_is_plain, values)):
-        raise InputError(f"should be a range {{low, high}} or a list of plain values, not {brief(values)}")
-    choices = [as_declared(value, declared) for value in values]
-    for index, choice in enumerate(choices):
-        if choice in choices[:index]:
-            twin = choices[choices.index(choice)]
-            raise InputError(f"lists a value twice: {brief(twin)} and {brief(choice)} count as one")
-    return choices
-
-
-def _range(written: Mapping[str, Any], declared: Any) -> Range:
-    if not {"low", "high"} <= written.keys():
+def _parse_range(written: Mapping[str, Any], declared: Any) -> Range:
+    if "low" not in written or "high" not in written:
         raise InputError(f"a range is written {{low: 0, high: 5}}, with a space after each colon, not {brief(written)}")
     kinds = (declared, *get_args(declared))
     span = Range.checked({"int": int in kinds, **written})
-    if int in kinds and float not in kinds and not span.int and (not span.step or span.step % 1):
+
+    needs_whole_numbers = int in kinds and float not in kinds
+    has_whole_step = span.step is not None and span.step % 1 == 0
+    if needs_whole_numbers and not span.int and not has_whole_step:
         raise InputError("the parameter takes whole numbers only, so leave out `int`")
     return span
 
 
-def _is_plain(value: Any) -> bool:
-    """Whether Optuna and the journal can store the value."""
+def _parse_choices(written: Any, declared: Any) -> list[Any]:
+    if not isinstance(written, list) or not written or not all(map(_is_storable, written)):
+        raise InputError(f"should be a range {{low, high}} or a list of plain values, not {brief(written)}")
+
+    choices: list[Any] = []
+    for value in written:
+        choice = as_declared(value, declared)
+        if choice in choices:
+            earlier = choices[choices.index(choice)]
+            raise InputError(f"lists a value twice: {brief(earlier)} and {brief(choice)} count as one")
+        choices.append(choice)
+    return choices
+
+
+def _is_storable(value: Any) -> bool:
+    """Tell whether Optuna and the journal can store the value."""
     try:
         json.dumps(value, allow_nan=False)
     except (TypeError, ValueError):
         return False
     return isinstance(value, Hashable)
+
+
+def _check_aliases(dimensions: list[Dimension], start: RunConfig, base: Path) -> None:
+    """Refuse a space that tunes a parameter both by its name and by an alias."""
+    tuned = {(dimension.key, dimension.part) for dimension in dimensions}
+    for dimension in dimensions:
+        part = start.parts.get(dimension.role)
+        if dimension.part:
+            part = PartSpec.named(dimension.role, dimension.part, start.problem.name, base)
+        if part is None:
+            continue
+
+        alias = aliases_of(part.load_class()).get(dimension.parameter)
+        if alias and (f"{dimension.role}.{alias.parameter}", dimension.part) in tuned:
+            raise InputError(f"space.{dimension.name}: tune {alias.either}, not both")

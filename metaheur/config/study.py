@@ -1,8 +1,9 @@
-"""A study's config, and what it resolves to."""
+"""A study's config, and the scenario that it resolves to."""
 
 import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any, Literal, NamedTuple
 
 from pydantic import Field
@@ -10,18 +11,22 @@ from pydantic import Field
 from metaheur.common.errors import InputError, errors_in
 from metaheur.config.base import MAX_RUNS, BaseConfig, check_jobs
 from metaheur.config.doubts import warn_of_doubtful_values
-from metaheur.config.instances import Instances, find_instances
+from metaheur.config.instances import InstanceEntry, Instances, find_instances
 from metaheur.config.job import Instance, Job
 from metaheur.config.run_config import RunConfig
 from metaheur.config.space import Space
 
 MAX_TRIALS = 10_000
 USUAL_TRIALS = 50
+_ANY_SEED = 1
+"""The seed of a job that is only checked or compared, and never run."""
 
 log = logging.getLogger("metaheur")
 
 
 class Study(BaseConfig):
+    """The config of a study, which tunes one algorithm on some instances."""
+
     test_instances: Instances = []
     algorithm: Any = "default"
     space: dict[str, Any] | None = None
@@ -36,40 +41,53 @@ class Study(BaseConfig):
     storage: str | None = None
 
     def as_written(self, setups: Iterable[RunConfig] = ()) -> dict[str, Any]:
+        """Return the config as it is saved, which is without `storage`, since that may hold a password."""
         written = super().as_written(setups)
-        written.pop("storage", None)  # it may hold a password
+        written.pop("storage", None)
         return written
 
     def scenario(self) -> "Scenario":
+        """Read the instances and the space, and check that the space's extremes can run on every instance."""
         with errors_in(self.file):
-            training, test = self._cases(self.instances), self._cases(self.test_instances)
-            seen = {case.instance.digest for case in training}
-            if names := [case.instance.name for case in test if case.instance.digest in seen]:
-                log.warning(
-                    "test_instances: %s is among the instances too, so the test is not on unseen ones.", names[0]
-                )
+            training = self._cases(self.instances)
+            test = self._cases(self.test_instances)
+            repeated = _also_in_training(test, training)
+            if repeated:
+                name = repeated[0].instance.name
+                log.warning("test_instances: %s is among the instances too, so the test is not on unseen ones.", name)
+
             start = training[0].start
             warn_of_doubtful_values([start])
             space = Space.parse(self.space, start, self.base)
-            probes = list(space.probes(start))
+            configs = [start, *space.probes(start)]
             self._check_size(len(training) * len(self.seeds))
-        maximize = check_jobs(case.job(setup, 1, "") for case in training + test for setup in (start, *probes))
-        return Scenario(start, space, training, test, maximize, unseen=bool(test) and not names)
 
-    def _cases(self, entries: Any) -> list["Case"]:
+        pairs = product(training + test, configs)
+        maximize = check_jobs(case.job(config, _ANY_SEED, label="") for case, config in pairs)
+        unseen = bool(test) and not repeated
+        return Scenario(start, space, training, test, maximize, unseen)
+
+    def _cases(self, entries: list[InstanceEntry]) -> list["Case"]:
+        """Return a case for each instance. Those with the same content and settings count as one."""
         cases: dict[str, Case] = {}
         for instance, settings in find_instances(entries, self.base):
-            setup = self.start_setup(self.algorithm, instance).with_layer({"problem": settings}, self.base)
-            case = Case(instance, self.with_last_layer(setup).resolved())
-            if (first := cases.setdefault(case.job(case.start, 1, "").key, case)) is not case:
-                log.warning("%s is the same instance as %s, and is left out.", instance.name, first.instance.name)
+            start = self.run_config(self.algorithm, instance, settings).resolved()
+            case = Case(instance, start)
+            key = case.job(start, _ANY_SEED, label="").key
+            if key in cases:
+                first = cases[key].instance
+                log.warning("%s is the same instance as %s, and is left out.", instance.name, first.name)
+            else:
+                cases[key] = case
         return list(cases.values())
 
-    def _check_size(self, steps: int) -> None:
-        if self.runs and self.runs < steps:
-            raise InputError(f"runs: trial 0 alone takes {steps:,} runs, one for each instance and seed")
-        if not self.runs and (runs := steps * (self.trials or USUAL_TRIALS)) > MAX_RUNS:
-            raise InputError(f"the study may take {runs:,} runs, past the limit of {MAX_RUNS:,}")
+    def _check_size(self, runs_per_trial: int) -> None:
+        if self.runs is None:
+            most_runs = runs_per_trial * (self.trials or USUAL_TRIALS)
+            if most_runs > MAX_RUNS:
+                raise InputError(f"the study may take {most_runs:,} runs, past the limit of {MAX_RUNS:,}")
+        elif self.runs < runs_per_trial:
+            raise InputError(f"runs: trial 0 alone takes {runs_per_trial:,} runs, one for each instance and seed")
 
 
 class Case(NamedTuple):
@@ -79,18 +97,29 @@ class Case(NamedTuple):
     start: RunConfig
 
     def job(self, setup: RunConfig, seed: int, label: str) -> Job:
-        return Job(replace(setup, problem=self.start.problem), self.instance, seed, label)
+        """Return the job that runs a config's algorithm on this instance, with this instance's problem settings."""
+        config = replace(setup, problem=self.start.problem)
+        return Job(config, self.instance, seed, label)
 
 
 @dataclass(frozen=True)
 class Scenario:
+    """A study's checked inputs: where tuning starts, what it varies, and on which instances."""
+
     start: RunConfig
     space: Space
     training: list[Case]
     test: list[Case]
     maximize: bool
+    """Whether a higher objective is better."""
     unseen: bool
-    """Whether the test is on instances that the race never met."""
+    """Whether there are test instances, and none of them is a training instance."""
 
     def setup_at(self, point: Mapping[str, Any]) -> RunConfig:
+        """Return the starting config with the values of a point of the space."""
         return self.space.apply(self.start, point)
+
+
+def _also_in_training(test: list[Case], training: list[Case]) -> list[Case]:
+    digests = {case.instance.digest for case in training}
+    return [case for case in test if case.instance.digest in digests]

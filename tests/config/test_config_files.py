@@ -15,9 +15,11 @@ def test_labels_names_and_numbers_in_an_experiment():
     experiment = Experiment.load(write("e.yaml", config + "algorithms: {1.1: mmas, 1.10: tabu, no: mmas}"))
     cells = experiment.plan().cells
     problem = cells[0].setup.problem
-    assert (experiment.name, cells[0].instance.name) == ("2025_01", "2025")
+    assert experiment.name == "2025_01"
+    assert cells[0].instance.name == "2025"
     assert [cell.algorithm for cell in cells] == ["1.1", "1.10", "no"]
-    assert (problem.params["loops"], problem.params["machines"].path.name) == (10, "2026")
+    assert problem.params["loops"] == 10
+    assert problem.params["machines"].path.name == "2026"
 
 
 def test_a_grid_is_labelled_by_what_its_values_mean():

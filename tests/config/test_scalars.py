@@ -40,8 +40,8 @@ def experiment(text):
 
 
 def tagv(layer):
-    setup = RunConfig.for_problem("tagv", Path()).with_algorithm("paper-aco", Path())
-    return setup.with_layer(layer, Path()).resolved()
+    config = RunConfig.for_problem("tagv", Path()).with_algorithm("paper-aco", Path())
+    return config.with_layer(layer, Path()).resolved()
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -53,7 +53,8 @@ def test_a_name_stays_as_typed(name):
 
 
 def test_a_name_stays_as_typed_in_json():
-    assert experiment("name: 1.10").name == Typed.checked(settings('{"text": 1.10}', "c.json")).text == "1.10"
+    assert experiment("name: 1.10").name == "1.10"
+    assert Typed.checked(settings('{"text": 1.10}', "c.json")).text == "1.10"
 
 
 def test_labels_are_text():
@@ -91,9 +92,9 @@ def test_other_bases_are_no_numbers(text):
 
 def test_no_switches_off_a_setting_or_a_part():
     assert experiment("report: off").report is False
-    setup = tagv(settings("repair: no\nproblem: {six_sigma: no}"))
-    assert setup.parts["repair"] is None
-    assert setup.problem.params["six_sigma"] is False
+    config = tagv(settings("repair: no\nproblem: {six_sigma: no}"))
+    assert config.parts["repair"] is None
+    assert config.problem.params["six_sigma"] is False
     assert tagv(parse_assignments(["repair=off"])).parts["repair"] is None
 
 

@@ -8,15 +8,17 @@ from support import GEARBOX, cli, write
 
 
 def resolve(algorithm, *layers):
-    setup = RunConfig.for_problem("tagv", Path()).with_algorithm(algorithm, Path())
+    config = RunConfig.for_problem("tagv", Path()).with_algorithm(algorithm, Path())
     for layer in layers:
-        setup = setup.with_layer(layer, Path())
-    return setup.resolved().to_config()
+        config = config.with_layer(layer, Path())
+    return config.resolved().to_config()
 
 
 def test_a_layer_changes_only_what_it_names():
     config = resolve({"preset": "paper-aco", "constructor": {"beta": 5}, "repair": None})
-    assert (config["constructor"]["alpha"], config["constructor"]["beta"], config["repair"]) == (1, 5, None)
+    assert config["constructor"]["alpha"] == 1
+    assert config["constructor"]["beta"] == 5
+    assert config["repair"] is None
 
 
 def test_another_part_starts_from_its_own_defaults():
@@ -45,7 +47,8 @@ def test_an_algorithm_file_may_start_from_another():
     write("folder/base.yaml", {"preset": "paper-aco", "update": {"rho": 0.7}})
     write("folder/mine.yaml", "preset: base.yaml\nupdate: {q: 1e3}")
     update = resolve("folder/mine.yaml")["update"]
-    assert (update["rho"], update["q"]) == (0.7, 1000)
+    assert update["rho"] == 0.7
+    assert update["q"] == 1000
 
 
 @pytest.mark.parametrize(

@@ -35,8 +35,8 @@ class Knobs(Part):
 
 
 def start_with(algorithm="mmas", **values):
-    setup = RunConfig.for_problem({"name": "permutation", "items": 4}, Path()).with_algorithm(algorithm, Path())
-    return setup.with_layer({"initializer": {"name": Knobs, **values}}, Path()).resolved()
+    config = RunConfig.for_problem({"name": "permutation", "items": 4}, Path()).with_algorithm(algorithm, Path())
+    return config.with_layer({"initializer": {"name": Knobs, **values}}, Path()).resolved()
 
 
 def random_values(random):
