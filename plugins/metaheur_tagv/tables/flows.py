@@ -9,7 +9,7 @@ from metaheur import Row, Sheet, header_key, is_total
 from metaheur_tagv.tables.arcs import NOTHING, Arc, Flows, amount
 from metaheur_tagv.tables.chart import find_chart, read_chart
 from metaheur_tagv.tables.headers import Hints, Table, find_table, step_columns
-from metaheur_tagv.tables.routes import split_clearly, split_route
+from metaheur_tagv.tables.route_splitting import split_clearly, split_route
 
 Reader = Callable[[Collection[str]], Flows]
 """Reads a recognised table, given the machines' names where another table lists them."""
