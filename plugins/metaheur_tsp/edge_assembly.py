@@ -1,162 +1,175 @@
-"""The edge assembly crossover of Nagata and Kobayashi (2013), with single AB-cycles and selection by entropy."""
+"""The edge assembly crossover (EAX) of Nagata and Kobayashi (2013), with single AB-cycles and selection by entropy.
 
-import math
-from typing import Any
+This file manages the population. The crossover's steps are in `ab_cycles`, `offspring` and `entropy_selection`.
+"""
 
 import numpy as np
 
-from metaheur import Ints, Part, Population, Run, inline, kernel, param
-from metaheur_tsp.ab_cycles import Cycles, find_cycles, new_cycles
-from metaheur_tsp.metric import Metric, Neighbours, distance
+from metaheur import Constructor, Ints, Population, Run, param
+from metaheur_tsp.ab_cycles import find_cycles, new_cycles
+from metaheur_tsp.entropy_selection import replace_by_best_child
+from metaheur_tsp.links import store_links
 from metaheur_tsp.nearest_neighbour import nearest_neighbour_tour
-from metaheur_tsp.offspring import Child, assemble, new_child
+from metaheur_tsp.offspring import new_child
+from metaheur_tsp.problem import TravellingSalesman
 from metaheur_tsp.three_opt import TourSearch
-from metaheur_tsp.tour import Tour, follow, new_tour
+from metaheur_tsp.tour import new_tour
 
 _NEIGHBOURS = 10
-_SKIP = 0.2
+_SKIP_CHANCE = 0.2
+"""How often a new member's nearest neighbour tour passes over a neighbour, so that the members differ."""
+_NO_PARENT = -1
+
 _IDLE_GENERATIONS = 5
+"""A population has converged after this many generations without a change."""
+
+# A restart aims to spend a share of the budget that is left. The work grows a little faster than the population does,
+# and so the exponent is below 1.
+_SHARE_OF_BUDGET_LEFT = 0.7
+_GROWTH_EXPONENT = 0.8
+_DEFAULT_GROWTH = 2.0
 _MOST_GROWTH = 12
-_MOST_CITIES_KEPT = 20_000_000
+_MOST_MEMBERS = 600
+_MOST_CITIES_IN_ALL_MEMBERS = 20_000_000
 
 
-class EdgeAssembly(Part):
-    """Each tour takes edges from another. A settled population gives way to a new one, sized to the budget left."""
+class EdgeAssembly(Constructor[Population, TravellingSalesman]):
+    """The edge assembly crossover (EAX), in which each tour of a population takes edges from another.
+
+    The first members are local optima of 3-opt. Once a population has converged, the search restarts with a new one,
+    whose size suits the budget that is left.
+    """
 
     needs = ("tour_metric",)
-    memory = Population
 
     population: int = param(
-        8, "Tours in the first population, each made by 3-opt.", ge=2, le=2000, tune=(4, 100), log=True
+        8, "Number of tours in the first population, each made by 3-opt.", ge=2, le=2000, tune=(4, 100), log=True
     )
-    children: int = param(20, "Children tried for each pair of tours.", ge=1, le=1000, tune=(5, 50))
+    children: int = param(
+        20, "The most children tried for each pair of tours, one for each AB-cycle.", ge=1, le=1000, tune=(5, 50)
+    )
 
-    def start(self, run: Run[Any, Any]) -> None:
-        size = run.problem.size
+    def start(self, run: Run[TravellingSalesman, Population]) -> None:
+        cities = run.problem.size
         self.search = TourSearch(run.problem, _NEIGHBOURS, three_edges=True)
-        self.cycles, self.child, self.parent = new_cycles(size), new_child(size), new_tour(size)
-        self._begin(run, self.population)
+        self.cycles = new_cycles(cities)
+        self.child = new_child(cities)
+        self.parent = new_tour(cities)
+        self._start_population(run, self.population)
+        # The initializer's tours, from which the first members are made.
         self.seeds = list(run.batch.best(self.population).solutions)
 
-    def build(self, run: Run[Any, Any]) -> Ints:
+    def build(self, run: Run[TravellingSalesman, Population]) -> Ints:
         if self.idle >= _IDLE_GENERATIONS:
-            self._renew(run)
-        return self._newcomers(run) if len(run.memory.members) < run.memory.size else self._generation(run)
+            self._leave_convergence(run)
+        if len(run.memory.members) < run.memory.size:
+            return self._new_members(run)
+        return self._generation(run)
 
-    def _begin(self, run: Run[Any, Any], size: int) -> None:
-        run.memory = Population(run.best[:0], size)
-        self.idle, self.begun_at = 0, run.progress
-        self.known = np.full((size, run.problem.size), -1, np.int32)
-        self.links = np.zeros((size, run.problem.size, 2), np.int32)
-        self.all_links = np.zeros((run.problem.size, 2 * size), np.int32)
+    def _start_population(self, run: Run[TravellingSalesman, Population], size: int) -> None:
+        cities = run.problem.size
+        no_members = run.best[:0]
+        run.memory = Population(no_members, size)
+        self.idle = 0
+        self.begun_at = run.progress
+        # The members' tours as they were last seen, and their links by member and by city.
+        self.known = np.full((size, cities), -1, np.int32)
+        self.links = np.zeros((size, cities, 2), np.int32)
+        self.all_links = np.zeros((cities, 2 * size), np.int32)
 
-    def _renew(self, run: Run[Any, Any]) -> None:
+    def _leave_convergence(self, run: Run[TravellingSalesman, Population]) -> None:
+        """Restart, unless an earlier population found a shorter tour, which may still have edges to give this one."""
         members = run.memory.members
-        if run.best.key() < members.best().key():  # the best of an earlier population may still have edges to give
+        if run.best.key() < members.best().key():
             worst = members.ranking()[-1]
-            members.solutions[worst], members.cost[worst], self.idle = run.best.solutions[0], run.best.cost[0], 0
-            return
-        spent = run.progress - self.begun_at
-        growth = min(_MOST_GROWTH, (0.7 * (1 - run.progress) / spent) ** 0.8) if spent > 0 else 2
-        most = min(run.problem.size, 600, _MOST_CITIES_KEPT // run.problem.size)
-        self._begin(run, max(self.population, min(most, round(len(members) * growth))))
+            members.solutions[worst] = run.best.solutions[0]
+            members.cost[worst] = run.best.cost[0]
+            self.idle = 0
+        else:
+            self._start_population(run, self._next_size(run))
 
-    def _newcomers(self, run: Run[Any, Any]) -> Ints:
-        search, tours = self.search, []
-        for _ in range(run.memory.size - len(run.memory.members)):
-            seed = self.seeds.pop() if self.seeds else None
-            tours.append(
-                nearest_neighbour_tour(search.metric, search.neighbours.cities, _SKIP, run.stream)
-                if seed is None
-                else seed
-            )
-            if not search.optimise(tours[-1], run):
+    def _next_size(self, run: Run[TravellingSalesman, Population]) -> int:
+        """Return the size of the next population, judged by the share of the budget that this one has spent."""
+        spent = run.progress - self.begun_at
+        growth = _DEFAULT_GROWTH
+        if spent > 0:
+            to_spend = _SHARE_OF_BUDGET_LEFT * (1 - run.progress)
+            growth = min(_MOST_GROWTH, (to_spend / spent) ** _GROWTH_EXPONENT)
+        wanted = round(len(run.memory.members) * growth)
+
+        cities = run.problem.size
+        largest = min(cities, _MOST_MEMBERS, _MOST_CITIES_IN_ALL_MEMBERS // cities)
+        return max(self.population, min(largest, wanted))
+
+    def _new_members(self, run: Run[TravellingSalesman, Population]) -> Ints:
+        """Return local optima that fill the population, as far as the budget goes."""
+        search = self.search
+        missing = run.memory.size - len(run.memory.members)
+        tours = []
+        for _ in range(missing):
+            if self.seeds:
+                tour = self.seeds.pop()
+            else:
+                tour = nearest_neighbour_tour(search.metric, search.neighbours.cities, _SKIP_CHANCE, run.stream)
+            finished = search.optimise(tour, run)
+            tours.append(tour)
+            if not finished:
                 break
-        run.memory.parents = [-1] * len(tours)
+        run.memory.parents = [_NO_PARENT] * len(tours)
         return np.array(tours)
 
-    def _generation(self, run: Run[Any, Any]) -> Ints:
-        tours, search = run.memory.members.solutions, self.search
-        changed = np.flatnonzero((tours != self.known).any(axis=1)).tolist()
-        self.idle = 0 if len(changed) else self.idle + 1
+    def _generation(self, run: Run[TravellingSalesman, Population]) -> Ints:
+        """Put the members in a random ring, cross each with the one before it, and return the children that gain."""
+        tours = run.memory.members.solutions
+        self._note_changes(tours)
+
+        ring = run.rng.permutation(len(tours)).tolist()
+        partners = ring[-1:] + ring[:-1]
+        children = []
+        parents = []
+        for parent_a, parent_b in zip(ring, partners, strict=True):
+            allowed = run.allowance(self.children)
+            if not allowed:
+                break
+            cycle_count = find_cycles(self.cycles, self.links[parent_a], self.links[parent_b], allowed, run.stream)
+            run.spend(cycle_count)
+            if not cycle_count:
+                continue
+            child = self._best_child(tours, parent_a, cycle_count)
+            if child is not None:
+                children.append(child)
+                parents.append(parent_a)
+
+        if not children:  # an iteration needs a solution, so the first member stands in as its own child
+            children = [tours[0]]
+            parents = [0]
+        run.memory.parents = parents
+        return np.array(children)
+
+    def _note_changes(self, tours: Ints) -> None:
+        """Store the links of the members that the update has replaced, and count the generations without any."""
+        has_changed = (tours != self.known).any(axis=1)
+        changed = np.flatnonzero(has_changed).tolist()
+        if changed:
+            self.idle = 0
+        else:
+            self.idle += 1
         for member in changed:
             self.known[member] = tours[member]
-            _link(tours[member], member, self.links, self.all_links)
-        order, children, parents = run.rng.permutation(len(tours)), [], []
-        for first, second in zip(order, np.roll(order, 1), strict=True):
-            if not (wanted := run.allowance(self.children)):
-                break
-            found = find_cycles(self.cycles, self.links[first], self.links[second], wanted, run.stream)
-            run.spend(found)
-            tour, work = tours[first].copy(), (self.parent, self.child, self.cycles)
-            if found and _best_child(
-                search.metric, search.neighbours, *work, found, tour, self.links[first], self.all_links
-            ):
-                children.append(tour)
-                parents.append(first)
-        run.memory.parents = parents or [0]
-        return np.array(children or [tours[0]])
+            store_links(tours[member], member, self.links, self.all_links)
 
-
-@kernel(allocates=False)
-def _link(tour: Ints, member: int, links: Ints, all_links: Ints) -> None:
-    """Links are kept by member, to cross two tours, and by city, to count an edge in all of them."""
-    for place in range(len(tour)):
-        city, following = tour[place - 1], tour[place]
-        links[member, city, 1] = all_links[city, 2 * member + 1] = following
-        links[member, following, 0] = all_links[following, 2 * member] = city
-
-
-@kernel(allocates=False)
-def _best_child(
-    metric: Metric,
-    near: Neighbours,
-    parent: Tour,
-    child: Child,
-    cycles: Cycles,
-    found: int,
-    tour: Ints,
-    links: Ints,
-    all_links: Ints,
-) -> bool:
-    """Overwrite the tour with the child that gains most for the diversity that it costs, if one is shorter."""
-    follow(parent, tour)
-    for city in range(len(tour)):
-        child.links[city, 0], child.links[city, 1] = links[city, 0], links[city, 1]
-    chosen, most, cities, starts = -1, 0.0, cycles.cities, cycles.starts
-    for number in range(found):
-        changes = child.changes[: assemble(metric, near, parent, child, cities[starts[number] : starts[number + 1]])]
-        merit = _merit(metric, changes, all_links)
-        if merit > most:
-            chosen, most = number, merit
-        for change in changes:
-            for city in change:
-                child.links[city, 0], child.links[city, 1] = links[city, 0], links[city, 1]
-    if chosen >= 0:
-        assemble(metric, near, parent, child, cities[starts[chosen] : starts[chosen + 1]])
-        previous, city = child.links[0, 0], 0
-        for place in range(len(tour)):
-            tour[place] = city
-            previous, city = city, child.links[city, 0] + child.links[city, 1] - previous
-    return chosen >= 0
-
-
-@inline
-def _merit(metric: Metric, changes: Ints, all_links: Ints) -> float:
-    dropped = added = lost = 0.0
-    for change in changes:
-        dropped += distance(metric, change[0], change[1])
-        added += distance(metric, change[2], change[3])
-    if added >= dropped * (1 - 1e-12):
-        return 0.0
-    for change in changes:
-        lost += _entropy_loss(all_links, change[0], change[1], -1) + _entropy_loss(all_links, change[2], change[3], 1)
-    return (dropped - added) / max(lost, 1e-9)
-
-
-@inline
-def _entropy_loss(all_links: Ints, a: int, b: int, change: int) -> float:
-    count = 0
-    for slot in range(all_links.shape[1]):
-        count += all_links[a, slot] == b
-    return (count + change) * math.log(max(1, count + change)) - count * math.log(max(1, count))
+    def _best_child(self, tours: Ints, parent_a: int, cycle_count: int) -> Ints | None:
+        """Return the best child from the AB-cycles just found, or None if none is shorter than parent A."""
+        tour = tours[parent_a].copy()
+        replaced = replace_by_best_child(
+            self.search.metric,
+            self.search.neighbours,
+            self.parent,
+            self.child,
+            self.cycles,
+            cycle_count,
+            tour,
+            self.links[parent_a],
+            self.all_links,
+        )
+        return tour if replaced else None

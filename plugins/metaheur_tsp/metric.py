@@ -1,4 +1,7 @@
-"""Distances by TSPLIB's rules, worked out as needed: coordinates never become an n² matrix."""
+"""Distances by TSPLIB's rules, and lists of nearest neighbours.
+
+A distance is worked out when it is needed, so coordinates never become a matrix of n² entries.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,61 +10,99 @@ import numpy as np
 
 from metaheur import Floats, Ints, inline, kernel, nearest_points, unsigned
 
+# Kernels know the kinds of distance by number. All but EUCLIDEAN, which is not rounded, are TSPLIB's.
 EUCLIDEAN, EUC_2D, CEIL_2D, ATT, GEO, EXPLICIT = range(6)
 KINDS = {"EUCLIDEAN": EUCLIDEAN, "EUC_2D": EUC_2D, "CEIL_2D": CEIL_2D, "ATT": ATT, "GEO": GEO, "EXPLICIT": EXPLICIT}
 
+ROUNDING_MARGIN = 1 - 1e-12
+"""New edges count as shorter only below this share of the old edges' length, so that rounding is never a gain."""
+
+# TSPLIB's published optima depend on these very values.
 _TSPLIB_PI = 3.141592
-_EARTH_RADIUS = 6378.388
+_EARTH_RADIUS_KM = 6378.388
+
+_X, _Y, _Z = range(3)
 
 
 class Metric(NamedTuple):
+    """The distances between cities, in the form that kernels take."""
+
     kind: int
+    """One of the numbers in `KINDS`."""
     data: Floats
     """The matrix, or a row for each city: x and y, or for GEO a point on the unit sphere."""
 
 
 class Neighbours(NamedTuple):
-    """Each city's nearest others, nearest first."""
+    """The neighbour lists: a row for each city, with its nearest other cities, nearest first."""
 
     cities: Ints
     distances: Floats
 
 
 def new_metric(kind: str, data: Floats) -> Metric:
+    """Make the metric of a kind of distance, from the coordinates or the matrix."""
     if kind == "GEO":
-        latitude, longitude = (_TSPLIB_PI * in_degrees(data) / 180).T
-        data = np.stack(
-            [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)], 1
-        )
+        data = _on_unit_sphere(data)
     return Metric(KINDS[kind], np.array(data, dtype=np.float64, order="C"))
 
 
+def _on_unit_sphere(coordinates: Floats) -> Floats:
+    radians = _TSPLIB_PI * in_degrees(coordinates) / 180
+    latitude, longitude = radians.T
+    x = np.cos(latitude) * np.cos(longitude)
+    y = np.cos(latitude) * np.sin(longitude)
+    z = np.sin(latitude)
+    return np.stack([x, y, z], axis=1)
+
+
 def in_degrees(degrees_and_minutes: Floats) -> Floats:
+    """Convert TSPLIB's angles to decimal degrees. There, 12.30 is 12 degrees and 30 minutes, and so 12.5."""
     degrees = np.trunc(degrees_and_minutes)
-    return degrees + 5 * (degrees_and_minutes - degrees) / 3
+    hundreds_of_minutes = degrees_and_minutes - degrees
+    return degrees + 5 * hundreds_of_minutes / 3
 
 
 @inline
-def distance(metric: Metric, a: int, b: int) -> float:
-    data, kind = metric.data, metric.kind
+def distance(metric: Metric, city: int, other: int) -> float:
+    """Return the distance between two cities."""
+    data = metric.data
+    kind = metric.kind
     if kind == EXPLICIT:
-        return data[a, b]
+        return data[city, other]
     if kind == GEO:
-        cosine = data[a, 0] * data[b, 0] + data[a, 1] * data[b, 1] + data[a, 2] * data[b, 2]
-        return np.floor(_EARTH_RADIUS * math.acos(max(-1.0, min(1.0, cosine))) + 1)
-    squared = (data[a, 0] - data[b, 0]) ** 2 + (data[a, 1] - data[b, 1]) ** 2
+        return _great_circle_distance(data, city, other)
+
+    across = data[city, _X] - data[other, _X]
+    up = data[city, _Y] - data[other, _Y]
+    squared = across**2 + up**2
     if kind == EUC_2D:
         return np.floor(math.sqrt(squared) + 0.5)
     if kind == EUCLIDEAN:
         return math.sqrt(squared)
-    return np.ceil(math.sqrt(squared / 10 if kind == ATT else squared))
+    if kind == ATT:
+        squared /= 10
+    return np.ceil(math.sqrt(squared))
+
+
+@inline
+def _great_circle_distance(points: Floats, city: int, other: int) -> float:
+    cosine = points[city, _X] * points[other, _X]
+    cosine += points[city, _Y] * points[other, _Y]
+    cosine += points[city, _Z] * points[other, _Z]
+    cosine = max(-1.0, min(1.0, cosine))  # rounding can leave it just outside
+    return np.floor(_EARTH_RADIUS_KM * math.acos(cosine) + 1)
 
 
 @kernel(allocates=False)
 def tour_length(metric: Metric, tour: Ints) -> float:
-    length, previous = 0.0, tour[-1]
+    """Return the length of a closed tour."""
+    size = len(tour)
+    length = 0.0
+    previous = tour[-1]
     for city in tour:
-        if not (0 <= city < len(tour) and 0 <= previous < len(tour)):
+        # Kernels do not check indexes, and the tour may come from anybody's plugin.
+        if not (0 <= city < size and 0 <= previous < size):
             raise ValueError("a tour visits a city that does not exist")
         length += distance(metric, unsigned(previous), unsigned(city))
         previous = city
@@ -70,6 +111,7 @@ def tour_length(metric: Metric, tour: Ints) -> float:
 
 @kernel
 def tour_lengths(metric: Metric, tours: Ints) -> Floats:
+    """Return the length of the tour in each row."""
     lengths = np.empty(len(tours))
     for row in range(len(tours)):
         lengths[row] = tour_length(metric, tours[row])
@@ -77,24 +119,34 @@ def tour_lengths(metric: Metric, tours: Ints) -> Floats:
 
 
 def nearest_neighbours(metric: Metric, count: int) -> Neighbours:
+    """Find each city's `count` nearest other cities, or all the others if there are fewer."""
     size = len(metric.data)
     count = min(count, size - 1)
+
     if metric.kind == EXPLICIT:
-        found = np.argpartition(metric.data, count, axis=1)[:, : count + 1]
+        # Each row gets one candidate too many, as it may hold the city itself.
+        candidates = np.argpartition(metric.data, count, axis=1)[:, : count + 1]
     else:
-        found = nearest_points(metric.data, count)
-    cities = np.ascontiguousarray(found, np.int32)
+        candidates = nearest_points(metric.data, count)
+    cities = np.ascontiguousarray(candidates, np.int32)
     distances = _distances_from_each(metric, cities)
-    order = np.argsort(distances, axis=1, kind="stable")[:, :count]
-    return Neighbours(np.take_along_axis(cities, order, 1), np.take_along_axis(distances, order, 1))
+
+    nearest_first = np.argsort(distances, axis=1, kind="stable")[:, :count]
+    return Neighbours(
+        cities=np.take_along_axis(cities, nearest_first, axis=1),
+        distances=np.take_along_axis(distances, nearest_first, axis=1),
+    )
 
 
 @kernel
-def _distances_from_each(metric: Metric, cities: Ints) -> Floats:
-    """A city's distance to itself counts as infinite, which sorts it out."""
-    distances = np.empty(cities.shape)
-    for city in range(len(cities)):
-        for slot in range(cities.shape[1]):
-            other = cities[city, slot]
-            distances[city, slot] = np.inf if other == city else distance(metric, city, other)
+def _distances_from_each(metric: Metric, candidates: Ints) -> Floats:
+    """Return each city's distances to its candidates. That to itself counts as infinite, so that it sorts last."""
+    distances = np.empty(candidates.shape)
+    for city in range(len(candidates)):
+        for rank in range(candidates.shape[1]):
+            other = candidates[city, rank]
+            if other == city:
+                distances[city, rank] = np.inf
+            else:
+                distances[city, rank] = distance(metric, city, other)
     return distances

@@ -1,150 +1,135 @@
-"""A child of edge assembly: one AB-cycle is applied to a parent, and the subtours that this leaves are joined."""
+"""A child of edge assembly.
+
+One AB-cycle, the E-set, is applied to parent A: its edges of A are removed, and its edges of B are added. This gives an
+intermediate solution, which may consist of several subtours. The smallest is then joined to another by the cheapest
+exchange of two edges, again and again, until one tour is left.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from metaheur import Ints, inline, kernel, unsigned, wide
+from metaheur_tsp.links import replace_link
 from metaheur_tsp.metric import Metric, Neighbours, distance
+from metaheur_tsp.subtours import Subtours, find_subtours, mark_subtour, merge_marked, new_subtours, smallest_subtour
 from metaheur_tsp.tour import Tour
+
+_Join = tuple[int, int, int, int]
+"""The cities (a, b, c, d) of a join: a-b in one subtour and c-d in another are replaced by a-c and b-d."""
 
 
 class Child(NamedTuple):
-    """The work grows with the cycle, not with the tour: subtours are known as sets of the parent's segments."""
+    """A child's links, and the edges in which it differs from parent A."""
 
     links: Ints
     """Each city's two neighbours."""
-    changes: Ints
-    """Rows of a dropped edge and an added edge."""
-    cuts: Ints
-    """The places in the parent after which an edge was dropped, rising. Segment k ends at cut k."""
-    subtour: Ints
-    """Each segment's subtour."""
-    sizes: Ints
-    members: Ints
-    marked: Ints
+    removed: Ints
+    """The edges that were removed, each as a row of two cities."""
+    added: Ints
+    """The edges that were added, which are just as many."""
+    subtours: Subtours
 
 
 def new_child(size: int) -> Child:
-    shapes = ((size, 2), (3 * size, 4), size, size, size, size, size)
-    return Child(*(np.zeros(shape, np.int32) for shape in shapes))
-
-
-@inline
-def _relink(links: Ints, city: int, old: int, new: int) -> None:
-    links[city, int(links[city, 0] != old)] = new
+    """Make room for a child with this many cities."""
+    most_exchanges = 3 * size  # the cycle exchanges at most n edges, and each of fewer than n joins exchanges two
+    return Child(
+        links=np.zeros((size, 2), np.int32),
+        removed=np.zeros((most_exchanges, 2), np.int32),
+        added=np.zeros((most_exchanges, 2), np.int32),
+        subtours=new_subtours(size),
+    )
 
 
 @kernel(allocates=False)
 def assemble(metric: Metric, near: Neighbours, parent: Tour, child: Child, cycle: Ints) -> int:
-    """Turn `child.links` from the parent's into the child's, and return the number of changes."""
+    """Turn `child.links` from parent A's into the child's, and return the number of edges that were exchanged."""
+    subtours = child.subtours
+    segments = _apply_cycle(child, cycle)
+    subtour_count = find_subtours(subtours, parent, child.removed, child.added, segments)
+
+    exchanged = segments
+    for _ in range(subtour_count - 1):
+        smallest = smallest_subtour(subtours, segments)
+        size = mark_subtour(subtours, parent, segments, smallest)
+        a, b, c, d = _cheapest_join(metric, near, child, size)
+        _apply_join(child, exchanged, a, b, c, d)
+        merge_marked(subtours, parent, segments, smallest, c)
+        exchanged += 2
+    return exchanged
+
+
+@inline
+def _apply_cycle(child: Child, cycle: Ints) -> int:
+    """Replace the cycle's edges of A by its edges of B, and return how many were replaced."""
     edges = len(cycle) // 2
     for edge in range(edges):
-        a, b, following = cycle[2 * edge], cycle[2 * edge + 1], cycle[(2 * edge + 2) % len(cycle)]
-        _record(child, edge, a, b, b, following)
-        _relink(child.links, a, b, cycle[2 * edge - 1])
-        _relink(child.links, b, a, following)
-    subtours = _find_subtours(parent, child, edges)
-    for joined in range(subtours - 1):
-        smallest, count = _gather_smallest(parent, child, edges)
-        a, b, c, d = _cheapest_join(metric, near, child, count)
-        _record(child, edges + 2 * joined, a, b, a, c)
-        _record(child, edges + 2 * joined + 1, c, d, b, d)
-        for city, old, new in ((a, b, c), (b, a, d), (c, d, a), (d, c, b)):
-            _relink(child.links, city, old, new)
-        for city in child.members[:count]:
-            child.marked[city] = 0
-        other = child.subtour[_segment(parent, child, edges, c)]
-        child.sizes[other], child.sizes[smallest] = child.sizes[other] + count, 0
-        for segment in range(edges):
-            if child.subtour[segment] == smallest:
-                child.subtour[segment] = other
-    return edges + 2 * (subtours - 1)
+        # The cycle runs: before, an edge of B, a, an edge of A, b, an edge of B, after.
+        index = 2 * edge
+        before = cycle[index - 1]
+        a = cycle[index]
+        b = cycle[index + 1]
+        after = cycle[(index + 2) % len(cycle)]
+
+        _set_edge(child.removed, edge, a, b)
+        _set_edge(child.added, edge, b, after)
+        replace_link(child.links, a, b, before)
+        replace_link(child.links, b, a, after)
+    return edges
 
 
 @inline
-def _record(child: Child, row: int, a: int, b: int, c: int, d: int) -> None:
-    child.changes[row, 0], child.changes[row, 1], child.changes[row, 2], child.changes[row, 3] = a, b, c, d
+def _apply_join(child: Child, row: int, a: int, b: int, c: int, d: int) -> None:
+    """Replace a-b and c-d by a-c and b-d, and record that in this row and the next."""
+    _set_edge(child.removed, row, a, b)
+    _set_edge(child.removed, row + 1, c, d)
+    _set_edge(child.added, row, a, c)
+    _set_edge(child.added, row + 1, b, d)
+
+    replace_link(child.links, a, b, c)
+    replace_link(child.links, b, a, d)
+    replace_link(child.links, c, d, a)
+    replace_link(child.links, d, c, b)
 
 
 @inline
-def _segment(parent: Tour, child: Child, segments: int, city: int) -> int:
-    low, high = 0, segments
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (middle + 1, high) if child.cuts[middle] < parent.place[city] else (low, middle)
-    return low % segments
+def _set_edge(edges: Ints, row: int, city: int, other: int) -> None:
+    edges[row, 0] = city
+    edges[row, 1] = other
 
 
 @inline
-def _root(subtour: Ints, segment: int) -> int:
-    while subtour[segment] != segment:
-        subtour[segment] = subtour[subtour[segment]]
-        segment = subtour[segment]
-    return segment
-
-
-@inline
-def _find_subtours(parent: Tour, child: Child, edges: int) -> int:
-    size = len(parent.order)
-    for edge in range(edges):
-        one, other = parent.place[child.changes[edge, 0]], parent.place[child.changes[edge, 1]]
-        cut, place = min(one, other) if abs(one - other) == 1 else size - 1, edge
-        while place and child.cuts[place - 1] > cut:
-            child.cuts[place] = child.cuts[place - 1]
-            place -= 1
-        child.cuts[place], child.subtour[edge], child.sizes[edge] = cut, edge, 0
-    subtours = edges
-    for edge in range(edges):
-        one = _root(child.subtour, _segment(parent, child, edges, child.changes[edge, 2]))
-        other = _root(child.subtour, _segment(parent, child, edges, child.changes[edge, 3]))
-        child.subtour[one] = other
-        subtours -= one != other
-    for segment in range(edges):
-        child.subtour[segment] = _root(child.subtour, segment)
-        child.sizes[child.subtour[segment]] += (child.cuts[segment] - child.cuts[(segment - 1) % edges]) % size
-    return subtours
-
-
-@inline
-def _gather_smallest(parent: Tour, child: Child, segments: int) -> tuple[int, int]:
-    """List and mark the cities of the smallest subtour."""
-    smallest, count = -1, 0
-    for subtour in range(segments):
-        if child.sizes[subtour] and (smallest < 0 or child.sizes[subtour] < child.sizes[smallest]):
-            smallest = subtour
-    for segment in range(segments):
-        if child.subtour[segment] == smallest:
-            before = child.cuts[segment - 1] if segment else child.cuts[segments - 1] - len(parent.order)
-            for place in range(before + 1, child.cuts[segment] + 1):
-                child.members[count], child.marked[parent.order[place]] = parent.order[place], 1
-                count += 1
-    return smallest, count
-
-
-@inline
-def _cheapest_join(metric: Metric, near: Neighbours, child: Child, count: int) -> tuple[int, int, int, int]:
-    """An edge a-b inside the marked subtour and c-d outside, to be replaced by a-c and b-d."""
-    join, least = (0, 0, 0, 0), np.inf
-    for a in child.members[:count]:
+def _cheapest_join(metric: Metric, near: Neighbours, child: Child, size: int) -> _Join:
+    """Return the cheapest join of the marked subtour, which has `size` cities, to another. c is a neighbour of a."""
+    marked_cities = child.subtours.marked_cities
+    is_marked = child.subtours.is_marked
+    join = (0, 0, 0, 0)
+    least_cost = np.inf
+    for a in marked_cities[:size]:
         for c in near.cities[a]:
-            if not child.marked[unsigned(c)]:
-                join, least = _better_join(metric, child.links, a, c, join, least)
-    for c in range(len(child.marked) if least == np.inf else 0):  # no neighbour lies outside
-        if not child.marked[c]:
-            join, least = _better_join(metric, child.links, child.members[c % count], c, join, least)
+            if not is_marked[unsigned(c)]:
+                join, least_cost = _cheaper_join(metric, child.links, a, c, join, least_cost)
+    if least_cost < np.inf:
+        return join
+
+    # No neighbour lies outside, as in a remote cluster. Try each outside city with one inside city, taken in turn.
+    for c in range(len(is_marked)):
+        if not is_marked[c]:
+            a = marked_cities[c % size]
+            join, least_cost = _cheaper_join(metric, child.links, a, c, join, least_cost)
     return join
 
 
 @inline
-def _better_join(
-    metric: Metric, links: Ints, a: int, c: int, join: tuple[int, int, int, int], least: float
-) -> tuple[tuple[int, int, int, int], float]:
+def _cheaper_join(metric: Metric, links: Ints, a: int, c: int, join: _Join, least_cost: float) -> tuple[_Join, float]:
+    """Return the cheapest of the given join and the four that add the edge a-c, with its cost."""
     bridge = distance(metric, a, c)
     for b in links[a]:
-        half = bridge - distance(metric, a, b)
+        cost_at_a = bridge - distance(metric, a, b)
         for d in links[c]:
-            cost = half + distance(metric, b, d) - distance(metric, c, d)
-            if cost < least:
-                join, least = (wide(a), wide(b), wide(c), wide(d)), cost
-    return join, least
+            cost = cost_at_a + distance(metric, b, d) - distance(metric, c, d)
+            if cost < least_cost:
+                join = (wide(a), wide(b), wide(c), wide(d))
+                least_cost = cost
+    return join, least_cost

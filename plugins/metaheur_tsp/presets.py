@@ -1,4 +1,4 @@
-"""Presets for `tsp`."""
+"""The presets of the travelling salesman problem."""
 
 DEFAULT = {
     "description": "A genetic algorithm with the edge assembly crossover, on tours from 3-opt.",

@@ -1,7 +1,8 @@
-"""Cities from a table of coordinates."""
+"""The reader of cities from a table of coordinates, in CSV or a workbook."""
 
 import logging
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,56 +11,115 @@ from metaheur_tsp.tsplib import MAX_CITIES, Cities
 
 log = logging.getLogger("metaheur")
 
-_AXES = ({"x", "easting", "lon", "lng", "long", "longitude"}, {"y", "northing", "lat", "latitude"})
-_NAMES = {"name", "city", "id", "node", "label", "stop", "location"}
+_X_WORDS = {"x", "easting", "lon", "lng", "long", "longitude"}
+_Y_WORDS = {"y", "northing", "lat", "latitude"}
+_NAME_HEADERS = {"name", "city", "id", "node", "label", "stop", "location"}
+_HEADER_ROWS = 30
+"""The header is sought among this many rows at the top."""
+_HEADER_WORDS = 3
+"""An axis is named among this many words at the start of its header."""
+
 _NUMBER = re.compile(r"[-+−]?[\d.,' ]*\d[.,]?(?:[eE][-+]?\d+)?")
 
 
+class _Columns(NamedTuple):
+    """Which columns hold what, and how many a row may have."""
+
+    x: int
+    y: int
+    name: int | None
+    width: int
+
+
+_X_Y = _Columns(x=0, y=1, name=None, width=2)
+_NAME_X_Y = _Columns(x=1, y=2, name=0, width=3)
+
+
 def read_coordinates(file: InputFile) -> Cities:
-    """Columns headed x and y or, with no such header, rows of x and y after an optional name."""
+    """Read the columns headed x and y or, where there is no such header, rows of x and y after an optional name."""
     sheet = read_sheets(file)[0]
-    header, axes = _find_header(sheet)
-    rows = [row for row in sheet.rows if not row.cells[0].startswith("#") and (not header or row.line > header.line)]
-    rows = [row for row in rows if not is_total(row.cells[0])]
+    rows, columns = _find_cities(sheet)
+    for row in rows:
+        if len(row.cells) > columns.width:
+            raise sheet.error("has more cells than the first row. Is there a decimal comma without quotes?", row)
+
+    axes = (columns.x, columns.y)
+    sheet.settle_decimal_mark(row.cell(axis) for row in rows for axis in axes)
+    points = np.empty((len(rows), 2))
+    for city, row in enumerate(rows):
+        points[city] = [sheet.number(row, axis) for axis in axes]
+
+    names = None
+    if columns.name is not None:
+        names = [str(row.cell(columns.name)) for row in rows]
+    _log_reading(sheet, len(rows), columns)
+    return Cities("EUCLIDEAN", points, names=names)
+
+
+def _find_cities(sheet: Sheet) -> tuple[list[Row], _Columns]:
+    """Return the rows that hold cities, and what their columns mean."""
+    for index, header in enumerate(sheet.rows[:_HEADER_ROWS]):
+        columns = _headed_columns(header)
+        if columns is not None:
+            return _data_rows(sheet, sheet.rows[index + 1 :]), columns
+
+    rows = _without_titles(_data_rows(sheet, sheet.rows))
+    return rows, _unheaded_columns(sheet, rows)
+
+
+def _headed_columns(header: Row) -> _Columns | None:
+    """Return the columns if this row heads one as x and another as y."""
+    keys = [header_key(cell) for cell in header.cells]
+    x = _axis_column(keys, _X_WORDS)
+    y = _axis_column(keys, _Y_WORDS)
+    if x is None or y is None or x == y:
+        return None
+    name_columns = [column for column, key in enumerate(keys) if key in _NAME_HEADERS]
+    return _Columns(x, y, name=min(name_columns, default=None), width=len(keys))
+
+
+def _axis_column(keys: list[str], axis_words: set[str]) -> int | None:
+    """Return the column whose header has one of these words, or None unless there is exactly one."""
+    columns = []
+    for column, key in enumerate(keys):
+        first_words = key.split()[:_HEADER_WORDS]
+        if axis_words.intersection(first_words):
+            columns.append(column)
+    if len(columns) != 1:
+        return None
+    return columns[0]
+
+
+def _data_rows(sheet: Sheet, rows: list[Row]) -> list[Row]:
+    """Return the rows without comments and totals, and refuse too many."""
+    rows = [row for row in rows if not row.cell(0).startswith("#")]
+    rows = [row for row in rows if not is_total(row.cell(0))]
     if len(rows) > MAX_CITIES:
         raise sheet.error(f"has {len(rows):,} cities, past the limit of {MAX_CITIES:,}")
-    if header:
-        named = next((column for column, cell in enumerate(header.cells) if header_key(cell) in _NAMES), None)
-        width = len(header.cells)
-    else:
-        rows, width = _without_titles(sheet, rows)
-        axes, named = [width - 2, width - 1], 0 if width == 3 else None
-    if wide := next((row for row in rows if len(row.cells) > width), None):
-        raise sheet.error("has more cells than the first row. Is there a decimal comma without quotes?", wide)
-    sheet.settle_decimal_mark(row.cell(axis) for row in rows for axis in axes)
-    points = np.array([[sheet.number(row, axis) for axis in axes] for row in rows]).reshape(-1, 2)
-    remarks = f" ({'; '.join(sheet.remarks)})" if sheet.remarks else ""
-    log.info(
-        "Read %d points of a plane from columns %d and %d of %s%s.",
-        len(rows),
-        axes[0] + 1,
-        axes[1] + 1,
-        file.path.name,
-        remarks,
-    )
-    return Cities("EUCLIDEAN", points, names=None if named is None else [str(row.cell(named)) for row in rows])
+    return rows
 
 
-def _find_header(sheet: Sheet) -> tuple[Row | None, list[int]]:
-    for row in sheet.rows[:30]:
-        found = [
-            [c for c, cell in enumerate(row.cells) if words & set(header_key(cell).split()[:3])] for words in _AXES
-        ]
-        if all(len(columns) == 1 for columns in found) and found[0] != found[1]:
-            return row, [columns[0] for columns in found]
-    return None, []
+def _without_titles(rows: list[Row]) -> list[Row]:
+    """Return the rows from the first that has a number after its first cell."""
+    for index, row in enumerate(rows):
+        if any(_NUMBER.fullmatch(cell) for cell in row.cells[1:]):
+            return rows[index:]
+    return []
 
 
-def _without_titles(sheet: Sheet, rows: list[Row]) -> tuple[list[Row], int]:
-    first = next((place for place, row in enumerate(rows) if any(map(_NUMBER.fullmatch, row.cells[1:]))), None)
-    if first is None or len(rows[first].cells) > 3:
+def _unheaded_columns(sheet: Sheet, rows: list[Row]) -> _Columns:
+    if not rows or len(rows[0].cells) > _NAME_X_Y.width:
         raise sheet.error("no coordinates were recognised. Head two columns x and y")
-    rows, labels = rows[first:], [row.cells[0] for row in rows[first:]]
-    if len(rows[0].cells) == 3 and len(set(labels)) < len(labels):
+    if len(rows[0].cells) == _X_Y.width:
+        return _X_Y
+    distinct_names = {row.cell(0) for row in rows}
+    if len(distinct_names) < len(rows):
         raise sheet.error("has three columns, of which the first holds no distinct names. Head two columns x and y")
-    return rows, len(rows[0].cells)
+    return _NAME_X_Y
+
+
+def _log_reading(sheet: Sheet, cities: int, columns: _Columns) -> None:
+    source = sheet.file.path.name
+    if sheet.remarks:
+        source += f" ({'; '.join(sheet.remarks)})"
+    log.info("Read %d points of a plane from columns %d and %d of %s.", cities, columns.x + 1, columns.y + 1, source)

@@ -1,4 +1,4 @@
-"""A tour as an array, with each city's place in it."""
+"""The array representation of a tour, and the 2-opt exchange from which all moves are made."""
 
 from typing import NamedTuple
 
@@ -6,49 +6,93 @@ import numpy as np
 
 from metaheur import Ints, inline, kernel, unsigned, wide
 
+# The two directions of travel, as steps through `Tour.order`. The opposite of `direction` is `-direction`.
+FORWARD = 1
+BACKWARD = -1
+
 
 class Tour(NamedTuple):
+    """A tour as an array and its inverse, so that a city's neighbours are found in constant time."""
+
     order: Ints
-    place: Ints
+    """The city at each position."""
+    position: Ints
+    """The position of each city."""
 
 
 def new_tour(size: int) -> Tour:
-    return Tour(np.arange(size, dtype=np.int32), np.arange(size, dtype=np.int32))
+    """Make the tour that visits the cities in the order of their numbers."""
+    order = np.arange(size, dtype=np.int32)
+    return Tour(order, position=order.copy())
 
 
 @inline
-def follow(tour: Tour, order: Ints) -> None:
-    for place in range(len(order)):
-        tour.order[place], tour.place[order[place]] = order[place], place
+def set_order(tour: Tour, order: Ints) -> None:
+    """Make the tour visit the cities in this order."""
+    for position in range(len(order)):
+        city = order[position]
+        tour.order[position] = city
+        tour.position[city] = position
 
 
 @inline
-def after(tour: Tour, city: int, step: int) -> int:
-    """The next city, going forwards (step 1) or backwards (step -1)."""
-    place = tour.place[city] + step
-    return wide(tour.order[0 if place == len(tour.order) else place])
+def next_city(tour: Tour, city: int, direction: int) -> int:
+    """Return the city's successor (FORWARD) or predecessor (BACKWARD)."""
+    position = tour.position[city] + direction
+    if position == len(tour.order):  # at the other end, the index -1 wraps around by itself
+        position = 0
+    return wide(tour.order[position])
 
 
 @inline
-def between(tour: Tour, first: int, city: int, last: int, step: int) -> bool:
-    """Whether the city lies on the way from `first` to `last`, both included."""
-    size, start = len(tour.order), tour.place[first]
-    to_city, to_last = (tour.place[city] - start) * step, (tour.place[last] - start) * step
-    return to_city + (size if to_city < 0 else 0) <= to_last + (size if to_last < 0 else 0)
+def between(tour: Tour, first: int, city: int, last: int, direction: int) -> bool:
+    """Say whether the city lies on the way from `first` to `last`, both included."""
+    return _steps(tour, first, city, direction) <= _steps(tour, first, last, direction)
+
+
+@inline
+def _steps(tour: Tour, start: int, end: int, direction: int) -> int:
+    steps = (tour.position[end] - tour.position[start]) * direction
+    if steps < 0:
+        steps += len(tour.order)
+    return steps
 
 
 @kernel(allocates=False)
 def exchange(tour: Tour, a: int, b: int, c: int, d: int) -> None:
-    """Replace the edges a-b and c-d, which run the same way round, by a-c and b-d. The shorter side is reversed."""
-    order, place, size = tour.order, tour.place, len(tour.order)
-    if after(tour, a, 1) != b:
-        a, b, c, d = b, a, d, c
-    low, high = wide(place[b]), wide(place[c])
-    length = (high - low) % size + 1
+    """Make a 2-opt move: replace the edges a-b and c-d, which run the same way round, by a-c and b-d."""
+    if next_city(tour, a, FORWARD) != b:
+        a, b = b, a
+        c, d = d, c
+
+    # The tour is a b ... c d ... a. Reversing b ... c or d ... a gives the same edges, so reverse the shorter.
+    size = len(tour.order)
+    first = wide(tour.position[b])
+    last = wide(tour.position[c])
+    length = (last - first) % size + 1
     if 2 * length > size:
-        low, high, length = wide(place[d]), wide(place[a]), size - length
+        first = wide(tour.position[d])
+        last = wide(tour.position[a])
+        length = size - length
+    _reverse(tour, first, last, length)
+
+
+@inline
+def _reverse(tour: Tour, left: int, right: int, length: int) -> None:
+    """Reverse the `length` cities from one position to another. They may wrap around the end of the array."""
+    size = len(tour.order)
     for _ in range(length // 2):
-        left, right = order[unsigned(low)], order[unsigned(high)]
-        order[unsigned(low)], order[unsigned(high)] = right, left
-        place[unsigned(right)], place[unsigned(left)] = low, high
-        low, high = 0 if low + 1 == size else low + 1, high - 1 if high else size - 1
+        # Unsigned indexes spare Numba's test for a negative index, in the hottest loop of the search.
+        left_city = tour.order[unsigned(left)]
+        right_city = tour.order[unsigned(right)]
+        tour.order[unsigned(left)] = right_city
+        tour.order[unsigned(right)] = left_city
+        tour.position[unsigned(right_city)] = left
+        tour.position[unsigned(left_city)] = right
+
+        left += 1
+        if left == size:
+            left = 0
+        if right == 0:
+            right = size
+        right -= 1

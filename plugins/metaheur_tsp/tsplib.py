@@ -11,124 +11,226 @@ from metaheur import Floats, InputFile, numbers_in
 MAX_CITIES = 100_000
 MAX_MATRIX_CITIES = 5_000
 
-_COORDINATE_KINDS = ("EUC_2D", "CEIL_2D", "ATT", "GEO")
+_EDGE_WEIGHT_TYPES = ("EUC_2D", "CEIL_2D", "ATT", "GEO", "EXPLICIT")
+_EDGE_WEIGHT_FORMATS = (
+    "FULL_MATRIX",
+    "UPPER_ROW",
+    "UPPER_COL",
+    "UPPER_DIAG_ROW",
+    "UPPER_DIAG_COL",
+    "LOWER_ROW",
+    "LOWER_COL",
+    "LOWER_DIAG_ROW",
+    "LOWER_DIAG_COL",
+)
 _SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "TOUR_SECTION")
-_KEYWORD = re.compile(r"\s*([A-Za-z_]{3,})\s*(?:[:=]\s*|\s+|$)(.*)")
+_END_OF_TOUR = -1
+
+_KEYWORD = re.compile(r"\s*(?P<name>[A-Za-z_]{3,})\s*(?:[:=]\s*|\s+|$)(?P<value>.*)")
+_SIGN_OF_TSPLIB = re.compile(r"(?im)^\s*(DIMENSION|EDGE_WEIGHT_TYPE)\s*[:= ]|^\s*[A-Z_]+_SECTION")
+_CHARACTERS_SEARCHED = 100_000
+_LONGEST_QUOTE = 40
 
 
 @dataclass(frozen=True)
 class Cities:
+    """An instance as it was read: the cities' coordinates or distances."""
+
     kind: str
+    """The kind of distance: one of TSPLIB's edge weight types, or EUCLIDEAN."""
     data: Floats
-    """Coordinates or, for EXPLICIT, the matrix."""
+    """The coordinates or, for EXPLICIT, the matrix."""
     display: Floats | None = None
+    """Coordinates that serve only for drawing."""
     names: list[str] | None = None
 
+    def label(self, city: int) -> str:
+        """Return the name of the city with this index, or else its number, counted from 1."""
+        if self.names:
+            return self.names[city]
+        return str(city + 1)
 
-class _Parsed(NamedTuple):
-    keys: dict[str, tuple[int, str]]
-    """The line and the value of each keyword."""
-    sections: dict[str, list[tuple[int, str]]]
+
+class _Line(NamedTuple):
+    number: int
+    text: str
+
+
+class _Document:
+    """A TSPLIB file, split into its keywords and its sections of numbers."""
+
+    def __init__(self, file: InputFile) -> None:
+        self.file = file
+        self.keywords: dict[str, _Line] = {}
+        """The value of each keyword. A section's heading counts as a keyword without a value."""
+        self.sections: dict[str, list[_Line]] = {}
+        self._split()
+
+    def _split(self) -> None:
+        section = None
+        for number, text in enumerate(self.file.text().split("\n"), 1):
+            keyword = _KEYWORD.match(text)
+            if keyword:
+                name = keyword["name"].upper()
+                if name == "EOF":
+                    break
+                if name.endswith("_SECTION"):
+                    section = self._open_section(name, _Line(number, keyword["value"]))
+                    continue
+                # Inside a section, a word without a colon is a faulty number, and is reported as one later.
+                if section is None or ":" in text:
+                    self.keywords[name] = _Line(number, keyword["value"].strip())
+                    continue
+
+            is_comment = text.lstrip().startswith("#")
+            if section is not None and text.strip() and not is_comment:
+                section.append(_Line(number, text))
+
+    def _open_section(self, name: str, rest_of_heading: _Line) -> list[_Line]:
+        if name in self.sections:
+            raise self.file.error(f"{name} stands twice", rest_of_heading.number)
+        self.keywords[name] = _Line(rest_of_heading.number, "")
+        self.sections[name] = []
+        if rest_of_heading.text.strip():
+            self.sections[name].append(rest_of_heading)
+        return self.sections[name]
+
+    def line_of(self, keyword: str) -> int | None:
+        if keyword not in self.keywords:
+            return None
+        return self.keywords[keyword].number
+
+    def word(self, keyword: str, accepted: tuple[str, ...], default: str = "") -> str:
+        """Return the first word of a keyword's value, which has to be one of those accepted."""
+        value = default
+        if keyword in self.keywords:
+            value = self.keywords[keyword].text
+        words = value.upper().split()
+        if not words:
+            cause = f"{keyword} is missing"
+        elif words[0] not in accepted:
+            cause = f"{keyword} {words[0][:_LONGEST_QUOTE]} is not supported"
+        else:
+            return words[0]
+        raise self.file.error(f"{cause}. This reads {', '.join(accepted)}", self.line_of(keyword))
+
+    def numbers(self, section: str, expected: int | None = None) -> Floats:
+        """Return all the numbers of a section, which have to be as many as expected."""
+        if section not in self.sections:
+            raise self.file.error(f"{section} is missing")
+        values = numbers_in(self.file, self.sections[section])
+        if expected is not None and len(values) != expected:
+            cause = f"{section} has {len(values):,} numbers, but DIMENSION calls for {expected:,}"
+            raise self.file.error(cause, self.line_of(section))
+        return values
 
 
 def is_tsplib(text: str) -> bool:
-    return bool(re.search(r"(?im)^\s*(DIMENSION|EDGE_WEIGHT_TYPE)\s*[:= ]|^\s*[A-Z_]+_SECTION", text[:100_000]))
+    """Say whether a text looks like a TSPLIB file."""
+    return bool(_SIGN_OF_TSPLIB.search(text[:_CHARACTERS_SEARCHED]))
 
 
-def _parse(file: InputFile) -> _Parsed:
-    parsed, section = _Parsed({}, {}), None
-    for number, line in enumerate(file.text().split("\n"), 1):
-        keyword = _KEYWORD.match(line)
-        name = keyword[1].upper() if keyword else ""
-        if name == "EOF":
-            break
-        if keyword and name.endswith("_SECTION"):
-            if name in parsed.sections:
-                raise file.error(f"{name} stands twice", number)
-            parsed.keys[name], section = (number, ""), parsed.sections.setdefault(name, [])
-            section += [(number, keyword[2])] if keyword[2].strip() else []
-        elif keyword and (section is None or ":" in line):
-            parsed.keys[name] = (number, keyword[2].strip())
-        elif section is not None and line.strip() and not line.lstrip().startswith("#"):
-            section.append((number, line))
-    return parsed
-
-
-def _word(file: InputFile, parsed: _Parsed, key: str, accepted: tuple[str, ...], default: str = "") -> str:
-    line, value = parsed.keys.get(key, (None, default))
-    word = (value.upper().split() or [""])[0]
-    if word not in accepted:
-        cause = f"{key} {word[:40]} is not supported" if word else f"{key} is missing"
-        raise file.error(f"{cause}. This reads {', '.join(accepted)}", line)
-    return word
-
-
-def _section(file: InputFile, parsed: _Parsed, name: str, expected: int | None = None) -> Floats:
-    if name not in parsed.sections:
-        raise file.error(f"{name} is missing")
-    values = numbers_in(file, parsed.sections[name])
-    if expected is not None and len(values) != expected:
-        cause = f"{name} has {len(values):,} numbers, but DIMENSION calls for {expected:,}"
-        raise file.error(cause, parsed.keys[name][0])
-    return values
+def city_limit(kind: str) -> int:
+    """Return the most cities that an instance with this kind of distance may have."""
+    return MAX_MATRIX_CITIES if kind == "EXPLICIT" else MAX_CITIES
 
 
 def read_instance(file: InputFile) -> Cities:
-    parsed = _parse(file)
-    _word(file, parsed, "TYPE", ("TSP",), default="TSP")
-    kind = _word(file, parsed, "EDGE_WEIGHT_TYPE", (*_COORDINATE_KINDS, "EXPLICIT"))
-    size = _dimension(file, parsed, MAX_MATRIX_CITIES if kind == "EXPLICIT" else MAX_CITIES)
-    for name in parsed.sections.keys() - _SECTIONS:
-        raise file.error(f"{name} is not supported", parsed.keys[name][0])
-    if kind != "EXPLICIT":
-        return Cities(kind, _coordinates(file, parsed, "NODE_COORD_SECTION", size))
-    shown = next((name for name in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION") if name in parsed.sections), None)
-    return Cities(kind, _matrix(file, parsed, size), _coordinates(file, parsed, shown, size) if shown else None)
+    """Read a symmetric instance. Any other type of problem, distance or section is refused by name."""
+    document = _Document(file)
+    document.word("TYPE", ("TSP",), default="TSP")
+    kind = document.word("EDGE_WEIGHT_TYPE", _EDGE_WEIGHT_TYPES)
+    size = _dimension(document, city_limit(kind))
+    for section in document.sections:
+        if section not in _SECTIONS:
+            raise file.error(f"{section} is not supported", document.line_of(section))
+
+    if kind == "EXPLICIT":
+        return Cities(kind, _matrix(document, size), _display_coordinates(document, size))
+    return Cities(kind, _coordinates(document, "NODE_COORD_SECTION", size))
 
 
-def _dimension(file: InputFile, parsed: _Parsed, most: int) -> int:
-    line, value = parsed.keys.get("DIMENSION", (None, ""))
-    if not re.fullmatch(r"[0-9]{1,30}", value):
-        raise file.error(
-            f"DIMENSION should be a whole number, not {value[:40]!r}" if line else "DIMENSION is missing", line
-        )
-    if int(value) > most:
-        raise file.error(f"DIMENSION {int(value):,} is past the limit of {most:,} cities", line)
-    return int(value)
+def _dimension(document: _Document, limit: int) -> int:
+    file = document.file
+    if "DIMENSION" not in document.keywords:
+        raise file.error("DIMENSION is missing")
+    line, text = document.keywords["DIMENSION"]
+    if not re.fullmatch(r"[0-9]{1,30}", text):
+        raise file.error(f"DIMENSION should be a whole number, not {text[:_LONGEST_QUOTE]!r}", line)
+    size = int(text)
+    if size > limit:
+        raise file.error(f"DIMENSION {size:,} is past the limit of {limit:,} cities", line)
+    return size
 
 
-def _coordinates(file: InputFile, parsed: _Parsed, name: str, size: int) -> Floats:
-    rows = _section(file, parsed, name, 3 * size).reshape(size, 3)
-    order = np.argsort(rows[:, 0], kind="stable")
-    if len(wrong := np.flatnonzero(rows[order, 0] != np.arange(1, size + 1))):
-        lines = parsed.sections[name]
-        line = lines[order[wrong[0]]][0] if len(lines) == size else parsed.keys[name][0]
-        raise file.error(f"the cities should be numbered from 1 to {size:,}, each once", line)
-    return rows[order, 1:]
+def _coordinates(document: _Document, section: str, size: int) -> Floats:
+    """Read a section whose rows are a city's number, x and y, in any order of the cities."""
+    rows = document.numbers(section, expected=3 * size).reshape(size, 3)
+    city_numbers = rows[:, 0]
+    points = rows[:, 1:]
+
+    order = np.argsort(city_numbers, kind="stable")
+    is_misnumbered = city_numbers[order] != np.arange(1, size + 1)
+    if is_misnumbered.any():
+        line = document.line_of(section)
+        lines = document.sections[section]
+        if len(lines) == size:  # with a line for each city, the very line can be named
+            first_wrong = order[is_misnumbered.argmax()]
+            line = lines[first_wrong].number
+        raise document.file.error(f"the cities should be numbered from 1 to {size:,}, each once", line)
+    return points[order]
 
 
-def _matrix(file: InputFile, parsed: _Parsed, size: int) -> Floats:
-    triangles = (
-        f"{half}{diagonal}_{way}" for half in ("UPPER", "LOWER") for diagonal in ("", "_DIAG") for way in ("ROW", "COL")
-    )
-    form = _word(file, parsed, "EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *triangles))
+def _display_coordinates(document: _Document, size: int) -> Floats | None:
+    for section in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION"):
+        if section in document.sections:
+            return _coordinates(document, section, size)
+    return None
+
+
+def _matrix(document: _Document, size: int) -> Floats:
+    form = document.word("EDGE_WEIGHT_FORMAT", _EDGE_WEIGHT_FORMATS)
     if form == "FULL_MATRIX":
-        return _section(file, parsed, "EDGE_WEIGHT_SECTION", size * size).reshape(size, size)
+        values = document.numbers("EDGE_WEIGHT_SECTION", expected=size * size)
+        return values.reshape(size, size)
+
+    entries = size * (size - 1) // 2
+    offset_from_diagonal = 1
+    if "DIAG" in form:
+        entries += size
+        offset_from_diagonal = 0
+    values = document.numbers("EDGE_WEIGHT_SECTION", expected=entries)
+
     # One triangle by columns lists the same numbers as the other by rows.
-    upper, offset = form.startswith("UPPER") == form.endswith("ROW"), int("DIAG" not in form)
-    values = _section(file, parsed, "EDGE_WEIGHT_SECTION", size * (size + 1 - 2 * offset) // 2)
-    rows, columns = np.triu_indices(size, offset) if upper else np.tril_indices(size, -offset)
+    is_like_upper_rows = form.startswith("UPPER") == form.endswith("ROW")
+    if is_like_upper_rows:
+        rows, columns = np.triu_indices(size, offset_from_diagonal)
+    else:
+        rows, columns = np.tril_indices(size, -offset_from_diagonal)
     matrix = np.zeros((size, size))
-    matrix[rows, columns] = matrix[columns, rows] = values
+    matrix[rows, columns] = values
+    matrix[columns, rows] = values
     return matrix
 
 
 def read_tour(file: InputFile) -> list[float]:
-    """The first tour of the file, with cities numbered from 1."""
-    cities = _section(file, _parse(file), "TOUR_SECTION").tolist()
-    return cities[: cities.index(-1)] if -1 in cities else cities
+    """Read the first tour of a file, with the cities numbered from 1."""
+    cities = _Document(file).numbers("TOUR_SECTION").tolist()
+    if _END_OF_TOUR in cities:
+        return cities[: cities.index(_END_OF_TOUR)]
+    return cities
 
 
 def tour_text(cities: list[int], length: float) -> str:
-    head = f"NAME : solution\nCOMMENT : Length {length:.12g}\nTYPE : TOUR\nDIMENSION : {len(cities)}\nTOUR_SECTION"
-    return "\n".join([head, *map(str, cities), "-1", "EOF", ""])
+    """Return the text of a tour file, given the cities numbered from 1."""
+    lines = [
+        "NAME : solution",
+        f"COMMENT : Length {length:.12g}",
+        "TYPE : TOUR",
+        f"DIMENSION : {len(cities)}",
+        "TOUR_SECTION",
+        *map(str, cities),
+        str(_END_OF_TOUR),
+        "EOF",
+    ]
+    return "\n".join(lines) + "\n"

@@ -45,7 +45,8 @@ def length(points, tour, measure=math.dist):
 @pytest.mark.parametrize("form", FORMATS)
 def test_every_matrix_format(form):
     head = f"TYPE: TSP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {form}\nEDGE_WEIGHT_SECTION\n"
-    assert (begin(write("m.tsp", head + FORMATS[form]))[1].problem.metric.data == MATRIX).all()
+    _, run = begin(write("m.tsp", head + FORMATS[form]))
+    assert (run.problem.metric.data == MATRIX).all()
 
 
 @pytest.mark.parametrize("kind", ["EUC_2D", "CEIL_2D", "ATT", "GEO"])
@@ -108,7 +109,8 @@ def test_every_child_of_edge_assembly_is_a_shorter_tour():
 )
 def test_what_is_not_a_symmetric_tsp_is_refused_by_name(change, cause):
     outcome = cli("solve", write("t.tsp", tsplib([(0, 0), (3, 0), (3, 4)]).replace(*change)), "--no-track")
-    assert (outcome.exit_code, cause in outcome.stderr) == (2, True)
+    assert outcome.exit_code == 2
+    assert cause in outcome.stderr
 
 
 def test_an_asymmetric_matrix_is_refused():
