@@ -1,21 +1,20 @@
-"""Puts a plant together from a table of flows and, where there is one, a table of machines."""
+"""The readers of whole files: a plant from its tables of flows and of machines, and a layout from its table."""
 
 import logging
 import re
-from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
-
-from metaheur import Floats, InputFile, Row, Sheet, as_typed, read_sheets, suggestion
-from metaheur_tagv.model.plant import LARGEST_VALUE, Plant, check_size
-from metaheur_tagv.tables.arcs import DECIMAL_REMEDY, Flows
+from metaheur import InputFile, Sheet, as_typed, read_sheets, suggestion
+from metaheur_tagv.model.plant import Plant
+from metaheur_tagv.tables.arcs import Flows
 from metaheur_tagv.tables.flows import FORMS, Reader, recognise_flows
-from metaheur_tagv.tables.headers import Hints, Table, check_hints, find_table, nearest_miss
+from metaheur_tagv.tables.headers import Hints, check_hints, find_table, nearest_miss
+from metaheur_tagv.tables.machines import Machines, machines_beside_flows, machines_in_own_file
+from metaheur_tagv.tables.numbering import number_machines
+from metaheur_tagv.tables.table import Table, source_with_remarks
 
 log = logging.getLogger("metaheur")
 
-_MEASURES = ("x", "y", "unit_time")
+_TITLE_OF_DISTANCES = re.compile(r"distan|entfern")
 _NO_FORM = (
     "no table of flows was recognised. It needs the columns from, to and flow; or part, demand and routing; or part, "
     "operation, machine and demand; or it is a chart with the machines along both sides. Name unusual headers, as in "
@@ -23,154 +22,126 @@ _NO_FORM = (
 )
 
 
-@dataclass(frozen=True)
-class _Machines:
-    sheet: Sheet
-    names: list[str]
-    measures: dict[str, Floats]
-
-
 def read_plant(file: InputFile, machines_file: InputFile | None, hints: Hints) -> Plant:
+    """Read a plant from a CSV file or a workbook, and log how it was understood.
+
+    Args:
+        file: The file with the table of flows. Another of its sheets may hold the table of machines.
+        machines_file: The file with the table of machines, if that has one of its own.
+        hints: What the user has said about the tables.
+
+    Raises:
+        InputError: If no table is recognised, or one is faulty or ambiguous.
+    """
     check_hints(hints)
     sheets = read_sheets(file)
-    sheet, read_flows = _flow_sheet(file, sheets, hints)
-    others = read_sheets(machines_file) if machines_file else [other for other in sheets if other is not sheet]
-    machines = _machines(others, hints, required=machines_file is not None)
+    flow_sheet, read_flows = _find_flows(file, sheets, hints)
+    other_sheets = [sheet for sheet in sheets if sheet is not flow_sheet]
+
+    machines: Machines | None
+    if machines_file:
+        machines = machines_in_own_file(read_sheets(machines_file), hints)
+    else:
+        machines = machines_beside_flows(other_sheets, hints)
+
     flows = read_flows(machines.names if machines else ())
     if not flows.arcs:
-        raise sheet.error("has a header, but no rows under it")
-    names, index = _name_machines(sheet, flows, machines)
-    measures = machines.measures if machines else {}
-    plant = Plant.from_arcs(
-        names,
-        [index[arc.source] for arc in flows.arcs],
-        [index[arc.target] for arc in flows.arcs],
-        [arc.flow for arc in flows.arcs],
-        positions=np.stack([measures["x"], measures["y"]], axis=1) if "x" in measures else None,
-        unit_times=measures.get("unit_time"),
-    )
-    read = [f"Read {flows.form} from {_source(sheet)}"]
-    read += [f"{', '.join(measures) or 'the machines'} from {_source(machines.sheet)}"] if machines else []
-    unused = [repr(s.name) for s in sheets if s is not sheet and not (machines and s is machines.sheet)]
-    totals = f"{len(names):,} machines, {len(plant.flows):,} arcs, total flow {plant.flows.sum():,.12g}"
-    log.info("%s: %s.%s", ", and ".join(read), totals, f" Sheets not used: {', '.join(unused)}." if unused else "")
+        raise flow_sheet.error("has a header, but no rows under it")
+    plant = _build_plant(flow_sheet, flows, machines)
+    _log_reading(plant, flows, flow_sheet, machines, other_sheets)
     return plant
 
 
 def read_layout(file: InputFile, hints: Hints) -> list[list[str]]:
-    """The machines of each loop, from a table with the columns machine and loop."""
+    """Read the machines of each loop from the first table with the columns machine and loop."""
     for sheet in read_sheets(file):
-        if table := find_table(sheet, hints, ("machine", "loop")):
-            loops: dict[str, list[str]] = {}
-            for row in table.body():
-                loops.setdefault(table.text(row, "loop").casefold(), []).append(as_typed(table.text(row, "machine")))
-            return list(loops.values())
+        table = find_table(sheet, hints, required=("machine", "loop"))
+        if table:
+            return _read_loops(table)
     raise file.error("no layout was recognised. It needs the columns machine and loop, or problem.columns to name them")
 
 
-def _flow_sheet(file: InputFile, sheets: list[Sheet], hints: Hints) -> tuple[Sheet, Reader]:
-    if hints.sheet is not None:
-        named = {str(sheet.name).casefold(): sheet for sheet in sheets}
-        if hints.sheet.casefold() not in named:
-            raise file.error(
-                f"has no sheet {hints.sheet!r}. {suggestion(hints.sheet, (s.name for s in sheets if s.name))}"
-            )
-        sheets = [named[hints.sheet.casefold()]]
-    else:  # a chart of distances looks just like one of flows
-        sheets = [
-            sheet for sheet in sheets if not re.search(r"distan|entfern", (sheet.name or "").casefold())
-        ] or sheets
-    found = [(sheet, reader) for sheet in sheets if (reader := recognise_flows(sheet, hints))]
+def _read_loops(table: Table) -> list[list[str]]:
+    loops: dict[str, list[str]] = {}
+    for row in table.body():
+        loop = table.text(row, "loop").casefold()
+        machine = as_typed(table.text(row, "machine"))
+        loops.setdefault(loop, []).append(machine)
+    return list(loops.values())
+
+
+def _find_flows(file: InputFile, sheets: list[Sheet], hints: Hints) -> tuple[Sheet, Reader]:
+    """Return the one sheet that holds flows, and the reader for its form."""
+    candidates = _candidate_sheets(file, sheets, hints)
+    found = []
+    for sheet in candidates:
+        reader = recognise_flows(sheet, hints)
+        if reader:
+            found.append((sheet, reader))
+
     if not found:
-        hint = nearest_miss(sheets, hints, FORMS)
-        raise file.error(f"no table of flows was recognised: {hint}" if hint else _NO_FORM)
+        miss = nearest_miss(candidates, hints, FORMS)
+        if miss:
+            raise file.error(f"no table of flows was recognised: {miss}")
+        raise file.error(_NO_FORM)
     if len(found) > 1:
-        names = ", ".join(repr(sheet.name) for sheet, _ in found)
-        raise file.error(f"the sheets {names} each hold flows. Choose one with --set problem.sheet=NAME")
+        titles = ", ".join(repr(sheet.name) for sheet, _ in found)
+        raise file.error(f"the sheets {titles} each hold flows. Choose one with --set problem.sheet=NAME")
     return found[0]
 
 
-def _machines(sheets: list[Sheet], hints: Hints, required: bool) -> _Machines | None:
-    """In a workbook, only a sheet with positions or unit times counts as the table of machines."""
-    tables = [
-        table
-        for sheet in sheets
-        if required or not recognise_flows(sheet, hints)
-        if (table := _machine_table(sheet, hints, required))
-    ]
-    if len(tables) > 1:
-        titles = ", ".join(repr(table.sheet.name) for table in tables)
-        raise sheets[0].file.error(
-            f"the sheets {titles} each describe the machines. Keep one, or give problem.machines"
-        )
-    if not tables:
-        if required:
-            raise sheets[0].file.error("has no table of machines: it needs the column machine, with x, y or unit time")
-        return None
-    (table,), rows = tables, tables[0].body()
-    if ("x" in table.columns) != ("y" in table.columns):
-        raise table.sheet.error("has only one of the columns x and y", table.header)
-    columns = {role: table.columns[role] for role in _MEASURES if role in table.columns}
-    table.sheet.settle_decimal_mark((row.cell(column) for row in rows for column in columns.values()), hints.decimal)
-    names: dict[str, Row] = {}
-    for row in rows:
-        table.check_width(row)
-        if (first := names.setdefault(table.text(row, "machine"), row)) is not row:
-            raise table.sheet.error(f"this machine is already in row {first.line}", row)
-    measures = {role: np.array([_measure(table, row, role) for row in rows]) for role in columns}
-    filled = {role: values for role, values in measures.items() if not np.isnan(values).all()}
-    return _Machines(table.sheet, list(names), measures if ("x" in filled) != ("y" in filled) else filled)
+def _candidate_sheets(file: InputFile, sheets: list[Sheet], hints: Hints) -> list[Sheet]:
+    """Return the sheets in which to look for flows."""
+    if hints.sheet is not None:
+        return [_sheet_titled(file, sheets, hints.sheet)]
+    # A chart of distances looks just like one of flows, so only its title can rule it out.
+    without_distances = [sheet for sheet in sheets if not _is_titled_as_distances(sheet)]
+    return without_distances or sheets
 
 
-def _machine_table(sheet: Sheet, hints: Hints, bare_list_counts: bool) -> Table | None:
-    for needed in (("x",), ("y",), ("unit_time",), *([()] if bare_list_counts else [])):
-        if table := find_table(sheet, hints, ("machine", *needed), tuple(m for m in _MEASURES if m not in needed)):
-            return table
-    return None
+def _sheet_titled(file: InputFile, sheets: list[Sheet], title: str) -> Sheet:
+    by_title = {str(sheet.name).casefold(): sheet for sheet in sheets}
+    if title.casefold() not in by_title:
+        titles = [sheet.name for sheet in sheets if sheet.name]
+        raise file.error(f"has no sheet {title!r}. {suggestion(title, titles)}")
+    return by_title[title.casefold()]
 
 
-def _measure(table: Table, row: Row, role: str) -> float:
-    column = table.columns[role]
-    if not row.cell(column).strip("-–—"):
-        return np.nan
-    value = table.sheet.number(row, column, DECIMAL_REMEDY)
-    if abs(value) > LARGEST_VALUE or (role == "unit_time" and value < 0):
-        raise table.sheet.error(f"{row.cell(column)} is out of range for {role}", row, column)
-    return value
+def _is_titled_as_distances(sheet: Sheet) -> bool:
+    title = sheet.name or ""
+    return bool(_TITLE_OF_DISTANCES.search(title.casefold()))
 
 
-def _name_machines(sheet: Sheet, flows: Flows, machines: _Machines | None) -> tuple[list[str], dict[str, int]]:
-    """The machines in order, and the place of every spelling. Spellings that differ only in case are one machine."""
-    spellings = {name: arc.row for arc in reversed(flows.arcs) for name in (arc.target, arc.source)}
-    names = list(machines.names if machines else flows.declared)
-    exact, folded = set(names), {name.casefold(): name for name in names}
-    check_size(len({name.casefold() for name in spellings}))
-    for name, row in sorted(spellings.items(), key=lambda item: item[1].line):
-        if name.casefold() not in folded:
-            if machines:
-                cause = f"the machine {name!r} is not in {_source(machines.sheet)}. {suggestion(name, names)}"
-                raise sheet.error(cause, row)
-            folded[name.casefold()] = name
-            names.append(name)
-            exact.add(name)
-    if respelt := sorted(spellings.keys() - exact):
-        sheet.remarks.append(f"{respelt[0]!r} taken as {folded[respelt[0].casefold()]!r}")
-    alike: dict[str, str] = {}
-    for name in names:
-        if (other := alike.setdefault(re.sub(r"[\W_]|(?<!\d)0+", "", name.casefold()), name)) != name:
-            sheet.remarks.append(f"{other!r} and {name!r} taken as different machines")
-            break
-    names = [str(name) for name in (names if machines else sorted(names, key=_natural))]
-    places = {name: place for place, name in enumerate(names)}
-    return names, {name: places[name if name in exact else folded[name.casefold()]] for name in spellings}
+def _build_plant(flow_sheet: Sheet, flows: Flows, machines: Machines | None) -> Plant:
+    names, index_of = number_machines(flow_sheet, flows, machines)
+    sources = [index_of[arc.source] for arc in flows.arcs]
+    targets = [index_of[arc.target] for arc in flows.arcs]
+    amounts = [arc.flow for arc in flows.arcs]
+
+    positions = None
+    unit_times = None
+    if machines:
+        positions = machines.positions()
+        unit_times = machines.measures.get("unit_time")
+    return Plant.from_arcs(names, sources, targets, amounts, positions=positions, unit_times=unit_times)
 
 
-def _natural(name: str) -> tuple[list[Any], str]:
-    """M2 before M10, so that every form of one plant numbers its machines alike."""
-    pieces = re.split(r"([0-9]{1,18})", name.casefold())
-    return [int(piece) if place % 2 else piece for place, piece in enumerate(pieces)], name
+def _log_reading(
+    plant: Plant, flows: Flows, flow_sheet: Sheet, machines: Machines | None, other_sheets: list[Sheet]
+) -> None:
+    """Log what was read from where, with totals by which the user can tell that it was understood."""
+    message = f"Read {flows.form} from {source_with_remarks(flow_sheet)}"
+    unused_sheets = other_sheets
+    if machines:
+        contents = ", ".join(machines.measures) or "the machines"
+        message += f", and {contents} from {source_with_remarks(machines.sheet)}"
+        unused_sheets = [sheet for sheet in other_sheets if sheet is not machines.sheet]
 
-
-def _source(sheet: Sheet) -> str:
-    place = f"sheet {sheet.name!r} of {sheet.file.path.name}" if sheet.name else sheet.file.path.name
-    return f"{place} ({'; '.join(sheet.remarks)})" if sheet.remarks else place
+    machine_count = len(plant.names)
+    arc_count = len(plant.flows)
+    total_flow = plant.flows.sum()
+    message += f": {machine_count:,} machines, {arc_count:,} arcs, total flow {total_flow:,.12g}."
+    if unused_sheets:
+        titles = ", ".join(repr(sheet.name) for sheet in unused_sheets)
+        message += f" Sheets not used: {titles}."
+    log.info("%s", message)

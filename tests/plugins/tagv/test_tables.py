@@ -56,7 +56,8 @@ def save_workbook(**sheets):
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_however_it_was_saved(form, saved_as):
     plant = read("table.csv", SAVED_AS[saved_as](FORMS[form]))
-    assert (plant.names, flows_of(plant)) == (["007", "Fräse 2", "NA", "Saw"], FLOWS)
+    assert plant.names == ["007", "Fräse 2", "NA", "Saw"]
+    assert flows_of(plant) == FLOWS
 
 
 @pytest.mark.parametrize(
@@ -135,7 +136,9 @@ def test_a_workbook_with_a_sheet_of_machines(form, caplog):
     machines = "Station,Y (m),X (m),Unit time [min]\nSaw,1,2,0.5\nNA,3,4,1.125\n007,5,6,1\nFräse 2,7,8,1\nIdle,9,9,0"
     plant = read(save_workbook(Notes="Ask the planner", Machines=machines, Flows=FORMS[form]))
     assert flows_of(plant) == FLOWS
-    assert (plant.names[4], plant.positions[1].tolist(), plant.unit_times[1]) == ("Idle", [4, 3], 1.125)
+    assert plant.names[4] == "Idle"
+    assert plant.positions[1].tolist() == [4, 3]
+    assert plant.unit_times[1] == 1.125
     (line,) = caplog.messages
     assert "from sheet 'Flows' of plant.xlsx" in line
     assert line.endswith("5 machines, 3 arcs, total flow 2,461. Sheets not used: 'Notes'.")
@@ -144,7 +147,8 @@ def test_a_workbook_with_a_sheet_of_machines(form, caplog):
 @pytest.mark.parametrize(("column", "row"), [("Gesamtergebnis", "Gesamtergebnis"), ("Out", "In"), ("Alle", "Alle")])
 def test_totals_are_known_by_their_sums_whatever_their_label(column, row):
     plant = read("t.csv", f";A;B;C;D;{column}\nA;;10;5;;15\nB;;;20;;20\nC;;;;30;30\nD;;;;;0\n{row};0;10;25;30;65\n")
-    assert (plant.names, plant.flows.sum()) == (list("ABCD"), 65)
+    assert plant.names == list("ABCD")
+    assert plant.flows.sum() == 65
 
 
 def test_merged_cells_and_a_sheet_of_distances():
@@ -167,12 +171,16 @@ def test_a_machine_that_the_machines_table_lacks_is_refused():
 
 
 def test_the_example_tables_are_the_example_plant():
-    tables, plant = read(PLANTS / "gearbox-routings.csv", machines=PLANTS / "gearbox-machines.csv"), read(GEARBOX)
-    assert (flows_of(tables), tables.positions.tolist()) == (flows_of(plant), plant.positions.tolist())
+    tables = read(PLANTS / "gearbox-routings.csv", machines=PLANTS / "gearbox-machines.csv")
+    plant = read(GEARBOX)
+    assert flows_of(tables) == flows_of(plant)
+    assert tables.positions.tolist() == plant.positions.tolist()
 
 
 @needs_shared
 @pytest.mark.parametrize("form", FORMS)
 def test_the_real_plants_tables_give_the_problem_of_its_json_file(form):
-    table, plant = read(SHARED / f"data/tables/autoparts15-{form}.csv"), read(SHARED / "data/plants/autoparts15.json")
-    assert (table.names, flows_of(table)) == (plant.names, flows_of(plant))
+    table = read(SHARED / f"data/tables/autoparts15-{form}.csv")
+    plant = read(SHARED / "data/plants/autoparts15.json")
+    assert table.names == plant.names
+    assert flows_of(table) == flows_of(plant)
