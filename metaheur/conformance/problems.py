@@ -21,7 +21,7 @@ _ROUNDING = 1e-7
 
 
 def check_problem(job: Job) -> None:
-    """Check the scores, the descriptions and the moves of some random solutions, and then run the job."""
+    """Check the scores, the descriptions and the moves of some random solutions, and the graph. Then run the job."""
     problem = job.load_problem()
     rng = np.random.default_rng(1)
     solutions = problem.random_solutions(_SOLUTIONS, rng)
@@ -33,6 +33,9 @@ def check_problem(job: Job) -> None:
         problem.check(solution)
         _check_solution(problem, solution, batch.key(row))
         _check_moves(problem, solution.copy(), new_stream(rng))
+
+    if type(problem).graph is not Problem.graph:
+        _check_graph(problem)
 
     pipeline, run = job.begin()
     stopped = search(pipeline, run)
@@ -56,6 +59,21 @@ def _check_solution(problem: Problem, solution: Ints, score_in_batch: tuple[floa
     as_json = json.dumps(plain(problem.describe(solution)))
     parsed = problem.parse(json.loads(as_json))
     require(np.allclose(_score(problem, parsed), score_in_batch), "parse must undo describe")
+
+
+def _check_graph(problem: Problem) -> None:
+    """Compiled ants trust the graph, and would read outside their arrays."""
+    graph = problem.graph(None)
+    candidates = graph.candidates
+    require(candidates.ndim == 2 and len(candidates) == problem.size, "the graph needs a row of candidates an item")
+    require(candidates.dtype.kind in "iu", "the graph's candidates must be whole numbers")
+    is_a_choice = (candidates >= 0) & (candidates < graph.choices)
+    require(is_a_choice.all(), "the graph's candidates must run from 0 to choices - 1")
+
+    visibility = graph.visibility
+    require(visibility.shape == candidates.shape, "the graph needs a visibility for each candidate")
+    is_usable = np.isfinite(visibility) & (visibility >= 0)
+    require(is_usable.all(), "the graph's visibility must be finite and not negative")
 
 
 def _check_moves(problem: Problem, solution: Ints, stream: Stream) -> None:

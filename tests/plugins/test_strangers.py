@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import metaheur
-from metaheur import ConformanceError, InputError, Part, Pheromone, param
+from metaheur import ConformanceError, Graph, InputError, Part, Pheromone, Problem, param
 from support import COMMAND, GEARBOX, cli, manual, solve, write
 
 
@@ -149,3 +149,27 @@ class Overflows(Part):
 def test_the_conformance_checks_catch_faults(role, plugin, duty):
     with pytest.raises(ConformanceError, match=duty):
         metaheur.check(role, plugin, "tsp")
+
+
+@pytest.mark.parametrize(
+    ("candidates", "visibility", "rule"),
+    [
+        ([[0, 1]], [[1, 1]], "a row of candidates an item"),
+        ([[1, 2], [1, 2]], [[1, 1], [1, 1]], "from 0 to choices - 1"),
+        ([[0, 1], [0, 1]], [[1], [1]], "a visibility for each candidate"),
+        ([[0, 1], [0, 1]], [[np.inf, 1], [1, 1]], "finite and not negative"),
+    ],
+)
+def test_the_check_of_a_problem_catches_a_faulty_graph(candidates, visibility, rule):
+    class Pair(Problem):
+        def load(self, data):
+            self.size = 2
+
+        def cost(self, solution):
+            return 1.0
+
+        def graph(self, wanted):
+            return Graph("matching", 2, np.array(candidates, np.int32), np.array(visibility, float))
+
+    with pytest.raises(ConformanceError, match=rule):
+        metaheur.check("problem", Pair, instance=[])
