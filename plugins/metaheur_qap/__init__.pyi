@@ -1,3 +1,3 @@
-from .local_search import RobustTabu as RobustTabu
 from .local_search import SwapDescent as SwapDescent
 from .problem import QuadraticAssignment as QuadraticAssignment
+from .robust_tabu import RobustTabu as RobustTabu

@@ -3,8 +3,9 @@
 from typing import Any
 
 from metaheur import Ints, Part, Run, param
+from metaheur_search.metropolis import metropolis
 from metaheur_search.temperature import TemperatureScale
-from metaheur_search.walker import Walker, metropolis
+from metaheur_search.walker import Walker
 
 
 class _Cooling(Part):

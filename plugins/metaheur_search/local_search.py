@@ -3,7 +3,8 @@
 from typing import Any
 
 from metaheur import Ints, Part, Run, param
-from metaheur_search.walker import Walker, metropolis
+from metaheur_search.metropolis import metropolis
+from metaheur_search.walker import Walker
 
 
 class Descent(Part):

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from metaheur import Floats, Ints, Move, Neighbourhood, Run, Stream, inline, specialise, uniform
+from metaheur import Floats, Ints, Move, Neighbourhood, Run, inline, specialise
 
 _MOVES_BETWEEN_ADAPTATIONS = 100
 _CHUNK = 20_000
 _SECONDS_A_CHUNK = 0.001
-_HOPELESS = 20.0  # temperatures above which a worsening is as good as never accepted
 
 
 class Walker:
@@ -93,21 +92,3 @@ def remember(moves: Neighbourhood, best: Ints, record: Floats) -> None:
     if violation < record[0] or (violation == record[0] and cost < record[1]):
         record[0], record[1] = violation, cost
         moves.store(best)
-
-
-def metropolis(
-    moves: Neighbourhood, best: Ints, record: Floats, stream: Stream, count: int, temperature: float, cooling: float
-) -> int:
-    """Accept a worsening d with probability exp(-d / temperature). The temperature falls by `cooling` a move."""
-    for step in range(count):
-        move = moves.draw(stream)
-        delta = moves.delta(move)
-        wanted = delta <= 0 or (delta < _HOPELESS * temperature and uniform(stream) < math.exp(-delta / temperature))
-        if wanted and moves.allows(move):
-            moves.apply(move)
-            remember(moves, best, record)
-        temperature *= cooling
-        if (step + 1) % _MOVES_BETWEEN_ADAPTATIONS == 0:
-            moves.adapt()
-    remember(moves, best, record)
-    return count

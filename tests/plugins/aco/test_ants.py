@@ -6,7 +6,8 @@ from scipy.stats import chisquare
 
 from metaheur import Graph, Pheromone
 from metaheur.jit.random_stream import new_stream
-from metaheur_aco.construction import new_colony, walk_assignments, walk_tours, weigh
+from metaheur_aco.colony import new_colony, weigh
+from metaheur_aco.construction import walk_assignments, walk_tours
 from metaheur_tagv import generate_plant
 from support import begin
 

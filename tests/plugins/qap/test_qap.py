@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import metaheur
-from metaheur_qap import local_search as searches
+from metaheur_qap import robust_tabu
 from support import SHARED, begin, cli, needs_shared, solve, write
 
 TEXT = "3\n\n0 1 0\n0 0 2\n0 0 0\n\n0 3 5\n7 0 11\n13 17 0\n"
@@ -82,8 +82,8 @@ def plain_robust_tabu(a, b, order, steps):
 @pytest.mark.parametrize("seed", range(5))
 def test_robust_tabu_walks_as_a_plain_version_does(seed, monkeypatch):
     """A tenure of at most 1 leaves nothing to chance: a swap may not be taken back at once."""
-    monkeypatch.setattr("metaheur_qap.local_search._LEAST_TENURE", 1)
-    monkeypatch.setattr("metaheur_qap.local_search._SWAPS_A_CALL", 100)
+    monkeypatch.setattr("metaheur_qap.robust_tabu._LEAST_TENURE", 1)
+    monkeypatch.setattr("metaheur_qap.robust_tabu._SWAPS_A_CALL", 100)
     a, b = np.random.default_rng(seed).random((2, 7, 7))
     overrides = {"improve.steps": 13 / 7, "improve.tenure": 0.1, "budget.iterations": 1}
     pipeline, run = begin((a, b), "qap", "default", overrides)
@@ -96,7 +96,7 @@ def test_robust_tabu_walks_as_a_plain_version_does(seed, monkeypatch):
 
 
 def test_robust_tabu_draws_each_tenure_up_to_its_share_of_the_facilities(monkeypatch):
-    tabu_steps = searches._tabu_steps
+    tabu_steps = robust_tabu._tabu_steps
     tenures = set()
 
     def watched(swaps, best, least, tabu_until, *others):
@@ -104,7 +104,7 @@ def test_robust_tabu_draws_each_tenure_up_to_its_share_of_the_facilities(monkeyp
         tenures.update(tabu_until[tabu_until > 0] - 1)  # after step 1
         return least
 
-    monkeypatch.setattr(searches, "_tabu_steps", watched)
+    monkeypatch.setattr(robust_tabu, "_tabu_steps", watched)
     instance = np.random.default_rng(1).random((2, 10, 10))
     solve(instance, "qap", "default", overrides={"improve.steps": 0.1, "improve.tenure": 0.5}, iterations=30)
     assert tenures == {1, 2, 3, 4, 5}

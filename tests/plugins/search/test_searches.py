@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from metaheur_search.genetic import _crossover_for, cross_groupings, cross_permutations, cross_tours
-from metaheur_search.walker import Walker, metropolis
+from metaheur_search.crossovers import _crossover_for, cross_groupings, cross_permutations, cross_tours
+from metaheur_search.metropolis import metropolis
+from metaheur_search.walker import Walker
 from support import begin, solve, write
 from support.problems import displacement
 
