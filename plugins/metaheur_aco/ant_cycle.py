@@ -1,45 +1,57 @@
 """The ant-cycle update of Mahdavi, Shirazi and Paydar."""
 
-from typing import Any
-
 import numpy as np
 
-from metaheur import Batch, Floats, Part, Pheromone, Run, param
+from metaheur import Batch, Floats, Pheromone, Problem, Run, Update, param
 
 
-class AntCycle(Part):
-    """τ ← ρ·τ + Σ Q / cost, on the arcs of the tour that each ant walked."""
+class AntCycle(Update[Pheromone]):
+    """The ant-cycle update, τ ← ρ·τ + Σ Q / cost, on the arcs of the tour that each ant walked.
 
-    memory = Pheromone
+    Where ants walk no tours, they deposit on the choices of their solutions. The pheromone starts from the graph's
+    prior, such as the flows between machines, if it has one.
+    """
 
-    rho: float = param(0.5, "Persistence: the share of pheromone that stays.", ge=0, le=1, tune=(0.3, 0.999))
-    q: float = param(100.0, "Q, the pheromone that an ant of cost 1 would lay.", gt=0, le=1e12)
+    rho: float = param(
+        0.5, "Persistence ρ: the share of pheromone that stays in each iteration.", ge=0, le=1, tune=(0.3, 0.999)
+    )
+    q: float = param(100.0, "Deposit constant Q: the pheromone that an ant of cost 1 would deposit.", gt=0, le=1e12)
     floor: float = param(
-        0.01, "Least pheromone on an arc, as a share of the mean, so that none is impossible.", ge=0, le=1
+        0.01, "Least pheromone on an arc, as a share of the mean, so that no arc becomes impossible.", ge=0, le=1
     )
     ignore_constraints: bool = param(
-        False, "Whether an infeasible ant lays Q / cost like any other, as in the paper, and not by its violation."
+        False,
+        "Whether an infeasible ant deposits Q / cost like any other, as in the paper. "
+        "Otherwise its deposit falls with its violation.",
     )
 
-    def start(self, run: Run[Any, Any]) -> None:
+    def start(self, run: Run[Problem, Pheromone]) -> None:
         pheromone = run.memory
         pheromone.follows_best = not self.ignore_constraints
-        pheromone.reset(pheromone.ants * self._amounts(run.best, run)[0])
+        best_amount = self._amounts(run.best, run)[0]
+        pheromone.reset(pheromone.ants * best_amount)
+
         prior = pheromone.graph.prior
         if prior is not None and prior.any():
-            np.maximum(prior, self.floor * prior.mean(), out=pheromone.tau)
+            tau_min = self.floor * prior.mean()
+            np.maximum(prior, tau_min, out=pheromone.tau)
 
-    def update(self, batch: Batch, run: Run[Any, Any]) -> None:
+    def update(self, batch: Batch, run: Run[Problem, Pheromone]) -> None:
         pheromone = run.memory
+        tau = pheromone.tau
+        tau_min = self.floor * self.rho * tau.sum() / tau.size  # a share of the mean after evaporation
+        pheromone.evaporate(self.rho, floor=tau_min)
+
         amounts = self._amounts(batch, run)
-        pheromone.evaporate(self.rho, self.floor * self.rho * pheromone.tau.sum() / pheromone.tau.size)
         if pheromone.tours is None:
             pheromone.deposit(batch.solutions, amounts)
         else:
             pheromone.deposit_on_tours(pheromone.tours, amounts)
 
-    def _amounts(self, batch: Batch, run: Run[Any, Any]) -> Floats:
+    def _amounts(self, batch: Batch, run: Run[Problem, Pheromone]) -> Floats:
+        """What each ant deposits: Q / cost, when minimising."""
         if self.ignore_constraints:
-            only_forbidden = np.where(batch.cost == np.inf, np.inf, 0.0)
-            batch = Batch(batch.solutions, batch.cost, only_forbidden)
+            is_forbidden = batch.cost == np.inf
+            violation = np.where(is_forbidden, np.inf, 0.0)
+            batch = Batch(batch.solutions, batch.cost, violation)
         return self.q * run.quality(batch)

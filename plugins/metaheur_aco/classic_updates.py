@@ -1,69 +1,98 @@
-"""The pheromone updates of the classic ant systems. An ant's deposit is its quality: 1 / cost when minimising."""
+"""The pheromone updates of the classic ant systems.
 
-from typing import Any
+In the formulas, ρ is the persistence, m the number of ants and n the number of nodes. Δτ_k is what ant k deposits on
+each choice of its solution: `run.quality`, which is 1 / cost when minimising. Δτ_best is that of the best solution so
+far. The start level τ0 is worked out from the best initial solution.
+"""
 
 import numpy as np
 
-from metaheur import Batch, Part, Pheromone, Run, param
+from metaheur import Batch, Pheromone, Problem, Run, Update, param
 
-_PERSISTENCE = "Persistence: the share of pheromone that stays."
+_PERSISTENCE = "Persistence ρ: the share of pheromone that stays in each iteration."
 
 
-class AntSystem(Part):
-    """Every ant lays pheromone (Dorigo, Maniezzo and Colorni, 1996)."""
+class AntSystem(Update[Pheromone]):
+    """The Ant System's update, in which every ant deposits (Dorigo, Maniezzo and Colorni, 1996).
 
-    memory = Pheromone
+    τ ← ρ·τ + Σ Δτ_k, starting from τ0 = m·Δτ_best.
+    """
 
     rho: float = param(0.5, _PERSISTENCE, ge=0, lt=1, tune=(0.1, 0.99))
 
-    def start(self, run: Run[Any, Any]) -> None:
-        run.memory.reset(run.memory.ants * run.quality(run.best)[0])
+    def start(self, run: Run[Problem, Pheromone]) -> None:
+        pheromone = run.memory
+        best_quality = run.quality(run.best)[0]
+        pheromone.reset(pheromone.ants * best_quality)
 
-    def update(self, batch: Batch, run: Run[Any, Any]) -> None:
-        run.memory.evaporate(self.rho)
-        run.memory.deposit(batch.solutions, run.quality(batch))
+    def update(self, batch: Batch, run: Run[Problem, Pheromone]) -> None:
+        pheromone = run.memory
+        pheromone.evaporate(self.rho)
+        pheromone.deposit(batch.solutions, run.quality(batch))
 
 
 class Elitist(AntSystem):
-    """As the Ant System, and the best solution so far lays as much as e ants (Dorigo, Maniezzo and Colorni, 1996)."""
+    """The elitist Ant System's update, in which the best so far also deposits (Dorigo, Maniezzo and Colorni, 1996).
 
-    elitists: int | None = param(None, "e. By default, as many as there are ants.", ge=0, le=10**6)
+    τ ← ρ·τ + Σ Δτ_k + e·Δτ_best, starting from τ0 = (e + m)·Δτ_best / (1 − ρ).
+    """
 
-    def start(self, run: Run[Any, Any]) -> None:
-        self.weight = run.memory.ants if self.elitists is None else self.elitists
-        run.memory.reset((self.weight + run.memory.ants) * run.quality(run.best)[0] / (1 - self.rho))
+    elitists: int | None = param(
+        None,
+        "Number of elitist ants e: the best so far deposits as much as e ants. By default, the number of ants.",
+        ge=0,
+        le=10**6,
+    )
 
-    def update(self, batch: Batch, run: Run[Any, Any]) -> None:
+    def start(self, run: Run[Problem, Pheromone]) -> None:
+        pheromone = run.memory
+        self.weight = pheromone.ants if self.elitists is None else self.elitists
+        best_quality = run.quality(run.best)[0]
+        pheromone.reset((self.weight + pheromone.ants) * best_quality / (1 - self.rho))
+
+    def update(self, batch: Batch, run: Run[Problem, Pheromone]) -> None:
         super().update(batch, run)
         run.memory.deposit(run.best.solutions, self.weight * run.quality(run.best))
 
 
-class RankBased(Part):
-    """The best solution so far lays with weight w, and the ant of rank r with w - r (Bullnheimer et al., 1999)."""
+class RankBased(Update[Pheromone]):
+    """The rank-based Ant System's update, in which the top ants deposit by rank (Bullnheimer et al., 1999).
 
-    memory = Pheromone
-
-    rho: float = param(0.9, _PERSISTENCE, ge=0, lt=1, tune=(0.1, 0.99))
-    ranks: int = param(6, "w.", ge=1, le=10_000, tune=(2, 12))
-
-    def start(self, run: Run[Any, Any]) -> None:
-        run.memory.reset(self.ranks * (self.ranks + 1) / 2 * run.quality(run.best)[0] / (1 - self.rho))
-
-    def update(self, batch: Batch, run: Run[Any, Any]) -> None:
-        layers = run.best + batch.best(self.ranks - 1)
-        run.memory.evaporate(self.rho)
-        run.memory.deposit(layers.solutions, (self.ranks - np.arange(len(layers))) * run.quality(layers))
-
-
-class ColonySystem(Part):
-    """Only the choices of the best solution so far evaporate and gain (Dorigo and Gambardella, 1997)."""
-
-    memory = Pheromone
+    τ ← ρ·τ + w·Δτ_best + Σ (w − r)·Δτ_r, where r = 1, ..., w − 1 is an ant's rank in this iteration.
+    """
 
     rho: float = param(0.9, _PERSISTENCE, ge=0, lt=1, tune=(0.1, 0.99))
+    ranks: int = param(
+        6, "Number of ranks w: the best so far and the top w − 1 ants deposit.", ge=1, le=10_000, tune=(2, 12)
+    )
 
-    def start(self, run: Run[Any, Any]) -> None:
-        run.memory.reset(run.quality(run.best)[0] / run.problem.size)
+    def start(self, run: Run[Problem, Pheromone]) -> None:
+        total_weight = self.ranks * (self.ranks + 1) / 2
+        best_quality = run.quality(run.best)[0]
+        run.memory.reset(total_weight * best_quality / (1 - self.rho))
 
-    def update(self, batch: Batch, run: Run[Any, Any]) -> None:
-        run.memory.deposit(run.best.solutions, (1 - self.rho) * run.quality(run.best), self.rho)
+    def update(self, batch: Batch, run: Run[Problem, Pheromone]) -> None:
+        depositing_ants = run.best + batch.best(self.ranks - 1)  # the best so far has rank 0
+        weights = self.ranks - np.arange(len(depositing_ants))
+
+        pheromone = run.memory
+        pheromone.evaporate(self.rho)
+        pheromone.deposit(depositing_ants.solutions, weights * run.quality(depositing_ants))
+
+
+class ColonySystem(Update[Pheromone]):
+    """The Ant Colony System's global update, on the best solution so far alone (Dorigo and Gambardella, 1997).
+
+    On its choices, τ ← ρ·τ + (1 − ρ)·Δτ_best, starting from τ0 = Δτ_best / n. Other pheromone does not evaporate.
+    The local update belongs to the ants: see `xi` of `Ants`.
+    """
+
+    rho: float = param(0.9, _PERSISTENCE, ge=0, lt=1, tune=(0.1, 0.99))
+
+    def start(self, run: Run[Problem, Pheromone]) -> None:
+        best_quality = run.quality(run.best)[0]
+        run.memory.reset(best_quality / run.problem.size)
+
+    def update(self, batch: Batch, run: Run[Problem, Pheromone]) -> None:
+        amounts = (1 - self.rho) * run.quality(run.best)
+        run.memory.deposit(run.best.solutions, amounts, rho=self.rho)

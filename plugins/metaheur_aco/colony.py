@@ -1,4 +1,8 @@
-"""The rules that an ant follows at each step."""
+"""The rules that an ant follows at each step: the transition rule and the local pheromone update.
+
+Only candidates carry pheromone. A slot is a position in a node's candidate list, so `tau[node, slot]` is the pheromone
+on the choice `candidates[node, slot]`.
+"""
 
 from typing import NamedTuple
 
@@ -7,39 +11,63 @@ import numpy as np
 from metaheur import Floats, Graph, Ints, Stream, inline, kernel, uniform, unsigned
 
 LEAST_FACTOR = 1e-150
+"""The floor of τ^α and of η^β. Two such factors multiply to a normal number, so no weight is 0 or denormal."""
+
+NO_SLOT = -1
+"""Stands for a slot where no candidate is free, or where a choice is not a candidate."""
 
 
 class Colony(NamedTuple):
+    """The arrays and parameters that the ants need, in a form that kernels can read."""
+
     candidates: Ints
+    """The candidate list of each node."""
     tau: Floats
-    appeal: Floats
+    """The pheromone τ. It is the very array that the update writes, not a copy."""
+    heuristic_weights: Floats
     """η^β, scaled to at most 1 in each row."""
     weights: Floats
-    """τ^α · η^β, up to a factor for each row."""
-    scale: Floats
-    """The factor that brings the greatest τ of each row to 1."""
+    """τ^α · η^β, up to a factor for each row. `weigh` fills it."""
+    tau_scale: Floats
+    """For each row, the factor that brings its greatest τ to at most 1."""
     points: Floats
+    """The nodes' coordinates in three dimensions. It is empty if the graph has none."""
     distances: Floats
+    """The distances between the nodes. It is empty if the graph has none."""
     alpha: float
+    """α, the exponent of the pheromone."""
     q0: float
+    """The probability that an ant takes the choice of greatest weight."""
     xi: float
+    """ξ, the rate of the local update."""
     start_level: float
+    """τ0, towards which the local update moves the pheromone."""
     symmetric: bool
+    """Whether an arc also counts in the other direction."""
 
 
 def new_colony(graph: Graph, tau: Floats, alpha: float, beta: float, q0: float = 0.0, xi: float = 0.0) -> Colony:
-    relative = graph.visibility / graph.visibility.max(axis=1, keepdims=True)
-    points = np.zeros((0 if graph.points is None else len(tau), 3))
+    """Make the colony for a graph and its pheromone. Call `weigh` before its ants walk."""
+    relative_visibility = graph.visibility / graph.visibility.max(axis=1, keepdims=True)
+
+    # A kernel's fields each have one type, so an empty array stands for a missing one.
+    points = np.zeros((0, 3))
     if graph.points is not None:
-        points[:, : graph.points.shape[1]] = graph.points
+        dimensions = graph.points.shape[1]
+        points = np.zeros((len(tau), 3))
+        points[:, :dimensions] = graph.points
+    distances = graph.distances
+    if distances is None:
+        distances = np.empty((0, 0))
+
     return Colony(
         candidates=graph.candidates,
         tau=tau,
-        appeal=np.maximum(relative**beta, LEAST_FACTOR),
+        heuristic_weights=np.maximum(relative_visibility**beta, LEAST_FACTOR),
         weights=np.empty_like(tau),
-        scale=np.empty(len(tau)),
+        tau_scale=np.empty(len(tau)),
         points=points,
-        distances=np.empty((0, 0)) if graph.distances is None else graph.distances,
+        distances=distances,
         alpha=float(alpha),
         q0=float(q0),
         xi=float(xi),
@@ -50,59 +78,106 @@ def new_colony(graph: Graph, tau: Floats, alpha: float, beta: float, q0: float =
 
 @kernel(allocates=False)
 def weigh(colony: Colony) -> bool:
-    """Work out the weights for all ants, and say whether τ is sound. Scaling by row keeps powers from overflowing."""
-    sound = True
-    for node in range(len(colony.tau)):
+    """Work out the weight τ^α · η^β of every candidate, and say whether all τ are finite and at least 0.
+
+    Each row of τ is first scaled to at most 1. That changes no probability, and keeps the power from overflowing.
+    """
+    nodes, slots = colony.tau.shape
+    is_valid = True
+    for node in range(nodes):
         highest = colony.start_level
-        for slot in range(colony.tau.shape[1]):
-            highest = max(highest, colony.tau[node, slot])
-            sound &= (colony.tau[node, slot] >= 0) & (colony.tau[node, slot] < np.inf)
-        colony.scale[node] = 1 / max(highest, LEAST_FACTOR)
-        if colony.alpha == 1.0:  # the usual case, in a loop that compiles to vector code
-            for slot in range(colony.tau.shape[1]):
-                _reweigh(colony, node, slot, 1.0)
+        for slot in range(slots):
+            tau = colony.tau[node, slot]
+            highest = max(highest, tau)
+            is_valid &= (tau >= 0) & (tau < np.inf)  # unlike `and`, `&` needs no branch
+        colony.tau_scale[node] = 1 / max(highest, LEAST_FACTOR)
+
+        if colony.alpha == 1.0:  # the usual case gets a loop of its own, which compiles to vector code
+            for slot in range(slots):
+                _set_weight(colony, node, slot, 1.0)
         else:
-            for slot in range(colony.tau.shape[1]):
-                _reweigh(colony, node, slot, colony.alpha)
-    return sound
+            for slot in range(slots):
+                _set_weight(colony, node, slot, colony.alpha)
+    return is_valid
 
 
 @inline
-def _reweigh(colony: Colony, node: int, slot: int, alpha: float) -> None:
-    trail = colony.tau[node, slot] * colony.scale[node]
-    colony.weights[node, slot] = max(trail if alpha == 1.0 else trail**alpha, LEAST_FACTOR) * colony.appeal[node, slot]
+def _set_weight(colony: Colony, node: int, slot: int, alpha: float) -> None:
+    """weight ← τ^α · η^β"""
+    pheromone_weight = colony.tau[node, slot] * colony.tau_scale[node]
+    if alpha != 1.0:
+        pheromone_weight = pheromone_weight**alpha
+    pheromone_weight = max(pheromone_weight, LEAST_FACTOR)
+    colony.weights[node, slot] = pheromone_weight * colony.heuristic_weights[node, slot]
 
 
 @inline
-def _choose(colony: Colony, node: int, free: Floats, running: Floats, stream: Stream) -> int:
-    """The slot of a free candidate, drawn in proportion to its weight, or -1. `free` holds 1 or 0: no branches."""
-    weights, candidates = colony.weights[unsigned(node)], colony.candidates[unsigned(node)]
+def choose_slot(colony: Colony, node: int, is_free: Floats, cumulative: Floats, stream: Stream) -> int:
+    """Apply the transition rule, and return the slot of the chosen candidate, or `NO_SLOT` if none is free.
+
+    With probability q0, the ant takes the free candidate of greatest weight. Otherwise it draws one with a probability
+    in proportion to its weight.
+
+    Args:
+        colony: The colony, with its weights worked out.
+        node: The node at which the ant chooses.
+        is_free: For each choice, 1.0 if the ant may still take it and 0.0 if not. Multiplying a weight by this is
+            faster than a branch, which the processor would often mispredict.
+        cumulative: Scratch space, with an entry for each slot.
+        stream: The random state.
+    """
+    weights = colony.weights[unsigned(node)]
+    candidates = colony.candidates[unsigned(node)]
     if colony.q0 > 0.0 and uniform(stream) < colony.q0:
-        best, heaviest = -1, 0.0
-        for slot in range(len(running)):
-            weight = weights[slot] * free[unsigned(candidates[slot])]
-            if weight > heaviest:
-                best, heaviest = slot, weight
-        return best
-    total = 0.0
-    for slot in range(len(running)):
-        total += weights[slot] * free[unsigned(candidates[slot])]
-        running[slot] = total
-    if total == 0.0:
-        return -1
-    drawn = uniform(stream) * total
-    passed = 0
-    for slot in range(len(running)):
-        passed += running[slot] <= drawn
-    return passed
+        return _greatest_weight(weights, candidates, is_free)
+    return _roulette_wheel(weights, candidates, is_free, cumulative, stream)
 
 
 @inline
-def _wear(colony: Colony, node: int, slot: int) -> None:
-    """The local update of the Ant Colony System."""
+def _greatest_weight(weights: Floats, candidates: Ints, is_free: Floats) -> int:
+    best_slot = NO_SLOT
+    best_weight = 0.0
+    for slot in range(len(weights)):
+        weight = weights[slot] * is_free[unsigned(candidates[slot])]
+        if weight > best_weight:
+            best_slot = slot
+            best_weight = weight
+    return best_slot
+
+
+@inline
+def _roulette_wheel(weights: Floats, candidates: Ints, is_free: Floats, cumulative: Floats, stream: Stream) -> int:
+    total = 0.0
+    for slot in range(len(cumulative)):
+        total += weights[slot] * is_free[unsigned(candidates[slot])]
+        cumulative[slot] = total
+    if total == 0.0:
+        return NO_SLOT
+
+    # The chosen slot is the first whose cumulative weight is above the drawn number. Counting the slots before it
+    # needs no branch, and so is faster than stopping there.
+    drawn = uniform(stream) * total
+    slots_before = 0
+    for slot in range(len(cumulative)):
+        slots_before += cumulative[slot] <= drawn
+    return slots_before
+
+
+@inline
+def local_update(colony: Colony, node: int, slot: int) -> None:
+    """Apply the local update of the Ant Colony System to one choice: τ ← (1 − ξ)·τ + ξ·τ0."""
     if slot >= 0:
-        colony.tau[node, slot] += colony.xi * (colony.start_level - colony.tau[node, slot])
-        _reweigh(colony, node, slot, colony.alpha)
+        tau = colony.tau[node, slot]
+        colony.tau[node, slot] = tau + colony.xi * (colony.start_level - tau)
+        _set_weight(colony, node, slot, colony.alpha)
+
+
+@inline
+def local_update_of_arc(colony: Colony, node: int, next_node: int) -> None:
+    """Apply the local update to an arc of a tour, in both directions if the graph is symmetric."""
+    local_update(colony, node, _slot_of(colony.candidates, node, next_node))
+    if colony.symmetric:
+        local_update(colony, next_node, _slot_of(colony.candidates, next_node, node))
 
 
 @inline
@@ -110,11 +185,4 @@ def _slot_of(candidates: Ints, node: int, choice: int) -> int:
     for slot in range(candidates.shape[1]):
         if candidates[node, slot] == choice:
             return slot
-    return -1
-
-
-@inline
-def _wear_arc(colony: Colony, node: int, following: int) -> None:
-    _wear(colony, node, _slot_of(colony.candidates, node, following))
-    if colony.symmetric:
-        _wear(colony, following, _slot_of(colony.candidates, following, node))
+    return NO_SLOT

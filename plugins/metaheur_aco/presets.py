@@ -4,6 +4,7 @@ from typing import Any
 
 
 def _ant_preset(description: str, update: str, **ants: float) -> dict[str, Any]:
+    """Make a preset from the name of its update, and the parameters in which its ants differ from the usual."""
     return {
         "description": description,
         "initializer": "greedy",

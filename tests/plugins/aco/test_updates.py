@@ -50,10 +50,11 @@ def test_max_min_keeps_its_bounds_and_restarts_once_settled():
     assert on_edges(run.memory) == pytest.approx([1 / 7, 1 / 7, 1 / 7 * 0.1 / 0.9])
     run.iteration = 61
     pipeline.update.update(run.best, run)
-    assert (on_edges(run.memory), run.metrics) == (pytest.approx([1 / 7] * 3), {"restarts": 1})
+    assert on_edges(run.memory) == pytest.approx([1 / 7] * 3)
+    assert run.metrics == {"restarts": 1}
 
 
-def test_the_local_update_wears_the_walked_edges_towards_the_start_level():
+def test_the_local_update_moves_the_walked_edges_towards_the_start_level():
     pipeline, run = started("acs", **{"constructor.ants": 1, "constructor.q0": 1})
     run.memory.tau[:] = 1
     pipeline.constructor.build(run)
@@ -88,4 +89,6 @@ def test_idle_machines_and_plants_without_flow(preset, placed):
     some = [arc for arc in plant["flows"] if idle not in (arc["from"], arc["to"])]
     assert solve(plant | {"flows": some}, "tagv", preset, iterations=5).feasible
     still = solve(plant | {"flows": [], "tolerance": 0.1}, "tagv", preset, iterations=5)
-    assert (still.objective, still.feasible, sum(map(len, still.solution["loops"]))) == (0, False, 8)
+    assert still.objective == 0
+    assert still.feasible is False
+    assert sum(map(len, still.solution["loops"])) == 8
