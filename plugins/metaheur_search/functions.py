@@ -9,8 +9,10 @@ MAX_ITEMS = 5_000
 
 
 class _CostFunction(Problem):
-    items: int = param(..., "The length of a solution.", ge=2, le=MAX_ITEMS)
-    goal: Literal["minimize", "maximize"] = param("minimize", "Which way is better.")
+    """A problem whose instance is a function from a solution to its cost, or a Python file that defines one."""
+
+    items: int = param(..., "Number of items, which is the length of a solution.", ge=2, le=MAX_ITEMS)
+    goal: Literal["minimize", "maximize"] = param("minimize", "Whether to minimize or to maximize the cost function.")
 
     def read(self, file: InputFile) -> Any:
         if file.path.suffix != ".py":
@@ -20,24 +22,31 @@ class _CostFunction(Problem):
     def load(self, data: Callable[[Ints], float]) -> None:
         if not callable(data):
             raise InputError("the instance of this problem is a function from a solution to its cost")
-        self.function, self.size, self.maximize = data, self.items, self.goal == "maximize"
+        self.function = data
+        self.size = self.items
+        self.maximize = self.goal == "maximize"
 
     def cost(self, solution: Ints) -> float:
         return self.function(solution)
 
 
 def _example_cost(solution: Ints) -> float:
-    return float(abs(solution[1:] - 2 * solution[:-1]).sum() - 20)
+    """An arbitrary cost for `metaheur check`, which can be of either sign."""
+    gaps = abs(solution[1:] - 2 * solution[:-1])
+    return float(gaps.sum() - 20)
 
 
 class Permutation(_CostFunction):
-    """Your own cost function over the orders of 0 to items - 1."""
+    """The problem of ordering the items 0 to items - 1, under your own cost function."""
 
-    tour: bool = param(False, "Whether neighbours in a closed order matter, rather than positions.")
+    tour: bool = param(False, "Whether the order is a closed tour, in which neighbours matter and positions do not.")
 
     @classmethod
     def examples(cls) -> list[tuple[dict[str, Any], Any]]:
-        return [({"items": 7}, _example_cost), ({"items": 7, "tour": True, "goal": "maximize"}, _example_cost)]
+        return [
+            ({"items": 7}, _example_cost),
+            ({"items": 7, "tour": True, "goal": "maximize"}, _example_cost),
+        ]
 
     def load(self, data: Callable[[Ints], float]) -> None:
         super().load(data)
@@ -45,7 +54,7 @@ class Permutation(_CostFunction):
 
 
 class Grouping(_CostFunction):
-    """Your own cost function over the ways to give each item a label from 0 to labels - 1."""
+    """The problem of giving each item a label from 0 to labels - 1, under your own cost function."""
 
     labels: int = param(..., "The number of groups. A group may stay empty.", ge=2, le=MAX_ITEMS)
     interchangeable: bool = param(

@@ -1,56 +1,91 @@
-"""The parts of a memetic algorithm."""
+"""The parts of a steady-state genetic algorithm. With a local search between them, it is a memetic algorithm."""
 
-from typing import Any, Literal
+from typing import Literal
 
-from metaheur import Batch, Ints, Part, Population, Run, param
-from metaheur_search.crossovers import _crossover_for
+from metaheur import Batch, Constructor, Ints, Population, Problem, Run, Update, param
+from metaheur_search.crossovers import crossover_for
+
+_NO_PARENT = -1
+"""Stands in `Population.parents` for a random newcomer."""
 
 
-class Crossover(Part):
-    """Crosses two members of the population. Until it is full, it adds random newcomers instead."""
+class Crossover(Constructor[Population]):
+    """A constructor that makes one child in each iteration, by crossing two random members of the population.
 
-    memory = Population
+    Until the population is full, it makes a random newcomer instead. The operator suits the problem's solutions:
+    see `crossovers.py`.
+    """
 
-    population: int = param(10, "Members.", ge=2, le=10_000, tune=(4, 60), log=True)
+    population: int = param(10, "Number of solutions in the population.", ge=2, le=10_000, tune=(4, 60), log=True)
 
-    def start(self, run: Run[Any, Any]) -> None:
-        run.memory = Population(run.batch.best(self.population), self.population)
+    def start(self, run: Run[Problem, Population]) -> None:
+        first_members = run.batch.best(self.population)
+        run.memory = Population(first_members, size=self.population)
 
-    def build(self, run: Run[Any, Any]) -> Ints:
+    def build(self, run: Run[Problem, Population]) -> Ints:
         members = run.memory.members
         if len(members) < self.population:
-            run.memory.parents = [-1]
+            run.memory.parents = [_NO_PARENT]
             return run.problem.random_solutions(1, run.rng)
+
         first, second = run.rng.choice(len(members), 2, replace=False)
         run.memory.parents = [first]
-        cross = _crossover_for(run.problem)
-        return cross(members.solutions[first], members.solutions[second], run.rng)[None]
+        cross = crossover_for(run.problem)
+        child = cross(members.solutions[first], members.solutions[second], run.rng)
+        return child[None]
 
 
-class Survivors(Part):
-    """A new solution replaces its parent or the worst member if it is better, unless a member has its very score."""
+class Survivors(Update[Population]):
+    """Steady-state replacement, in which a child takes the place of its parent or the worst member if it is better.
 
-    memory = Population
+    A population that is not full takes every child. A full one turns away a child with the very score of a member,
+    which is probably a copy, so that the population stays diverse.
+    """
 
-    replaces: Literal["parent", "worst"] = param("worst", "Whom a child competes with.", tune=["parent", "worst"])
+    replaces: Literal["parent", "worst"] = param(
+        "worst", "The member that a child competes with: its first parent, or the worst.", tune=["parent", "worst"]
+    )
     patience: int | None = param(
-        None, "Iterations without a replacement after which the population starts afresh. By default never.", ge=1
+        None,
+        "Number of iterations without a replacement after which the population starts afresh. By default never.",
+        ge=1,
     )
 
-    def start(self, run: Run[Any, Any]) -> None:
-        self.changed_at = 0
+    def start(self, run: Run[Problem, Population]) -> None:
+        self.changed_at = 0  # the last iteration in which a child entered the population
 
-    def update(self, batch: Batch, run: Run[Any, Any]) -> None:
+    def update(self, batch: Batch, run: Run[Problem, Population]) -> None:
         population = run.memory
-        if self.patience and run.iteration - self.changed_at > self.patience:
-            population.members = population.members[:0]
-        for row in range(len(batch)):
+        iterations_unchanged = run.iteration - self.changed_at
+        if self.patience and iterations_unchanged > self.patience:
+            population.members = population.members[:0]  # the constructor fills it again with newcomers
+
+        for child in range(len(batch)):
             members = population.members
             if len(members) < population.size:
-                population.members, self.changed_at = members + batch[[row]], run.iteration
-            elif not ((members.cost == batch.cost[row]) & (members.violation == batch.violation[row])).any():
-                parent = population.parents[row] if self.replaces == "parent" and population.parents else -1
-                rival = members.ranking()[-1] if parent < 0 else parent
-                if batch.key(row) < members.key(rival):
-                    members.solutions[rival], self.changed_at = batch.solutions[row], run.iteration
-                    members.violation[rival], members.cost[rival] = batch.key(row)
+                population.members = members + batch[[child]]
+                self.changed_at = run.iteration
+                continue
+            if _has_score_of(members, batch, child):
+                continue
+
+            rival = self._rival_of(child, population)
+            if batch.key(child) < members.key(rival):
+                members.solutions[rival] = batch.solutions[child]
+                members.violation[rival] = batch.violation[child]
+                members.cost[rival] = batch.cost[child]
+                self.changed_at = run.iteration
+
+    def _rival_of(self, child: int, population: Population) -> int:
+        """The member that a child competes with. A newcomer has no parent, and so meets the worst."""
+        if self.replaces == "parent" and population.parents:
+            parent = population.parents[child]
+            if parent > _NO_PARENT:
+                return parent
+        return population.members.ranking()[-1]
+
+
+def _has_score_of(members: Batch, batch: Batch, child: int) -> bool:
+    same_cost = members.cost == batch.cost[child]
+    same_violation = members.violation == batch.violation[child]
+    return bool((same_cost & same_violation).any())

@@ -1,62 +1,80 @@
-"""The parts of iterated local search."""
+"""The parts of iterated local search: the perturbation and the acceptance criterion.
+
+Each iteration kicks the incumbent, improves the result by local search, and decides whether to go on from there.
+"""
 
 import math
-from typing import Any
 
-from metaheur import Batch, Floats, Incumbent, Ints, Neighbourhood, Part, Run, Stream, param
+from metaheur import Batch, Constructor, Floats, Incumbent, Ints, Neighbourhood, Problem, Run, Stream, Update, param
 from metaheur_search.walker import Walker
 
-_TRIES_A_MOVE = 20
+_TRIES_PER_MOVE = 20
+"""A kick gives up after this many draws for each move that it wants, since few moves may be possible."""
 
 
-class Kick(Part):
-    """Makes some random moves on the incumbent."""
+class Kick(Constructor[Incumbent]):
+    """The perturbation of iterated local search, which makes some random moves on the incumbent, however bad."""
 
     needs = ("neighbourhood",)
-    memory = Incumbent
 
-    moves: int = param(8, "Random moves in a kick.", ge=0, le=100_000, tune=(1, 50), log=True)
+    moves: int = param(8, "Number of random moves in a kick.", ge=0, le=100_000, tune=(1, 50), log=True)
 
-    def start(self, run: Run[Any, Any]) -> None:
+    def start(self, run: Run[Problem, Incumbent]) -> None:
         run.memory = Incumbent(run.best)
         self.walker = Walker(run)
 
-    def build(self, run: Run[Any, Any]) -> Ints:
+    def build(self, run: Run[Problem, Incumbent]) -> Ints:
+        incumbent = run.memory.members
         if not run.allowance(1):  # even loading may cost an evaluation
-            return run.memory.members.solutions.copy()
-        self.walker.load(run.memory.members.solutions[0])
-        self.walker.walk(_kick, _TRIES_A_MOVE * self.moves, self.moves)
+            return incumbent.solutions.copy()
+        self.walker.load(incumbent.solutions[0])
+        self.walker.walk(_kick, _TRIES_PER_MOVE * self.moves, self.moves)
         return self.walker.take_best()[None]
 
 
-def _kick(moves: Neighbourhood, result: Ints, record: Floats, stream: Stream, count: int, wanted: int) -> int:
+def _kick(moves: Neighbourhood, result: Ints, best_score: Floats, stream: Stream, count: int, wanted: int) -> int:
+    """Make `wanted` random moves. This is a search for a `Walker`, which keeps its last solution as the best."""
     scored = 0
-    while wanted and scored < count:
+    made = 0
+    while made < wanted and scored < count:
         move = moves.draw(stream)
         scored += 1
         if moves.delta(move) < math.inf and moves.allows(move):
             moves.apply(move)
-            wanted -= 1
+            made += 1
     moves.store(result)
     return scored
 
 
-class Accept(Part):
-    """The new solution becomes the incumbent unless it is worse, or once the incumbent has stood too long."""
+class Accept(Update[Incumbent]):
+    """An acceptance criterion that takes a solution that is no worse, or any after too many iterations without gain.
 
-    memory = Incumbent
+    A gain is a solution that is strictly better than the incumbent. One that is just as good is accepted, but counts
+    as an iteration without a gain.
+    """
 
     patience: int | None = param(
-        100, "Rejections in a row after which a worse solution is accepted.", ge=1, tune=(1, 1000), log=True
+        100,
+        "Number of iterations in a row without a gain over the incumbent, ties included, "
+        "after which the next solution is accepted even if it is worse.",
+        ge=1,
+        tune=(1, 1000),
+        log=True,
     )
 
-    def start(self, run: Run[Any, Any]) -> None:
-        self.rejections = 0
+    def start(self, run: Run[Problem, Incumbent]) -> None:
+        self.rejections = 0  # iterations in a row without a gain, including those that accepted a tie
 
-    def update(self, batch: Batch, run: Run[Any, Any]) -> None:
-        newcomer, incumbent = batch.best(), run.memory.members
-        self.rejections = 0 if newcomer.key() < incumbent.key() else self.rejections + 1
+    def update(self, batch: Batch, run: Run[Problem, Incumbent]) -> None:
+        candidate = batch.best()
+        incumbent = run.memory.members
+        if candidate.key() < incumbent.key():
+            self.rejections = 0
+        else:
+            self.rejections += 1
+
         if self.patience and self.rejections > self.patience:
-            run.memory.members, self.rejections = newcomer, 0
-        elif newcomer.key() <= incumbent.key():
-            run.memory.members = newcomer
+            run.memory.members = candidate
+            self.rejections = 0
+        elif candidate.key() <= incumbent.key():
+            run.memory.members = candidate

@@ -2,36 +2,50 @@
 
 from typing import Any
 
-from metaheur import Ints, Part, Run, param
-from metaheur_search.metropolis import metropolis
+from metaheur import Improver, Ints, Problem, Run, param
+from metaheur_search.metropolis import NO_COOLING, metropolis
 from metaheur_search.walker import Walker
 
+_FEWEST_MOVES_PER_ROUND = 100
 
-class Descent(Part):
-    """Makes random moves that are no worse, under adaptive penalties, until they stop finding better solutions."""
+_ZERO_TEMPERATURE = 0.0
+"""At this temperature, the Metropolis rule accepts just the moves that are no worse."""
+
+
+class Descent(Improver):
+    """A local search that makes random moves that are no worse, until a whole round finds no better solution.
+
+    A move's change in cost includes the neighbourhood's adaptive penalties, if it has any.
+    """
 
     needs = ("neighbourhood",)
 
     patience: int = param(
         20,
-        "Moves without a better solution that end it, over the solution's length.",
+        "The search ends after a round of patience × n moves, and at least 100, without a better solution. "
+        "n is the solution's length.",
         ge=1,
         le=10**5,
         tune=(2, 200),
         log=True,
     )
 
-    def start(self, run: Run[Any, Any]) -> None:
+    def start(self, run: Run[Problem, Any]) -> None:
         self.walker = Walker(run)
 
-    def improve(self, solutions: Ints, run: Run[Any, Any]) -> Ints:
-        walker = self.walker
+    def improve(self, solutions: Ints, run: Run[Problem, Any]) -> Ints:
         for solution in solutions:
             if not run.allowance(1):
                 break
-            walker.load(solution)
-            before = None
-            while before != (before := tuple(walker.record)):
-                walker.walk_on(metropolis, max(100, self.patience * len(solution)), 0.0, 1.0)
-            solution[:] = walker.best
+            solution[:] = self._descend(solution)
         return solutions
+
+    def _descend(self, solution: Ints) -> Ints:
+        moves_per_round = max(_FEWEST_MOVES_PER_ROUND, self.patience * len(solution))
+        walker = self.walker
+        walker.load(solution)
+        while True:
+            score_before = tuple(walker.best_score)
+            walker.walk_in_chunks(metropolis, moves_per_round, _ZERO_TEMPERATURE, NO_COOLING)
+            if tuple(walker.best_score) == score_before:
+                return walker.best

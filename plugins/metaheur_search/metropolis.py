@@ -1,26 +1,44 @@
-"""The Metropolis rule."""
+"""The Metropolis rule, which both annealing and local search follow."""
 
 import math
 
-from metaheur import Floats, Ints, Neighbourhood, Stream, uniform
-from metaheur_search.walker import _MOVES_BETWEEN_ADAPTATIONS, remember
+from metaheur import Floats, Ints, Neighbourhood, Stream, inline, uniform
+from metaheur_search.walker import MOVES_BETWEEN_ADAPTATIONS, keep_if_best
 
-_HOPELESS = 20.0  # temperatures above which a worsening is as good as never accepted
+NO_COOLING = 1.0
+"""The cooling factor that holds the temperature constant."""
+
+_LARGEST_EXPONENT = 20.0
+"""Beyond this Δ / T, the probability exp(−Δ / T) is so small that a move is rejected without a random draw."""
 
 
 def metropolis(
-    moves: Neighbourhood, best: Ints, record: Floats, stream: Stream, count: int, temperature: float, cooling: float
+    moves: Neighbourhood, best: Ints, best_score: Floats, stream: Stream, count: int, temperature: float, cooling: float
 ) -> int:
-    """Accept a worsening d with probability exp(-d / temperature). The temperature falls by `cooling` a move."""
-    for step in range(count):
+    """Draw `count` random moves, and make those that the Metropolis rule accepts. This is a search for a `Walker`.
+
+    After each draw, the temperature is multiplied by `cooling`.
+    """
+    for step in range(1, count + 1):
         move = moves.draw(stream)
         delta = moves.delta(move)
-        wanted = delta <= 0 or (delta < _HOPELESS * temperature and uniform(stream) < math.exp(-delta / temperature))
-        if wanted and moves.allows(move):
+        if _accepts(delta, temperature, stream) and moves.allows(move):
             moves.apply(move)
-            remember(moves, best, record)
+            keep_if_best(moves, best, best_score)
+
         temperature *= cooling
-        if (step + 1) % _MOVES_BETWEEN_ADAPTATIONS == 0:
+        if step % MOVES_BETWEEN_ADAPTATIONS == 0:
             moves.adapt()
-    remember(moves, best, record)
+
+    keep_if_best(moves, best, best_score)  # after `take_best`, there must be a best even if no move was made
     return count
+
+
+@inline
+def _accepts(delta: float, temperature: float, stream: Stream) -> bool:
+    """Accept every move that is no worse, and one that is worse by Δ with probability exp(−Δ / T)."""
+    if delta <= 0:
+        return True
+    if delta < _LARGEST_EXPONENT * temperature:
+        return uniform(stream) < math.exp(-delta / temperature)
+    return False

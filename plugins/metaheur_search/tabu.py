@@ -1,50 +1,66 @@
-"""Tabu search."""
+"""Tabu search on any neighbourhood."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from metaheur import Floats, Ints, Neighbourhood, Part, Run, Stream, below, param
-from metaheur_search.walker import Walker, remember
+from metaheur import Constructor, Floats, Ints, Move, Neighbourhood, Problem, Run, Stream, below, inline, param
+from metaheur_search.walker import COST, VIOLATION, Walker, is_better, keep_if_best
 
-_ROUNDING = 1e-12  # or a move back to the best solution could seem to beat it
+_ROUNDING = 1e-12
+"""A relative margin for rounding errors, without which a move back to the best solution could seem to beat it."""
+
+_STEP_COUNTER = -1
+"""The index in `tabu_until` of one further entry, after those of the items, which counts the steps made."""
 
 
-class Tabu(Part):
-    """Makes the best of some sampled moves, even a worsening one. Items that were just moved may not move again."""
+class Tabu(Constructor[None]):
+    """A tabu search, in which each step makes the best of some sampled moves, even a worsening one.
+
+    The items that a move touches are then tabu: they may not move again for some steps. By the aspiration criterion,
+    a tabu move is allowed if it would beat the best solution so far.
+    """
 
     needs = ("neighbourhood",)
 
     sample: float = param(
-        4.0, "Moves scored for each step, over the solution's length.", gt=0, le=1e4, tune=(0.5, 50), log=True
+        4.0,
+        "Each step scores sample × n random moves, where n is the solution's length.",
+        gt=0,
+        le=1e4,
+        tune=(0.5, 50),
+        log=True,
     )
     tenure: float = param(
         0.1,
-        "Steps for which an item is tabu, over the solution's length: at least 1, and up to twice that.",
+        "A moved item is tabu for a random number of steps, from tenure × n (at least 1) to twice that. "
+        "n is the solution's length.",
         ge=0,
         le=1,
         tune=(0, 0.3),
     )
-    steps: int = param(10, "Steps an iteration.", ge=1, le=10**6)
+    steps: int = param(10, "Number of steps in each iteration.", ge=1, le=10**6)
 
-    def start(self, run: Run[Any, Any]) -> None:
+    def start(self, run: Run[Problem, None]) -> None:
         self.walker = Walker(run)
         self.walker.load(run.best.solutions[0])
-        self.tabu_until = np.zeros(run.problem.size + 1, np.int64)
+        self.tabu_until = np.zeros(run.problem.size + 1, np.int64)  # for each item, the last step at which it is tabu
 
-    def build(self, run: Run[Any, Any]) -> Ints:
-        sample, tenure = (max(1, round(share * run.problem.size)) for share in (self.sample, self.tenure))
+    def build(self, run: Run[Problem, None]) -> Ints:
+        size = run.problem.size
+        sample_size = max(1, round(self.sample * size))
+        tenure = max(1, round(self.tenure * size))
         for _ in range(self.steps):
-            self.walker.walk(_step, sample, self.tabu_until, tenure, *run.best.key())
+            least_violation, least_cost = run.best.key()
+            self.walker.walk(_step, sample_size, self.tabu_until, tenure, least_violation, least_cost)
         return self.walker.take_best()[None]
 
 
 def _step(
     moves: Neighbourhood,
     best: Ints,
-    record: Floats,
+    best_score: Floats,
     stream: Stream,
     count: int,
     tabu_until: NDArray[np.int64],
@@ -52,25 +68,59 @@ def _step(
     least_violation: float,
     least_cost: float,
 ) -> int:
-    """A tabu move is allowed if it would beat the best solution so far. The last of `tabu_until` counts the steps."""
-    tabu_until[-1] += 1
-    now, (violation, cost) = tabu_until[-1], moves.standing()
-    if record[0] < least_violation or (record[0] == least_violation and record[1] < least_cost):
-        least_violation = record[0]
-        least_cost = record[1]
-    aspiration = -math.inf
-    if violation <= least_violation and cost < math.inf:
-        aspiration = least_cost - cost - _ROUNDING * abs(cost)
-    chosen, least = (0, 0, 0), math.inf
+    """Score `count` random moves, and make the best that is admissible. This is a search for a `Walker`.
+
+    `least_violation` and `least_cost` are the score of the run's best solution.
+    """
+    tabu_until[_STEP_COUNTER] += 1
+    step = tabu_until[_STEP_COUNTER]
+
+    # The run does not yet know what this iteration has found.
+    if is_better(best_score[VIOLATION], best_score[COST], least_violation, least_cost):
+        least_violation = best_score[VIOLATION]
+        least_cost = best_score[COST]
+    aspiration = _aspiration_level(moves, least_violation, least_cost)
+
+    best_move = (0, 0, 0)
+    best_delta = math.inf
     for _ in range(count):
         move = moves.draw(stream)
         delta = moves.delta(move)
-        free = tabu_until[move[0]] < now and tabu_until[move[1]] < now
-        if delta < least and (free or delta < aspiration) and moves.allows(move):
-            chosen, least = move, delta
-    if least < math.inf:
-        moves.apply(chosen)
-        tabu_until[chosen[0]] = tabu_until[chosen[1]] = now + tenure + below(stream, tenure + 1)
+        if delta < best_delta:
+            is_admissible = delta < aspiration or not _is_tabu(move, tabu_until, step)
+            if is_admissible and moves.allows(move):
+                best_move = move
+                best_delta = delta
+
+    if best_delta < math.inf:
+        moves.apply(best_move)
+        last_tabu_step = step + tenure + below(stream, tenure + 1)
+        _make_tabu(best_move, tabu_until, last_tabu_step)
+
     moves.adapt()
-    remember(moves, best, record)
+    keep_if_best(moves, best, best_score)
     return count
+
+
+@inline
+def _aspiration_level(moves: Neighbourhood, least_violation: float, least_cost: float) -> float:
+    """The delta below which a move beats the best so far. None does if the current solution has more violation."""
+    violation, cost = moves.standing()
+    if violation <= least_violation and cost < math.inf:
+        return least_cost - cost - _ROUNDING * abs(cost)
+    return -math.inf
+
+
+@inline
+def _is_tabu(move: Move, tabu_until: NDArray[np.int64], step: int) -> bool:
+    first_item = move[0]
+    second_item = move[1]
+    return tabu_until[first_item] >= step or tabu_until[second_item] >= step
+
+
+@inline
+def _make_tabu(move: Move, tabu_until: NDArray[np.int64], last_step: int) -> None:
+    first_item = move[0]
+    second_item = move[1]
+    tabu_until[first_item] = last_step
+    tabu_until[second_item] = last_step

@@ -5,17 +5,20 @@ import math
 import numpy as np
 
 from metaheur import Floats, Ints, Neighbourhood, Problem, Stream
-from metaheur_search.walker import Walker
+from metaheur_search.walker import COST, Walker
 
 _MOST_SAMPLES = 1000
-_SAMPLES_AN_ITEM = 10
+_SAMPLES_PER_ITEM = 10
 _MOST_TRIAL_MOVES = 200
 _TRIAL_MOVES_AT_ONCE = 10
 _ENOUGH_SAMPLES = 5
 
 
 class TemperatureScale:
-    """It is measured at the first feasible solution. Until there is one, a first guess stands in."""
+    """The median rise in cost of a random move, which lets the same temperatures suit costs of any size.
+
+    It is measured once, at the first feasible solution. Until there is one, a guess from an infeasible one stands in.
+    """
 
     def __init__(self) -> None:
         self.value = 1.0
@@ -23,17 +26,20 @@ class TemperatureScale:
         self._is_measured = False
 
     def measure_if_due(self, walker: Walker) -> None:
-        """The walker must stand on its best solution, and stands there again afterwards."""
-        if not self.is_due(walker.record[0]):
+        """Measure the scale at the walker's best solution, if that would give a better one.
+
+        That solution must be the walker's current one, and is so again afterwards.
+        """
+        if not self.is_due(walker.best_violation):
             return
-        self._is_guessed = True
         changes = _cost_changes(walker)
-        if len(changes):
+        if len(changes) > 0:
             self.value = float(np.median(changes))
-        self._is_measured = walker.record[0] == 0
+        self._is_guessed = True
+        self._is_measured = walker.best_violation == 0
 
     def is_due(self, violation: float) -> bool:
-        """Whether a solution of this violation would give a better scale than the present one."""
+        """Say whether a solution of this violation would give a better scale than the present one."""
         if self._is_measured or violation == math.inf:
             return False
         return violation == 0 or not self._is_guessed
@@ -41,45 +47,63 @@ class TemperatureScale:
 
 def _cost_changes(walker: Walker) -> Floats:
     """The sizes of some random moves' changes in cost, without any penalty."""
-    count = min(_MOST_SAMPLES, _SAMPLES_AN_ITEM * len(walker.best))
-    has_constraints = type(walker.run.problem).violations is not Problem.violations
-    if has_constraints or walker.record[0] > 0:
+    count = min(_MOST_SAMPLES, _SAMPLES_PER_ITEM * len(walker.best))
+    problem_class = type(walker.run.problem)
+    has_constraints = problem_class.violations is not Problem.violations
+    if has_constraints or walker.best_violation > 0:
         return _changes_by_trial(walker, min(count, _MOST_TRIAL_MOVES))
+
     deltas = np.zeros(count)
     walker.walk(_sample_deltas, count, deltas)
-    return deltas[np.isfinite(deltas) & (deltas > 0)]
+    is_worsening = np.isfinite(deltas) & (deltas > 0)
+    return deltas[is_worsening]
 
 
 def _changes_by_trial(walker: Walker, count: int) -> Floats:
-    """A delta includes penalties, so each move is made and then taken back. Feasible worsenings are preferred."""
+    """Measure changes in cost by making each move and taking it back, since a delta would include penalties."""
     changes = np.zeros(count)
     violations = np.zeros(count)
     for first in range(0, count, _TRIAL_MOVES_AT_ONCE):
-        last = min(count, first + _TRIAL_MOVES_AT_ONCE)
-        walker.walk(_try_moves, last - first, changes[first:last], violations[first:last])
-    changed = np.isfinite(changes) & (changes != 0)
-    feasible = changed & (violations == 0)
-    for chosen in (feasible & (changes > 0), feasible):
-        if chosen.sum() >= _ENOUGH_SAMPLES:
-            return np.abs(changes[chosen])
-    return np.abs(changes[changed])
+        end = min(count, first + _TRIAL_MOVES_AT_ONCE)
+        walker.walk(_try_moves, end - first, changes[first:end], violations[first:end])
+
+    # Feasible worsenings tell the most. Where they are too few, other changes have to do.
+    is_change = np.isfinite(changes) & (changes != 0)
+    is_feasible_change = is_change & (violations == 0)
+    is_feasible_worsening = is_feasible_change & (changes > 0)
+    if is_feasible_worsening.sum() >= _ENOUGH_SAMPLES:
+        return changes[is_feasible_worsening]
+    if is_feasible_change.sum() >= _ENOUGH_SAMPLES:
+        return np.abs(changes[is_feasible_change])
+    return np.abs(changes[is_change])
 
 
-def _sample_deltas(moves: Neighbourhood, best: Ints, record: Floats, stream: Stream, count: int, deltas: Floats) -> int:
+def _sample_deltas(
+    moves: Neighbourhood, best: Ints, best_score: Floats, stream: Stream, count: int, deltas: Floats
+) -> int:
+    """Write down the deltas of random moves, and make none. This is a search for a `Walker`."""
     for index in range(count):
-        deltas[index] = moves.delta(moves.draw(stream))
+        move = moves.draw(stream)
+        deltas[index] = moves.delta(move)
     return count
 
 
 def _try_moves(
-    moves: Neighbourhood, best: Ints, record: Floats, stream: Stream, count: int, changes: Floats, violations: Floats
+    moves: Neighbourhood,
+    best: Ints,
+    best_score: Floats,
+    stream: Stream,
+    count: int,
+    changes: Floats,
+    violations: Floats,
 ) -> int:
+    """Write down where random moves from the best solution lead. This is a search for a `Walker`."""
     for index in range(count):
         move = moves.draw(stream)
         if moves.delta(move) < math.inf and moves.allows(move):
             moves.apply(move)
             violation, cost = moves.standing()
             violations[index] = violation
-            changes[index] = cost - record[1]
+            changes[index] = cost - best_score[COST]
             moves.load(best)
     return count

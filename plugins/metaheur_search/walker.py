@@ -1,4 +1,12 @@
-"""Searches by small moves. Each is written once, and compiled for every problem's neighbourhood."""
+"""The walker, which runs searches by small moves on any problem's neighbourhood.
+
+A search is a plain function, written once and compiled for each class of neighbourhood. It has this form:
+
+    def search(moves, best, best_score, stream, count, *arguments) -> int
+
+It scores up to `count` moves of the neighbourhood `moves`, and returns how many it scored. It keeps the best solution
+that it passes in the array `best`, and that solution's violation and cost in the array `best_score`.
+"""
 
 import math
 from collections.abc import Callable
@@ -6,66 +14,111 @@ from typing import Any
 
 import numpy as np
 
-from metaheur import Floats, Ints, Move, Neighbourhood, Run, inline, specialise
+from metaheur import Floats, Ints, Move, Neighbourhood, Problem, Run, inline, specialise
 
-_MOVES_BETWEEN_ADAPTATIONS = 100
-_CHUNK = 20_000
-_SECONDS_A_CHUNK = 0.001
+# The entries of `best_score`. It is an array so that compiled code can write to it.
+VIOLATION = 0
+COST = 1
+
+MOVES_BETWEEN_ADAPTATIONS = 100
+"""How often a search lets the neighbourhood adjust its penalties."""
+
+_SMALLEST_CHUNK = MOVES_BETWEEN_ADAPTATIONS
+_LARGEST_CHUNK = 20_000
+_SECONDS_PER_CHUNK = 0.001
 
 
 class Walker:
-    """Walks a problem's neighbourhood, within the run's budget, and remembers the best solution that it passed."""
+    """A current solution in a problem's neighbourhood, which searches move within the run's budget."""
 
-    def __init__(self, run: Run[Any, Any]) -> None:
+    def __init__(self, run: Run[Problem, Any]) -> None:
         self.run = run
         moves = run.problem.neighbourhood()
         self.is_compiled = isinstance(moves, tuple)
         self.moves: Any = moves if self.is_compiled else _WithinBudget(moves, run)
+        """The neighbourhood, which holds the current solution."""
         self.best = np.zeros(run.problem.size, np.int32)
-        self.record = np.zeros(2)
-        self.chunk = _CHUNK if self.is_compiled and not run.budget.seconds else _MOVES_BETWEEN_ADAPTATIONS
+        """The best solution since the last `load` or `take_best`."""
+        self.best_score = np.zeros(2)
+        """The violation and the cost of `best`."""
+        self.chunk = _SMALLEST_CHUNK
+        """The number of moves to score between two readings of the clock."""
+        if self.is_compiled and not run.budget.seconds:
+            self.chunk = _LARGEST_CHUNK
+
+    @property
+    def best_violation(self) -> float:
+        """The violation of `best`, which is 0 if it is feasible."""
+        return self.best_score[VIOLATION]
 
     def load(self, solution: Ints) -> None:
-        specialise(_load, self.moves)(self.moves, solution, self.best, self.record)
+        """Make a copy of this solution both the current one and the best."""
+        load = specialise(_load, self.moves)
+        load(self.moves, solution, self.best, self.best_score)
 
     def take_best(self) -> Ints:
-        """The best solution since the last load or the last take."""
+        """Return the best solution and forget its score, so that the next walk finds a best of its own."""
         best = self.best.copy()
-        self.record[:] = np.inf
+        self.best_score[:] = np.inf
         return best
 
     def walk(self, search: Callable[..., int], count: int, *arguments: Any) -> int:
-        """Score up to `count` moves, as far as the budget allows, and return how many were scored."""
-        if not (count := self.run.allowance(count)):
+        """Let a search score up to `count` moves, as far as the budget allows, and return how many it scored."""
+        run = self.run
+        count = run.allowance(count)
+        if count == 0:
             return 0
-        before = self.run.seconds
-        evaluations_before = self.run.evaluations
-        scored = specialise(search, self.moves)(self.moves, self.best, self.record, self.run.stream, count, *arguments)
+
+        seconds_before = run.seconds
+        evaluations_before = run.evaluations
+        search = specialise(search, self.moves)
+        scored = search(self.moves, self.best, self.best_score, run.stream, count, *arguments)
+
         if self.is_compiled:
-            self.run.spend(scored)
-        else:  # its calls of the problem's cost are counted already
-            calls = self.run.evaluations - evaluations_before
-            self.run.spend(max(0, scored - self.moves.take_skipped() - calls))
-        if self.run.budget.seconds and count == self.chunk:  # what a move costs varies a millionfold between problems
-            factor = 2 if self.run.seconds - before < _SECONDS_A_CHUNK else 0.5
-            self.chunk = int(min(_CHUNK, max(_MOVES_BETWEEN_ADAPTATIONS, self.chunk * factor)))
+            run.spend(scored)
+        else:
+            already_counted = run.evaluations - evaluations_before  # calls of the problem's cost count by themselves
+            skipped = self.moves.take_skipped()
+            run.spend(max(0, scored - skipped - already_counted))
+
+        if run.budget.seconds and count == self.chunk:
+            self._resize_chunk(run.seconds - seconds_before)
         return scored
 
-    def walk_on(self, search: Callable[..., int], count: int, *arguments: Any) -> None:
-        """The same in chunks, between which the clock is read."""
-        while count > 0 and (scored := self.walk(search, min(count, self.chunk), *arguments)):
+    def walk_in_chunks(self, search: Callable[..., int], count: int, *arguments: Any) -> None:
+        """Walk for `count` moves in all, and read the clock after each chunk so as to stop in time."""
+        while count > 0:
+            scored = self.walk(search, min(count, self.chunk), *arguments)
+            if scored == 0:
+                return
             count -= scored
+
+    def _resize_chunk(self, seconds_taken: float) -> None:
+        """Aim at a fixed time for a chunk, since the time for a move varies a millionfold between problems."""
+        if seconds_taken < _SECONDS_PER_CHUNK:
+            self.chunk = min(_LARGEST_CHUNK, self.chunk * 2)
+        else:
+            self.chunk = max(_SMALLEST_CHUNK, self.chunk // 2)
 
 
 class _WithinBudget:
-    """A neighbourhood in plain Python, where even one move may take long or call the cost several times."""
+    """A wrapper that checks the budget before each move of a neighbourhood in plain Python.
 
-    def __init__(self, moves: Neighbourhood, run: Run[Any, Any]) -> None:
+    There, even one move may take long, or call the cost several times.
+    """
+
+    def __init__(self, moves: Neighbourhood, run: Run[Problem, Any]) -> None:
         self._moves = moves
         self._run = run
         self._skipped = 0
-        for name in ("load", "store", "standing", "draw", "allows", "apply", "adapt"):
-            setattr(self, name, getattr(moves, name))
+
+        self.load = moves.load
+        self.store = moves.store
+        self.standing = moves.standing
+        self.draw = moves.draw
+        self.allows = moves.allows
+        self.apply = moves.apply
+        self.adapt = moves.adapt
 
     def delta(self, move: Move) -> float:
         if self._run.allowance(1):
@@ -80,15 +133,25 @@ class _WithinBudget:
         return skipped
 
 
-def _load(moves: Neighbourhood, solution: Ints, best: Ints, record: Floats) -> None:
+def _load(moves: Neighbourhood, solution: Ints, best: Ints, best_score: Floats) -> None:
     moves.load(solution)
     moves.store(best)
-    record[0], record[1] = moves.standing()
+    violation, cost = moves.standing()
+    best_score[VIOLATION] = violation
+    best_score[COST] = cost
 
 
 @inline
-def remember(moves: Neighbourhood, best: Ints, record: Floats) -> None:
+def is_better(violation: float, cost: float, other_violation: float, other_cost: float) -> bool:
+    """Say whether one score beats another: less violation comes first, and then less cost."""
+    return violation < other_violation or (violation == other_violation and cost < other_cost)
+
+
+@inline
+def keep_if_best(moves: Neighbourhood, best: Ints, best_score: Floats) -> None:
+    """Copy the current solution to `best`, if it is better."""
     violation, cost = moves.standing()
-    if violation < record[0] or (violation == record[0] and cost < record[1]):
-        record[0], record[1] = violation, cost
+    if is_better(violation, cost, best_score[VIOLATION], best_score[COST]):
+        best_score[VIOLATION] = violation
+        best_score[COST] = cost
         moves.store(best)

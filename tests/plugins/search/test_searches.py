@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from metaheur_search.crossovers import _crossover_for, cross_groupings, cross_permutations, cross_tours
+from metaheur_search.crossovers import cross_groupings, cross_permutations, cross_tours, crossover_for
 from metaheur_search.metropolis import metropolis
 from metaheur_search.walker import Walker
 from support import begin, solve, write
@@ -19,7 +19,8 @@ def agreement(labels):
 @pytest.mark.parametrize("preset", ["default", "annealing", "tabu", "memetic", "mmas", "acs"])
 def test_a_cost_function_alone_is_solved(preset):
     ordered = solve(displacement, {"name": "permutation", "items": 6}, preset, evaluations=5000)
-    assert (ordered.instance, ordered.solution) == ("displacement", {"permutation": list(range(6))})
+    assert ordered.instance == "displacement"
+    assert ordered.solution == {"permutation": list(range(6))}
     grouped = solve(
         agreement, {"name": "grouping", "items": 6, "labels": 3, "goal": "maximize"}, preset, evaluations=5000
     )
@@ -46,7 +47,8 @@ def test_metropolis_samples_the_boltzmann_distribution():
 def test_children_are_permutations_that_keep_what_parents_share(first, second, seed):
     first, second, rng = np.array(first), np.array(second), np.random.default_rng(seed)
     child = cross_permutations(first, second, rng)
-    assert sorted(child) == sorted(cross_tours(first, second, rng)) == list(range(9))
+    assert sorted(child) == list(range(9))
+    assert sorted(cross_tours(first, second, rng)) == list(range(9))
     assert (child == first)[first == second].all()
 
 
@@ -84,7 +86,7 @@ def test_groups_are_matched_by_their_largest_overlaps():
 @pytest.mark.parametrize(("tour", "cross"), [(True, cross_tours), (False, cross_permutations)])
 def test_the_crossover_suits_the_problem(tour, cross):
     problem = begin(displacement, {"name": "permutation", "items": 4, "tour": tour})[1].problem
-    assert _crossover_for(problem) is cross
+    assert crossover_for(problem) is cross
 
 
 @pytest.mark.parametrize(("seconds_a_walk", "chunk"), [(1e-4, 20_000), (1e-2, 100)])
@@ -94,7 +96,7 @@ def test_under_a_time_budget_walks_grow_while_they_are_quick(seconds_a_walk, chu
     run = begin(np.ones((2, 3, 3)), "qap", "annealing", {"budget.seconds": 1e6})[1]
     walker = Walker(run)
     walker.load(np.arange(3, dtype=np.int32))
-    walker.walk_on(metropolis, 60_000, 1.0, 1.0)
+    walker.walk_in_chunks(metropolis, 60_000, 1.0, 1.0)
     assert walker.chunk == chunk
     assert run.evaluations == 60_000
 
