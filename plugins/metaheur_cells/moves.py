@@ -1,75 +1,108 @@
-"""The neighbourhood of a grouping into cells. Items are the machines and then the parts."""
+"""The neighbourhood of a grouping into cells. Its items are the machines and then the parts."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from metaheur import Ints, Move, Stream, below, inline, uniform, wide
-from metaheur_cells.incidence import Incidence, efficacy
+from metaheur_cells.incidence import MACHINE, PART, Incidence, efficacy, incomplete, kind_of, opposite, partner_span
 
-_PAIR_SHARE = 0.15
-_SWAP_SHARE = 0.1
+# A uniform number picks the type of a move: the first of these whose limit it is below.
+_PAIR_LIMIT = 0.15  # an item and a partner go together to any cell
+_SWAP_LIMIT = 0.25  # two items of one kind exchange their cells
+_JOIN_LIMIT = 0.7  # an item joins a partner's cell. Above this, it joins the cell of any item
+
+_TRUE_PARTNER_SHARE = 0.9
+
+# The entries of `CellMoves.totals`.
+_ONES_INSIDE = 0
+_AREA = 1
+_INCOMPLETE_CELLS = 2
 
 
 class CellMoves(NamedTuple):
-    """(item, other, cell) moves an item to the cell. Another of its kind comes back; one of the other kind goes along.
+    """The neighbourhood in which the move (item, other, target) takes an item to the target cell.
 
-    A machine and a part that go together can open a cell or close one. No move leaves a cell with only one kind.
+    If `other` is the item itself, it moves alone. Another item of the same kind takes its place in the cell that it
+    leaves. An item of the opposite kind goes along with it, which can open a cell or close one. No move adds to the
+    number of incomplete cells, which have only machines or only parts.
     """
 
     incidence: Incidence
-    cell: Ints
-    ones_with: Ints
-    """How many of each item's partners each cell holds."""
+    cell_of: Ints
+    """The current solution: each item's cell."""
+    partners_in: Ints
+    """partners_in[item, cell] is how many of the item's partners the cell holds."""
     counts: Ints
-    """Each cell's machines and parts."""
+    """counts[cell, kind] is how many machines, or how many parts, the cell holds."""
     totals: Ints
-    """The ones inside cells, the cells' area, and the cells with only one kind."""
+    """The ones inside cells, the cells' area, and the number of incomplete cells."""
 
     @inline
     def load(self, solution: Ints) -> None:
-        for cell in range(len(self.counts)):
-            self.counts[cell, 0] = self.counts[cell, 1] = 0
-            for item in range(len(solution)):
-                self.ones_with[item, cell] = 0
-        for item in range(len(solution)):
-            self.cell[item] = solution[item]
-            _count(self, item, 1)
-        self.totals[0] = self.totals[1] = self.totals[2] = 0
+        cells = len(self.counts)
+        items = len(solution)
+        for cell in range(cells):
+            self.counts[cell, MACHINE] = 0
+            self.counts[cell, PART] = 0
+            for item in range(items):
+                self.partners_in[item, cell] = 0
+        for item in range(items):
+            self.cell_of[item] = solution[item]
+            _count_item(self, item, 1)
+
+        ones_inside = 0
         for machine in range(self.incidence.machines):
-            self.totals[0] += self.ones_with[machine, solution[machine]]
-        for cell in range(len(self.counts)):
-            self.totals[1] += self.counts[cell, 0] * self.counts[cell, 1]
-            self.totals[2] += _lopsided(self.counts, cell)
+            ones_inside += self.partners_in[machine, solution[machine]]
+        area = 0
+        incomplete_cells = 0
+        for cell in range(cells):
+            area += self.counts[cell, MACHINE] * self.counts[cell, PART]
+            incomplete_cells += incomplete(self.counts, cell)
+        _set_totals(self, ones_inside, area, incomplete_cells)
 
     @inline
     def store(self, solution: Ints) -> None:
         for item in range(len(solution)):
-            solution[item] = self.cell[item]
+            solution[item] = self.cell_of[item]
 
     @inline
     def standing(self) -> tuple[float, float]:
-        return float(self.totals[2]), -efficacy(len(self.incidence.partner) // 2, self.totals[0], self.totals[1])
+        violation = float(self.totals[_INCOMPLETE_CELLS])
+        cost = -efficacy(self.incidence, self.totals[_ONES_INSIDE], self.totals[_AREA])
+        return violation, cost
 
     @inline
     def draw(self, stream: Stream) -> Move:
-        item, kind = below(stream, len(self.cell)), uniform(stream)
+        items = len(self.cell_of)
+        item = below(stream, items)
+        move_type = uniform(stream)
         partner = _draw_partner(self.incidence, item, stream)
-        if kind < _PAIR_SHARE:
+
+        if move_type < _PAIR_LIMIT:
             return item, partner, below(stream, len(self.counts))
-        if kind < _PAIR_SHARE + _SWAP_SHARE:
+        if move_type < _SWAP_LIMIT:
             other = _draw_partner(self.incidence, partner, stream)
-            return item, other, wide(self.cell[other])
-        return item, item, wide(self.cell[partner if kind < 0.7 else below(stream, len(self.cell))])
+            return item, other, wide(self.cell_of[other])
+        if move_type < _JOIN_LIMIT:
+            return item, item, wide(self.cell_of[partner])
+        any_item = below(stream, items)
+        return item, item, wide(self.cell_of[any_item])
 
     @inline
     def delta(self, move: Move) -> float:
-        if self.cell[move[0]] == move[2]:
+        item, _, target = move
+        if self.cell_of[item] == target:
             return np.inf
-        inside, area, lopsided = _totals_after(self, move)
-        if lopsided > self.totals[2]:
+
+        ones_inside, area, incomplete_cells = _totals_after(self, move)
+        violation_change = incomplete_cells - self.totals[_INCOMPLETE_CELLS]
+        if violation_change > 0:
             return np.inf
-        return lopsided - self.totals[2] - efficacy(len(self.incidence.partner) // 2, inside, area) - self.standing()[1]
+
+        _, cost_before = self.standing()
+        cost_after = -efficacy(self.incidence, ones_inside, area)
+        return violation_change + cost_after - cost_before
 
     @inline
     def allows(self, move: Move) -> bool:
@@ -77,11 +110,12 @@ class CellMoves(NamedTuple):
 
     @inline
     def apply(self, move: Move) -> None:
-        self.totals[0], self.totals[1], self.totals[2] = _totals_after(self, move)
-        for item, target in ((move[1], _target_of_other(self, move)), (move[0], move[2])):
-            _count(self, item, -1)
-            self.cell[item] = target
-            _count(self, item, 1)
+        ones_inside, area, incomplete_cells = _totals_after(self, move)
+        _set_totals(self, ones_inside, area, incomplete_cells)
+
+        item, other, target = move
+        _relocate(self, other, _target_of_other(self, move))
+        _relocate(self, item, target)
 
     @inline
     def adapt(self) -> None:
@@ -89,66 +123,115 @@ class CellMoves(NamedTuple):
 
 
 def new_moves(incidence: Incidence, cells: int) -> CellMoves:
+    """Make a neighbourhood for up to `cells` cells, which holds no solution until one is loaded."""
     items = len(incidence.first) - 1
-    return CellMoves(incidence, *(np.zeros(shape, np.int32) for shape in (items, (items, cells), (cells, 2), 3)))
+    return CellMoves(
+        incidence,
+        cell_of=np.zeros(items, np.int32),
+        partners_in=np.zeros((items, cells), np.int32),
+        counts=np.zeros((cells, 2), np.int32),
+        totals=np.zeros(3, np.int32),
+    )
 
 
 @inline
-def _kind(moves: CellMoves, item: int) -> int:
-    return int(item >= moves.incidence.machines)
+def _set_totals(moves: CellMoves, ones_inside: int, area: int, incomplete_cells: int) -> None:
+    moves.totals[_ONES_INSIDE] = ones_inside
+    moves.totals[_AREA] = area
+    moves.totals[_INCOMPLETE_CELLS] = incomplete_cells
 
 
 @inline
-def _lopsided(counts: Ints, cell: int) -> int:
-    return int((counts[cell, 0] == 0) != (counts[cell, 1] == 0))
+def _count_item(moves: CellMoves, item: int, change: int) -> None:
+    """Count an item into its cell, with a change of 1, or out of it, with -1."""
+    cell = moves.cell_of[item]
+    moves.counts[cell, kind_of(moves.incidence, item)] += change
+    start, end = partner_span(moves.incidence, item)
+    for partner in moves.incidence.partner[start:end]:
+        moves.partners_in[partner, cell] += change
 
 
 @inline
-def _count(moves: CellMoves, item: int, sign: int) -> None:
-    moves.counts[moves.cell[item], _kind(moves, item)] += sign
-    for partner in moves.incidence.partner[moves.incidence.first[item] : moves.incidence.first[item + 1]]:
-        moves.ones_with[partner, moves.cell[item]] += sign
+def _relocate(moves: CellMoves, item: int, target: int) -> None:
+    _count_item(moves, item, -1)
+    moves.cell_of[item] = target
+    _count_item(moves, item, 1)
 
 
 @inline
 def _draw_partner(incidence: Incidence, item: int, stream: Stream) -> int:
-    """An item of the other kind: mostly a linked one, but a cell may also be made of strangers."""
-    first, linked = incidence.first[item], incidence.first[item + 1] - incidence.first[item]
-    if linked and uniform(stream) < 0.9:
-        return wide(incidence.partner[first + below(stream, linked)])
+    """Draw an item of the opposite kind: mostly a true partner, but a cell may also be made of unrelated items."""
+    start, end = partner_span(incidence, item)
+    partner_count = end - start
+    if partner_count and uniform(stream) < _TRUE_PARTNER_SHARE:
+        return wide(incidence.partner[start + below(stream, partner_count)])
+
     machines, parts = incidence.visits.shape
-    return machines + below(stream, parts) if item < machines else below(stream, machines)
+    if item < machines:
+        return machines + below(stream, parts)
+    return below(stream, machines)
 
 
 @inline
 def _target_of_other(moves: CellMoves, move: Move) -> int:
-    return wide(moves.cell[move[0]]) if _kind(moves, move[0]) == _kind(moves, move[1]) else move[2]
+    item, other, target = move
+    if kind_of(moves.incidence, item) == kind_of(moves.incidence, other):
+        return wide(moves.cell_of[item])
+    return target
 
 
 @inline
-def _recount(counts: Ints, kind: int, source: int, target: int) -> tuple[int, int]:
-    """Move one item in the counts alone, and return the changes in area and in lopsided cells."""
-    before = _lopsided(counts, source) + _lopsided(counts, target)
+def _are_partners(incidence: Incidence, item: int, other: int) -> bool:
+    if kind_of(incidence, item) == kind_of(incidence, other):
+        return False
+    machine = min(item, other)
+    part = max(item, other) - incidence.machines
+    return incidence.visits[machine, part] != 0
+
+
+@inline
+def _shift_count(counts: Ints, kind: int, source: int, target: int) -> tuple[int, int]:
+    """Move one item in the counts alone, and return the changes in area and in incomplete cells."""
+    incomplete_before = incomplete(counts, source) + incomplete(counts, target)
     counts[source, kind] -= 1
     counts[target, kind] += 1
-    return counts[target, 1 - kind] - counts[source, 1 - kind], _lopsided(counts, source) + _lopsided(
-        counts, target
-    ) - before
+    incomplete_after = incomplete(counts, source) + incomplete(counts, target)
+    area_change = counts[target, opposite(kind)] - counts[source, opposite(kind)]
+    return area_change, incomplete_after - incomplete_before
 
 
 @inline
 def _totals_after(moves: CellMoves, move: Move) -> tuple[int, int, int]:
+    """The totals that a move would give. It is tried out on the counts, which are then put back."""
     item, other, target = move
-    source, kind, ones_with = wide(moves.cell[item]), _kind(moves, item), moves.ones_with
-    inside = moves.totals[0] + ones_with[item, target] - ones_with[item, source]
-    area, lopsided = _recount(moves.counts, kind, source, target)
+    partners_in = moves.partners_in
+    source = wide(moves.cell_of[item])
+    kind = kind_of(moves.incidence, item)
+
+    ones_change = partners_in[item, target] - partners_in[item, source]
+    area_change, incomplete_change = _shift_count(moves.counts, kind, source, target)
+
     if other != item:
-        origin, goal, other_kind = wide(moves.cell[other]), _target_of_other(moves, move), _kind(moves, other)
-        inside += ones_with[other, goal] - ones_with[other, origin]
-        if other_kind != kind and moves.incidence.visits[min(item, other), max(item, other) - moves.incidence.machines]:
-            inside += int(origin != target) + int(origin == source)
-        more_area, more_lopsided = _recount(moves.counts, other_kind, origin, goal)
-        area, lopsided = area + more_area, lopsided + more_lopsided
-        _recount(moves.counts, other_kind, goal, origin)
-    _recount(moves.counts, kind, target, source)
-    return inside, moves.totals[1] + area, moves.totals[2] + lopsided
+        other_source = wide(moves.cell_of[other])
+        other_target = _target_of_other(moves, move)
+        other_kind = kind_of(moves.incidence, other)
+
+        ones_change += partners_in[other, other_target] - partners_in[other, other_source]
+        if _are_partners(moves.incidence, item, other):
+            # Their shared one ends up inside the target, but each item's change took the other to stay where it was.
+            if other_source != target:
+                ones_change += 1
+            if other_source == source:  # both changes counted it as lost
+                ones_change += 1
+
+        more_area, more_incomplete = _shift_count(moves.counts, other_kind, other_source, other_target)
+        area_change += more_area
+        incomplete_change += more_incomplete
+        _shift_count(moves.counts, other_kind, other_target, other_source)
+
+    _shift_count(moves.counts, kind, target, source)
+    return (
+        moves.totals[_ONES_INSIDE] + ones_change,
+        moves.totals[_AREA] + area_change,
+        moves.totals[_INCOMPLETE_CELLS] + incomplete_change,
+    )

@@ -1,4 +1,4 @@
-"""The `cells` problem."""
+"""The machine-part cell formation problem, `cells`."""
 
 import textwrap
 from collections.abc import Mapping
@@ -16,136 +16,205 @@ from metaheur import (
     Problem,
     as_numbers,
     candidate_count,
-    kernel,
     parse_permutation,
 )
-from metaheur_cells.moves import Incidence, efficacy, new_incidence, new_moves
-from metaheur_cells.reading import Matrix, check_shape, read_matrix
+from metaheur_cells.incidence import Incidence, new_incidence, score_groupings
+from metaheur_cells.matrix import Matrix, check_shape
+from metaheur_cells.moves import new_moves
+from metaheur_cells.reading import read_matrix
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _KINDS = ("machines", "parts")
+_SUMMARY_WIDTH = 100
+
+_LEAST_VISIBILITY = 0.05
+"""It is added to every visibility, so that an ant can put any item in any cell."""
 
 
 class CellFormation(Problem):
-    """Groups machines and parts into any number of cells, each with a machine and a part, to maximise efficacy."""
+    """The problem of grouping machines and parts into any number of cells, so that the grouping efficacy is greatest.
+
+    Each cell needs a machine and a part. An instance is a matrix of 0 and 1 with a row for each machine, or a file that
+    holds one. A solution gives the cell of each machine, and then that of each part.
+    """
 
     interchangeable_labels = True
     default_parts = {"repair": "whole-cells"}
 
     @classmethod
     def examples(cls) -> list[tuple[dict[str, Any], Any]]:
-        return [({}, np.random.default_rng(1).random((7, 11)) < 0.3)]
+        visits = np.random.default_rng(1).random((7, 11)) < 0.3
+        return [({}, visits)]
 
     def read(self, file: InputFile) -> Matrix:
         return read_matrix(file)
 
     def load(self, data: Any) -> None:
-        self.matrix = data if isinstance(data, Matrix) else Matrix(_zeros_and_ones(data))
+        self.matrix = _as_matrix(data)
         self.machines, parts = self.matrix.visits.shape
-        self.size, self.groups, self.maximize = self.machines + parts, min(self.machines, parts), True
-        self.cells = min(self.machines, parts)
+        self.cells = min(self.machines, parts)  # the most complete cells that there can be
         self.incidence = new_incidence(self.matrix.visits)
+        self.size = self.machines + parts
+        self.groups = self.cells
+        self.maximize = True
 
     def cell_incidence(self) -> Incidence:
+        """Return the matrix in the form that the repair needs."""
         return self.incidence
 
     def score(self, solutions: Ints) -> tuple[Floats, Floats]:
         if solutions.shape[1] != self.size:
             raise ValueError(f"a grouping has {self.size} machines and parts, not {solutions.shape[1]}")
-        return _score(self.incidence, self.cells, solutions)
+        return score_groupings(self.incidence, self.cells, solutions)
 
     def violations(self, solution: Ints) -> dict[str, float]:
-        lopsided = self.score(solution[None])[1][0]
-        return {"incomplete_cells": lopsided} if lopsided else {}
+        _, incomplete_cells = self.score(solution[None])
+        if incomplete_cells[0] == 0:
+            return {}
+        return {"incomplete_cells": incomplete_cells[0]}
 
     def metrics(self, solution: Ints) -> dict[str, Any]:
-        inside, visits = solution[: self.machines, None] == solution[self.machines :], self.matrix.visits == 1
-        return {"cells": len(set(solution)), "exceptions": (visits & ~inside).sum(), "voids": (inside & ~visits).sum()}
+        machine_cells, part_cells = np.split(solution, [self.machines])
+        is_inside = machine_cells[:, None] == part_cells
+        is_one = self.matrix.visits == 1
+        return {
+            "cells": len(set(solution)),
+            "exceptions": (is_one & ~is_inside).sum(),
+            "voids": (is_inside & ~is_one).sum(),
+        }
 
     def describe(self, solution: Ints) -> dict[str, Any]:
-        sides = dict(zip(_KINDS, np.split(solution, [self.machines]), strict=True))
-        cells = dict.fromkeys(solution.tolist())
-        return {
-            "cells": [
-                {kind: (np.flatnonzero(side == cell) + 1).tolist() for kind, side in sides.items()} for cell in cells
-            ]
-        }
+        machine_cells, part_cells = np.split(solution, [self.machines])
+        cells = []
+        for label in dict.fromkeys(solution.tolist()):  # in the order of their first items
+            machines = np.flatnonzero(machine_cells == label) + 1
+            parts = np.flatnonzero(part_cells == label) + 1
+            cells.append({"machines": machines.tolist(), "parts": parts.tolist()})
+        return {"cells": cells}
 
     def parse(self, description: Mapping[str, Any]) -> Ints:
         cells = description.get("cells")
-        if not isinstance(cells, list) or not all(
-            isinstance(c, dict) and isinstance(c.get(k), list) for c in cells for k in _KINDS
-        ):
+        if not isinstance(cells, list) or not all(map(_describes_a_cell, cells)):
             raise InputError("a solution needs 'cells', each with a list of machines and a list of parts")
-        sides = []
-        for kind, count in zip(_KINDS, self.matrix.visits.shape, strict=True):
-            listed = parse_permutation([item for cell in cells for item in cell[kind]], count, kind)
-            sides.append(np.repeat(np.arange(len(cells)), [len(cell[kind]) for cell in cells])[listed.argsort()])
-        return np.concatenate(sides).astype(np.int32)
+        machines, parts = self.matrix.visits.shape
+        machine_cells = _cell_of_each(cells, "machines", machines)
+        part_cells = _cell_of_each(cells, "parts", parts)
+        return np.concatenate([machine_cells, part_cells])
 
     def summary(self, solution: Ints) -> str:
         lines = []
         for number, cell in enumerate(self.describe(solution)["cells"], 1):
-            for kind, names in zip(_KINDS, (self.matrix.machine_names, self.matrix.part_names), strict=True):
-                listed = ", ".join(names[item - 1] if names else str(item) for item in cell[kind])
-                lines.append(textwrap.fill(f"Cell {number} {kind}: {listed}", 100, subsequent_indent="  "))
+            machines = _listed(cell["machines"], self.matrix.machine_names)
+            parts = _listed(cell["parts"], self.matrix.part_names)
+            lines.append(_wrapped(f"Cell {number} machines: {machines}"))
+            lines.append(_wrapped(f"Cell {number} parts: {parts}"))
+
         metrics = self.metrics(solution)
-        return "\n".join(
-            [*lines, "", f"{metrics['exceptions']} ones outside the cells, {metrics['voids']} zeros inside."]
-        )
+        lines.append("")
+        lines.append(f"{metrics['exceptions']} ones outside the cells, {metrics['voids']} zeros inside.")
+        return "\n".join(lines)
 
     def draw(self, solution: Ints, figure: "Figure") -> None:
         from metaheur_cells.drawing import draw_cells
 
-        draw_cells(self.matrix, self.describe(solution)["cells"], self.score(solution[None])[0][0], figure)
+        cells = self.describe(solution)["cells"]
+        efficacies, _ = self.score(solution[None])
+        draw_cells(self.matrix, cells, efficacies[0], figure)
 
     def random_solutions(self, count: int, rng: np.random.Generator) -> Ints:
-        """With complete cells, whose number is drawn on a log scale."""
-        cells = ((self.cells + 1) ** rng.random((count, 1))).astype(int)
-        sides = [rng.permuted(np.arange(items) % cells, axis=1) for items in self.matrix.visits.shape]
-        return np.concatenate(sides, axis=1).astype(np.int32)
+        """Return random solutions whose cells are all complete. The number of cells is drawn on a log scale."""
+        exponents = rng.random((count, 1))
+        cell_counts = ((self.cells + 1) ** exponents).astype(int)
+
+        # Dealing each kind out in turn gives every cell one of each.
+        machines, parts = self.matrix.visits.shape
+        machine_cells = rng.permuted(np.arange(machines) % cell_counts, axis=1)
+        part_cells = rng.permuted(np.arange(parts) % cell_counts, axis=1)
+        return np.concatenate([machine_cells, part_cells], axis=1).astype(np.int32)
 
     def graph(self, candidates: int | None) -> Graph:
-        """Each cell stands for one item of the scarcer kind. An item sees the cell of one like it, or linked to it."""
-        by_machines = self.machines == self.cells
-        visits = (self.matrix.visits if by_machines else self.matrix.visits.T).astype(np.float64)
-        shared, ones = visits @ visits.T, visits.sum(axis=1)
-        likeness = shared / np.maximum(1, ones[:, None] + ones - shared)
-        np.fill_diagonal(likeness, 0)  # or every anchor would keep to itself
-        likeness[np.diag_indices(self.cells)] = likeness.max(axis=1)
-        linked = visits.T @ likeness / np.maximum(1, visits.sum(axis=0))[:, None]
-        visibility = 0.05 + np.concatenate([likeness, linked] if by_machines else [linked, likeness])
-        order = np.argsort(-visibility, axis=1, kind="stable")[:, : candidate_count(candidates, self.size, self.cells)]
-        return Graph("labels", self.cells, order.astype(np.int32), np.take_along_axis(visibility, order, 1))
+        """Return the ants' graph, on which each cell stands for one item of the scarcer kind: its seed.
+
+        An item of that kind sees a cell well if it is similar to the seed. Any other item does if its partners are.
+        """
+        visits = self.matrix.visits
+        if self.machines == self.cells:
+            of_machines, of_parts = _similarity_to_seeds(visits)
+        else:
+            of_parts, of_machines = _similarity_to_seeds(visits.T)
+        visibility = _LEAST_VISIBILITY + np.concatenate([of_machines, of_parts])
+
+        count = candidate_count(candidates, self.size, self.cells)
+        most_visible = np.argsort(-visibility, axis=1, kind="stable")[:, :count]
+        return Graph(
+            "labels",
+            choices=self.cells,
+            candidates=most_visible.astype(np.int32),
+            visibility=np.take_along_axis(visibility, most_visible, axis=1),
+        )
 
     def neighbourhood(self) -> Neighbourhood:
         return new_moves(self.incidence, self.cells)
 
 
-def _zeros_and_ones(data: Any) -> Ints:
+def _as_matrix(data: Any) -> Matrix:
+    if isinstance(data, Matrix):
+        return data
     array = as_numbers(data, "the instance")
     if array.ndim != 2 or not np.isin(array, (0, 1)).all():
         raise InputError("the instance should be a matrix of 0 and 1, with a row for each machine")
     check_shape(*array.shape)
-    return array.astype(np.int32)
+    return Matrix(array.astype(np.int32))
 
 
-@kernel
-def _score(incidence: Incidence, cells: int, solutions: Ints) -> tuple[Floats, Floats]:
-    efficacies, lopsided = np.zeros(len(solutions)), np.zeros(len(solutions))
-    for row, cell_of in enumerate(solutions):
-        counts, inside, area = np.zeros((cells, 2), np.int32), 0, 0
-        for item in range(len(cell_of)):
-            if not 0 <= cell_of[item] < cells:
-                raise ValueError("a grouping uses a cell that does not exist")
-            counts[cell_of[item], int(item >= incidence.machines)] += 1
-        for machine in range(incidence.machines):
-            for part in incidence.partner[incidence.first[machine] : incidence.first[machine + 1]]:
-                inside += cell_of[part] == cell_of[machine]
-        for cell in range(cells):
-            area += counts[cell, 0] * counts[cell, 1]
-            lopsided[row] += (counts[cell, 0] == 0) != (counts[cell, 1] == 0)
-        efficacies[row] = efficacy(len(incidence.partner) // 2, inside, area)
-    return efficacies, lopsided
+def _describes_a_cell(cell: object) -> bool:
+    if not isinstance(cell, dict):
+        return False
+    return all(isinstance(cell.get(kind), list) for kind in _KINDS)
+
+
+def _cell_of_each(cells: list[dict[str, Any]], kind: str, count: int) -> Ints:
+    """The cell of each machine, or of each part. Each must be listed exactly once."""
+    numbers = []
+    labels = []
+    for label, cell in enumerate(cells):
+        for number in cell[kind]:
+            numbers.append(number)
+            labels.append(label)
+
+    items = parse_permutation(numbers, count, kind)
+    cell_of = np.empty(count, np.int32)
+    cell_of[items] = labels
+    return cell_of
+
+
+def _listed(numbers: list[int], names: list[str] | None) -> str:
+    if names:
+        return ", ".join(names[number - 1] for number in numbers)
+    return ", ".join(map(str, numbers))
+
+
+def _wrapped(line: str) -> str:
+    return textwrap.fill(line, _SUMMARY_WIDTH, subsequent_indent="  ")
+
+
+def _similarity_to_seeds(matrix: Ints) -> tuple[Floats, Floats]:
+    """For a 0/1 matrix whose rows are the seeds, how similar each row is to each seed, and how similar each column.
+
+    Between rows, this is Jaccard's coefficient. A column has the mean similarity of the rows in which it has a one.
+    """
+    visits = matrix.astype(np.float64)
+    ones = visits.sum(axis=1)
+    in_both = visits @ visits.T
+    in_either = ones[:, None] + ones - in_both
+    of_rows = in_both / np.maximum(1, in_either)
+
+    # A seed is only as similar to itself as to its closest other, or every seed would keep to its own cell.
+    np.fill_diagonal(of_rows, 0)
+    np.fill_diagonal(of_rows, of_rows.max(axis=1))
+
+    ones_in_column = np.maximum(1, visits.sum(axis=0))
+    of_columns = visits.T @ of_rows / ones_in_column[:, None]
+    return of_rows, of_columns

@@ -1,43 +1,89 @@
-"""Machine-part matrices, as lists of each machine's parts or as 0/1 tables."""
+"""The reader of machine-part matrices. It reads lists of each machine's parts, and leaves tables to `tables.py`."""
 
 import re
 
 import numpy as np
 
-from metaheur import InputFile, numbers_in, read_sheets
+from metaheur import Floats, InputFile, numbers_in, read_sheets
 from metaheur_cells.matrix import Matrix, check_shape
-from metaheur_cells.tables import _from_table
+from metaheur_cells.tables import read_table
+
+_WORKBOOK_SUFFIXES = (".xls", ".ods")
+_STARTS_WITH_DIGIT = re.compile(r"\s*\d")
+_TWO_SIZES = re.compile(r"\s*(?P<machines>\d{1,30})[\s,;]+(?P<parts>\d{1,30})[\s,;]*")
+
+_NumberedLine = tuple[int, str]
 
 
 def read_matrix(file: InputFile) -> Matrix:
-    if not file.path.suffix.lower().startswith((".xls", ".ods")):
-        lines = [
-            (n, line)
-            for n, line in enumerate(file.text().split("\n"), 1)
-            if line.strip(" \t,;") and line.lstrip()[0] != "#"
-        ]
-        first = next((place for place, (_, line) in enumerate(lines) if re.match(r"\s*\d", line)), None)
-        sizes = None if first is None else re.fullmatch(r"\s*(\d{1,30})[\s,;]+(\d{1,30})[\s,;]*", lines[first][1])
-        if first is not None and sizes and max(map(int, sizes.groups())) > 1:
-            return _from_lists(file, int(sizes[1]), int(sizes[2]), lines[first + 1 :])
-    return _from_table(read_sheets(file)[0])
+    """Read a matrix: as lists if the file's numbers start with a line of two sizes, and otherwise as a table."""
+    is_workbook = file.path.suffix.lower().startswith(_WORKBOOK_SUFFIXES)
+    if not is_workbook:
+        matrix = _read_if_sized(file)
+        if matrix is not None:
+            return matrix
+    first_sheet = read_sheets(file)[0]
+    return read_table(first_sheet)
 
 
-def _from_lists(file: InputFile, machines: int, parts: int, lines: list[tuple[int, str]]) -> Matrix:
-    """After the two sizes, each line is a machine and its parts or else, throughout, a row of 0 and 1."""
+def _read_if_sized(file: InputFile) -> Matrix | None:
+    lines = _lines_after_titles(file)
+    if not lines:
+        return None
+    _, first_line = lines[0]
+    sizes = _TWO_SIZES.fullmatch(first_line)
+    if sizes is None:
+        return None
+
+    machines = int(sizes["machines"])
+    parts = int(sizes["parts"])
+    if max(machines, parts) <= 1:  # these are no sizes, but the first row of a table with two columns
+        return None
+    return _from_lines(file, machines, parts, lines[1:])
+
+
+def _lines_after_titles(file: InputFile) -> list[_NumberedLine]:
+    """The lines from the first that starts with a digit, without empty ones and comments."""
+    lines: list[_NumberedLine] = []
+    for line_number, line in enumerate(file.text().split("\n"), 1):
+        is_empty = not line.strip(" \t,;")
+        if is_empty or line.lstrip()[0] == "#":
+            continue
+        if lines or _STARTS_WITH_DIGIT.match(line):
+            lines.append((line_number, line))
+    return lines
+
+
+def _from_lines(file: InputFile, machines: int, parts: int, lines: list[_NumberedLine]) -> Matrix:
+    """Read the lines after the sizes. Each is a machine and its parts or else, throughout, a row of 0 and 1."""
     check_shape(machines, parts)
     rows = [numbers_in(file, [line]) for line in lines]
     if len(rows) != machines:
         raise file.error(f"announces {machines} machines, but has {len(rows)} lines for them")
-    if all(len(row) == parts and np.isin(row, (0, 1)).all() for row in rows):
+    if all(_is_matrix_row(row, parts) for row in rows):
         return Matrix(np.array(rows, np.int32))
-    visits, seen = np.zeros((machines, parts), np.int32), set()
-    for (line, _), (machine, *visiting) in zip(lines, rows, strict=True):
-        for kind, number, most in (("machine", machine, machines), *(("part", part, parts) for part in visiting)):
-            if number % 1 or not 1 <= number <= most:
-                raise file.error(f"there is no {kind} {number:g}: they run from 1 to {most}", line)
-        if machine in seen:
-            raise file.error(f"machine {machine:g} is listed twice", line)
-        seen.add(machine)
-        visits[int(machine) - 1, np.array(visiting, int) - 1] = 1
+
+    visits = np.zeros((machines, parts), np.int32)
+    listed_machines = set()
+    for (line_number, _), row in zip(lines, rows, strict=True):
+        machine, *its_parts = row
+        _check_number(file, line_number, "machine", machine, machines)
+        for part in its_parts:
+            _check_number(file, line_number, "part", part, parts)
+        if machine in listed_machines:
+            raise file.error(f"machine {machine:g} is listed twice", line_number)
+        listed_machines.add(machine)
+
+        columns = np.array(its_parts, int) - 1
+        visits[int(machine) - 1, columns] = 1
     return Matrix(visits)
+
+
+def _is_matrix_row(row: Floats, parts: int) -> bool:
+    return len(row) == parts and bool(np.isin(row, (0, 1)).all())
+
+
+def _check_number(file: InputFile, line_number: int, kind: str, number: float, count: int) -> None:
+    is_whole = number % 1 == 0
+    if not is_whole or not 1 <= number <= count:
+        raise file.error(f"there is no {kind} {number:g}: they run from 1 to {count}", line_number)

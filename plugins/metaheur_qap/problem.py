@@ -1,4 +1,4 @@
-"""The `qap` problem."""
+"""The quadratic assignment problem, `qap`."""
 
 import logging
 import textwrap
@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from metaheur import (
     Floats,
@@ -25,23 +26,31 @@ from metaheur_qap.swaps import Matrices, cost_of, new_matrices, new_swaps
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_SUMMARY_WIDTH = 100
+
 log = logging.getLogger("metaheur")
 
 
 class QuadraticAssignment(Problem):
-    """Gives each facility i a location p[i], so that Σ A[i,k] · B[p[i],p[k]] is least."""
+    """The problem of giving each facility i a location p[i], so that Σ A[i,k] · B[p[i],p[k]] is least.
+
+    A holds the flows between facilities, and B the distances between locations. An instance is a QAPLIB file, or the
+    pair of matrices (A, B).
+    """
 
     @classmethod
     def examples(cls) -> list[tuple[dict[str, Any], Any]]:
         a, b = np.random.default_rng(1).integers(10, size=(2, 9, 9))
-        return [({}, (a, b)), ({}, (a, b + b.T))]
+        symmetric_b = b + b.T
+        return [({}, (a, b)), ({}, (a, symmetric_b))]
 
     def read(self, file: InputFile) -> tuple[Floats, Floats]:
         return read_instance(file)
 
     def load(self, data: Any) -> None:
         both = as_numbers(data, "the instance")
-        if both.ndim != 3 or len(both) != 2 or both.shape[1] != both.shape[2]:
+        is_two_matrices = both.ndim == 3 and len(both) == 2
+        if not is_two_matrices or both.shape[1] != both.shape[2]:
             raise InputError(f"the instance should be two square matrices (A, B), not of shape {both.shape}")
         self.a, self.b = both
         self.size = len(self.a)
@@ -49,12 +58,15 @@ class QuadraticAssignment(Problem):
             raise InputError(f"has {self.size:,} facilities. It needs 2, and the limit is {MAX_FACILITIES:,}")
 
     def assignment_matrices(self) -> Matrices:
+        """Return the matrices in the form that the searches over swaps need."""
         return new_matrices(self.a, self.b)
 
     def score(self, solutions: Ints) -> tuple[Floats, Floats]:
         if solutions.shape[1] != self.size:
             raise ValueError(f"an assignment has {self.size} facilities, not {solutions.shape[1]}")
-        return np.array([cost_of(self.a, self.b, row) for row in solutions]), np.zeros(len(solutions))
+        costs = [cost_of(self.a, self.b, solution) for solution in solutions]
+        violations = np.zeros(len(solutions))
+        return np.array(costs), violations
 
     def describe(self, solution: Ints) -> dict[str, Any]:
         return {"assignment": (solution + 1).tolist()}
@@ -65,10 +77,14 @@ class QuadraticAssignment(Problem):
     def read_solution(self, file: InputFile) -> Ints:
         if file.path.suffix.lower() in (".json", ".yaml", ".yml"):
             return super().read_solution(file)
-        locations, stated = read_assignment(file, self.size)
+        locations, stated_cost = read_assignment(file, self.size)
         solution = self.parse({"assignment": locations})
+        if cost_of(self.a, self.b, solution) == stated_cost:
+            return solution
+
+        # Some published files list the inverse permutation.
         inverse = np.argsort(solution).astype(np.int32)
-        if cost_of(self.a, self.b, solution) != stated == cost_of(self.a, self.b, inverse):
+        if cost_of(self.a, self.b, inverse) == stated_cost:
             log.info(
                 "%s lists the facility of each location: only that way round does it have its stated cost.", file.path
             )
@@ -76,31 +92,62 @@ class QuadraticAssignment(Problem):
         return solution
 
     def summary(self, solution: Ints) -> str:
-        return textwrap.fill(f"Location of each facility: {' '.join(map(str, solution + 1))}", 100)
+        return textwrap.fill(f"Location of each facility: {_listed(solution)}", _SUMMARY_WIDTH)
 
     def export(self, solution: Ints) -> dict[str, str]:
-        locations = " ".join(map(str, solution + 1))
-        return {"solution.sln": f"{self.size} {cost_of(self.a, self.b, solution):.15g}\n{locations}\n"}
+        cost = cost_of(self.a, self.b, solution)
+        return {"solution.sln": f"{self.size} {cost:.15g}\n{_listed(solution)}\n"}
 
     def draw(self, solution: Ints, figure: "Figure") -> None:
+        distances = self.b[np.ix_(solution, solution)]
+        panels = {
+            "A": self.a,
+            "B between the assigned locations": distances,
+            "Their product": self.a * distances,
+        }
+        far_edge = self.size + 0.5
+        extent = (0.5, far_edge, far_edge, 0.5)  # so that the axes count facilities from 1
+
         figure.set_size_inches(11, 3.9)
-        placed = self.b[np.ix_(solution, solution)]
-        panels = {"A": self.a, "B between the assigned locations": placed, "Their product": self.a * placed}
-        for axes, (title, matrix) in zip(figure.subplots(1, 3), panels.items(), strict=True):
-            image = axes.imshow(matrix, cmap="Blues", extent=(0.5, self.size + 0.5, self.size + 0.5, 0.5))
+        for axes, title in zip(figure.subplots(1, len(panels)), panels, strict=True):
+            image = axes.imshow(panels[title], cmap="Blues", extent=extent)
             axes.set(title=title, xlabel="facility", ylabel="facility")
             axes.locator_params(integer=True)
             figure.colorbar(image, shrink=0.75)
-        figure.suptitle(f"{self.size} facilities, cost {cost_of(self.a, self.b, solution):,.12g}")
+
+        cost = cost_of(self.a, self.b, solution)
+        figure.suptitle(f"{self.size} facilities, cost {cost:,.12g}")
 
     def graph(self, candidates: int | None) -> Graph:
-        """A facility with much flow sees central locations best. The hint is weak, so η stays between 1/2 and 1."""
-        busy, remote = (
-            (matrix + matrix.T).sum(axis=1).argsort(kind="stable").argsort() for matrix in (-self.a, self.b)
+        """Return the ants' graph, on which a facility with much flow sees central locations best.
+
+        That hint is weak, so the visibility η stays between 1/2 and 1.
+        """
+        facility_rank = _rank_by_total(-self.a)  # the most flow first
+        location_rank = _rank_by_total(self.b)  # the most central first
+        rank_gap = np.abs(facility_rank[:, None] - location_rank)
+        visibility = 1 / (1 + rank_gap / self.size)
+
+        count = candidate_count(candidates, self.size, self.size)
+        most_visible = np.argsort(-visibility, axis=1, kind="stable")[:, :count]
+        return Graph(
+            "matching",
+            choices=self.size,
+            candidates=most_visible.astype(np.int32),
+            visibility=np.take_along_axis(visibility, most_visible, axis=1),
         )
-        visibility = 1 / (1 + np.abs(busy[:, None] - remote) / self.size)
-        order = np.argsort(-visibility, axis=1, kind="stable")[:, : candidate_count(candidates, self.size, self.size)]
-        return Graph("matching", self.size, order.astype(np.int32), np.take_along_axis(visibility, order, 1))
 
     def neighbourhood(self) -> Neighbourhood:
         return new_swaps(self.assignment_matrices())
+
+
+def _listed(solution: Ints) -> str:
+    """The locations as QAPLIB lists them, counted from 1."""
+    return " ".join(map(str, solution + 1))
+
+
+def _rank_by_total(matrix: Floats) -> NDArray[np.intp]:
+    """The rank of each index by the sum of its row and its column, from 0 for the least."""
+    totals = (matrix + matrix.T).sum(axis=1)
+    order = totals.argsort(kind="stable")
+    return order.argsort()

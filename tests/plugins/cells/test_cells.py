@@ -19,7 +19,8 @@ def test_the_enumerated_optimum_over_any_number_of_complete_cells(seed):
     machines = [labels for labels in product(range(4), repeat=4) if list(dict.fromkeys(labels)) == sorted(set(labels))]
     best = max(efficacy(visits, m, p) for m in machines for p in product(set(m), repeat=5) if set(p) == set(m))
     result = solve(visits, "cells", iterations=60)
-    assert (result.objective, result.maximize) == (pytest.approx(best), True)
+    assert result.objective == pytest.approx(best)
+    assert result.maximize is True
     assert all(cell["machines"] and cell["parts"] for cell in result.solution["cells"])
 
 
@@ -61,7 +62,8 @@ def test_lists_and_tables_give_the_same_matrix(text):
 )
 def test_a_damaged_file_is_refused(text, cause):
     outcome = cli("solve", write("shop.txt", text), "--no-track")
-    assert (outcome.exit_code, cause in outcome.stderr) == (2, True)
+    assert outcome.exit_code == 2
+    assert cause in outcome.stderr
 
 
 @needs_shared

@@ -36,7 +36,8 @@ def test_other_ways_to_save_the_file(text):
 )
 def test_a_damaged_file_is_refused(text, cause):
     outcome = cli("solve", write("q.dat", text), "--no-track")
-    assert (outcome.exit_code, cause in outcome.stderr) == (2, True)
+    assert outcome.exit_code == 2
+    assert cause in outcome.stderr
 
 
 @needs_shared
@@ -83,7 +84,7 @@ def plain_robust_tabu(a, b, order, steps):
 def test_robust_tabu_walks_as_a_plain_version_does(seed, monkeypatch):
     """A tenure of at most 1 leaves nothing to chance: a swap may not be taken back at once."""
     monkeypatch.setattr("metaheur_qap.robust_tabu._LEAST_TENURE", 1)
-    monkeypatch.setattr("metaheur_qap.robust_tabu._SWAPS_A_CALL", 100)
+    monkeypatch.setattr("metaheur_qap.robust_tabu._SWAPS_PER_CALL", 100)
     a, b = np.random.default_rng(seed).random((2, 7, 7))
     overrides = {"improve.steps": 13 / 7, "improve.tenure": 0.1, "budget.iterations": 1}
     pipeline, run = begin((a, b), "qap", "default", overrides)
