@@ -17,6 +17,8 @@ _MIME_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
 
 @dataclass
 class Report:
+    """A report that is being put together. Tables and figures go into the section that was started last."""
+
     title: str
     verdict: list[str]
     cautions: list[str] = field(default_factory=list)
@@ -24,35 +26,40 @@ class Report:
     _files: dict[str, str | bytes] = field(default_factory=dict)
 
     def section(self, title: str, text: str = "") -> None:
+        """Start a section."""
         self._sections.append({"title": title, "text": text, "blocks": []})
 
     def table(self, table: Table, folded: bool = False) -> None:
-        forms = {"csv": table.csv(), "md": table.markdown(), "tex": table.latex()}
-        self._files |= {f"tables/{table.name}.{suffix}": text for suffix, text in forms.items()}
+        """Add a table. A folded one is hidden until the reader opens it."""
+        self._files[f"tables/{table.name}.csv"] = table.csv()
+        self._files[f"tables/{table.name}.md"] = table.markdown()
+        self._files[f"tables/{table.name}.tex"] = table.latex()
         self._add(kind="table", table=table, folded=folded)
 
     def figure(self, name: str, caption: str, draw: Callable[[Figure], None]) -> None:
-        if picture := rendered(draw, "svg"):
+        """Add the figure that `draw` makes, unless it draws nothing."""
+        picture = rendered(draw, "svg")
+        if picture:
             self.picture(name, caption, picture, "svg")
 
     def picture(self, name: str, caption: str, content: bytes, kind: str) -> None:
+        """Add a finished picture, whose kind is "svg" or "png"."""
         self._files[f"figures/{name}.{kind}"] = content
-        self._add(
-            kind="figure",
-            format=kind,
-            caption=caption,
-            source=f"data:{_MIME_TYPES[kind]};base64,{base64.b64encode(content).decode()}",
-        )
+        encoded = base64.b64encode(content).decode()
+        source = f"data:{_MIME_TYPES[kind]};base64,{encoded}"
+        self._add(kind="figure", format=kind, caption=caption, source=source)
 
     def how_to_repeat(self, config: str, versions: Mapping[str, str]) -> None:
+        """Add a section with the config's text and the packages' versions."""
         self.section("How to repeat it", "The config and the versions used. Paths are as in the original config.")
         self._add(kind="code", text=config)
         self.table(Table("versions", ("name", "version"), list(versions.items())))
 
     def files(self) -> dict[str, str | bytes]:
-        """By path, relative to the report's folder."""
-        pages = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-        template = pages.from_string(files("metaheur.analysis").joinpath("report.html").read_text("utf-8"))
+        """Return the content of each file, by its path in the report's folder."""
+        jinja = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+        source = files("metaheur.analysis").joinpath("report.html").read_text("utf-8")
+        template = jinja.from_string(source)
         page = template.render(title=self.title, verdict=self.verdict, cautions=self.cautions, sections=self._sections)
         return self._files | {"report.html": page}
 

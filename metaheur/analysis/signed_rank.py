@@ -12,9 +12,10 @@ _MOST_COUNTED = 13
 
 
 def signed_rank_p(differences: Floats, alternative: Literal["two-sided", "greater"] = "two-sided") -> float:
-    """The p value of scipy's `wilcoxon` with `zero_method="zsplit"`: zeros take up ranks, but have no sign."""
+    """Return the p value of scipy's `wilcoxon` with `zero_method="zsplit"`: zeros have ranks, but no sign."""
     if len(differences) > _MOST_COUNTED:
         return float(stats.wilcoxon(differences, alternative=alternative, zero_method="zsplit").pvalue)
+
     ranks = (2 * stats.rankdata(np.abs(differences))).astype(int)  # doubled, so that midranks are whole
     chances = _rank_sum_distribution(ranks[differences != 0].tolist())
     observed = ranks[differences > 0].sum()

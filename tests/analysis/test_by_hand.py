@@ -87,13 +87,18 @@ def test_no_pair_has_a_winner_unless_friedman_finds_a_difference():
 
 def test_tied_instances_are_left_out_of_the_test_but_count_in_the_effect():
     (pair,) = run_tests(table(a=[5] * 8, b=[5, 5, *[4] * 6])).pairs
-    assert (pair.p, pair.winner, pair.a12, pair.units) == (2 / 64, "b", 1 / 8, 8)
+    assert pair.p == 2 / 64
+    assert pair.winner == "b"
+    assert pair.a12 == 1 / 8
+    assert pair.units == 8
     assert pair.a12_interval[0] < pair.a12 < pair.a12_interval[1]
 
 
 def test_on_one_instance_the_units_are_the_fewer_runs():
     (pair,) = run_tests(runs_of({("a", "i"): [1, 2, 3], ("b", "i"): [4, 5]}), intervals=False).pairs
-    assert (pair.p, pair.a12, pair.units) == pytest.approx((2 / 10, 1, 2))
+    assert pair.p == pytest.approx(2 / 10)
+    assert pair.a12 == pytest.approx(1)
+    assert pair.units == pytest.approx(2)
 
 
 def test_two_instances_are_two_units_however_many_runs_they_have():
@@ -115,7 +120,8 @@ def test_tied_instances_take_up_no_ranks():
 
 def test_runs_that_all_tie_have_p_of_1():
     (pair,) = run_tests(runs_of({("a", "i"): [5] * 3, ("b", "i"): [5] * 2}), intervals=False).pairs
-    assert (pair.p, pair.a12) == (1, 0.5)
+    assert pair.p == 1
+    assert pair.a12 == 0.5
 
 
 def test_a12_with_unequal_numbers_of_runs():

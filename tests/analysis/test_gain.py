@@ -22,13 +22,18 @@ def test_on_five_instances_the_interval_is_over_their_means():
     # The gains are 1 to 5 percent, with a standard error of 0.7071, and t(0.975, 4) = 2.776.
     tuned = [98, 100, 980, 980, 97, 97, 96, 96, 95, 95]
     gain = gain_of("aabbccddee", map(result, [100, 100, 1000, 1000, *[100] * 6]), map(result, tuned))
-    assert (gain.low, gain.mean, gain.high) == pytest.approx((3 - 1.963, 3, 3 + 1.963), abs=0.001)
-    assert (gain.instances, gain.pairs, gain.feasible) == (5, 10, (10, 10))
+    assert gain.low == pytest.approx(3 - 1.963, abs=0.001)
+    assert gain.mean == pytest.approx(3, abs=0.001)
+    assert gain.high == pytest.approx(3 + 1.963, abs=0.001)
+    assert gain.instances == 5
+    assert gain.pairs == 10
+    assert gain.feasible == (10, 10)
 
 
 def test_on_four_instances_the_interval_is_over_runs():
     gain = gain_of("aabcd", [result(100)] * 5, map(result, [99, 98, 97, 96, 95]))
-    assert (gain.mean, gain.high) == pytest.approx((3, 3 + 1.963), abs=0.001)
+    assert gain.mean == pytest.approx(3, abs=0.001)
+    assert gain.high == pytest.approx(3 + 1.963, abs=0.001)
 
 
 def test_on_six_instances_each_counts_once_however_many_runs_it_has():

@@ -72,6 +72,11 @@ def test_names_stay_text_in_every_form_of_a_table():
     assert r"{[}a]\textbar{}\textbackslash{}input\{x\}" in table.latex()
 
 
+@pytest.mark.parametrize(("letter", "latex"), [("α", r"$\alpha$"), ("λ", r"$\lambda$"), ("Δ", r"$\Delta$"), ("Β", "B")])
+def test_latex_can_write_any_greek_letter(letter, latex):
+    assert rf"{latex} \\" in Table("t", [letter], []).latex().splitlines()
+
+
 @pytest.mark.parametrize(
     "text",
     [

@@ -45,7 +45,9 @@ def test_holm_by_hand():
 def test_wilcoxon_by_hand():
     # a loses where the difference has rank 2, of 8. Three of the 256 sign patterns have a rank sum of 2 or less.
     (pair,) = compared(a=[100, 102, *[100] * 6], b=[101, 100, 103, 104, 105, 106, 107, 108]).pairs
-    assert (pair.p, pair.winner, pair.a12) == (pytest.approx(2 * 3 / 256), "a", 7 / 8)
+    assert pair.p == pytest.approx(2 * 3 / 256)
+    assert pair.winner == "a"
+    assert pair.a12 == 7 / 8
 
 
 def test_friedman_by_hand():
@@ -61,7 +63,9 @@ def test_mann_whitney_and_a12_by_hand():
     # b beats a in 1 of 25 pairings. Two of the 252 orders have U of 1 or less.
     result = compared(a=[[1, 2, 3, 4, 6]], b=[[5, 7, 8, 9, 10]])
     (pair,) = result.pairs
-    assert (pair.p, pair.a12, pair.winner) == (pytest.approx(2 * 2 / 252), pytest.approx(24 / 25), "a")
+    assert pair.p == pytest.approx(2 * 2 / 252)
+    assert pair.a12 == pytest.approx(24 / 25)
+    assert pair.winner == "a"
     assert 0.5 < pair.a12_interval[0] < pair.a12 <= pair.a12_interval[1] == 1
     assert compared(maximize=True, a=[[1, 2, 3, 4, 6]], b=[[5, 7, 8, 9, 10]]).pairs[0].winner == "b"
 

@@ -1,0 +1,220 @@
+"""Figures of a tuning study. Each draws on the figure that it is given, or leaves it empty."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.contour import QuadContourSet
+from matplotlib.figure import Figure
+from scipy.interpolate import RBFInterpolator
+from scipy.stats import rankdata
+
+from metaheur.analysis.greek import SYMBOL_OF_NAME
+from metaheur.analysis.study_findings import StudyFindings
+from metaheur.analysis.style import panels
+from metaheur.common.arrays import Floats
+from metaheur.config.dimensions import Dimension, Range
+
+_SCORE_LABEL = "score (lower is better)"
+_LONGEST_TICK_LABEL = 20
+
+_MOST_CONTOUR_PLOTS = 3
+_LEAST_CONTOUR_TRIALS = 4
+_GRID_POINTS = 40
+
+_MARKERS: dict[str, dict[str, Any]] = {
+    "pruned": {"marker": "o", "s": 16, "facecolors": "none", "edgecolors": "0.5"},
+    "unfinished": {"marker": "o", "s": 22, "facecolors": "none", "edgecolors": "C0"},
+    "complete": {"s": 22, "color": "C0"},
+    "off the scale": {"marker": "^", "s": 18, "color": "0.5"},
+    "start": {"marker": "s", "s": 60, "facecolors": "none", "edgecolors": "black"},
+    "chosen": {"marker": "*", "s": 150, "color": "C1"},
+}
+
+
+def history(findings: StudyFindings, figure: Figure) -> None:
+    """Draw every trial's score in order, and a line for the best complete trial so far."""
+    figure.set_size_inches(9, 3.6)
+    axes = figure.subplots()
+    trials = findings.scored()
+
+    complete = [trial for trial in trials if trial["state"] == "complete"]
+    if complete:
+        numbers = [trial["number"] for trial in complete]
+        best_so_far = np.minimum.accumulate([trial["score"] for trial in complete])
+        last_number = len(findings.trials) - 1
+        axes.step([*numbers, last_number], [*best_so_far, best_so_far[-1]], where="post", zorder=0)
+
+    _scatter_scores(axes, findings, trials, [trial["number"] for trial in trials])
+    axes.set(xlabel="trial", ylabel=_SCORE_LABEL)
+    axes.locator_params("x", integer=True)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def importance(findings: StudyFindings, figure: Figure) -> None:
+    """Draw a bar for the importance of each parameter."""
+    if not findings.importance:
+        return
+    figure.set_size_inches(7, 1 + 0.3 * len(findings.importance))
+    axes = figure.subplots()
+    title_of = {dimension.name: _title(dimension) for dimension in findings.dimensions}
+    titles = [title_of[name] for name in findings.importance]
+    bars = axes.barh(titles, list(findings.importance.values()))
+    axes.bar_label(bars, fmt=" %.2f")
+    axes.invert_yaxis()
+    axes.set(xlabel="importance")
+
+
+def slices(findings: StudyFindings, figure: Figure) -> None:
+    """Draw the trials' scores against each parameter."""
+    plots = panels(figure, len(findings.dimensions), columns=3, height=2.8)
+    for axes, dimension in zip(plots, findings.dimensions, strict=True):
+        trials = findings.scored(dimension)
+        positions = _values(trials, dimension)
+        if not _is_numeric(dimension):
+            options = dimension.extremes()
+            positions = [options.index(value) for value in positions]
+            labels = [str(option)[-_LONGEST_TICK_LABEL:] for option in options]
+            axes.set_xticks(range(len(options)), labels, rotation=20, ha="right")
+            axes.set_xlim(-0.5, len(options) - 0.5)
+
+        _scatter_scores(axes, findings, trials, positions)
+        axes.set(xlabel=_title(dimension), ylabel=_SCORE_LABEL)
+        if _is_log(dimension) and trials:
+            axes.set_xscale("log")
+
+
+def _scatter_scores(axes: Axes, findings: StudyFindings, trials: list[dict[str, Any]], positions: list[Any]) -> None:
+    """Outliers are drawn as triangles at the top, so that they do not flatten the rest."""
+    bottom, top = _score_range(findings)
+    for label, marker in _MARKERS.items():
+        x_values = []
+        y_values = []
+        for trial, position in zip(trials, positions, strict=True):
+            if label in _labels_of(trial, top, findings.chosen):
+                x_values.append(position)
+                y_values.append(min(top, trial["score"]))
+        if x_values:
+            axes.scatter(x_values, y_values, label=label, **marker)
+    margin = 0.06 * (top - bottom) or 0.01
+    axes.set_ylim(bottom - margin, top + margin)
+
+
+def _score_range(findings: StudyFindings) -> tuple[float, float]:
+    """The scores that an axis shows: the best 60% of the trials take at least a quarter of it, unless they tie."""
+    scores = [trial["score"] for trial in findings.scored()]
+    lowest, middle, highest = np.percentile(scores, (0, 60, 100))
+    spread_of_best = middle - lowest
+    if spread_of_best > 1e-3 * (highest - lowest):
+        return lowest, min(highest, middle + 3 * spread_of_best)
+    return lowest, highest
+
+
+def _labels_of(trial: dict[str, Any], top: float, chosen: int | None) -> list[str]:
+    labels = ["off the scale" if trial["score"] > top else trial["state"]]
+    if trial["number"] == 0:
+        labels.append("start")
+    if trial["number"] == chosen:
+        labels.append("chosen")
+    return labels
+
+
+def contours(findings: StudyFindings, figure: Figure) -> None:
+    """Draw the trials' ranks, smoothed over the plane of two parameters, for a few pairs of them."""
+    pairs = _contour_pairs(findings)
+    plots = panels(figure, len(pairs), columns=3, height=3.2)
+    for axes, (across, up) in zip(plots, pairs, strict=True):
+        filled = _contour_plot(axes, findings, across, up)
+    if pairs:
+        figure.colorbar(filled, ax=figure.axes, label="rank, % (lower is better)")
+
+
+def _contour_pairs(findings: StudyFindings) -> list[tuple[Dimension, Dimension]]:
+    """Parameters with a Greek symbol come first, since papers plot those. The others follow by importance."""
+    varied = [dimension for dimension in findings.dimensions if _is_varied_number(findings, dimension)]
+    with_symbol = [dimension for dimension in varied if _symbol(dimension)]
+    others = [dimension for dimension in varied if not _symbol(dimension)]
+    others.sort(key=lambda dimension: findings.importance.get(dimension.name, 0), reverse=True)
+
+    pairs = combinations(with_symbol + others, 2)
+    well_sampled = [pair for pair in pairs if len(findings.scored(*pair)) >= _LEAST_CONTOUR_TRIALS]
+    return well_sampled[:_MOST_CONTOUR_PLOTS]
+
+
+def _is_varied_number(findings: StudyFindings, dimension: Dimension) -> bool:
+    if not _is_numeric(dimension):
+        return False
+    values = _values(findings.scored(dimension), dimension)
+    return len(set(values)) > 1
+
+
+def _contour_plot(axes: Axes, findings: StudyFindings, across: Dimension, up: Dimension) -> QuadContourSet:
+    trials = findings.scored(across, up)
+    x_values = np.array(_values(trials, across), float)
+    y_values = np.array(_values(trials, up), float)
+    ranks = rankdata([trial["score"] for trial in trials])
+    percent_ranks = 100 * (ranks - 1) / (len(trials) - 1)
+
+    # Smoothing is done in the unit square, so that both parameters weigh the same whatever their ranges.
+    x_grid = _grid(across)
+    y_grid = _grid(up)
+    unit_grid = np.linspace(0, 1, _GRID_POINTS)
+    unit_x = np.interp(x_values, x_grid, unit_grid)
+    unit_y = np.interp(y_values, y_grid, unit_grid)
+    surface = _smoothed(unit_x, unit_y, percent_ranks)
+
+    levels = np.linspace(0, 100, 11)
+    filled = axes.contourf(x_grid, y_grid, surface.clip(0, 100), levels, cmap="cividis_r")
+    axes.scatter(x_values, y_values, 9, "white", edgecolors="0.2", linewidths=0.4, clip_on=False)
+    for trial, x, y in zip(trials, x_values, y_values, strict=True):
+        if trial["number"] == findings.chosen:
+            axes.plot(x, y, "*", color="C1", markersize=14, markeredgecolor="white", clip_on=False)
+    axes.set(xlabel=_title(across), ylabel=_title(up), xscale=_scale(across), yscale=_scale(up))
+    return filled
+
+
+def _smoothed(x_values: Floats, y_values: Floats, heights: Floats) -> Floats:
+    """A smooth surface near the given heights, on an even grid over the unit square, with a row for each y."""
+    smooth = RBFInterpolator(np.column_stack([x_values, y_values]), heights, kernel="linear", smoothing=0.3)
+    steps = np.linspace(0, 1, _GRID_POINTS)
+    mesh_x, mesh_y = np.meshgrid(steps, steps)
+    mesh = np.column_stack([mesh_x.ravel(), mesh_y.ravel()])
+    return smooth(mesh).reshape(mesh_x.shape)
+
+
+def _grid(dimension: Dimension) -> Floats:
+    low = min(dimension.extremes())
+    high = max(dimension.extremes())
+    if _is_log(dimension):
+        return np.geomspace(low, high, _GRID_POINTS)
+    return np.linspace(low, high, _GRID_POINTS)
+
+
+def _values(trials: list[dict[str, Any]], dimension: Dimension) -> list[Any]:
+    return [trial["point"][dimension.name] for trial in trials]
+
+
+def _symbol(dimension: Dimension) -> str | None:
+    """The Greek letter after which the parameter is named, if it is."""
+    _, _, parameter = dimension.key.rpartition(".")
+    return SYMBOL_OF_NAME.get(parameter)
+
+
+def _title(dimension: Dimension) -> str:
+    symbol = _symbol(dimension)
+    if symbol:
+        return f"{symbol} ({dimension.name})"
+    return dimension.name
+
+
+def _scale(dimension: Dimension) -> str:
+    return "log" if _is_log(dimension) else "linear"
+
+
+def _is_log(dimension: Dimension) -> bool:
+    return isinstance(dimension.values, Range) and dimension.values.log
+
+
+def _is_numeric(dimension: Dimension) -> bool:
+    return all(isinstance(value, int | float) and not isinstance(value, bool) for value in dimension.extremes())

@@ -1,0 +1,69 @@
+"""What a tuning study found, as its report and its verdict need it."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from metaheur.analysis.gain import Gain
+from metaheur.config.dimensions import Dimension
+
+
+@dataclass(frozen=True)
+class StudyFindings:
+    """A study's trials, its choice and what that gained."""
+
+    name: str
+    dimensions: list[Dimension]
+    trials: list[dict[str, Any]]
+    """Each has its `number`, `state`, `point`, `runs`, `score` and `validation`. The first is the start."""
+    chosen: int | None
+    """The number of the chosen trial, or None if every trial failed."""
+    gain: Gain | None
+    runs: int
+    runs_saved: int
+    """The runs that racing spared."""
+    exhausted: bool
+    """Whether every setting of the space was tried."""
+    importance: dict[str, float]
+
+    def verdict(self) -> list[str]:
+        """Say whether tuning helped, and what it took."""
+        if self.chosen is None:
+            return ["Every trial failed, so nothing was chosen."]
+        if self.gain:
+            return [*self.gain.sentences(), self._effort()]
+        cut_short = any(trial["state"] == "unfinished" for trial in self.trials)
+        beat = "was shown to beat" if cut_short else "beat"
+        unbeaten = f"No trial {beat} the starting configuration, so that is the choice."
+        return ["Tuning did not help.", unbeaten, self._effort()]
+
+    def _effort(self) -> str:
+        states = Counter(trial["state"] for trial in self.trials)
+        sentences = [f"Trial {self.chosen} was chosen from {len(self.trials)}, in {self.runs:,} runs besides the test."]
+        if states["pruned"]:
+            sentences.append(f"Racing stopped {states['pruned']} early, and saved {self.runs_saved:,} runs.")
+        if states["unfinished"]:
+            sentences.append(f"The budget cut {states['unfinished']} short, which a larger one would resume.")
+        if states["failed"]:
+            sentences.append(f"Failed trials: {states['failed']}.")
+        if self.exhausted:
+            sentences.append("The space has no further setting to try.")
+
+        scores = [trial["score"] for trial in self.scored()]
+        ties = scores.count(min(scores))
+        if ties > 2:
+            sentences.append(
+                f"{ties} trials tie for the best score, so the plots say little: try harder instances or shorter runs."
+            )
+        return " ".join(sentences)
+
+    def scored(self, *dimensions: Dimension) -> list[dict[str, Any]]:
+        """Return the trials that have a score, and a value inside each of these dimensions."""
+        trials = [trial for trial in self.trials if trial["score"] is not None]
+        for dimension in dimensions:
+            trials = [trial for trial in trials if _lies_in(trial["point"], dimension)]
+        return trials
+
+
+def _lies_in(point: dict[str, Any], dimension: Dimension) -> bool:
+    return dimension.name in point and dimension.holds(point[dimension.name])
