@@ -15,7 +15,7 @@ from metaheur.tracking.location import ARTIFACTS
 
 
 def upload(client: MlflowClient, run: RunInfo, entry: Entry) -> None:
-    """To the place that the run's experiment names."""
+    """Upload a run's artifacts to the location that its experiment names."""
     if entry.contents or entry.paths:
         with tempfile.TemporaryDirectory() as folder:
             _write(entry, Path(folder))
@@ -23,15 +23,19 @@ def upload(client: MlflowClient, run: RunInfo, entry: Entry) -> None:
 
 
 def is_private(artifact_uri: str) -> bool:
-    """Whether a place belongs to whoever created the experiment, unlike a bucket or a folder chosen for sharing."""
+    """Whether a location belongs to the experiment's creator, unlike a bucket or a folder chosen for sharing."""
     url = urlparse(artifact_uri)
     if url.scheme in ("", "file"):
-        return bool({ARTIFACTS, "mlruns"} & set(PurePosixPath(url.path).parts))
+        folders = PurePosixPath(url.path).parts
+        return ARTIFACTS in folders or "mlruns" in folders
     return url.scheme == "mlflow-artifacts"  # only a server can write there
 
 
 def keep_in_workspace(engine: sqlalchemy.Engine, workspace: Path, run: RunInfo, entry: Entry) -> None:
-    """MLflow puts all runs of an experiment in its creator's folder, and has no call to give a run another."""
+    """Write a run's artifacts into the workspace, and point the run at them.
+
+    MLflow puts all runs of an experiment in its creator's folder, and has no call to give a run another.
+    """
     folder = workspace.resolve() / ARTIFACTS / run.run_id / "artifacts"
     _write(entry, folder)
     if run.artifact_uri != folder.as_uri():
@@ -42,8 +46,9 @@ def keep_in_workspace(engine: sqlalchemy.Engine, workspace: Path, run: RunInfo, 
 
 def _write(entry: Entry, folder: Path) -> None:
     for name, content in entry.contents.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(content)
+        file = folder / name
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(content)
     for path in entry.paths:
         if path.is_dir():
             shutil.copytree(path, folder / path.name, dirs_exist_ok=True)

@@ -1,4 +1,4 @@
-"""The courier's own process. It reads calls from standard input and answers each with its result or its error."""
+"""The program of the client process. It reads calls from standard input, and answers each with a result or an error."""
 
 import logging
 import os
@@ -14,9 +14,13 @@ from metaheur.tracking.errors import DeliveryError, summary_of
 if TYPE_CHECKING:
     from metaheur.tracking.tracker import Tracker
 
+_STDIN = 0
+_STDOUT = 1
+_STDERR = 2
+
 
 class _Session:
-    """Holds one Tracker at a time."""
+    """The receiver of calls. It holds one Tracker at a time, and passes on each call that is not its own."""
 
     def __init__(self) -> None:
         self.tracker: Tracker | None = None
@@ -36,10 +40,10 @@ class _Session:
         os.environ.update(environment)
         from metaheur.tracking.tracker import Tracker
 
-        self._new_tracker = Tracker
+        self._tracker_class = Tracker
 
     def open(self, *arguments: Any) -> None:
-        self.tracker = self._new_tracker(*arguments)
+        self.tracker = self._tracker_class(*arguments)
 
     def close(self) -> None:
         if self.tracker:
@@ -48,7 +52,7 @@ class _Session:
 
 
 class _ToCaller(QueueHandler):
-    """Sends our log records ahead of the answer."""
+    """A log handler that sends records to the calling process, ahead of the answer."""
 
     def __init__(self, answers: IO[bytes]) -> None:
         super().__init__(queue.SimpleQueue())
@@ -59,17 +63,26 @@ class _ToCaller(QueueHandler):
 
 
 def serve() -> None:
-    requests = os.fdopen(os.dup(0), "rb")
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)  # what a library prints must not reach the answers
+    """Answer calls until the calling process is gone."""
+    requests, answers = _take_over_standard_streams()
     answers.write(GREETING)
     logging.getLogger("metaheur").addHandler(_ToCaller(answers))
+
     inbox: queue.SimpleQueue[tuple[str, tuple[Any, ...]]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
     session = _Session()
     while True:
-        _reply(answers, session.perform(*inbox.get()))
+        method, arguments = inbox.get()
+        _reply(answers, session.perform(method, arguments))
+
+
+def _take_over_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
+    """Keep standard input and output for calls and answers, so that no library can read or print there."""
+    requests = os.fdopen(os.dup(_STDIN), "rb")
+    answers = os.fdopen(os.dup(_STDOUT), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), _STDIN)
+    os.dup2(_STDERR, _STDOUT)
+    return requests, answers
 
 
 def _reply(answers: IO[bytes], answer: Any) -> None:

@@ -21,6 +21,8 @@ from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 from metaheur.tracking.errors import StoreRefusedError, summary_of
 from metaheur.tracking.location import ARTIFACTS, DATABASE, sqlite_uri
 
+_LOCK_SECONDS = 60
+
 log = logging.getLogger("metaheur")
 
 _engines: WeakSet[sqlalchemy.Engine] = WeakSet()
@@ -32,16 +34,18 @@ def _remember_engine(connection: sqlalchemy.Connection) -> None:
 
 
 def disconnect() -> None:
-    """MLflow keeps its connections for ever, and they would go on using a file that was deleted or replaced."""
+    """Close all connections. MLflow keeps them for ever, and they would go on using a file that was replaced."""
     for engine in list(_engines):
         engine.dispose()
 
 
 def prepare(uri: str, workspace: Path) -> None:
-    """This must come before MLflow opens the database, as MLflow migrates some old ones in place without asking."""
+    """Create the database if need be, and bring the workspace's own up to date.
+
+    This must come before MLflow opens the database, as MLflow migrates some old ones in place without asking.
+    """
     own = workspace.resolve() / DATABASE
-    url = sqlalchemy.make_url(uri)
-    file = Path(url.database) if url.get_backend_name() == "sqlite" and url.database else None
+    file = _sqlite_file(uri)
     with FileLock(workspace / f"{DATABASE}.lock"):
         if uri == sqlite_uri(own) or (file and file.resolve() == own.resolve()):
             _prepare_own(own)
@@ -49,6 +53,13 @@ def prepare(uri: str, workspace: Path) -> None:
         if file:
             file.parent.mkdir(parents=True, exist_ok=True)
         _prepare_shared(uri, workspace)
+
+
+def _sqlite_file(uri: str) -> Path | None:
+    url = sqlalchemy.make_url(uri)
+    if url.get_backend_name() == "sqlite" and url.database:
+        return Path(url.database)
+    return None
 
 
 def _prepare_own(database: Path) -> None:
@@ -83,18 +94,20 @@ def _revision(uri: str) -> str | None:
 @cache
 def _known_revisions() -> list[str]:
     """The schemas that the installed MLflow knows, newest first."""
-    return [script.revision for script in ScriptDirectory(db_migrations.__path__[0]).walk_revisions()]
+    scripts = ScriptDirectory(db_migrations.__path__[0])
+    return [script.revision for script in scripts.walk_revisions()]
 
 
 def _is_outdated(revision: str | None) -> bool:
     if revision is not None and revision not in _known_revisions():
         raise StoreRefusedError("a newer MLflow wrote this database. Upgrade MLflow")
-    return revision != _known_revisions()[0]
+    newest = _known_revisions()[0]
+    return revision != newest
 
 
 @contextmanager
 def _draft_of(database: Path) -> Iterator[Path]:
-    """A database whose creation or upgrade was cut short is unusable, so both happen under another name."""
+    """Yield a temporary path, whose file then replaces the database: one that is half made would be unusable."""
     for leftover in database.parent.glob(".mlflow-*"):
         leftover.unlink()
     draft = database.with_name(f".mlflow-{os.urandom(4).hex()}.db")
@@ -107,7 +120,7 @@ def _draft_of(database: Path) -> Iterator[Path]:
 
 
 def _upgrade(database: Path) -> None:
-    with closing(sqlite3.connect(database, timeout=60)) as connection:
+    with closing(sqlite3.connect(database, timeout=_LOCK_SECONDS)) as connection:
         connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")  # so that the one file holds everything
     with _draft_of(database) as draft:
         shutil.copy(database, draft)
@@ -118,7 +131,9 @@ def _upgrade(database: Path) -> None:
                 f"the database cannot be migrated, and is left as it was ({summary_of(error)}). Move it away"
             ) from None
         backup = _unused_backup(database)
-        Path(shutil.copy2(database, draft.with_suffix(".old"))).replace(backup)
+        backup_draft = draft.with_suffix(".old")
+        shutil.copy2(database, backup_draft)
+        backup_draft.replace(backup)
     log.warning("Migrated %s to this MLflow. The old one is kept as %s.", database, backup)
 
 
@@ -134,9 +149,12 @@ def _unused_backup(database: Path) -> Path:
 def _follow_move(database: Path) -> None:
     """MLflow stores absolute paths to artifacts, and has no call to change them when the workspace moves."""
     here = (database.parent.resolve() / ARTIFACTS).as_uri()
-    with closing(sqlite3.connect(database, timeout=60)) as connection, connection:
+    with closing(sqlite3.connect(database, timeout=_LOCK_SECONDS)) as connection, connection:
         row = connection.execute("SELECT artifact_location FROM experiments WHERE experiment_id = 0").fetchone()
-        before = row[0].rpartition("/")[0] if row else here
+        if not row:
+            return
+        (default_experiment_location,) = row
+        before, _, _ = default_experiment_location.rpartition("/")
         if before != here and before.endswith(f"/{ARTIFACTS}"):
             for table, column in (("experiments", "artifact_location"), ("runs", "artifact_uri")):
                 connection.execute(

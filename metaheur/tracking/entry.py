@@ -1,4 +1,4 @@
-"""What the courier is told about a journal record. Importing this loads neither MLflow nor the toolkit."""
+"""What the client process is told about a journal record. Importing this loads neither MLflow nor the toolkit."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,7 +15,7 @@ class Heading:
 
     @property
     def stamp(self) -> str:
-        """Tells this version of the record from earlier and later ones."""
+        """The time of writing as text, which tells this version of the record from earlier and later ones."""
         return repr(self.written)
 
 
@@ -41,5 +41,5 @@ class Entry:
 
 
 def acceptable(text: str) -> str:
-    """Escapes what databases refuse: NUL, and the surrogates that stand for a file name's bytes that are not UTF-8."""
+    """Escape what databases refuse: NUL, and the surrogates that stand for a file name's bytes that are not UTF-8."""
     return text.encode(errors="backslashreplace").decode().replace("\0", "\\x00")

@@ -1,6 +1,17 @@
 """The ways in which delivery to MLflow fails. Each asks for another response."""
 
+from http import HTTPStatus
+
 from metaheur.common.secrets import redact
+
+_LONGEST_SUMMARY = 160
+_BUSY = (  # MLflow reports a locked database in this way too
+    HTTPStatus.TOO_MANY_REQUESTS,
+    HTTPStatus.BAD_GATEWAY,
+    HTTPStatus.SERVICE_UNAVAILABLE,
+    HTTPStatus.GATEWAY_TIMEOUT,
+)
+_UNACCEPTABLE = (HTTPStatus.BAD_REQUEST, HTTPStatus.REQUEST_ENTITY_TOO_LARGE, HTTPStatus.UNPROCESSABLE_ENTITY)
 
 
 class DeliveryError(Exception):
@@ -20,30 +31,36 @@ class RecordRefusedError(RecordFailedError):
 
 
 def summary_of(error: BaseException) -> str:
-    """One short line, without credentials."""
+    """Describe an error in one short line, without credentials."""
     if isinstance(error, DeliveryError):
         return redact(str(error))
-    return redact(f"{type(error).__name__}: {error}").splitlines()[0][:160]
+    text = redact(f"{type(error).__name__}: {error}")
+    first_line = text.splitlines()[0]
+    return first_line[:_LONGEST_SUMMARY]
 
 
 def http_status(error: BaseException) -> int | None:
-    """MLflow gives its own errors a status, with or without a server. Uploads fail with the errors of `requests`."""
+    """Return an error's HTTP status, if it has one.
+
+    MLflow gives its own errors a status, with or without a server. Uploads fail with the errors of `requests`.
+    """
     if hasattr(error, "get_http_status_code"):
         return int(error.get_http_status_code())
-    return getattr(getattr(error, "response", None), "status_code", None)
+    response = getattr(error, "response", None)
+    return getattr(response, "status_code", None)
 
 
 def raise_if_denied(error: BaseException, experiment: str) -> None:
-    """Say what the user can do about an error that no second try will mend."""
+    """Raise StoreRefusedError, which says what the user can do, if no second try will mend this error."""
     if isinstance(error, StoreRefusedError):
         raise error
     status = http_status(error)
-    if status == 401:
+    if status == HTTPStatus.UNAUTHORIZED:
         raise StoreRefusedError(
             "it does not accept the login (401). "
             "Set MLFLOW_TRACKING_USERNAME and MLFLOW_TRACKING_PASSWORD, or MLFLOW_TRACKING_TOKEN"
         )
-    if status == 403:
+    if status == HTTPStatus.FORBIDDEN:
         raise StoreRefusedError(
             f"permission is denied (403) for the experiment {experiment!r}, which may be another user's. "
             "Ask for permission to edit it, or name one of your own in MLFLOW_EXPERIMENT_NAME"
@@ -51,9 +68,10 @@ def raise_if_denied(error: BaseException, experiment: str) -> None:
 
 
 def record_error(error: BaseException) -> DeliveryError:
-    """What an error in sending a record means when MLflow answers other calls."""
-    if http_status(error) in (429, 502, 503, 504):  # busy, as is a locked database
+    """Classify an error in sending a record, given that MLflow answers other calls."""
+    status = http_status(error)
+    if status in _BUSY:
         return DeliveryError(summary_of(error))
-    if http_status(error) in (400, 413, 422) or isinstance(error, ValueError | TypeError):
+    if status in _UNACCEPTABLE or isinstance(error, ValueError | TypeError):
         return RecordRefusedError(summary_of(error))
     return RecordFailedError(summary_of(error))

@@ -26,30 +26,40 @@ _LONGEST_TIMEOUT_SECONDS = 30
 
 
 def tracking_uri(workspace: Path) -> str:
+    """Return the URI of the store to which this workspace's runs go."""
     return os.environ.get("MLFLOW_TRACKING_URI") or sqlite_uri(workspace / DATABASE)
 
 
 def sqlite_uri(database: Path) -> str:
-    return f"sqlite:///{database.resolve().as_posix().replace('%', '%25').replace('?', '%3F')}"
+    """Return the URI of a SQLite file."""
+    path = database.resolve().as_posix()
+    escaped = path.replace("%", "%25").replace("?", "%3F")
+    return f"sqlite:///{escaped}"
 
 
 def is_database(uri: str) -> bool:
+    """Whether a tracking URI names a database, and not a server or a folder."""
     return uri.startswith(("sqlite", "postgresql", "mysql", "mssql"))
 
 
 def artifact_root(workspace: Path) -> str | None:
-    """A server chooses for itself. A database would use whichever folder happens to be current."""
+    """Return the URI of the folder for artifacts, or None if runs go to a server, which chooses for itself.
+
+    Without it, a database would use whichever folder happens to be current.
+    """
     is_server = tracking_uri(workspace).startswith(("http:", "https:", "databricks"))
-    return None if is_server else (workspace.resolve() / ARTIFACTS).as_uri()
+    if is_server:
+        return None
+    return (workspace.resolve() / ARTIFACTS).as_uri()
 
 
 def chosen_experiment() -> str | None:
-    """The MLflow experiment that the user wants runs in, if any."""
+    """Return the name of the MLflow experiment that the user wants runs in, if any."""
     return os.environ.get("METAHEUR_EXPERIMENT") or os.environ.get("MLFLOW_EXPERIMENT_NAME") or None
 
 
 def mlflow_environment() -> dict[str, str]:
-    """The environment of a process in which we use MLflow. This process's own may belong to the user's MLflow."""
+    """Return the environment for a process in which we use MLflow. That of this process is left as it is."""
     environment = _DEFAULT_SETTINGS | dict(os.environ) | _FIXED_SETTINGS
     for name in _ACTIVE_MODEL:  # MLflow would link our metrics to the user's model
         environment.pop(name, None)
@@ -60,7 +70,7 @@ def mlflow_environment() -> dict[str, str]:
 
 
 def connect(workspace: Path) -> "MlflowClient":
-    """A client of the workspace's store. It imports MLflow, so the product calls it in the courier's process only."""
+    """Return a client of the workspace's store. This imports MLflow, so only the client process calls it."""
     from mlflow import MlflowClient
 
     from metaheur.tracking import database

@@ -22,6 +22,8 @@ _EXPERIMENTS_A_PAGE = 100
 
 
 class SentRun(NamedTuple):
+    """An MLflow run that shows one record of a journal."""
+
     run_id: str
     record_id: str
     stamp: str
@@ -44,18 +46,20 @@ class SentRuns:
         self._index.execute(f"CREATE TABLE runs ({', '.join(SentRun._fields)}, PRIMARY KEY (record_id, run_id))")
 
     def add(self, *runs: SentRun) -> None:
+        """Add runs, or replace what is known of them."""
         self._index.executemany("REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?)", runs)
 
     def forget(self, record_id: str) -> None:
+        """Drop the runs of a record."""
         self._index.execute("DELETE FROM runs WHERE record_id = ?", [record_id])
 
     def of(self, record_id: str) -> list[SentRun]:
-        """Active runs first, and the latest of them first."""
+        """Return the runs of a record: the active ones first, and the latest of them first."""
         query = "SELECT * FROM runs WHERE record_id = ? ORDER BY lifecycle_stage, stamp DESC"
         return [SentRun(*row) for row in self._index.execute(query, [record_id])]
 
     def experiments(self) -> list[str]:
-        """Those that hold the runs, the one with the latest first."""
+        """Return the ids of the experiments that hold the runs, the one with the latest run first."""
         query = "SELECT experiment_id FROM runs GROUP BY experiment_id ORDER BY max(stamp) DESC"
         return [experiment_id for (experiment_id,) in self._index.execute(query)]
 
@@ -64,7 +68,10 @@ class SentRuns:
 
 
 def pages_in_database(engine: sqlalchemy.Engine, tags: dict[str, str]) -> Iterator[list[SentRun]]:
-    """One pass over the tables. MLflow's search would sort all runs anew for each page, and load all their params."""
+    """Yield the runs that have these tags, a page at a time, in one pass over the database's tables.
+
+    MLflow's search would sort all runs anew for each page, and load all their params.
+    """
     id_tag = aliased(SqlTag)
     stamp_tag = aliased(SqlTag)
     query = (
@@ -83,19 +90,22 @@ def pages_in_database(engine: sqlalchemy.Engine, tags: dict[str, str]) -> Iterat
         tagged = sqlalchemy.select(SqlTag.run_uuid).where(SqlTag.key == key, SqlTag.value == value)
         query = query.where(SqlRun.run_uuid.in_(tagged))
     with engine.connect() as connection:
-        for rows in connection.execution_options(yield_per=_RUNS_A_PAGE).execute(query).partitions():
+        found = connection.execution_options(yield_per=_RUNS_A_PAGE).execute(query)
+        for rows in found.partitions():
             yield [SentRun(*row) for row in rows]
 
 
 def pages_on_server(client: MlflowClient, tags: dict[str, str]) -> Iterator[list[SentRun]]:
+    """Yield the runs that have these tags, a page at a time, from all experiments of a server."""
     tagged = " and ".join(f"tags.`{key}` = '{value}'" for key, value in tags.items())
     token = None
     while True:
         experiments = client.search_experiments(
             ViewType.ALL, _EXPERIMENTS_A_PAGE, order_by=["creation_time ASC"], page_token=token
         )
-        if experiments:
-            yield from _pages_in(client, [experiment.experiment_id for experiment in experiments], tagged)
+        experiment_ids = [experiment.experiment_id for experiment in experiments]
+        if experiment_ids:
+            yield from _pages_in(client, experiment_ids, tagged)
         token = experiments.token
         if not token:
             return
@@ -110,7 +120,7 @@ def _pages_in(client: MlflowClient, experiment_ids: list[str], tagged: str) -> I
         page = client.search_runs(
             experiment_ids, wanted, ViewType.ALL, _RUNS_A_PAGE, ["attributes.start_time ASC"], token
         )
-        yield [_sent_run(run) for run in page if {ID_TAG, STAMP_TAG} <= run.data.tags.keys()]
+        yield [_sent_run(run) for run in page if ID_TAG in run.data.tags and STAMP_TAG in run.data.tags]
         if not page.token:
             return
         if page and page[-1].info.start_time > since:

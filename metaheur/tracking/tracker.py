@@ -1,6 +1,6 @@
 """Copies a journal's records into MLflow. Sending a record again changes nothing, and the user's edits stand.
 
-This runs in the courier's process.
+This runs in the client process.
 """
 
 from collections.abc import Iterator
@@ -11,8 +11,7 @@ import sqlalchemy
 from mlflow.entities import Metric, Param, RunInfo, RunTag
 
 from metaheur.storage.journal import FORMAT
-from metaheur.tracking import artifacts, database
-from metaheur.tracking import location as store
+from metaheur.tracking import artifacts, database, location
 from metaheur.tracking.entry import Entry, Heading, acceptable
 from metaheur.tracking.errors import raise_if_denied, record_error
 from metaheur.tracking.sent_runs import (
@@ -34,10 +33,10 @@ class Tracker:
     def __init__(self, workspace: Path, journal_id: str, experiment: str) -> None:
         self.workspace = workspace
         self.journal_id = journal_id
-        self.experiment_name = acceptable(store.chosen_experiment() or experiment)
-        self.client = store.connect(workspace)
-        uri = store.tracking_uri(workspace)
-        self.engine = sqlalchemy.create_engine(uri) if store.is_database(uri) else None
+        self.experiment_name = acceptable(location.chosen_experiment() or experiment)
+        self.client = location.connect(workspace)
+        uri = location.tracking_uri(workspace)
+        self.engine = sqlalchemy.create_engine(uri) if location.is_database(uri) else None
         self.sent = SentRuns()
         self._unread_pages = self._pages({JOURNAL_TAG: journal_id})
         self._experiment_id: str | None = None
@@ -49,15 +48,20 @@ class Tracker:
         except Exception as error:
             raise_if_denied(error, self.experiment_name)
             raise
-        self.sent.add(*page or [])
-        return page is not None
+        if page is None:
+            return False
+        self.sent.add(*page)
+        return True
 
     def lacks(self, heading: Heading) -> bool:
-        """A run that the user deleted counts as sent, and so does one that a copy of the workspace sent."""
+        """Whether a record has yet to be sent.
+
+        A run that the user deleted counts as sent, and so does one that a copy of the workspace sent.
+        """
         runs = self.sent.of(heading.id)
-        same = [run for run in runs if run.stamp == heading.stamp]
-        if same:
-            return all(run.status == "RUNNING" and not run.deleted for run in same)
+        of_this_version = [run for run in runs if run.stamp == heading.stamp]
+        if of_this_version:
+            return all(run.status == "RUNNING" and not run.deleted for run in of_this_version)
         if heading.is_group:
             return True  # only its params tell which run is this group's
         if heading.failed:
@@ -65,10 +69,11 @@ class Tracker:
         return not any(run.status == "FINISHED" for run in runs)
 
     def knows(self, record_id: str) -> bool:
+        """Whether MLflow has any run of this record, of whatever version."""
         return bool(self.sent.of(record_id))
 
     def send(self, entry: Entry) -> None:
-        """Raises RecordFailedError if the fault lies with this record and not with MLflow as a whole."""
+        """Send a record. Raises RecordFailedError if the fault lies with it, and not with MLflow as a whole."""
         try:
             self._send(entry)
             return
@@ -85,16 +90,20 @@ class Tracker:
             raise record_error(error) from None
 
     def experiments(self, most: int) -> dict[str, str]:
-        """The ids of the newest experiments, by name."""
-        return {found.name: found.experiment_id for found in self.client.search_experiments(max_results=most)}
+        """Return the ids of the newest experiments, by name."""
+        newest = self.client.search_experiments(max_results=most)
+        return {experiment.name: experiment.experiment_id for experiment in newest}
 
     def close(self) -> None:
+        """Release the index of runs and the connections to the database."""
         self._unread_pages = iter([])
         self.sent.close()
         database.disconnect()
 
     def _pages(self, tags: dict[str, str]) -> Iterator[list[SentRun]]:
-        return pages_in_database(self.engine, tags) if self.engine else pages_on_server(self.client, tags)
+        if self.engine:
+            return pages_in_database(self.engine, tags)
+        return pages_on_server(self.client, tags)
 
     def _look_again(self, entry: Entry) -> None:
         self._experiment_id = None
@@ -114,7 +123,7 @@ class Tracker:
         """A group is written many times, and keeps one run that shows its latest record."""
         for sent in self.sent.of(entry.heading.id):
             run = self.client.get_run(sent.run_id)
-            if any(entry.params.get(key, value) != value for key, value in run.data.params.items()):
+            if _contradict(entry.params, run.data.params):
                 continue  # a copy of the workspace went on to another trial of this number
             if run.info.lifecycle_stage == "active" and not _is_later(sent, entry.heading):
                 self._fill(run.info, entry, sent)
@@ -147,8 +156,10 @@ class Tracker:
         parents = [parent for parent in parents if parent.experiment_id == experiment_id]
         if parents:
             tags["mlflow.parentRunId"] = parents[0].run_id
+
         run = self.client.create_run(experiment_id, _milliseconds(entry.started), tags, entry.name).info
-        self._fill(run, entry, SentRun(run.run_id, heading.id, heading.stamp, experiment_id, "RUNNING", "active"))
+        sent = SentRun(run.run_id, heading.id, heading.stamp, experiment_id, "RUNNING", "active")
+        self._fill(run, entry, sent)
 
     def _fill(self, run: RunInfo, entry: Entry, sent: SentRun) -> None:
         """The status and the stamp come last, since they say that all has arrived."""
@@ -159,10 +170,12 @@ class Tracker:
         params = [Param(key, value) for key, value in entry.params.items()]
         tags = [RunTag(key, value) for key, value in entry.tags.items()]
         self.client.log_batch(run.run_id, metrics, params, tags)
+
         if self.engine and artifacts.is_private(run.artifact_uri):
             artifacts.keep_in_workspace(self.engine, self.workspace, run, entry)
         else:
             artifacts.upload(self.client, run, entry)
+
         self.client.set_terminated(run.run_id, entry.status, time)
         if sent.stamp != entry.heading.stamp:
             self.client.set_tag(run.run_id, STAMP_TAG, entry.heading.stamp)
@@ -175,7 +188,7 @@ class Tracker:
         return self._experiment_id
 
     def _experiment_of_earlier_runs(self) -> str | None:
-        if store.chosen_experiment():
+        if location.chosen_experiment():
             return None
         for experiment_id in self.sent.experiments():
             found = self.client.get_experiment(experiment_id)
@@ -197,7 +210,12 @@ class Tracker:
             return str(found.experiment_id)
         # If another command creates it first, this fails and `send` tries again.
         tags = {"mlflow.experimentKind": "custom_model_development"}  # opens on the table of runs
-        return str(self.client.create_experiment(name, store.artifact_root(self.workspace), tags))
+        return str(self.client.create_experiment(name, location.artifact_root(self.workspace), tags))
+
+
+def _contradict(params: dict[str, str], others: dict[str, str]) -> bool:
+    shared_keys = params.keys() & others.keys()
+    return any(params[key] != others[key] for key in shared_keys)
 
 
 def _outdoes_failure(run: SentRun, failure: Heading) -> bool:

@@ -8,8 +8,7 @@ import sys
 import psutil
 
 import metaheur
-from metaheur.tracking import client_process as courier
-from metaheur.tracking import location as store
+from metaheur.tracking import client_process, location, marker
 from support import tracked, write
 from support.journals import a_run, journal
 
@@ -18,7 +17,7 @@ def solve():
     return metaheur.solve(sum, {"name": "permutation", "items": 3}, "random-search", iterations=1)
 
 
-def couriers():
+def client_processes():
     children = [child for child in psutil.Process().children() if child.status() != psutil.STATUS_ZOMBIE]
     return [child for child in children if "metaheur.tracking.client_process_main" in child.cmdline()]
 
@@ -55,7 +54,7 @@ def test_our_own_calls_are_bounded_and_send_no_telemetry(monkeypatch):
     monkeypatch.delenv("MLFLOW_DISABLE_TELEMETRY")
     monkeypatch.setenv("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "9")
     monkeypatch.setenv("MLFLOW_HTTP_REQUEST_TIMEOUT", "600")
-    environment = store.mlflow_environment()
+    environment = location.mlflow_environment()
     assert environment["MLFLOW_DISABLE_TELEMETRY"] == "true"
     assert environment["MLFLOW_HTTP_REQUEST_MAX_RETRIES"] == "0"
     assert environment["MLFLOW_HTTP_REQUEST_TIMEOUT"] == "30"
@@ -63,9 +62,9 @@ def test_our_own_calls_are_bounded_and_send_no_telemetry(monkeypatch):
 
 def test_one_process_serves_every_solve_and_is_replaced_if_it_dies(workspace, monkeypatch):
     solve()
-    (first,) = couriers()
+    (first,) = client_processes()
     solve()
-    assert couriers() == [first]
+    assert client_processes() == [first]
     first.kill()
     first.wait()
     monkeypatch.syspath_prepend(write("site/sitecustomize.py", "print('hello', end='', flush=True)").parent.absolute())
@@ -74,7 +73,7 @@ def test_one_process_serves_every_solve_and_is_replaced_if_it_dies(workspace, mo
 
 
 def test_a_server_that_never_answers_does_not_hold_back_the_result(monkeypatch, caplog):
-    monkeypatch.setattr(courier, "_PATIENCE_SECONDS", 0.5)
+    monkeypatch.setattr(client_process, "_CALL_SECONDS", 0.5)
     with socket.create_server(("127.0.0.1", 0)) as silent:
         monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{silent.getsockname()[1]}")
         assert solve().objective == 3
@@ -85,7 +84,7 @@ def test_another_folders_damage_does_not_hide_the_result(workspace, caplog):
     result = solve()
     path = journal(workspace / "e", a_run(1)).path
     path.write_text(path.read_text().replace('"format":2', '"format":99'))
-    write(workspace / "e/.undelivered", metaheur.tracking.delivery._destination())
+    write(workspace / "e/.undelivered", marker.destination())
     write(result.folder / ".undelivered", b"\xff")
     assert solve().objective == 3
     assert "Upgrade metaheur" in caplog.text

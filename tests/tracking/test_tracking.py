@@ -33,7 +33,9 @@ def test_a_solve_is_tracked_whole_and_its_config_repeats_it(workspace):
     (repeated,) = (
         metaheur.run(artifact(run, "config.yaml"), overrides={"report": False}, track=False).table().itertuples()
     )
-    assert (repeated.solution, repeated.evaluations, repeated.seed) == (result.solution, result.evaluations, 7)
+    assert repeated.solution == result.solution
+    assert repeated.evaluations == result.evaluations
+    assert repeated.seed == 7
 
 
 def test_unbounded_metrics_are_null_in_json_and_left_out_of_mlflow(workspace):
