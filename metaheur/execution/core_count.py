@@ -7,13 +7,18 @@ from pathlib import Path
 
 
 def usable_cores(root: Path = Path("/")) -> int:
-    """The cores that the process may run on, or its CPU quota, rounded up, if that is less.
+    """Count the cores that the process may run on, or its CPU quota, rounded up, if that is less.
 
     joblib and Dask read one control group each, and so miss a quota on an enclosing one, such as a systemd slice.
     """
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     quotas = [_quota(group) for group in _control_groups(root)]
-    return math.ceil(min([cores, *quotas]))
+    return math.ceil(min([_allowed_cores(), *quotas]))
+
+
+def _allowed_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def _control_groups(root: Path) -> Iterator[Path]:
@@ -34,11 +39,12 @@ def _control_groups(root: Path) -> Iterator[Path]:
             continue
         group = Path(name.lstrip("/"))
         for hierarchy in hierarchies:
-            yield from (hierarchy / level for level in (group, *group.parents))
+            for level in (group, *group.parents):
+                yield hierarchy / level
 
 
 def _quota(group: Path) -> float:
-    """In cores. It is infinite where the group sets none, which version 1 writes as -1 and version 2 as "max"."""
+    """A group's quota in cores. It is infinite if there is none, which version 1 writes as -1 and 2 as "max"."""
     try:
         if (group / "cpu.max").exists():
             allowed, period = (group / "cpu.max").read_text().split()

@@ -17,32 +17,34 @@ log = logging.getLogger("metaheur")
 
 
 class ClusterExecutor:
-    """Runs on the workers of a Dask scheduler."""
+    """The Executor that performs runs on the workers of a Dask scheduler."""
 
     def __init__(self, address: str) -> None:
         distributed = import_extra("distributed", "cluster")
-        from metaheur.execution import dask_worker as dask_side
+        from metaheur.execution import dask_worker  # it imports distributed too
 
-        self._perform = dask_side.perform
+        self._perform = dask_worker.perform
         self._address = address
-        self._stored: set[str] = set()
+        self._stored_digests: set[str] = set()
         try:
             self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"scheduler: no Dask scheduler answers at {address} ({error})") from None
+
         try:
-            self._client.register_plugin(dask_side.ParcelStore())
+            self._client.register_plugin(dask_worker.ParcelStore())
         except Exception as error:
             self.close()
             raise InputError(
                 f"scheduler: {address} cannot load metaheur ({error}). Install the same release there"
             ) from None
+
         self._count_threads()
         if not self._threads:
             log.warning("The scheduler at %s has no workers yet. Runs start when one joins.", address)
 
     def slots(self) -> int:
-        if time.monotonic() - self._counted > _RECOUNT_SECONDS:
+        if time.monotonic() - self._counted_at > _RECOUNT_SECONDS:
             self._count_threads()
         return max(1, self._threads)
 
@@ -55,14 +57,15 @@ class ClusterExecutor:
         started = time.time()
 
         async def settle(task: Any) -> None:
-            # On the client's event loop, which ends with it. A callback's thread could wait for ever on a closed one.
+            # This runs on the client's event loop, and ends with it. A callback in a thread of its own could wait for
+            # ever on a client that has closed.
             try:
                 answer.set_result(await self._client.gather(task, asynchronous=True))
             except Exception as error:
                 if task.status == "error":  # such as a run under which worker after worker died
                     answer.set_result(Outcome(started, error=f"{type(error).__name__}: {error}"))
                 else:
-                    answer.set_exception(self._lost())
+                    answer.set_exception(self._scheduler_gone())
 
         digests = [parcel.digest for parcel in job.parcels]
         try:
@@ -71,7 +74,7 @@ class ClusterExecutor:
             task = self._client.submit(self._perform, self._client.id, job.pickled, digests, timeout, pure=False)
             self._client.loop.add_callback(settle, task)
         except Exception as error:
-            raise self._lost() from error
+            raise self._scheduler_gone() from error
         return answer
 
     def close(self) -> None:
@@ -79,17 +82,18 @@ class ClusterExecutor:
         self._client.close(timeout=_CONNECT_SECONDS)
 
     def _store(self, parcel: Parcel) -> None:
-        if parcel.digest not in self._stored:
+        if parcel.digest not in self._stored_digests:
             client = self._client
             client.sync(client.scheduler.metaheur_store, client=client.id, digest=parcel.digest, content=parcel.content)
-            self._stored.add(parcel.digest)
+            self._stored_digests.add(parcel.digest)
 
     def _count_threads(self) -> None:
         try:
-            self._threads = int(sum(self._client.nthreads().values()))
+            threads_by_worker = self._client.nthreads()
+            self._threads = int(sum(threads_by_worker.values()))
         except Exception as error:
-            raise self._lost() from error
-        self._counted = time.monotonic()
+            raise self._scheduler_gone() from error
+        self._counted_at = time.monotonic()
 
-    def _lost(self) -> ConnectionError:
+    def _scheduler_gone(self) -> ConnectionError:
         return ConnectionError(None, "the Dask scheduler is gone", self._address)

@@ -1,4 +1,4 @@
-"""The code that runs inside Dask's scheduler and workers. It is imported only where the extra `cluster` is."""
+"""The code that runs inside Dask's scheduler and workers. Importing it needs the extra `cluster`."""
 
 import threading
 from typing import Any
@@ -11,13 +11,13 @@ from metaheur.execution.job_pickling import PackedJob, Parcel, Shelf
 from metaheur.execution.worker_pool import AbandonedError, WorkerPool
 from metaheur.storage.records import Outcome
 
-_crew = WorkerPool()
+_pool = WorkerPool()
 _shelf = Shelf()
 _shelf_lock = threading.Lock()
 
 
 class ParcelStore(SchedulerPlugin):
-    """Keeps each client's parcels on the scheduler until that client is gone.
+    """A scheduler plugin that keeps each client's parcels until that client is gone.
 
     Scattered data would need a worker to exist first, and would die with the workers that hold it.
     """
@@ -41,17 +41,18 @@ class ParcelStore(SchedulerPlugin):
 
 
 def perform(client: str, pickled_job: bytes, digests: list[str], timeout: float) -> Outcome:
-    """A Dask task. The run gets a process of its own, so that a hang or a crash spares the worker."""
+    """Perform one run, as a Dask task. It gets a process of its own, so that a hang or a crash spares the worker."""
     worker = get_worker()
     task = worker.state.tasks[worker.get_current_task()]
 
     def is_wanted() -> bool:
         # Dask cannot stop a thread. It only marks the task, as when its client has closed or died.
-        return task.state != "cancelled" and worker.status not in (Status.closing, Status.closed)
+        is_closing = worker.status in (Status.closing, Status.closed)
+        return task.state != "cancelled" and not is_closing
 
     try:
         job = PackedJob(pickled_job, _parcels(worker, client, digests))
-        return _crew.perform(job, timeout, is_wanted)
+        return _pool.perform(job, timeout, is_wanted)
     except AbandonedError:
         raise Reschedule from None  # Dask forgets a cancelled task, and gives any other to the next worker
 

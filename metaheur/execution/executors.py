@@ -1,4 +1,4 @@
-"""The seam between a plan and the machines that run it."""
+"""Executors, which perform the runs of a plan on this machine or on a cluster."""
 
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
@@ -14,20 +14,23 @@ MAX_WORKERS = 1024
 
 
 class Executor(Protocol):
+    """Something that performs runs, several at a time."""
+
     def slots(self) -> int:
         """How many runs can go on at once."""
 
     def capacity(self) -> int:
         """How many unfinished runs it should hold. The rest of a plan waits, so that memory stays bounded."""
 
-    def submit(self, job: PackedJob, timeout: float) -> Future[Outcome]: ...
+    def submit(self, job: PackedJob, timeout: float) -> Future[Outcome]:
+        """Queue a run, which may take `timeout` seconds once it has started."""
 
     def close(self) -> None:
         """Stop at once. Unfinished runs are dropped."""
 
 
 def count_workers(workers: int | None) -> int:
-    """By default, one for each core that this process may use."""
+    """Check the number of workers that was asked for. By default, it is one for each core that may be used."""
     if workers is None:
         return usable_cores()
     if not 1 <= workers <= MAX_WORKERS:
@@ -36,26 +39,33 @@ def count_workers(workers: int | None) -> int:
 
 
 def open_executor(workers: int | None, scheduler: str | None) -> Executor:
-    """On a cluster, the workers that it has decide how many runs go on at once."""
+    """Open an executor: on the scheduler's cluster if one is given, and otherwise on this machine.
+
+    On a cluster, the workers that it has decide how many runs go on at once.
+    """
     count = count_workers(workers)
-    return ClusterExecutor(scheduler) if scheduler else LocalExecutor(count)
+    if scheduler:
+        return ClusterExecutor(scheduler)
+    return LocalExecutor(count)
 
 
 class LocalExecutor:
+    """The Executor that performs runs in worker processes on this machine."""
+
     def __init__(self, workers: int) -> None:
         self._workers = workers
-        self._crew = WorkerPool()
+        self._pool = WorkerPool()
         self._threads = ThreadPoolExecutor(workers)
 
     def slots(self) -> int:
         return self._workers
 
     def capacity(self) -> int:
-        return 2 * self._workers  # one in hand for each worker
+        return 2 * self._workers  # each worker has one run going and one waiting
 
     def submit(self, job: PackedJob, timeout: float) -> Future[Outcome]:
-        return self._threads.submit(self._crew.perform, job, timeout)
+        return self._threads.submit(self._pool.perform, job, timeout)
 
     def close(self) -> None:
-        self._crew.dismiss()
+        self._pool.dismiss()
         self._threads.shutdown(cancel_futures=True)

@@ -27,28 +27,33 @@ class Interrupted(KeyboardInterrupt):
 
 
 def solve_job(job: Job, track: bool, workspace: str | Path | None) -> Result:
-    keeper = SolveFolder(find_workspace(workspace), job, deliver) if track else None
+    """Run a job and return its result. With `track`, also save it in the workspace and send it to MLflow."""
+    folder = SolveFolder(find_workspace(workspace), job, deliver) if track else None
     started = time.time()
     pipeline, run = job.begin()
     try:
         result = job.conclude(run, _search(pipeline, run, job))
     except Exception as error:
-        if keeper and not isinstance(error, InputError):
-            keeper.keep(Outcome(started, error=traceback.format_exc()), {})
+        if folder and not isinstance(error, InputError):
+            folder.keep(Outcome(started, error=traceback.format_exc()), {})
         raise
+
     interrupted = result.stopped == "interrupted"
     files: Files = {}
     try:
         result = replace(result, summary=_summary(run, result))
-        if keeper:
-            files = keeper.files_of(run, result)
+        if folder:
+            files = folder.files_of(run, result)
     except KeyboardInterrupt:  # during a slow picture, say. The run is still journalled
         interrupted = True
+
     try:
-        if keeper:
-            result = replace(result, folder=keeper.keep(Outcome(started, result), files))
+        if folder:
+            path = folder.keep(Outcome(started, result), files)
+            result = replace(result, folder=path)
     except KeyboardInterrupt:
         interrupted = True
+
     if interrupted:
         raise Interrupted(result)
     return result
@@ -70,6 +75,9 @@ def _search(pipeline: Pipeline, run: Run, job: Job) -> str:
 
         def watch(run: Run) -> None:
             best = run.trace[-1]
-            show(run.progress, f"best {best.objective:.10g}{'' if best.feasible else ', infeasible'}")
+            status = f"best {best.objective:.10g}"
+            if not best.feasible:
+                status += ", infeasible"
+            show(run.progress, status)
 
         return search(pipeline, run, watch if on_terminal() else None)

@@ -12,7 +12,11 @@ _MOST_BITS = 10_000  # Python refuses to print much longer numbers in decimal
 
 
 def storable(value: Any, enclosing: tuple[int, ...] = ()) -> Any:
-    """The value in JSON's own types. A set becomes a list, NaN and infinity None, and any other object its text."""
+    """Return a value in JSON's own types.
+
+    A set becomes a list, NaN and infinity become None, and any other object becomes its text. `enclosing` has the ids
+    of the containers around the value, so that one which holds itself is cut short.
+    """
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if value is None or isinstance(value, bool):
@@ -25,17 +29,21 @@ def storable(value: Any, enclosing: tuple[int, ...] = ()) -> Any:
         return float(value) if math.isfinite(value) else None
     if not isinstance(value, Mapping | Set | list | tuple):
         return _text(value)
+
     if id(value) in enclosing or len(enclosing) > _DEEPEST:
         return "..."
     enclosing = (*enclosing, id(value))
     if isinstance(value, Mapping):
         return {_text(key): storable(item, enclosing) for key, item in value.items()}
     items = [storable(item, enclosing) for item in value]
-    return sorted(items, key=json.dumps) if isinstance(value, Set) else items
+    if isinstance(value, Set):
+        items.sort(key=json.dumps)
+    return items
 
 
 def _text(value: Any) -> str:
     try:
-        return str.__str__(getattr(value, "__qualname__", None) or str(value))
+        name = getattr(value, "__qualname__", None)  # of a class or a function
+        return str.__str__(name or str(value))
     except Exception:
         return type(value).__name__

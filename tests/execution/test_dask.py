@@ -11,7 +11,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import metaheur
-from metaheur.execution import dask_worker as dask_side
+from metaheur.execution import dask_worker
 from metaheur.execution.job_pickling import Shelf
 from support import COMMAND, write
 from support.experiments import COST, experiment
@@ -31,12 +31,12 @@ def cost(order):
 
 @pytest.fixture
 def cluster(monkeypatch):
-    monkeypatch.setattr(dask_side, "_crew", dask_side.WorkerPool())
-    monkeypatch.setattr(dask_side, "_shelf", Shelf())
+    monkeypatch.setattr(dask_worker, "_pool", dask_worker.WorkerPool())
+    monkeypatch.setattr(dask_worker, "_shelf", Shelf())
     addresses = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=0, threads_per_worker=1, processes=False, **addresses) as cluster:
         yield cluster
-    dask_side._crew.dismiss()
+    dask_worker._pool.dismiss()
 
 
 def held_instance(padding=""):
@@ -78,7 +78,7 @@ def test_runs_stop_with_their_coordinator_and_the_cluster_serves_others(blow, cl
         wait_for(lambda: not psutil.pid_exists(pid))
         assert waiting.result(timeout=120) == 3
     wait_for(lambda: not cluster.scheduler.tasks)
-    assert not cluster.scheduler.plugins[dask_side.ParcelStore.name].contents
+    assert not cluster.scheduler.plugins[dask_worker.ParcelStore.name].contents
 
 
 def test_a_large_instance_is_sent_once_a_worker_and_outlives_the_first(cluster, monkeypatch):
@@ -86,7 +86,7 @@ def test_a_large_instance_is_sent_once_a_worker_and_outlives_the_first(cluster, 
     instance = held_instance("#" * size)
     fetched = []
     sent = []
-    fetch = dask_side._fetch
+    fetch = dask_worker._fetch
     submit = Client.submit
 
     def counted_fetch(worker, *arguments):
@@ -97,7 +97,7 @@ def test_a_large_instance_is_sent_once_a_worker_and_outlives_the_first(cluster, 
         sent.append(len(repr(arguments)))
         return submit(client, *arguments, **options)
 
-    monkeypatch.setattr(dask_side, "_fetch", counted_fetch)
+    monkeypatch.setattr(dask_worker, "_fetch", counted_fetch)
     monkeypatch.setattr(Client, "submit", measured_submit)
     cluster.scale(1)
     with ThreadPoolExecutor(1) as thread:
@@ -107,7 +107,7 @@ def test_a_large_instance_is_sent_once_a_worker_and_outlives_the_first(cluster, 
             (pid,) = wait_for(started)
             cluster.scale(0)
             wait_for(lambda: not psutil.pid_exists(pid) and not cluster.workers)
-            monkeypatch.setattr(dask_side, "_shelf", Shelf())  # a real worker takes its memory with it
+            monkeypatch.setattr(dask_worker, "_shelf", Shelf())  # a real worker takes its memory with it
         finally:
             cluster.scale(1)
             os.remove("hold")

@@ -45,12 +45,12 @@ class Gate(Part):
 KILL_AT_FIRST_ARTIFACT = """
 import os, sys
 
-def kill_courier_and_command(event, arguments):
+def kill_client_process_and_command(event, arguments):
     if event == "open" and "mlartifacts" in str(arguments[0]):
         os.kill(os.getppid(), 9)
         os.kill(os.getpid(), 9)
 
-sys.addaudithook(kill_courier_and_command)
+sys.addaudithook(kill_client_process_and_command)
 """
 SEEDS = 8
 
