@@ -1,10 +1,13 @@
-"""`metaheur plugins`."""
+"""`metaheur plugins`: describes the installed plugins."""
 
 import inspect
+from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import EntryPoint
 from pathlib import Path
 from typing import Any
+
+from pydantic.fields import FieldInfo
 
 from metaheur.common.errors import InputError, suggestion
 from metaheur.config.run_config import RunConfig
@@ -12,49 +15,118 @@ from metaheur.core import registry
 from metaheur.core.plugin import declared_space
 from metaheur.core.roles import Part
 
-_BOUNDS = {"ge": ">=", "gt": ">", "le": "<=", "lt": "<"}
+_SIGN_OF_BOUND = {"ge": ">=", "gt": ">", "le": "<=", "lt": "<"}
 
 
 def plugins(name: str | None = None) -> list[dict[str, Any]]:
-    """Describe the installed plugins, or those of one name or kind. One that fails on import has an `error`."""
-    everything = [(kind, entry) for kind in registry.GROUP_OF_KIND for entry in registry.entries(kind).values()]
-    chosen = [(kind, e) for kind, e in everything if name in (None, kind, e.name, e.name.rpartition(".")[2])]
-    if not chosen:
-        raise InputError(
-            f"unknown plugin {name!r}. {suggestion(name, {e.name.rpartition('.')[2] for _, e in everything})}"
-        )
-    return [_describe(kind, entry) for kind, entry in chosen]
+    """Describe the installed problems, presets and parts.
+
+    Args:
+        name: A plugin's name, or a kind such as "update". By default, all are described.
+
+    Returns:
+        A mapping for each plugin, with its `kind`, `name`, `package`, `description` and the `problems` that it fits.
+        A preset also has its `config`, and any other plugin its `parameters`. One that fails on import has only its
+        `kind`, `name`, `package` and an `error`.
+
+    Raises:
+        InputError: If no plugin has this name or kind.
+
+    Example:
+        >>> "tsp" in [plugin["name"] for plugin in metaheur.plugins("problem")]
+        True
+    """
+    described = []
+    known_names = set()
+    for kind in registry.GROUP_OF_KIND:
+        for entry in registry.entries(kind).values():
+            known_names.add(_short_name(entry))
+            if name in (None, kind, entry.name, _short_name(entry)):
+                described.append(_describe(kind, entry))
+    if not described:
+        raise InputError(f"unknown plugin {name!r}. {suggestion(name, known_names)}")
+    return described
+
+
+def _short_name(entry: EntryPoint) -> str:
+    """A plugin for one problem alone is registered as PROBLEM.NAME."""
+    _, _, name = entry.name.rpartition(".")
+    return name
 
 
 def _describe(kind: str, entry: EntryPoint) -> dict[str, Any]:
-    scope, _, name = entry.name.rpartition(".")
-    described: dict[str, Any] = {"kind": kind, "name": name, "package": registry.version(entry)}
+    described: dict[str, Any] = {"kind": kind, "name": _short_name(entry), "package": registry.version(entry)}
     try:
         plugin = registry.load(entry)
         if kind == "preset":
-            config = dict(plugin)
-            described |= {"description": config.pop("description", ""), "config": config}
+            described |= _describe_preset(plugin)
         else:
-            summary = inspect.cleandoc(plugin.__doc__ or "").partition("\n")[0]
-            described |= {"description": summary, "parameters": _parameters(plugin)}
+            described |= _describe_class(plugin)
     except Exception as error:
         return described | {"error": str(error)}
-    problems = [] if kind == "problem" else [scope] if scope else registry.entries("problem")
-    return described | {"problems": [problem for problem in problems if _fits(kind, entry, problem)]}
+    return described | {"problems": _fitting_problems(kind, entry)}
+
+
+def _describe_preset(preset: Mapping[str, Any]) -> dict[str, Any]:
+    config = dict(preset)
+    description = config.pop("description", "")
+    return {"description": description, "config": config}
+
+
+def _describe_class(plugin: type[Part]) -> dict[str, Any]:
+    docstring = inspect.cleandoc(plugin.__doc__ or "")
+    first_line, _, _ = docstring.partition("\n")
+    return {"description": first_line, "parameters": _parameters(plugin)}
+
+
+def _parameters(plugin: type[Part]) -> list[dict[str, Any]]:
+    space = declared_space(plugin)
+    parameters = []
+    for name, field in plugin.model_fields.items():
+        required = field.is_required()
+        parameter = {
+            "name": name,
+            "required": required,
+            "default": None if required else field.default,
+            "range": _allowed_range(field),
+            "tune": space.get(name),
+            "description": field.description or "",
+        }
+        parameters.append(parameter)
+    return parameters
+
+
+def _allowed_range(field: FieldInfo) -> str:
+    """A parameter's bounds as text, such as "> 0, <= 1"."""
+    bounds = []
+    for rule in field.metadata:
+        for bound, sign in _SIGN_OF_BOUND.items():
+            limit = getattr(rule, bound, None)
+            if limit is not None:
+                bounds.append(f"{sign} {limit:g}")
+    return ", ".join(bounds)
+
+
+def _fitting_problems(kind: str, entry: EntryPoint) -> list[str]:
+    if kind == "problem":
+        return []
+    own_problem, _, _ = entry.name.rpartition(".")
+    candidates = [own_problem] if own_problem else list(registry.entries("problem"))
+    return [problem for problem in candidates if _fits(kind, entry, problem)]
 
 
 def _fits(kind: str, entry: EntryPoint, problem: str) -> bool:
-    name = entry.name.rpartition(".")[2]
+    name = _short_name(entry)
     try:
-        if registry.find(kind, name, problem) is not entry:
+        if registry.find(kind, name, problem) is not entry:  # the problem has its own plugin of this name
             return False
-        setup = RunConfig.for_problem(problem, Path())
+        config = RunConfig.for_problem(problem, Path())
         if kind == "preset":
-            setup = setup.with_algorithm(name, Path())
-            setup.check_pairs()
+            config = config.with_algorithm(name, Path())
+            config.check_pairs()
         else:
-            setup = setup.with_layer({kind: name}, Path())
-        setup.check_needs(_example_of(problem))
+            config = config.with_layer({kind: name}, Path())
+        config.check_needs(_example_of(problem))
     except InputError:
         return False
     return True
@@ -63,31 +135,11 @@ def _fits(kind: str, entry: EntryPoint, problem: str) -> bool:
 @cache
 def _example_of(problem: str) -> object:
     """The problem with its first example loaded, since `load` sets attributes too. Failing that, its class."""
-    kind = registry.load(registry.find("problem", problem))
+    problem_class = registry.load(registry.find("problem", problem))
     try:
-        settings, data = kind.examples()[0]
-        example = kind.checked(settings)
+        settings, data = problem_class.examples()[0]
+        example = problem_class.checked(settings)
         example.load(data)
     except Exception:
-        return kind
+        return problem_class
     return example
-
-
-def _parameters(kind: type[Part]) -> list[dict[str, Any]]:
-    space = declared_space(kind)
-    return [
-        {
-            "name": name,
-            "required": field.is_required(),
-            "default": None if field.is_required() else field.default,
-            "range": ", ".join(
-                f"{sign} {getattr(rule, bound):g}"
-                for rule in field.metadata
-                for bound, sign in _BOUNDS.items()
-                if getattr(rule, bound, None) is not None
-            ),
-            "tune": space.get(name),
-            "description": field.description or "",
-        }
-        for name, field in kind.model_fields.items()
-    ]

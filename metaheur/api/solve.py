@@ -1,6 +1,5 @@
-"""`metaheur solve`, `score` and `sweep`: single runs in this process."""
+"""`metaheur solve`: one run on one instance, in this process."""
 
-import logging
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,16 +7,15 @@ from typing import Any
 from metaheur.config.doubts import warn_of_doubtful_values
 from metaheur.config.job import Instance
 from metaheur.config.single_run import single_job
+from metaheur.core.conventions import DEFAULT_PRESET, START_INITIALIZER
 from metaheur.core.result import Result
 from metaheur.execution.in_process import solve_job
-
-log = logging.getLogger("metaheur")
 
 
 def solve(
     instance: Any,
     problem: str | type | Mapping[str, Any] | None = None,
-    algorithm: str | Path | Mapping[str, Any] = "default",
+    algorithm: str | Path | Mapping[str, Any] = DEFAULT_PRESET,
     *,
     overrides: Mapping[str, Any] | None = None,
     start: str | Path | Mapping[str, Any] | None = None,
@@ -28,20 +26,48 @@ def solve(
     track: bool = True,
     workspace: str | Path | None = None,
 ) -> Result:
-    """Solve one instance, a file or data, on one core.
+    """Solve one instance, on one core.
 
-    `problem` is a name or a mapping of `name` and settings; a file's ending chooses it otherwise. `algorithm` is a
-    preset, a file or a mapping of roles. `overrides` holds dotted keys, as `--set` does. The seed is 1 by default.
-    `start` is a solution, as a file or as a result holds it, that the answer will not be worse than.
+    Args:
+        instance: The path of an instance file, or what the problem takes in its place, such as a cost function.
+        problem: A problem's name, its class, or a mapping of `name` and settings. By default, the file's ending
+            decides.
+        algorithm: A preset's name, the path of a file such as best.yaml, or a mapping of roles to parts.
+        overrides: Values for dotted keys, as `--set` takes them: `{"constructor.alpha": 2}`.
+        start: A solution to start from, as a file or as a result's `solution`. The answer is never worse.
+        seed: The seed of the random numbers. By default 1, or that of the stored run whose config is `algorithm`.
+        seconds: The time budget. Any budget that is given here replaces the preset's.
+        iterations: The budget in iterations.
+        evaluations: The budget in evaluations of the objective.
+        track: Whether to save the run in the workspace and send it to MLflow. Without it, no files are written.
+        workspace: The folder for output. By default METAHEUR_WORKSPACE, or else ./runs.
+
+    Returns:
+        The best solution that was found, with its objective. If none was feasible, it is the nearest to feasible.
+
+    Raises:
+        InputError: If the instance, the start or a setting is not valid.
+        KeyboardInterrupt: On Ctrl-C. Once the search has a solution, the exception holds the best as its `result`.
+
+    Example:
+        >>> def cost(order):
+        ...     return abs(order - range(len(order))).sum()
+        >>> result = metaheur.solve(cost, {"name": "permutation", "items": 4}, iterations=20, track=False)
+        >>> print(f"{result.objective:g}")
+        0
     """
-    given = budget_overrides(seconds, iterations, evaluations)
+    all_overrides = dict(overrides or {})
+    all_overrides |= budget_overrides(seconds, iterations, evaluations)
     if start is not None:
-        given["initializer"] = {"name": "given", "solution" if isinstance(start, Mapping) else "file": start}
-    job = single_job(Instance.of(instance), problem, algorithm, {**(overrides or {}), **given}, seed)
+        parameter = "solution" if isinstance(start, Mapping) else "file"
+        all_overrides["initializer"] = {"name": START_INITIALIZER, parameter: start}
+
+    job = single_job(Instance.of(instance), problem, algorithm, all_overrides, seed)
     warn_of_doubtful_values([job.setup])
     return solve_job(job, track, workspace)
 
 
 def budget_overrides(seconds: float | None, iterations: int | None, evaluations: int | None) -> dict[str, Any]:
+    """Return the limits that are given, as overrides of a config's budget."""
     limits = {"budget.seconds": seconds, "budget.iterations": iterations, "budget.evaluations": evaluations}
     return {key: value for key, value in limits.items() if value is not None}

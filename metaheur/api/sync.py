@@ -8,6 +8,21 @@ from metaheur.tracking.delivery import deliver_folders, in_every_folder
 
 
 def sync(workspace: str | Path | None = None) -> bool:
-    """Send MLflow every run of the workspace that it lacks. Returns whether all are there."""
+    """Send MLflow every run of the workspace that it lacks, such as those made while it was down.
+
+    A run that MLflow has is not sent again, nor is one that was deleted there. Whatever goes wrong is logged as a
+    warning, and not raised.
+
+    Args:
+        workspace: The folder that holds the runs. By default METAHEUR_WORKSPACE, or else ./runs.
+
+    Returns:
+        Whether MLflow has them all.
+
+    Example:
+        >>> metaheur.sync()
+        True
+    """
     root = find_workspace(workspace)
-    return deliver_folders(root, [path.parent for path in in_every_folder(root, JOURNAL_FILE)], name_busy=True)
+    folders = [journal.parent for journal in in_every_folder(root, JOURNAL_FILE)]
+    return deliver_folders(root, folders, name_busy=True)

@@ -1,4 +1,4 @@
-"""The commands. Nothing heavy is imported until one runs."""
+"""The `metaheur` program and its commands. Nothing heavy is imported until a command runs."""
 
 import atexit
 import gc
@@ -9,8 +9,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option, Typer
 
 import metaheur
-from metaheur.cli import formatting as texts
-from metaheur.cli import solving
+from metaheur.cli import formatting, solving
 from metaheur.cli.options import Config, Json, NoTrack, Scheduler, Set, Workers, Workspace, overrides
 from metaheur.cli.runtime import Status, command
 
@@ -35,7 +34,7 @@ def init(folder: Annotated[Path, Argument(help="By default, the current folder."
     """Write example configs and plants into a folder."""
     with command() as answer:
         written = metaheur.init(folder)
-        answer(None, lambda: texts.initialised(folder, written))
+        answer(None, lambda: formatting.initialised(folder, written))
 
 
 for _command in (solving.solve, solving.score, solving.sweep):
@@ -57,7 +56,7 @@ def run(
     with command(as_json, resumes=True) as answer:
         if dry_run:
             size = metaheur.dry_run(config, overrides=overrides(assignments), workers=workers, workspace=workspace)
-            answer(size, lambda: texts.planned(size))
+            answer(size, lambda: formatting.planned(size))
             return
         result = metaheur.run(
             config,
@@ -67,7 +66,7 @@ def run(
             workspace=workspace,
             track=not no_track,
         )
-        answer(result.to_dict(), lambda: texts.experiment(result))
+        answer(result.to_dict(), lambda: formatting.experiment(result))
         sys.exit(Status.RUN_FAILED if result.failed else Status.DONE)
 
 
@@ -91,8 +90,9 @@ def tune(
             workspace=workspace,
             track=not no_track,
         )
-        answer(result.to_dict(), lambda: texts.study(result))
-        sys.exit(Status.RUN_FAILED if result.failed or result.best is None else Status.DONE)
+        answer(result.to_dict(), lambda: formatting.study(result))
+        succeeded = result.best is not None and not result.failed
+        sys.exit(Status.DONE if succeeded else Status.RUN_FAILED)
 
 
 @app.command()
@@ -111,7 +111,7 @@ def compare(
         comparison = metaheur.compare(
             results, maximize=maximize, reference=reference, workspace=workspace, track=not no_track
         )
-        answer(comparison.to_dict(), lambda: texts.compared(comparison))
+        answer(comparison.to_dict(), lambda: formatting.compared(comparison))
 
 
 @app.command()
@@ -122,7 +122,8 @@ def plugins(
     """List the problems, presets and parts, or show one's parameters."""
     with command(as_json) as answer:
         found = metaheur.plugins(name)
-        answer(found, lambda: texts.plugin_details(found) if name else texts.plugin_list(found))
+        describe = formatting.plugin_details if name else formatting.plugin_list
+        answer(found, lambda: describe(found))
 
 
 @app.command()
@@ -155,6 +156,7 @@ def sync(workspace: Workspace = None) -> None:
 
 
 def main() -> None:
+    """Run the command that the program's arguments name."""
     # Imports make millions of lasting objects. Searching them for garbage, then and at exit, would slow every command.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

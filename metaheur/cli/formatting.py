@@ -1,4 +1,4 @@
-"""What the commands print for people."""
+"""What the commands print for people. Each function returns the text for one kind of result."""
 
 from __future__ import annotations
 
@@ -9,35 +9,38 @@ from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from metaheur.core.conventions import SCORING_PRESET
+
 if TYPE_CHECKING:
     from metaheur import Comparison, ExperimentResult, Result, StudyResult
 
-
-def columns(rows: Iterable[Sequence[Any]], indent: str = "") -> str:
-    cells = [[str(cell) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join(indent + "  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+_DESCRIPTION_WIDTH = 100
+_DESCRIPTION_INDENT = " " * 6
 
 
 def initialised(folder: Path, written: list[Path]) -> str:
-    tries = (
-        f"solve {folder / 'plants/gearbox.yaml'}",
-        f"run {folder / 'configs/demo.yaml'}",
-        f"tune {folder / 'configs/alpha-beta-rho.yaml'}",
-        "ui",
-    )
+    """Say what `init` wrote, and suggest commands to try."""
     done = f"Wrote {len(written)} files." if written else "The examples are there already, and were left as they are."
-    return "\n  metaheur ".join([f"{done} Try:", *tries])
+    lines = [
+        f"{done} Try:",
+        f"  metaheur solve {folder / 'plants/gearbox.yaml'}",
+        f"  metaheur run {folder / 'configs/demo.yaml'}",
+        f"  metaheur tune {folder / 'configs/alpha-beta-rho.yaml'}",
+        "  metaheur ui",
+    ]
+    return "\n".join(lines)
 
 
 def solved(result: Result) -> str:
-    verdict = (
-        "feasible"
-        if result.feasible
-        else "INFEASIBLE"
-        if result.algorithm == "as-given"
-        else "INFEASIBLE: the nearest that was found"
-    )
+    """Describe the result of `solve` or `score`."""
+    was_searched = result.algorithm != SCORING_PRESET
+    if result.feasible:
+        verdict = "feasible"
+    elif was_searched:
+        verdict = "INFEASIBLE: the nearest that was found"
+    else:
+        verdict = "INFEASIBLE"
+
     lines = [
         f"{result.instance} ({result.problem}): objective {result.objective:,.10g}, {verdict}",
         f"{result.algorithm}, seed {result.seed}: {result.iterations:,} iterations, "
@@ -45,84 +48,100 @@ def solved(result: Result) -> str:
         "",
         result.summary,
     ]
-    if "start_objective" in result.metrics and result.algorithm != "as-given":
-        lines += ["", _saving(result)]
+    if was_searched and "start_objective" in result.metrics:
+        lines += ["", _change_from_start(result)]
     if result.folder:
-        files = sorted(path.name for path in result.folder.glob("[!.]*") if path.suffix != ".jsonl")
-        lines += ["", f"Saved in {result.folder}: {', '.join(files)}"]
+        visible = result.folder.glob("[!.]*")
+        names = sorted(path.name for path in visible if path.suffix != ".jsonl")
+        lines += ["", f"Saved in {result.folder}: {', '.join(names)}"]
     return "\n".join(lines)
 
 
-def _saving(result: Result) -> str:
+def _change_from_start(result: Result) -> str:
     before = result.metrics["start_objective"]
+    start = f"The start scores {before:,.10g}"
+    if not result.metrics["start_feasible"]:
+        start += " and is infeasible"
+
     gain = result.objective - before if result.maximize else before - result.objective
     share = f" ({abs(gain / before):.1%})" if before else ""
-    start = f"The start scores {before:,.10g}{'' if result.metrics['start_feasible'] else ' and is infeasible'}."
     if gain < 0:
-        return f"{start} Keeping to the constraints better costs {-gain:,.10g}{share}."
-    return f"{start} {'Gain' if result.maximize else 'Saving'}: {gain:,.10g}{share}."
+        return f"{start}. Keeping to the constraints better costs {-gain:,.10g}{share}."
+    word = "Gain" if result.maximize else "Saving"
+    return f"{start}. {word}: {gain:,.10g}{share}."
 
 
 def swept(key: str, results: dict[Any, Result]) -> str:
-    first = next(iter(results.values())).metrics
-    metrics = [name for name, value in first.items() if not isinstance(value, list | dict)]
-    rows = [
-        (value, _cell(r.objective), _feasibility(r), *(_cell(r.metrics.get(name)) for name in metrics))
-        for value, r in results.items()
-    ]
+    """Tabulate the results of `sweep`, with a row for each value of the key."""
+    first = next(iter(results.values()))
+    metric_names = [name for name, value in first.metrics.items() if not isinstance(value, list | dict)]
+
+    rows = [(key, "objective", "feasible", *metric_names)]
+    for value, result in results.items():
+        metrics = [_cell(result.metrics.get(name)) for name in metric_names]
+        rows.append((value, _cell(result.objective), _feasibility(result), *metrics))
+
+    lines = [_table(rows)]
     folders = [f"{key}={value}: {result.folder}" for value, result in results.items() if result.folder]
-    table = columns([(key, "objective", "feasible", *metrics), *rows])
-    return "\n".join([table, "", *folders]) if folders else table
+    if folders:
+        lines += ["", *folders]
+    return "\n".join(lines)
 
 
 def _feasibility(result: Result) -> str:
-    return "yes" if result.feasible else f"no: {', '.join(result.violations)}"
-
-
-def _cell(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{round(value, 1):,.12g}" if abs(value) >= 100 else f"{value:.4g}"
-    return "-" if value is None else str(value)
+    if result.feasible:
+        return "yes"
+    return f"no: {', '.join(result.violations)}"
 
 
 def planned(size: dict[str, Any]) -> str:
-    text = "{name}: {algorithms} algorithms × {instances} instances × {seeds} seeds = {runs:,} runs, {missing:,} to do."
-    if size["seconds"] is None:
-        return f"{text.format(**size)} Without time budgets, their duration is not known."
-    duration = timedelta(seconds=round(size["seconds"]))
-    return f"{text.format(**size)} On {size['workers']} workers: {size['seconds']:,.0f} s ({duration})."
+    """Give the size of an experiment, as `dry_run` finds it."""
+    form = "{name}: {algorithms} algorithms × {instances} instances × {seeds} seeds = {runs:,} runs, {missing:,} to do."
+    count = form.format(**size)
+    seconds = size["seconds"]
+    if seconds is None:
+        return f"{count} Without time budgets, their duration is not known."
+    duration = timedelta(seconds=round(seconds))
+    return f"{count} On {size['workers']} workers: {seconds:,.0f} s ({duration})."
 
 
 def experiment(result: ExperimentResult) -> str:
+    """Describe the result of `run`."""
+    journal = result.folder / "journal.jsonl"
     lines = [f"{result.name}: {result.runs:,} runs, of which {result.reused:,} were there already."]
     if result.failed:
-        lines.append(f"{result.failed:,} FAILED. Their tracebacks are in {result.folder / 'journal.jsonl'}.")
-    lines.append(f"Results: {result.results_file or result.folder / 'journal.jsonl'}")
-    return "\n".join(lines + (["", compared(result.comparison)] if result.comparison else []))
+        lines.append(f"{result.failed:,} FAILED. Their tracebacks are in {journal}.")
+    lines.append(f"Results: {result.results_file or journal}")
+    if result.comparison:
+        lines += ["", compared(result.comparison)]
+    return "\n".join(lines)
 
 
 def compared(comparison: Comparison) -> str:
-    rows = [
-        (
-            row["algorithm"],
-            _cell(row["mean_rank"]),
-            f"{row['feasible_rate']:.0%}",
-            _cell(row["mean_gap"]),
-            _cell(row["seconds"]),
+    """Give a comparison's verdict, its cautions and a table of the algorithms."""
+    rows = [("algorithm", "mean rank", "feasible", f"% from {comparison.gaps_to}", "seconds")]
+    for summary in comparison.algorithms:
+        row = (
+            summary["algorithm"],
+            _cell(summary["mean_rank"]),
+            f"{summary['feasible_rate']:.0%}",
+            _cell(summary["mean_gap"]),
+            _cell(summary["seconds"]),
         )
-        for row in comparison.algorithms
-    ]
-    table = columns([("algorithm", "mean rank", "feasible", f"% from {comparison.gaps_to}", "seconds"), *rows])
+        rows.append(row)
     notes = [f"Note: {caution}" for caution in comparison.cautions]
-    return "\n".join([*comparison.verdict, *notes, "", table, "", f"Report: {comparison.report}"])
+    return "\n".join([*comparison.verdict, *notes, "", _table(rows), "", f"Report: {comparison.report}"])
 
 
 def study(result: StudyResult) -> str:
+    """Describe the result of `tune`."""
     lines = [*result.verdict, ""]
     if result.best:
         start = result.trials[0]["point"]
-        rows = [(name, _cell(start.get(name)), _cell(value)) for name, value in result.best.items()]
-        lines += [columns([("parameter", "start", "chosen"), *rows]), ""]
+        rows = [("parameter", "start", "chosen")]
+        for name, value in result.best.items():
+            rows.append((name, _cell(start.get(name)), _cell(value)))
+        lines += [_table(rows), ""]
     if result.best_file:
         lines.append(f"Use it with --algorithm {result.best_file}")
     if result.report:
@@ -131,38 +150,81 @@ def study(result: StudyResult) -> str:
 
 
 def plugin_list(plugins: list[dict[str, Any]]) -> str:
-    rows = [
-        (
-            p["kind"],
-            p["name"],
-            " ".join(p.get("problems", [])),
-            f"BROKEN: {p['error']}" if "error" in p else p["description"],
-        )
-        for p in plugins
-    ]
-    return columns([("KIND", "NAME", "FOR", "WHAT"), *rows]) + "\n\n`metaheur plugins NAME` shows the parameters."
+    """Tabulate plugins, with a line for each."""
+    rows = [("KIND", "NAME", "FOR", "WHAT")]
+    for plugin in plugins:
+        problems = " ".join(plugin.get("problems", []))
+        rows.append((plugin["kind"], plugin["name"], problems, _description(plugin)))
+    return f"{_table(rows)}\n\n`metaheur plugins NAME` shows the parameters."
 
 
 def plugin_details(plugins: list[dict[str, Any]]) -> str:
-    return "\n\n".join(map(_plugin, plugins))
+    """Describe plugins in full, with their parameters."""
+    return "\n\n".join(_details(plugin) for plugin in plugins)
 
 
-def _plugin(plugin: dict[str, Any]) -> str:
-    problems = f", for {', '.join(plugin['problems'])}" if plugin.get("problems") else ""
-    lines = [f"{plugin['name']}: {plugin['kind']} from {plugin['package']}{problems}"]
-    lines.append(f"  BROKEN: {plugin['error']}" if "error" in plugin else f"  {plugin['description']}")
-    lines += [f"  {key}: {json.dumps(value)}" for key, value in plugin.get("config", {}).items()]
+def _details(plugin: dict[str, Any]) -> str:
+    heading = f"{plugin['name']}: {plugin['kind']} from {plugin['package']}"
+    if plugin.get("problems"):
+        heading += f", for {', '.join(plugin['problems'])}"
+
+    lines = [heading, f"  {_description(plugin)}"]
+    for key, value in plugin.get("config", {}).items():
+        lines.append(f"  {key}: {json.dumps(value)}")
     for parameter in plugin.get("parameters", []):
-        default = "required" if parameter["required"] else f"= {json.dumps(parameter['default'], default=str)}"
-        notes = [parameter["range"], f"tuned over {tuning_range(parameter['tune'])}" if parameter["tune"] else ""]
-        lines.append(
-            f"  {parameter['name']} {default}" + (f"  ({'; '.join(filter(None, notes))})" if any(notes) else "")
+        lines.append(f"  {_parameter_heading(parameter)}")
+        lines += textwrap.wrap(
+            parameter["description"],
+            _DESCRIPTION_WIDTH,
+            initial_indent=_DESCRIPTION_INDENT,
+            subsequent_indent=_DESCRIPTION_INDENT,
         )
-        lines += textwrap.wrap(parameter["description"], 100, initial_indent=" " * 6, subsequent_indent=" " * 6)
     return "\n".join(lines)
 
 
+def _description(plugin: dict[str, Any]) -> str:
+    if "error" in plugin:
+        return f"BROKEN: {plugin['error']}"
+    return plugin["description"]
+
+
+def _parameter_heading(parameter: dict[str, Any]) -> str:
+    if parameter["required"]:
+        heading = f"{parameter['name']} required"
+    else:
+        heading = f"{parameter['name']} = {json.dumps(parameter['default'], default=str)}"
+
+    notes = []
+    if parameter["range"]:
+        notes.append(parameter["range"])
+    if parameter["tune"]:
+        notes.append(f"tuned over {tuning_range(parameter['tune'])}")
+    if notes:
+        heading += f"  ({'; '.join(notes)})"
+    return heading
+
+
 def tuning_range(space: Any) -> str:
+    """Describe the values over which a parameter is tuned, which are a list or a range."""
     if isinstance(space, list):
         return json.dumps(space)
-    return f"{space['low']:g} to {space['high']:g}{', log' if space['log'] else ''}"
+    text = f"{space['low']:g} to {space['high']:g}"
+    if space["log"]:
+        text += ", log"
+    return text
+
+
+def _table(rows: Iterable[Sequence[Any]]) -> str:
+    from metaheur.common.text_table import text_table  # importing rich would slow the start of every command
+
+    return text_table(rows)
+
+
+def _cell(value: Any) -> str:
+    if value is None:
+        return "-"
+    if not isinstance(value, float):
+        return str(value)
+    if abs(value) >= 100:
+        return f"{round(value, 1):,.12g}"
+    return f"{value:.4g}"

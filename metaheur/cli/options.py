@@ -25,6 +25,7 @@ Evaluations = Annotated[int | None, Option(help="Evaluation budget.")]
 
 
 def overrides(assignments: list[str] | None) -> dict[str, Any]:
+    """Turn the KEY=VALUE texts of `--set` into a mapping of dotted keys to values."""
     from metaheur.config.overrides import parse_assignments
 
     return parse_assignments(assignments or [])

@@ -7,15 +7,15 @@ from typing import Annotated
 from typer import Argument, Option
 
 import metaheur
-from metaheur.cli import formatting as texts
-from metaheur.cli import options
+from metaheur.cli import formatting, options
 from metaheur.cli.runtime import Status, command
+from metaheur.core.conventions import DEFAULT_PRESET
 
 
 def solve(
     instance: options.Instance,
     problem: options.Problem = None,
-    algorithm: options.Algorithm = "default",
+    algorithm: options.Algorithm = DEFAULT_PRESET,
     assignments: options.Set = None,
     start: Annotated[Path | None, Option(help="A solution to start from. The answer is never worse.")] = None,
     seed: options.Seed = None,
@@ -46,8 +46,9 @@ def solve(
             )
             status = Status.DONE if result.feasible else Status.INFEASIBLE
         except Interrupted as interruption:
-            result, status = interruption.result, Status.INTERRUPTED
-        answer(result.to_dict(), lambda: texts.solved(result))
+            result = interruption.result
+            status = Status.INTERRUPTED
+        answer(result.to_dict(), lambda: formatting.solved(result))
         sys.exit(status)
 
 
@@ -73,7 +74,7 @@ def score(
         except Interrupted as interruption:
             result = interruption.result
             status = Status.INTERRUPTED
-        answer(result.to_dict(), lambda: texts.solved(result))
+        answer(result.to_dict(), lambda: formatting.solved(result))
         sys.exit(status)
 
 
@@ -81,7 +82,7 @@ def sweep(
     instance: options.Instance,
     values: Annotated[str, Argument(metavar="KEY=VALUES", help="As in problem.loops=2..6 or update.rho=0.5,0.9.")],
     problem: options.Problem = None,
-    algorithm: options.Algorithm = "default",
+    algorithm: options.Algorithm = DEFAULT_PRESET,
     assignments: options.Set = None,
     seed: options.Seed = None,
     seconds: options.Seconds = None,
@@ -96,12 +97,12 @@ def sweep(
         from metaheur.api.sweep import SweepInterrupted
         from metaheur.config.overrides import parse_sweep
 
-        key, choices = parse_sweep(values)
+        key, swept_values = parse_sweep(values)
         try:
             results = metaheur.sweep(
                 instance,
                 key,
-                choices,
+                swept_values,
                 problem,
                 algorithm,
                 overrides=options.overrides(assignments),
@@ -112,13 +113,15 @@ def sweep(
                 track=not no_track,
                 workspace=workspace,
             )
-            status = Status.DONE if any(result.feasible for result in results.values()) else Status.INFEASIBLE
-            if results.keys() != set(choices):
+            if results.keys() != set(swept_values):
                 status = Status.RUN_FAILED
+            elif any(result.feasible for result in results.values()):
+                status = Status.DONE
+            else:
+                status = Status.INFEASIBLE
         except SweepInterrupted as interruption:
             results = interruption.results
             status = Status.INTERRUPTED
-        answer(
-            [{key: value} | result.to_dict() for value, result in results.items()], lambda: texts.swept(key, results)
-        )
+        documents = [{key: value} | result.to_dict() for value, result in results.items()]
+        answer(documents, lambda: formatting.swept(key, results))
         sys.exit(status)
