@@ -20,9 +20,10 @@ from metaheur import (
 )
 from metaheur_tagv.drawing.guide_paths import assignment_csv
 from metaheur_tagv.model.arrays import Model, Rules, build_model
-from metaheur_tagv.model.assessment import Assessment, summarise
+from metaheur_tagv.model.assessment import Assessment
 from metaheur_tagv.model.generator import generate_plant
 from metaheur_tagv.model.plant import SETTINGS, Plant, plant_from_document, plant_from_python
+from metaheur_tagv.model.report import summarise
 from metaheur_tagv.model.scoring import SMALLEST_LOOP, score_layouts
 from metaheur_tagv.search.ant_graph import plant_graph
 from metaheur_tagv.search.moves import new_moves

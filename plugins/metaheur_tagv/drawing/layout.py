@@ -9,8 +9,9 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from metaheur import Floats
 from metaheur_tagv.drawing.guide_paths import plan_paths
-from metaheur_tagv.model.assessment import Assessment, number
+from metaheur_tagv.model.assessment import Assessment
 from metaheur_tagv.model.plant import Plant
+from metaheur_tagv.model.report import number
 
 _MOST_NAMES = 70
 _MOST_FIGURES = 12

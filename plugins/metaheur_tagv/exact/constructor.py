@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from metaheur import InputError, Ints, Part, Run, import_extra, kernel, param
-from metaheur_tagv.model.assessment import number
+from metaheur_tagv.model.report import number
 
 MAX_EXACT_MACHINES = 200
 _MOST_ENUMERATED = 3_000_000

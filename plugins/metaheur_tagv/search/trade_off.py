@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from metaheur import Floats, Ints, Part, Run, Stream, csv_text, kernel, param, uniform
-from metaheur_tagv.model.assessment import Assessment, number
+from metaheur_tagv.model.assessment import Assessment
+from metaheur_tagv.model.report import number
 from metaheur_tagv.search.moves import LayoutMoves, new_moves
 
 _BINS = 4096
