@@ -1,4 +1,4 @@
-"""Presets for `tagv`."""
+"""The presets for `tagv`. Each is a config that names a part for each role, and a default budget."""
 
 PAPER_ACO = {
     "description": "The ant cycle of Mahdavi, Shirazi and Paydar (2008), as published.",

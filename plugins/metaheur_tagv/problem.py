@@ -22,7 +22,7 @@ from metaheur_tagv.drawing.guide_paths import assignment_csv
 from metaheur_tagv.model.arrays import Model, Rules, build_model
 from metaheur_tagv.model.assessment import Assessment
 from metaheur_tagv.model.generator import generate_plant
-from metaheur_tagv.model.plant import SETTINGS, Plant, plant_from_document, plant_from_python
+from metaheur_tagv.model.plant import Plant, given_settings, plant_from_document, plant_from_python
 from metaheur_tagv.model.report import summarise
 from metaheur_tagv.model.scoring import SMALLEST_LOOP, score_layouts
 from metaheur_tagv.search.ant_graph import plant_graph
@@ -36,35 +36,62 @@ if TYPE_CHECKING:
 
 MAX_LOOPS = 1_000
 
+_UNASSIGNED = -1
+
 
 class TandemLoops(Problem):
-    """Groups a plant's machines into balanced tandem AGV loops. A setting that is not given comes from the plant."""
+    """The problem of grouping a plant's machines into balanced tandem AGV loops, each with one vehicle.
+
+    A solution, called a layout, gives each machine's loop. The objective is the flow between loops plus the weighted
+    flow of the heaviest loop. A setting that is not given comes from the plant.
+    """
 
     interchangeable_labels = True
     default_parts = {"repair": "guided"}
 
     loops: int | None = param(None, "Number of loops, L.", ge=1, le=MAX_LOOPS)
-    tolerance: float | None = param(None, "How far a share may lie from 1/L. By default min(0.1, 0.9/L).", gt=0, le=1)
-    intra_weight: float | None = param(None, "Weight of the heaviest loop's flow. By default 1.", ge=0, le=1e9)
-    six_sigma: bool | None = param(None, "Whether Cp ≥ 2 and Cpk ≥ 1.5 are required. By default they are.")
-    separate_zones: bool | None = param(None, "Whether zones must not touch. By default, where there are positions.")
-    agv_time: float | None = param(None, "A vehicle's working time in the period. By default unlimited.", gt=0)
-    machines: InputFile | None = param(None, "A table of the machines, with x, y and unit time.")
-    sheet: str | None = param(None, "The workbook's sheet of flows, where it has several.")
-    columns: dict[str, str] | None = param(None, "Unusual headers, as in {from: Quelle, to: Senke, flow: Menge}.")
+    tolerance: float | None = param(
+        None,
+        "How far a loop's share of the flow inside loops may lie from 1/L, as a fraction. By default min(0.1, 0.9/L).",
+        gt=0,
+        le=1,
+    )
+    intra_weight: float | None = param(
+        None,
+        "Weight of the heaviest loop's flow in the objective, where flow between loops weighs 1. By default 1.",
+        ge=0,
+        le=1e9,
+    )
+    six_sigma: bool | None = param(
+        None, "Whether the loops' shares must reach Cp ≥ 2 and Cpk ≥ 1.5. By default they must."
+    )
+    separate_zones: bool | None = param(
+        None, "Whether the loops' convex hulls must stay apart. By default they must, where machines have positions."
+    )
+    agv_time: float | None = param(
+        None, "A vehicle's working time in the period, in the unit of unit_time. By default unlimited.", gt=0
+    )
+    machines: InputFile | None = param(None, "A file with a table of the machines, with x, y and unit time.")
+    sheet: str | None = param(None, "The name of the workbook's sheet of flows, where it has several.")
+    columns: dict[str, str] | None = param(
+        None, "The headers of a table that has unusual ones, as in {from: Quelle, to: Senke, flow: Menge}."
+    )
     decimal: Literal["point", "comma"] | None = param(None, "The tables' decimal mark, where 1.234 is ambiguous.")
     route_separator: str | None = param(None, "What stands between the machines of a routing, where that is ambiguous.")
 
     @classmethod
     def examples(cls) -> list[tuple[dict[str, Any], Any]]:
-        plant = generate_plant(12, 3)
-        timed = plant | {"machines": [machine | {"unit_time": 1} for machine in plant["machines"]]}
+        """Return two small plants: one with positions and a workload limit, and one with neither."""
+        timed = generate_plant(12, 3)
+        for machine in timed["machines"]:
+            machine["unit_time"] = 1
         return [
             ({"tolerance": 0.3, "agv_time": 1500}, timed),
             ({"tolerance": 0.3}, generate_plant(12, 3, placed=False)),
         ]
 
     def read(self, file: InputFile) -> Plant:
+        """Read a plant from a JSON or YAML file, or from tables."""
         if _is_document(file):
             if self.machines:
                 raise file.error("lists its own machines. problem.machines is for flows that come as a table")
@@ -72,6 +99,7 @@ class TandemLoops(Problem):
         return read_plant(file, self.machines, self._hints())
 
     def read_solution(self, file: InputFile) -> Ints:
+        """Read a layout from a JSON or YAML file, or from a table of machines and their loops."""
         if _is_document(file):
             return super().read_solution(file)
         return self.parse({"loops": read_layout(file, self._hints())})
@@ -80,9 +108,11 @@ class TandemLoops(Problem):
         return Hints(self.sheet, self.columns or {}, self.decimal, self.route_separator)
 
     def load(self, data: Any) -> None:
+        """Take a plant: a flow matrix, a mapping of arrays, or the content of a plant file."""
         self.plant = plant_from_python(data)
         rules = self._rules()
-        self.size, self.groups = len(self.plant.names), rules.loops
+        self.size = len(self.plant.names)
+        self.groups = rules.loops
         if self.size < SMALLEST_LOOP * rules.loops:
             raise InputError(
                 f"{self.size} machines cannot fill {rules.loops} loops: each loop needs at least {SMALLEST_LOOP} "
@@ -91,8 +121,8 @@ class TandemLoops(Problem):
         self.model = build_model(self.plant, rules)
 
     def _rules(self) -> Rules:
-        own = {key: value for key in SETTINGS if (value := getattr(self, key)) is not None}
-        given = TandemLoops.checked({**self.plant.settings, **own})
+        """The problem's own settings, then the plant's, then the defaults."""
+        given = TandemLoops.checked({**self.plant.settings, **given_settings(self)})
         if given.loops is None:
             raise InputError("the number of loops is missing. Give it, for example, with --set problem.loops=3")
         return Rules(
@@ -105,71 +135,70 @@ class TandemLoops(Problem):
         )
 
     def layout_model(self) -> Model:
+        """Return the plant and its settings as arrays. The parts that are made for this problem need it."""
         return self.model
 
     def score(self, solutions: Ints) -> tuple[Floats, Floats]:
+        """Return each layout's objective and its total violation."""
         if solutions.shape[1] != self.size:
             raise ValueError(f"a layout has {self.size} machines, not {solutions.shape[1]}")
         return score_layouts(self.model, solutions)
 
     def violations(self, solution: Ints) -> dict[str, float]:
-        return {
-            name: amount for name, amount in Assessment.of(self.model, solution).violations._asdict().items() if amount
-        }
+        """Return the constraints that a layout breaks, each with the amount."""
+        return self._assess(solution).broken
 
     def metrics(self, solution: Ints) -> dict[str, Any]:
-        return Assessment.of(self.model, solution).metrics()
+        """Return a layout's flows, shares and capability indices."""
+        return self._assess(solution).metrics()
 
     def summary(self, solution: Ints) -> str:
-        return summarise(Assessment.of(self.model, solution), self.plant.names)
+        """Report a layout's loops, figures and constraints as text."""
+        return summarise(self._assess(solution), self.plant.names)
 
     def describe(self, solution: Ints) -> dict[str, Any]:
-        return {"loops": Assessment.of(self.model, solution).members(self.plant.names)}
+        """Return a layout as `loops`, a list of lists of machine names."""
+        return {"loops": self._assess(solution).members(self.plant.names)}
+
+    def _assess(self, solution: Ints) -> Assessment:
+        return Assessment.of(self.model, solution)
 
     def parse(self, description: Mapping[str, Any]) -> Ints:
+        """Turn what `describe` returns back into a layout."""
         loops = description.get("loops")
         if not isinstance(loops, list) or not all(isinstance(loop, list) for loop in loops):
             raise InputError("a layout needs 'loops', a list of lists of machine names")
         if len(loops) != self.groups:
             raise InputError(f"the layout has {len(loops)} loops, not {self.groups}. Set problem.loops={len(loops)}")
-        index = {name: machine for machine, name in enumerate(self.plant.names)}
-        folded = {name.casefold(): name for name in index}
-        layout = np.full(self.size, -1, np.int32)
-        for loop, members in enumerate(loops):
-            for written in map(str, members):
-                name = written if written in index else folded.get(written.casefold(), written)
-                if name not in index:
-                    raise InputError(f"loop {loop + 1}: unknown machine {name!r}. {suggestion(name, index)}")
-                if layout[index[name]] >= 0:
-                    raise InputError(f"loop {loop + 1}: the machine {name!r} is listed twice")
-                layout[index[name]] = loop
-        if layout.min() < 0:
-            raise InputError(f"the machine {self.plant.names[layout.argmin()]!r} is in no loop")
-        return layout
+        return _layout_from_names(loops, self.plant.names)
 
     def export(self, solution: Ints) -> dict[str, str]:
-        return {"assignment.csv": assignment_csv(self.plant, Assessment.of(self.model, solution))}
+        """Return the file assignment.csv, which gives each machine's loop."""
+        return {"assignment.csv": assignment_csv(self.plant, self._assess(solution))}
 
     def draw(self, solution: Ints, figure: "Figure") -> None:
+        """Draw a layout on the floor, or as a from-to chart if the machines have no positions."""
         from metaheur_tagv.drawing.layout import draw_layout
 
-        draw_layout(self.plant, Assessment.of(self.model, solution), figure)
+        draw_layout(self.plant, self._assess(solution), figure)
 
     def graph(self, candidates: int | None) -> Graph:
+        """Return the graph on which ants walk tours of the machines, which are then cut into loops."""
         return plant_graph(self.plant, self.model, candidates)
 
     def neighbourhood(self) -> Neighbourhood:
+        """Return the moves of a machine to another loop, and the swaps of two machines."""
         return new_moves(self.model)
 
     def random_solutions(self, count: int, rng: np.random.Generator) -> Ints:
-        """Layouts that are roughly balanced: zones that do not overlap, or else loops of equal size."""
+        """Return layouts that are roughly balanced: zones that do not overlap, or else loops of equal size."""
         if self.model.rules.separate_zones:
             return np.array([random_zones(self.model, rng) for _ in range(count)])
         equal_loops = np.arange(self.size, dtype=np.int32) % self.model.rules.loops
         return rng.permuted(np.tile(equal_loops, (count, 1)), axis=1)
 
     def features(self) -> Any:
-        """What KMeans clusters: the positions, or else the rows of the flows in both directions."""
+        """Return what KMeans clusters: the positions, or else the rows of the flows in both directions."""
         if self.plant.is_placed:
             return self.plant.positions
         from scipy.sparse import csr_matrix
@@ -179,4 +208,31 @@ class TandemLoops(Problem):
 
 
 def _is_document(file: InputFile) -> bool:
-    return file.path.suffix.lower() in (".json", ".yaml", ".yml") or file.content.lstrip()[:1] == b"{"
+    """Whether a file is JSON or YAML, and not a table."""
+    if file.path.suffix.lower() in (".json", ".yaml", ".yml"):
+        return True
+    return file.content.lstrip().startswith(b"{")
+
+
+def _layout_from_names(loops: list[list[Any]], names: list[str]) -> Ints:
+    """Each machine's loop. A name that is not found as written may differ in case."""
+    index_of = {name: machine for machine, name in enumerate(names)}
+    spelling_of = {name.casefold(): name for name in names}
+
+    layout = np.full(len(names), _UNASSIGNED, np.int32)
+    for loop, members in enumerate(loops):
+        for member in members:
+            name = str(member)
+            if name not in index_of:
+                name = spelling_of.get(name.casefold(), name)
+            if name not in index_of:
+                raise InputError(f"loop {loop + 1}: unknown machine {name!r}. {suggestion(name, index_of)}")
+            machine = index_of[name]
+            if layout[machine] != _UNASSIGNED:
+                raise InputError(f"loop {loop + 1}: the machine {name!r} is listed twice")
+            layout[machine] = loop
+
+    for name, assigned in zip(names, layout, strict=True):
+        if assigned == _UNASSIGNED:
+            raise InputError(f"the machine {name!r} is in no loop")
+    return layout

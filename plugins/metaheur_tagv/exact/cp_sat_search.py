@@ -12,36 +12,40 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from metaheur import Run
+from metaheur import Ints, Run
 from metaheur_tagv.exact.cp_sat_model import Program
+from metaheur_tagv.problem import TandemLoops
 
 _WORK_WITHOUT_A_CLOCK = 30.0  # in CP-SAT's own units, of roughly a second, which keep a result repeatable
 _POLL_SECONDS = 0.02
 
 
 class Prover:
-    """Looks for layouts better than the run's best until none is left.
+    """A search that asks CP-SAT for layouts better than the run's best, until none is left.
 
     `proved` and `bound` hold at every moment, so they can be read after Ctrl-C too.
     """
 
-    def __init__(self, run: Run[Any, Any]) -> None:
+    def __init__(self, run: Run[TandemLoops, None]) -> None:
         self.run = run
         self.proved = False
         self.bound = -math.inf
         self._work_left = _WORK_WITHOUT_A_CLOCK
 
     def prove(self) -> None:
+        """Search until there is a proof, or until the budget or the work limit is reached."""
         run = self.run
         try:
             program = Program(run.problem.layout_model(), lambda: run.out_of_time)
         except TimeoutError:
             return
-        if program.rounded:
+        if program.flows.rounded:
             run.notes.append("For CP-SAT, flows or intra_weight were rounded, so its proof holds to about 7 digits.")
+
         while not self.proved and run.allowance(1):
             status = self._search(program)
-            if status in (cp_model.FEASIBLE, cp_model.UNKNOWN) and not run.out_of_time:
+            unfinished = status in (cp_model.FEASIBLE, cp_model.UNKNOWN)
+            if unfinished and not run.out_of_time:
                 run.stop("work limit" if self._work_left <= 0 else "solver gave up")
                 return
 
@@ -53,6 +57,7 @@ class Prover:
             to_beat = program.value_of(run.best.solutions[0])
             program.cp.add(program.objective <= to_beat - 1)
         solver = self._new_solver()
+
         # Python handles signals only between its own steps, so the solver gets a thread while this one waits.
         # Ctrl-C can come even while that thread starts, so the future has to exist before it.
         solving: Future[Any] = Future()
@@ -64,7 +69,10 @@ class Prover:
             if not solving.cancel():
                 _stop(solver, solving)
                 self._take_answer(program, solver, solving.result(), to_beat)
-        return cp_model.UNKNOWN if solving.cancelled() else solving.result()
+
+        if solving.cancelled():
+            return cp_model.UNKNOWN
+        return solving.result()
 
     def _new_solver(self) -> Any:
         solver = cp_model.CpSolver()
@@ -76,20 +84,33 @@ class Prover:
         return solver
 
     def _take_answer(self, program: Program, solver: Any, status: Any, to_beat: float) -> None:
+        """Raise the bound, and score the layout that CP-SAT has found, if any."""
         if status == cp_model.MODEL_INVALID:
             raise RuntimeError(f"CP-SAT refuses the model: {program.cp.validate()}")
         if not self.run.budget.seconds:
             self._work_left -= solver.response_proto.deterministic_time
-        lowest = math.inf if status == cp_model.INFEASIBLE else solver.best_objective_bound
-        self.bound = max(self.bound, program.least_objective(min(lowest, to_beat)))
+
+        # The optimum is either the best layout so far, or one of those that CP-SAT was looking for.
+        lowest = to_beat
+        if status != cp_model.INFEASIBLE:
+            lowest = min(solver.best_objective_bound, to_beat)
+        self.bound = max(self.bound, program.least_objective(lowest))
+
         if status == cp_model.INFEASIBLE:
             self.proved = True
         elif status != cp_model.UNKNOWN:
-            membership = np.array([[solver.value(member) for member in row] for row in program.member])
-            layout = membership.argmax(axis=1).astype(np.int32)
+            layout = _found_layout(solver, program)
             feasible = not self.run.evaluate(layout[None]).violation[0]
             self.proved = feasible and status == cp_model.OPTIMAL
             program.exclude(layout)
+
+
+def _found_layout(solver: Any, program: Program) -> Ints:
+    loops = []
+    for flags in program.member:
+        values = [solver.value(flag) for flag in flags]
+        loops.append(values.index(1))
+    return np.array(loops, np.int32)
 
 
 def _solve(solver: Any, program: Program, solving: Future[Any]) -> None:

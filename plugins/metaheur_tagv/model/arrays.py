@@ -11,12 +11,17 @@ from metaheur import Floats, InputError, Ints
 from metaheur_tagv.model.plant import Plant
 
 Points = NDArray[np.int64]
+"""Whole-number coordinates, with a row for each point and the columns X and Y."""
+X = 0
+Y = 1
 
 # Cross products of coordinates up to this size are exact in 64 bits.
-_GRID = 10**9
+_GRID_WIDTH = 10**9
 
 
 class Rules(NamedTuple):
+    """The settings that define the objective and the constraints, with every default filled in."""
+
     loops: int
     tolerance: float
     intra_weight: float
@@ -27,7 +32,11 @@ class Rules(NamedTuple):
 
 
 class Links(NamedTuple):
-    """Flow in both directions: machine i exchanges `flow[k]` with `partner[k]`, for k from first[i] to first[i+1]."""
+    """The flows between machines, with both directions added up, as a sparse matrix in compressed rows.
+
+    Machine i exchanges `flow[k]` with `partner[k]`, for k in `range(first[i], first[i + 1])`. Its partners are in
+    rising order.
+    """
 
     first: Ints
     partner: Ints
@@ -35,48 +44,90 @@ class Links(NamedTuple):
 
 
 class Model(NamedTuple):
+    """All that a kernel needs to score a layout, which is an array that gives each machine's loop."""
+
     rules: Rules
     links: Links
     busy: Floats
-    """Each machine's inflow times its unit time."""
+    """Each machine's busy time: its inflow times its unit time. Zero where workload is not limited."""
     points: Points
+    """Each machine's position. Zero where zones may overlap."""
     left_to_right: Ints
     """The machines, sorted by x and then y."""
 
 
 def build_model(plant: Plant, rules: Rules) -> Model:
+    """Turn a plant into arrays. A plant that lacks a unit time or a position which the rules need is refused."""
     size = len(plant.names)
-    busy, points = np.zeros(size), np.zeros((size, 2), np.int64)
+
+    busy = np.zeros(size)
     if math.isfinite(rules.agv_time):
-        unit_times = _complete(plant, plant.unit_times, "agv_time is given, but {} has no unit_time")
-        busy = np.bincount(plant.targets, plant.flows, size) * unit_times
+        unit_times = _require_all(plant, plant.unit_times, "agv_time is given, but {} has no unit_time")
+        inflows = np.bincount(plant.targets, plant.flows, size)
+        busy = inflows * unit_times
+
+    points = np.zeros((size, 2), np.int64)
     if rules.separate_zones:
-        lack = "{} lacks x or y. Place every machine, or set separate_zones to false"
-        points = on_grid(_complete(plant, plant.positions, lack))
-    order = np.lexsort((points[:, 1], points[:, 0])).astype(np.int32)
-    return Model(rules, build_links(size, plant.sources, plant.targets, plant.flows), busy, points, order)
+        message = "{} lacks x or y. Place every machine, or set separate_zones to false"
+        points = on_grid(_require_all(plant, plant.positions, message))
+
+    left_to_right = np.lexsort((points[:, Y], points[:, X]))
+    links = build_links(size, plant.sources, plant.targets, plant.flows)
+    return Model(rules, links, busy, points, left_to_right.astype(np.int32))
 
 
 def build_links(size: int, sources: Ints, targets: Ints, flows: Floats) -> Links:
-    rows, columns = np.concatenate([sources, targets]), np.concatenate([targets, sources])
-    pairs, index = np.unique(rows.astype(np.int64) * size + columns, return_inverse=True)
-    first = np.searchsorted(pairs, np.arange(size + 1) * size)
-    flow = np.bincount(index, np.concatenate([flows, flows]), len(pairs))
-    return Links(first.astype(np.int32), (pairs % size).astype(np.int32), flow.astype(np.float64))
+    """Add up directed arcs between `size` machines into links."""
+    rows = np.concatenate([sources, targets])
+    columns = np.concatenate([targets, sources])
+    both_ways = np.concatenate([flows, flows])
+
+    # A cell is an entry of the flattened size × size matrix.
+    cell_of_arc = rows.astype(np.int64) * size + columns
+    cells, link_of_arc = np.unique(cell_of_arc, return_inverse=True)
+    row_starts = np.arange(size + 1) * size
+    return Links(
+        first=np.searchsorted(cells, row_starts).astype(np.int32),
+        partner=(cells % size).astype(np.int32),
+        flow=np.bincount(link_of_arc, both_ways, len(cells)).astype(np.float64),
+    )
+
+
+def row_of_each_link(links: Links) -> Ints:
+    """Return the machine that each link starts from, as `partner` gives the one that it leads to."""
+    partner_counts = np.diff(links.first)
+    return np.repeat(np.arange(len(partner_counts)), partner_counts)
+
+
+def throughputs(links: Links) -> Floats:
+    """Return the flow into and out of each machine."""
+    machines = len(links.first) - 1
+    return np.bincount(links.partner, links.flow, machines).astype(np.float64)
 
 
 def on_grid(positions: Floats) -> Points:
-    """Whole-number coordinates, so that 0.1, 0.2 and 0.3 lie on one line. Nine digits of the plant's width count."""
-    exact = np.array([[Decimal(repr(value)) for value in point] for point in positions.tolist()])
-    shifted = exact - exact.min(axis=0)
+    """Scale positions to whole numbers, keeping nine digits of the plant's width.
+
+    The scaling is decimal, so that points typed as 0.1, 0.2 and 0.3 lie exactly on one line.
+    """
+    as_typed = np.array([(Decimal(repr(x)), Decimal(repr(y))) for x, y in positions.tolist()])
+    shifted = as_typed - as_typed.min(axis=0)
+
     width = shifted.max()
-    digits = math.floor((_GRID / width).log10()) if width else 0
-    return np.array([[round(value.scaleb(digits)) for value in point] for point in shifted], dtype=np.int64)
+    digits = 0
+    if width:
+        digits = math.floor((_GRID_WIDTH / width).log10())
+
+    scaled = [(round(x.scaleb(digits)), round(y.scaleb(digits))) for x, y in shifted]
+    return np.array(scaled, dtype=np.int64)
 
 
-def _complete(plant: Plant, values: Floats | None, lack: str) -> Floats:
-    if values is None:
-        raise InputError(lack.format(f"the machine {plant.names[0]!r}"))
-    if len(missing := np.argwhere(np.isnan(values))):
-        raise InputError(lack.format(f"the machine {plant.names[missing[0][0]]!r}"))
-    return values
+def _require_all(plant: Plant, values: Floats | None, message: str) -> Floats:
+    """Return the values if every machine has them. Otherwise raise `message` about the first that does not."""
+    machine = 0
+    if values is not None:
+        missing = np.argwhere(np.isnan(values))
+        if len(missing) == 0:
+            return values
+        machine = missing[0][0]
+    raise InputError(message.format(f"the machine {plant.names[machine]!r}"))

@@ -1,4 +1,4 @@
-"""The figures of one layout, and the words that report them to an engineer."""
+"""The figures of one layout."""
 
 import math
 from dataclasses import dataclass
@@ -11,61 +11,106 @@ from metaheur_tagv.model.arrays import Model, Rules
 from metaheur_tagv.model.scoring import Violations, assess, six_sigma_tolerance, spread
 
 
-def in_reading_order(layout: Ints, loops: int) -> Ints:
-    """The same layout, with its loops numbered by their first machines. Empty loops come last."""
-    first = np.full(loops, len(layout))
-    np.minimum.at(first, layout, np.arange(len(layout)))
-    return np.argsort(np.argsort(first, kind="stable")).astype(np.int32)[layout]
-
-
 @dataclass(frozen=True)
 class Assessment:
+    """A layout with its flows, workloads and violations. Its loops are numbered by their first machines."""
+
     rules: Rules
     layout: Ints
     inter: float
+    """The flow between loops, Φ."""
     intra: Floats
+    """The flow inside each loop, φ."""
     sizes: Ints
+    """The number of machines in each loop."""
     workloads: Floats
+    """The time that each loop's vehicle needs."""
     violations: Violations
 
     @classmethod
     def of(cls, model: Model, layout: Ints) -> Self:
+        """Work out the figures of a layout."""
         loops = model.rules.loops
-        layout = in_reading_order(layout, loops)
-        intra, sizes, peaks = np.zeros(loops), np.zeros(loops, np.int32), np.zeros(loops)
+        layout = _in_reading_order(layout, loops)
+        intra = np.zeros(loops)
+        sizes = np.zeros(loops, np.int32)
+        peaks = np.zeros(loops)
         inter, violations = assess(model, layout, intra, sizes, peaks)
         return cls(model.rules, layout, inter, intra, sizes, sizes * peaks, violations)
 
     @property
+    def heaviest(self) -> float:
+        """The flow inside the heaviest loop."""
+        return self.intra.max()
+
+    @property
     def shares(self) -> Floats:
+        """Each loop's share of the flow inside loops. All are 0 where there is no such flow."""
         return self.intra / (self.intra.sum() or 1)
 
     @property
     def objective(self) -> float:
-        return float(self.inter + self.rules.intra_weight * self.intra.max())
+        """The flow between loops, plus the weighted flow of the heaviest loop."""
+        return float(self.inter + self.rules.intra_weight * self.heaviest)
+
+    @property
+    def broken(self) -> dict[str, float]:
+        """The constraints that the layout breaks, each with the amount."""
+        amounts = self.violations._asdict()
+        return {name: amount for name, amount in amounts.items() if amount}
 
     def members(self, names: list[str]) -> list[list[str]]:
-        return [[names[machine] for machine in np.flatnonzero(self.layout == loop)] for loop in range(len(self.intra))]
+        """Return the names of each loop's machines."""
+        members: list[list[str]] = [[] for _ in range(self.rules.loops)]
+        for name, loop in zip(names, self.layout, strict=True):
+            members[loop].append(name)
+        return members
 
     def metrics(self) -> dict[str, Any]:
-        worst, sigma = spread(self.intra)
-        even = self.intra.min() == self.intra.max() > 0  # rounding must not turn σ = 0 into a huge index
+        """Return the figures under the names that a result gives them."""
         tolerance = self.rules.tolerance
+        worst, sigma = spread(self.intra)
+
+        tolerance_needed = worst
+        if self.rules.six_sigma:
+            tolerance_needed = six_sigma_tolerance(worst, sigma)
+
+        if self.intra.min() == self.heaviest > 0:
+            sigma = 0.0  # with equal loops, a rounding error in σ must not give a huge, finite index
+        cp = math.inf
+        cpk = math.inf
+        if sigma:
+            cp = tolerance / (3 * sigma)
+            cpk = (tolerance - worst) / (3 * sigma)
+
         metrics = {
             "inter_loop_flow": self.inter,
-            "heaviest_loop_flow": self.intra.max(),
+            "heaviest_loop_flow": self.heaviest,
             "intra_loop_flows": self.intra,
             "shares": self.shares,
-            "sigma": 0.0 if even else sigma,
-            "cp": math.inf if even or not sigma else tolerance / (3 * sigma),
-            "cpk": math.inf if even or not sigma else (tolerance - worst) / (3 * sigma),
+            "sigma": sigma,
+            "cp": cp,
+            "cpk": cpk,
             "tolerance": tolerance,
-            "tolerance_needed": _rounded_up(six_sigma_tolerance(worst, sigma) if self.rules.six_sigma else worst),
+            "tolerance_needed": rounded_up(tolerance_needed),
         }
-        return metrics | ({"workloads": self.workloads} if math.isfinite(self.rules.agv_time) else {})
+        if math.isfinite(self.rules.agv_time):
+            metrics["workloads"] = self.workloads
+        return metrics
 
 
-def _rounded_up(value: float) -> float:
-    """To four digits, so that the figure as printed is enough."""
-    unit = 10.0 ** (math.floor(math.log10(value or 1)) - 3)
-    return float(f"{math.ceil(value / unit - 1e-9) * unit:.4g}")
+def rounded_up(value: float) -> float:
+    """Round up to four digits, so that a limit which is set to the printed figure is enough."""
+    magnitude = math.floor(math.log10(value or 1))
+    last_digit = 10.0 ** (magnitude - 3)
+    steps = math.ceil(value / last_digit - 1e-9)
+    return float(f"{steps * last_digit:.4g}")
+
+
+def _in_reading_order(layout: Ints, loops: int) -> Ints:
+    """The same layout, with its loops numbered by their first machines. Empty loops come last."""
+    first_machines = np.full(loops, len(layout))
+    np.minimum.at(first_machines, layout, np.arange(len(layout)))
+    order = np.argsort(first_machines, kind="stable")
+    new_numbers = np.argsort(order).astype(np.int32)
+    return new_numbers[layout]

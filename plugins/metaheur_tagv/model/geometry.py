@@ -1,43 +1,57 @@
-"""Convex hulls and their overlap, exactly, on whole-number coordinates."""
+"""Convex hulls and their overlap, exactly, on whole-number coordinates.
+
+A point is given by its row in `points`, and a hull by the list of its corners.
+"""
 
 import numpy as np
 
 from metaheur import Ints, inline, kernel
-from metaheur_tagv.model.arrays import Points
+from metaheur_tagv.model.arrays import Points, X, Y
 
 
 @inline
-def turn(points: Points, a: int, b: int, c: int) -> int:
-    """Positive where c lies to the left of the line from a to b."""
-    return (points[b, 0] - points[a, 0]) * (points[c, 1] - points[a, 1]) - (points[b, 1] - points[a, 1]) * (
-        points[c, 0] - points[a, 0]
-    )
+def turn(points: Points, start: int, end: int, point: int) -> int:
+    """Return a cross product: positive if `point` lies left of the line from `start` to `end`, and 0 if on it."""
+    line_x = points[end, X] - points[start, X]
+    line_y = points[end, Y] - points[start, Y]
+    point_x = points[point, X] - points[start, X]
+    point_y = points[point, Y] - points[start, Y]
+    return line_x * point_y - line_y * point_x
 
 
 @kernel(allocates=False)
 def convex_hull(points: Points, members: Ints, corners: Ints) -> int:
-    """Write the corners of `members`, which are sorted by x and y, anticlockwise, and return their number.
+    """Write the corners of the members' hull anticlockwise, and return their number.
 
-    `corners` needs room for twice the members. A zone on one line has two corners, which may coincide.
+    This is Andrew's monotone chain, so `members` must be sorted by x and then y. `corners` needs room for twice
+    the members. A zone on one line has two corners, which may coincide.
     """
-    if len(members) < 3:
-        for place in range(len(members)):
-            corners[place] = members[place]
-        return len(members)
-    count, kept = 0, 1
-    for step in range(2 * len(members) - 1):
-        member = members[step if step < len(members) else 2 * len(members) - 2 - step]
-        if step == len(members):
-            kept = count
-        while count > kept and turn(points, corners[count - 2], corners[count - 1], member) <= 0:
+    size = len(members)
+    if size < 3:
+        for index in range(size):
+            corners[index] = members[index]
+        return size
+
+    count = 0
+    settled = 1  # this many corners can no longer be dropped
+    for step in range(2 * size - 1):
+        # Go right along the lower chain, and then back along the upper chain.
+        index = step
+        if step >= size:
+            index = 2 * size - 2 - step
+        if step == size:
+            settled = count
+        member = members[index]
+        while count > settled and turn(points, corners[count - 2], corners[count - 1], member) <= 0:
             count -= 1
         corners[count] = member
         count += 1
-    return count - 1
+    return count - 1  # the chain has ended on its first corner
 
 
 @inline
 def _beyond_an_edge(points: Points, hull: Ints, other: Ints) -> bool:
+    """Whether one edge of the hull has all of the other hull strictly outside it."""
     previous = hull[len(hull) - 1]
     for corner in hull:
         outside = True
@@ -53,19 +67,24 @@ def _beyond_an_edge(points: Points, hull: Ints, other: Ints) -> bool:
 
 @inline
 def _span(points: Points, hull: Ints, axis: int) -> tuple[int, int]:
-    low = high = points[hull[0], axis]
+    low = points[hull[0], axis]
+    high = low
     for corner in hull:
-        low, high = min(low, points[corner, axis]), max(high, points[corner, axis])
+        low = min(low, points[corner, axis])
+        high = max(high, points[corner, axis])
     return low, high
 
 
 @kernel(allocates=False)
 def apart(points: Points, first: Ints, second: Ints) -> bool:
-    """Whether a line strictly separates two hulls. The axes settle hulls that lie on one line."""
+    """Say whether a line strictly separates two hulls."""
     if len(first) == 0 or len(second) == 0:
         return True
+
+    # No edge separates two hulls that lie on one line, but an axis does.
     for axis in range(2):
-        (low, high), (other_low, other_high) = _span(points, first, axis), _span(points, second, axis)
+        low, high = _span(points, first, axis)
+        other_low, other_high = _span(points, second, axis)
         if high < other_low or other_high < low:
             return True
     return _beyond_an_edge(points, first, second) or _beyond_an_edge(points, second, first)
@@ -73,26 +92,47 @@ def apart(points: Points, first: Ints, second: Ints) -> bool:
 
 @kernel
 def count_overlaps(points: Points, left_to_right: Ints, layout: Ints, loops: int) -> int:
-    """The number of pairs of loops whose hulls touch or overlap."""
-    return _count_overlaps(points, left_to_right, layout, loops, np.zeros(2 * loops + 1 + 3 * len(layout), np.int32))
+    """Count the pairs of loops whose hulls touch or overlap."""
+    scratch = np.zeros(2 * loops + 1 + 3 * len(layout), np.int32)
+    return _count_overlaps(points, left_to_right, layout, loops, scratch)
 
 
 @kernel(allocates=False)
-def _count_overlaps(points: Points, left_to_right: Ints, layout: Ints, loops: int, room: Ints) -> int:
-    first, filled, rest = room[: loops + 1], room[loops + 1 : 2 * loops + 1], room[2 * loops + 1 :]
-    members, corners = rest[: len(layout)], rest[len(layout) :]
+def _count_overlaps(points: Points, left_to_right: Ints, layout: Ints, loops: int, scratch: Ints) -> int:
+    # Four arrays are cut from one, since an allocation costs much beside the rest of the work.
+    counts_start = loops + 1
+    members_start = counts_start + loops
+    corners_start = members_start + len(layout)
+    first = scratch[:counts_start]
+    counts = scratch[counts_start:members_start]
+    members = scratch[members_start:corners_start]
+    corners = scratch[corners_start:]
+
+    _group_by_loop(left_to_right, layout, first, counts, members)
+
+    # From here on, `counts` counts a loop's corners, which begin at twice the index of its first member.
+    overlaps = 0
+    for loop in range(loops):
+        own_members = members[first[loop] : first[loop + 1]]
+        start = 2 * first[loop]
+        counts[loop] = convex_hull(points, own_members, corners[start:])
+        hull = corners[start : start + counts[loop]]
+        for other in range(loop):
+            other_start = 2 * first[other]
+            other_hull = corners[other_start : other_start + counts[other]]
+            if not apart(points, hull, other_hull):
+                overlaps += 1
+    return overlaps
+
+
+@inline
+def _group_by_loop(left_to_right: Ints, layout: Ints, first: Ints, counts: Ints, members: Ints) -> None:
+    """A counting sort, after which loop j's machines are `members[first[j] : first[j + 1]]`, from left to right."""
     for loop in layout:
         first[loop + 1] += 1
-    for loop in range(loops):
+    for loop in range(len(counts)):
         first[loop + 1] += first[loop]
     for machine in left_to_right:
         loop = layout[machine]
-        members[first[loop] + filled[loop]] = machine
-        filled[loop] += 1
-    overlaps = 0
-    for loop in range(loops):
-        filled[loop] = convex_hull(points, members[first[loop] : first[loop + 1]], corners[2 * first[loop] :])
-        hull = corners[2 * first[loop] : 2 * first[loop] + filled[loop]]
-        for other in range(loop):
-            overlaps += not apart(points, hull, corners[2 * first[other] : 2 * first[other] + filled[other]])
-    return overlaps
+        members[first[loop] + counts[loop]] = machine
+        counts[loop] += 1

@@ -1,4 +1,8 @@
-"""The objective and the five constraints."""
+"""The objective and the five constraints.
+
+Here and in the searches, `intra` is the flow inside each loop, `sizes` is each loop's number of machines, and
+`peaks` is the busy time of each loop's busiest machine.
+"""
 
 import math
 from typing import NamedTuple
@@ -9,7 +13,7 @@ from metaheur import Floats, Ints, inline, kernel, unsigned
 from metaheur_tagv.model.arrays import Links, Model, Rules
 from metaheur_tagv.model.geometry import count_overlaps
 
-SLACK = 1e-9
+SLACK = 1e-9  # by which a limit may be passed, to allow for rounding
 LEAST_CP = 2.0
 LEAST_CPK = 1.5
 SMALLEST_LOOP = 2
@@ -19,6 +23,8 @@ STRUCTURAL_WEIGHT = 10.0
 
 
 class Violations(NamedTuple):
+    """The amounts by which a layout breaks the constraints. Each is 0 where its constraint is met."""
+
     size: float
     """Machines missing from loops of fewer than two."""
     balance: float
@@ -28,21 +34,27 @@ class Violations(NamedTuple):
     workload: float
     """The loops' time beyond `agv_time`, summed, as a share of it."""
     overlap: float
-    """Pairs of zones."""
+    """The number of pairs of zones that touch."""
 
 
 @kernel(allocates=False)
 def measure_flows(links: Links, layout: Ints, intra: Floats, sizes: Ints) -> float:
     """Fill in each loop's flow and size, and return the flow between loops."""
     for loop in range(len(intra)):
-        intra[loop], sizes[loop] = 0.0, 0
+        intra[loop] = 0.0
+        sizes[loop] = 0
+
     inter = 0.0
     for machine in range(len(layout)):
-        loop, inside, outside = layout[machine], 0.0, 0.0
+        loop = layout[machine]
+        inside = 0.0
+        outside = 0.0
         for link in range(links.first[machine], links.first[machine + 1]):
-            same = layout[unsigned(links.partner[link])] == loop
-            inside += links.flow[link] if same else 0.0
-            outside += 0.0 if same else links.flow[link]
+            same_loop = layout[unsigned(links.partner[link])] == loop
+            # Adding 0 takes no branch, and the processor could not predict this one.
+            inside += links.flow[link] if same_loop else 0.0
+            outside += 0.0 if same_loop else links.flow[link]
+        # Each link is met from both of its ends.
         intra[loop] += inside / 2
         inter += outside / 2
         sizes[loop] += 1
@@ -51,10 +63,13 @@ def measure_flows(links: Links, layout: Ints, intra: Floats, sizes: Ints) -> flo
 
 @inline
 def transfer(links: Links, layout: Ints, intra: Floats, machine: int, target: int) -> None:
-    """Move a machine, and keep the loops' flows up to date."""
-    source, lost, gained = layout[machine], 0.0, 0.0
+    """Move a machine to the target loop, and keep the loops' flows up to date."""
+    source = layout[machine]
+    lost = 0.0
+    gained = 0.0
     for link in range(links.first[machine], links.first[machine + 1]):
         loop = layout[unsigned(links.partner[link])]
+        # Adding 0 takes no branch, as in `measure_flows`.
         lost += links.flow[link] if loop == source else 0.0
         gained += links.flow[link] if loop == target else 0.0
     intra[source] -= lost
@@ -64,53 +79,77 @@ def transfer(links: Links, layout: Ints, intra: Floats, machine: int, target: in
 
 @inline
 def spread(intra: Floats) -> tuple[float, float]:
-    """The largest and the root-mean-square distance of the loops' shares from 1/L."""
+    """Return the largest distance of a loop's share from 1/L, and the root mean square of those distances, σ."""
     total = 0.0
     for flow in intra:
         total += flow
-    worst = squares = 0.0
-    unit, even = 1 / total if total > 0 else 0.0, 1 / len(intra)
+    share_per_flow = 0.0
+    if total > 0:
+        share_per_flow = 1 / total
+
+    even_share = 1 / len(intra)
+    worst = 0.0
+    squares = 0.0
     for flow in intra:
-        offset = flow * unit - even
+        offset = flow * share_per_flow - even_share
         worst = max(worst, abs(offset))
         squares += offset * offset
-    return worst, math.sqrt(squares * even)
+    variance = squares * even_share
+    return worst, math.sqrt(variance)
 
 
 @inline
 def six_sigma_tolerance(worst: float, sigma: float) -> float:
-    """The least tolerance at which Cp and Cpk both pass."""
-    return max(3 * sigma * LEAST_CP, worst + 3 * sigma * LEAST_CPK)
+    """Return the least tolerance at which Cp and Cpk both pass."""
+    for_cp = 3 * sigma * LEAST_CP
+    for_cpk = worst + 3 * sigma * LEAST_CPK
+    return max(for_cp, for_cpk)
 
 
 @inline
 def imbalance(rules: Rules, worst: float, sigma: float) -> tuple[float, float]:
-    """The violations of `balance` and of `six_sigma`."""
-    balance = worst - rules.tolerance if worst > rules.tolerance + SLACK else 0.0
+    """Return the violations of `balance` and of `six_sigma`, given the `spread` of the shares."""
+    balance = 0.0
+    if worst > rules.tolerance + SLACK:
+        balance = worst - rules.tolerance
+
+    six_sigma = 0.0
     lacking = six_sigma_tolerance(worst, sigma) - rules.tolerance
-    return balance, lacking if rules.six_sigma and lacking > 3 * sigma * SLACK else 0.0
+    if rules.six_sigma and lacking > 3 * sigma * SLACK:
+        six_sigma = lacking
+    return balance, six_sigma
 
 
 @inline
 def overload(rules: Rules, workload: float) -> float:
-    return (workload - rules.agv_time) / rules.agv_time if workload > rules.agv_time + SLACK else 0.0
+    """Return one loop's time beyond `agv_time`, as a share of it."""
+    if workload > rules.agv_time + SLACK:
+        return (workload - rules.agv_time) / rules.agv_time
+    return 0.0
 
 
 @kernel
 def assess(model: Model, layout: Ints, intra: Floats, sizes: Ints, peaks: Floats) -> tuple[float, Violations]:
-    """The flow between loops and the violations. It fills in each loop's flow, size and busiest machine's time."""
+    """Fill in `intra`, `sizes` and `peaks`, and return the flow between loops and the violations."""
     rules = model.rules
     inter = measure_flows(model.links, layout, intra, sizes)
+
     for loop in range(rules.loops):
         peaks[loop] = 0.0
     for machine in range(len(layout)):
-        peaks[layout[machine]] = max(peaks[layout[machine]], model.busy[machine])
-    missing = workload = overlaps = 0.0
+        own_loop = layout[machine]
+        peaks[own_loop] = max(peaks[own_loop], model.busy[machine])
+
+    missing = 0.0
+    workload = 0.0
     for loop in range(rules.loops):
         missing += max(0, SMALLEST_LOOP - sizes[loop])
         workload += overload(rules, sizes[loop] * peaks[loop])
+
+    overlaps = 0.0
     if rules.separate_zones:
         overlaps += count_overlaps(model.points, model.left_to_right, layout, rules.loops)
+
     worst, sigma = spread(intra)
     balance, six_sigma = imbalance(rules, worst, sigma)
     return inter, Violations(missing, balance, six_sigma, workload, overlaps)
@@ -118,6 +157,7 @@ def assess(model: Model, layout: Ints, intra: Floats, sizes: Ints, peaks: Floats
 
 @inline
 def heaviest(intra: Floats) -> float:
+    """Return the flow of the heaviest loop."""
     most = 0.0
     for flow in intra:
         most = max(most, flow)
@@ -126,9 +166,14 @@ def heaviest(intra: Floats) -> float:
 
 @kernel
 def score_layouts(model: Model, layouts: Ints) -> tuple[Floats, Floats]:
+    """Return each layout's objective, and the weighted sum of its violations."""
     loops = model.rules.loops
-    intra, sizes, peaks = np.zeros(loops), np.zeros(loops, np.int32), np.zeros(loops)
-    objective, violation = np.zeros(len(layouts)), np.zeros(len(layouts))
+    intra = np.zeros(loops)
+    sizes = np.zeros(loops, np.int32)
+    peaks = np.zeros(loops)
+    objective = np.zeros(len(layouts))
+    violation = np.zeros(len(layouts))
+
     for row in range(len(layouts)):
         for loop in layouts[row]:
             if not 0 <= loop < loops:

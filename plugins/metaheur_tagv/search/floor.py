@@ -1,63 +1,91 @@
-"""The zones on the floor, with their hulls kept up to date as sites come and go."""
+"""The zones on the floor, with their hulls kept up to date as sites come and go. A zone is a loop's area."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from metaheur import Ints, inline, kernel
-from metaheur_tagv.model.arrays import Points
+from metaheur_tagv.model.arrays import Points, X, Y
 from metaheur_tagv.model.geometry import apart, convex_hull
 from metaheur_tagv.search.sites import Sites
 
 NOWHERE = -1
+"""Stands for no zone, or for no site."""
+FAR = 2**62
+"""More than any coordinate or squared distance."""
+
+_DRAFTS = 2
+
+# The columns of a bounding box.
+_LEFT = 0
+_RIGHT = 1
+_BOTTOM = 2
+_TOP = 3
 
 
 class Floor(NamedTuple):
-    """After the zones' hulls come two drafts, for a move that is being tried."""
+    """The zone of each site, and the convex hull of each zone.
+
+    Hull j belongs to zone j. After the zones' hulls come two drafts, for a move that is being tried.
+    """
 
     points: Points
+    """Each site's position."""
     zone: Ints
+    """Each site's zone, or NOWHERE."""
     members: Ints
     """Each zone's sites in rising order, which is the order that a hull needs."""
     counts: Ints
+    """Each zone's number of sites."""
     corners: Ints
+    """The sites at each hull's corners."""
     sides: Ints
+    """Each hull's number of corners."""
     boxes: Points
+    """Each hull's bounding box."""
     scratch: Ints
+    """Two rows of working space for `outline`."""
 
 
 def new_floor(sites: Sites, loops: int) -> Floor:
+    """Make a floor on which no site has a zone yet."""
     count = len(sites.machines)
+    hulls = loops + _DRAFTS
     return Floor(
         points=sites.points,
         zone=np.full(count, NOWHERE, np.int32),
         members=np.zeros((loops, count), np.int32),
         counts=np.zeros(loops, np.int32),
-        corners=np.zeros((loops + 2, count + 1), np.int32),
-        sides=np.zeros(loops + 2, np.int32),
-        boxes=np.zeros((loops + 2, 4), np.int64),
+        corners=np.zeros((hulls, count + 1), np.int32),
+        sides=np.zeros(hulls, np.int32),
+        boxes=np.zeros((hulls, 4), np.int64),
         scratch=np.zeros((2, 2 * count + 2), np.int32),
     )
 
 
 @inline
 def clear(floor: Floor) -> None:
+    """Empty every zone."""
     for site in range(len(floor.zone)):
         floor.zone[site] = NOWHERE
     for zone in range(len(floor.counts)):
-        floor.counts[zone] = floor.sides[zone] = 0
+        floor.counts[zone] = 0
+        floor.sides[zone] = 0
 
 
 @inline
 def _insert(items: Ints, count: int, item: int) -> None:
-    while count > 0 and items[count - 1] > item:
-        items[count] = items[count - 1]
-        count -= 1
-    items[count] = item
+    """Add an item to the first `count` items, which are sorted and stay so."""
+    index = count
+    while index > 0 and items[index - 1] > item:
+        items[index] = items[index - 1]
+        index -= 1
+    items[index] = item
 
 
 @inline
 def enter(floor: Floor, site: int, zone: int) -> None:
+    """Put a site that has no zone into one. The hull is left as it is."""
     _insert(floor.members[zone], floor.counts[zone], site)
     floor.counts[zone] += 1
     floor.zone[site] = zone
@@ -65,52 +93,85 @@ def enter(floor: Floor, site: int, zone: int) -> None:
 
 @inline
 def leave(floor: Floor, site: int) -> None:
+    """Take a site out of its zone. The hull is left as it is."""
     zone = floor.zone[site]
     floor.counts[zone] -= 1
-    for place in range(floor.counts[zone]):
-        if floor.members[zone, place] >= site:
-            floor.members[zone, place] = floor.members[zone, place + 1]
+    for index in range(floor.counts[zone]):
+        if floor.members[zone, index] >= site:
+            floor.members[zone, index] = floor.members[zone, index + 1]
     floor.zone[site] = NOWHERE
 
 
 @kernel(allocates=False)
 def outline(floor: Floor, hull: int, zone: int, added: int, dropped: int) -> None:
     """Write as `hull` what the zone's hull would be with one site added and one dropped. Either may be NOWHERE."""
-    points, count = floor.scratch[0], 0
-    for site in floor.corners[zone, : floor.sides[zone]] if dropped < 0 else floor.members[zone, : floor.counts[zone]]:
+    candidates = floor.members[zone, : floor.counts[zone]]
+    if dropped < 0:  # while a zone only grows, no inner site can become a corner
+        candidates = floor.corners[zone, : floor.sides[zone]]
+
+    sorted_sites = floor.scratch[0]
+    count = 0
+    for site in candidates:
         if site != dropped:
-            _insert(points, count, site)
+            _insert(sorted_sites, count, site)
             count += 1
     if added >= 0:
-        _insert(points, count, added)
+        _insert(sorted_sites, count, added)
         count += 1
-    floor.sides[hull] = convex_hull(floor.points, points[:count], floor.scratch[1])
-    left = bottom = 2**62
-    right = top = -1
-    for place in range(floor.sides[hull]):
-        corner = floor.corners[hull, place] = floor.scratch[1, place]
-        x, y = floor.points[corner, 0], floor.points[corner, 1]
-        left, right, bottom, top = min(left, x), max(right, x), min(bottom, y), max(top, y)
-    floor.boxes[hull, 0], floor.boxes[hull, 1], floor.boxes[hull, 2], floor.boxes[hull, 3] = left, right, bottom, top
+
+    corners = floor.scratch[1]
+    floor.sides[hull] = convex_hull(floor.points, sorted_sites[:count], corners)
+    _store_hull(floor, hull, corners)
+
+
+@inline
+def _store_hull(floor: Floor, hull: int, corners: Ints) -> None:
+    """Copy in a hull's corners, and work out its bounding box."""
+    left = FAR
+    right = -1
+    bottom = FAR
+    top = -1
+    for index in range(floor.sides[hull]):
+        corner = corners[index]
+        floor.corners[hull, index] = corner
+        x = floor.points[corner, X]
+        y = floor.points[corner, Y]
+        left = min(left, x)
+        right = max(right, x)
+        bottom = min(bottom, y)
+        top = max(top, y)
+
+    floor.boxes[hull, _LEFT] = left
+    floor.boxes[hull, _RIGHT] = right
+    floor.boxes[hull, _BOTTOM] = bottom
+    floor.boxes[hull, _TOP] = top
 
 
 @inline
 def redraw(floor: Floor, zone: int) -> None:
-    """Work out a zone's hull from all its members, by dropping a site that does not exist."""
-    outline(floor, zone, zone, NOWHERE, len(floor.zone))
+    """Work out a zone's hull from all its members."""
+    no_such_site = len(floor.zone)  # to drop a site makes `outline` look at every member
+    outline(floor, zone, zone, NOWHERE, no_such_site)
 
 
 @inline
 def meet(floor: Floor, hull: int, other: int) -> bool:
-    box, corners, sides = floor.boxes, floor.corners, floor.sides
-    across = (box[hull, 0] <= box[other, 1]) & (box[other, 0] <= box[hull, 1])
-    along = (box[hull, 2] <= box[other, 3]) & (box[other, 2] <= box[hull, 3])
-    return across & along and not apart(floor.points, corners[hull, : sides[hull]], corners[other, : sides[other]])
+    """Say whether two hulls touch or overlap."""
+    # The boxes settle most pairs. With `&` in place of `and`, their four comparisons take one branch.
+    boxes = floor.boxes
+    meet_in_x = (boxes[hull, _LEFT] <= boxes[other, _RIGHT]) & (boxes[other, _LEFT] <= boxes[hull, _RIGHT])
+    meet_in_y = (boxes[hull, _BOTTOM] <= boxes[other, _TOP]) & (boxes[other, _BOTTOM] <= boxes[hull, _TOP])
+    if not meet_in_x & meet_in_y:
+        return False
+
+    corners = floor.corners[hull, : floor.sides[hull]]
+    other_corners = floor.corners[other, : floor.sides[other]]
+    return not apart(floor.points, corners, other_corners)
 
 
 @kernel(allocates=False)
 def obstacle(floor: Floor, hull: int, ignored: int, also_ignored: int) -> int:
-    """A zone that the hull touches, or NOWHERE."""
+    """Return a zone that the hull touches, other than the two that are ignored, or NOWHERE."""
     for zone in range(len(floor.counts)):
         if zone != ignored and zone != also_ignored and meet(floor, hull, zone):
             return zone
@@ -119,12 +180,15 @@ def obstacle(floor: Floor, hull: int, ignored: int, also_ignored: int) -> int:
 
 @inline
 def squared_distance(floor: Floor, site: int, x: int, y: int) -> int:
-    return (floor.points[site, 0] - x) ** 2 + (floor.points[site, 1] - y) ** 2
+    """Return the square of the distance from a site to a point."""
+    across = floor.points[site, X] - x
+    along = floor.points[site, Y] - y
+    return across**2 + along**2
 
 
 @kernel(allocates=False)
 def try_to_add(floor: Floor, site: int, zone: int) -> bool:
-    """Add a site that has no zone, unless that makes two zones touch."""
+    """Add a site that has no zone, unless that makes two zones touch. Say whether it was added."""
     draft = len(floor.counts)
     outline(floor, draft, zone, site, NOWHERE)
     if obstacle(floor, draft, zone, zone) != NOWHERE:

@@ -1,4 +1,6 @@
-"""What a move would do, worked out without making it."""
+"""What a move would do to flows, violations and hulls, worked out without making it."""
+
+from __future__ import annotations
 
 import math
 from typing import TYPE_CHECKING
@@ -15,92 +17,154 @@ if TYPE_CHECKING:
 
 
 @inline
-def _still_refused(moves: "LayoutMoves", move: Move) -> bool:
-    """A third zone that was in the way may have gone. That is rare, and only delays the move."""
+def returning_site(move: Move) -> int:
+    """Return the site that a swap brings back to the source, or NOWHERE if the move is no swap."""
+    site, other, _ = move
+    if other == site:
+        return NOWHERE
+    return other
+
+
+@inline
+def still_refused(moves: LayoutMoves, move: Move) -> bool:
+    """Say whether the move was found to overlap, and neither of its zones has changed since.
+
+    A third zone that was in the way may have gone. That is rare, and only delays the move.
+    """
     site, _, target = move
-    return moves.refused[site, target] >= max(moves.changed[moves.floor.zone[site]], moves.changed[target])
+    source = moves.floor.zone[site]
+    last_change = max(moves.changed_at[source], moves.changed_at[target])
+    return moves.refused_at[site, target] >= last_change
 
 
 @kernel(allocates=False)
-def _stays_apart(floor: Floor, move: Move) -> bool:
+def stays_apart(floor: Floor, move: Move) -> bool:
+    """Say whether the move's two zones would touch neither each other nor a third."""
     site, other, target = move
-    source, returning = floor.zone[site], NOWHERE if other == site else other
-    grown, shrunk = len(floor.counts), len(floor.counts) + 1
-    outline(floor, grown, target, site, returning)
-    if obstacle(floor, grown, source, target) != NOWHERE:
+    source = floor.zone[site]
+    returning = returning_site(move)
+    target_draft = len(floor.counts)
+    source_draft = target_draft + 1
+
+    outline(floor, target_draft, target, site, returning)
+    if obstacle(floor, target_draft, source, target) != NOWHERE:
         return False
-    outline(floor, shrunk, source, returning, site)
-    return not meet(floor, grown, shrunk) and (other == site or obstacle(floor, shrunk, source, target) == NOWHERE)
+
+    outline(floor, source_draft, source, returning, site)
+    if meet(floor, target_draft, source_draft):
+        return False
+    if other == site:
+        return True  # the source only shrinks
+    return obstacle(floor, source_draft, source, target) == NOWHERE
+
+
+@inline
+def flows_after(moves: LayoutMoves, move: Move) -> tuple[float, float]:
+    """Return the flows that the source and the target would have after the move."""
+    site, other, target = move
+    source = moves.floor.zone[site]
+    own_flow = moves.sites.own_flow
+    flow_to_zone = moves.flow_to_zone
+
+    source_flow = moves.intra[source] - flow_to_zone[site, source] - own_flow[site]
+    target_flow = moves.intra[target] + flow_to_zone[site, target] + own_flow[site]
+    if other != site:
+        # Each site's flow to its new zone counts the other site, which is leaving that zone.
+        mutual = _flow_between(moves.sites.links, site, other)
+        source_flow += flow_to_zone[other, source] + own_flow[other] - mutual
+        target_flow -= flow_to_zone[other, target] + own_flow[other] + mutual
+    return source_flow, target_flow
 
 
 @inline
 def _flow_between(links: Links, site: int, other: int) -> float:
-    low, length = links.first[site], links.first[site + 1] - links.first[site]
+    """A binary search among the site's partners."""
+    link = links.first[site]
+    length = links.first[site + 1] - links.first[site]
     while length > 1:
         half = length >> 1
-        low += half if links.partner[low + half] <= other else 0
+        # Adding 0 takes no branch, and the processor could not predict this one.
+        link += half if links.partner[link + half] <= other else 0
         length -= half
-    return links.flow[low] if length and links.partner[low] == other else 0.0
+    if length and links.partner[link] == other:
+        return links.flow[link]
+    return 0.0
 
 
 @inline
-def _flows_after(moves: "LayoutMoves", move: Move) -> tuple[float, float]:
-    """The flows of the site's zone and of the target."""
-    site, other, target = move
-    source, own, pull = moves.floor.zone[site], moves.sites.own_flow, moves.pull
-    left = moves.intra[source] - pull[site, source] - own[site]
-    entered = moves.intra[target] + pull[site, target] + own[site]
-    if other != site:
-        mutual = _flow_between(moves.sites.links, site, other)
-        left += pull[other, source] + own[other] - mutual
-        entered -= pull[other, target] + own[other] + mutual
-    return left, entered
-
-
-@inline
-def _extremes(intra: Floats, skipped: int, also_skipped: int) -> tuple[float, float]:
-    heaviest, lightest = 0.0, np.inf
+def extreme_flows(intra: Floats, skipped: int, also_skipped: int) -> tuple[float, float]:
+    """Return the greatest and the least flow of the zones, leaving two zones out."""
+    heaviest = 0.0
+    lightest = np.inf
     for zone in range(len(intra)):
         if zone != skipped and zone != also_skipped:
-            heaviest, lightest = max(heaviest, intra[zone]), min(lightest, intra[zone])
+            heaviest = max(heaviest, intra[zone])
+            lightest = min(lightest, intra[zone])
     return heaviest, lightest
 
 
 @inline
-def _imbalance(rules: Rules, inside: float, squares: float, heaviest: float, lightest: float) -> float:
-    even = worst = sigma = 1 / rules.loops
+def imbalance_of(rules: Rules, inside: float, squares: float, heaviest: float, lightest: float) -> float:
+    """Return the violation of balance and six sigma, from the sum, squares and extremes of the zones' flows."""
+    even_share = 1 / rules.loops
+    # Without flow, every share is 0.
+    worst = even_share
+    sigma = even_share
     if inside > 0:
-        unit = 1 / inside
-        worst = max(heaviest * unit - even, even - lightest * unit)
-        sigma = math.sqrt(max(0.0, squares * unit * unit * even - even * even))
+        share_per_flow = 1 / inside
+        above = heaviest * share_per_flow - even_share
+        beneath = even_share - lightest * share_per_flow
+        worst = max(above, beneath)
+        mean_square = squares * share_per_flow * share_per_flow * even_share
+        variance = mean_square - even_share * even_share
+        sigma = math.sqrt(max(0.0, variance))
     balance, six_sigma = imbalance(rules, worst, sigma)
     return balance + six_sigma
 
 
 @inline
-def _excess(rules: Rules, size: int, peak: float) -> float:
-    return STRUCTURAL_WEIGHT * max(0, SMALLEST_LOOP - size) + overload(rules, size * peak)
+def excess_of(rules: Rules, size: int, peak: float) -> float:
+    """Return one zone's violation of size and workload."""
+    missing = max(0, SMALLEST_LOOP - size)
+    return STRUCTURAL_WEIGHT * missing + overload(rules, size * peak)
 
 
 @inline
-def _peak_without(moves: "LayoutMoves", zone: int, dropped: int) -> float:
+def peak_without(moves: LayoutMoves, zone: int, dropped: int) -> float:
+    """Return the busy time of the zone's busiest machine, once a site has left."""
     busy = moves.sites.busy
     if moves.peaks[zone] == 0 or busy[dropped] < moves.peaks[zone]:
         return moves.peaks[zone]
+
+    floor = moves.floor
     peak = 0.0
-    for site in moves.floor.members[zone, : moves.floor.counts[zone]]:
-        peak = max(peak, busy[site] if site != dropped else 0.0)
+    for site in floor.members[zone, : floor.counts[zone]]:
+        if site != dropped:
+            peak = max(peak, busy[site])
     return peak
 
 
 @inline
-def _excess_change(moves: "LayoutMoves", move: Move) -> float:
+def excess_change(moves: LayoutMoves, move: Move) -> float:
+    """Return what the move would add to the violation of size and workload."""
     site, other, target = move
-    source, rules, sizes, peaks, busy = moves.floor.zone[site], moves.rules, moves.sizes, moves.peaks, moves.sites.busy
-    moved, left_peak, entered_peak = moves.sites.machines[site], _peak_without(moves, source, site), peaks[target]
+    source = moves.floor.zone[site]
+    rules = moves.rules
+    sites = moves.sites
+    sizes = moves.sizes
+    peaks = moves.peaks
+
+    machines_moved = sites.machines[site]
+    source_peak = peak_without(moves, source, site)
+    target_peak = peaks[target]
     if other != site:
-        moved -= moves.sites.machines[other]
-        left_peak, entered_peak = max(left_peak, busy[other]), _peak_without(moves, target, other)
-    left = _excess(rules, sizes[source] - moved, left_peak) - _excess(rules, sizes[source], peaks[source])
-    entered = _excess(rules, sizes[target] + moved, max(entered_peak, busy[site]))
-    return left + entered - _excess(rules, sizes[target], peaks[target])
+        machines_moved -= sites.machines[other]
+        source_peak = max(source_peak, sites.busy[other])
+        target_peak = peak_without(moves, target, other)
+    target_peak = max(target_peak, sites.busy[site])
+
+    new_source = excess_of(rules, sizes[source] - machines_moved, source_peak)
+    old_source = excess_of(rules, sizes[source], peaks[source])
+    new_target = excess_of(rules, sizes[target] + machines_moved, target_peak)
+    old_target = excess_of(rules, sizes[target], peaks[target])
+    return new_source - old_source + new_target - old_target

@@ -9,46 +9,66 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from metaheur import Floats, Ints, Move, Stream, below, inline, uniform
+from metaheur import Floats, Ints, Move, Stream, inline
 from metaheur_tagv.model.arrays import Model, Rules
-from metaheur_tagv.search.floor import NOWHERE, Floor, clear, enter, new_floor, outline, redraw
-from metaheur_tagv.search.move_bookkeeping import _recount, _shift, _total_up
+from metaheur_tagv.search.floor import Floor, clear, enter, new_floor, outline, redraw
+from metaheur_tagv.search.move_bookkeeping import recount, shift, total_up
 from metaheur_tagv.search.move_effects import (
-    _excess_change,
-    _extremes,
-    _flows_after,
-    _imbalance,
-    _stays_apart,
-    _still_refused,
+    excess_change,
+    extreme_flows,
+    flows_after,
+    imbalance_of,
+    returning_site,
+    stays_apart,
+    still_refused,
 )
-from metaheur_tagv.search.move_sampling import _draw_border, _draw_linked_zone
+from metaheur_tagv.search.move_sampling import draw_move
 from metaheur_tagv.search.sites import Sites, build_sites
 
-_SWAP_SHARE = 0.3
+# Penalties are measured against the plant's flow.
+_FIRST_PENALTY = 0.1
+_LEAST_PENALTY = 1e-3
+_GREATEST_PENALTY = 1e4
 _PENALTY_STEP = 1.03
-_PENALTY_RANGE = (1e-3, 1e4)
 
-_TOTALS = ("plant_flow", "inside", "squares", "heaviest", "lightest", "imbalance", "excess", "changes", "level")
-_PENALTIES = ("imbalance_penalty", "excess_penalty")
+_TOTALS = (
+    "plant_flow",  # all the flow of the plant
+    "inside",  # the sum of the zones' flows
+    "squares",  # the sum of their squares
+    "heaviest",  # the greatest of them
+    "lightest",  # the least of them
+    "imbalance",  # the violation of balance and six sigma
+    "excess",  # the violation of size and workload
+    "changes",  # how often the layout has changed, which serves as a clock
+    "free_flow",  # the heaviest zone's flow costs nothing up to this, which only the trade-off raises above 0
+    "imbalance_penalty",  # the cost of a unit of imbalance
+    "excess_penalty",  # the cost of a unit of excess
+)
 
 
 class LayoutMoves(NamedTuple):
-    """A move is (site, other site, zone): the site goes to the zone, and the other, if it is another, comes back."""
+    """The `Neighbourhood` of a layout, which holds the current layout and all that scores a move quickly.
+
+    A move is (site, other, target). The site leaves its zone, the source, for the target zone. If `other` is another
+    site, the move is a swap, and that site goes from the target to the source.
+    """
 
     rules: Rules
     sites: Sites
     floor: Floor
-    pull: Floats
+    flow_to_zone: Floats
     """The flow between each site and each zone."""
     intra: Floats
+    """The flow inside each zone."""
     sizes: Ints
+    """The number of machines in each zone."""
     peaks: Floats
+    """The busy time of each zone's busiest machine."""
     totals: NDArray[Any]
-    """One record, of _TOTALS and _PENALTIES. `excess` is the violation of size and workload. Flow in the
-    heaviest loop is free up to `level`, which only the trade-off raises above 0."""
-    refused: Floats
+    """One record with the fields `_TOTALS`. It is an array because a tuple's own fields cannot change."""
+    refused_at: Floats
     """When each move of a site to a zone was last found to overlap, counted in changes."""
-    changed: Floats
+    changed_at: Floats
     """When each zone last changed."""
 
     @inline
@@ -56,110 +76,134 @@ class LayoutMoves(NamedTuple):
         floor = self.floor
         clear(floor)
         for site in range(len(floor.zone)):
-            enter(floor, site, solution[self.sites.a_machine[site]])
+            machine = self.sites.first_machine[site]
+            enter(floor, site, solution[machine])
         if self.rules.separate_zones:
             for zone in range(self.rules.loops):
                 redraw(floor, zone)
-        _recount(self)
+        recount(self)
 
     @inline
     def store(self, solution: Ints) -> None:
         for machine in range(len(solution)):
-            solution[machine] = self.floor.zone[self.sites.of_machine[machine]]
+            site = self.sites.of_machine[machine]
+            solution[machine] = self.floor.zone[site]
 
     @inline
     def standing(self) -> tuple[float, float]:
         now = self.totals[0]
-        return now.imbalance + now.excess, now.plant_flow - now.inside + self.rules.intra_weight * now.heaviest
+        violation = now.imbalance + now.excess
+        inter = now.plant_flow - now.inside
+        return violation, inter + self.rules.intra_weight * now.heaviest
 
     @inline
     def draw(self, stream: Stream) -> Move:
-        floor, swap = self.floor, uniform(stream) < _SWAP_SHARE
-        site = below(stream, len(floor.zone))
-        source = floor.zone[site]
-        if self.rules.separate_zones:
-            site, target = _draw_border(self, source, NOWHERE, stream)
-            other = _draw_border(self, target, source, stream)[0] if swap and floor.counts[target] else site
-        else:
-            target = _draw_linked_zone(self, site, stream)
-            other = (
-                floor.members[target, below(stream, floor.counts[target])] if swap and floor.counts[target] else site
-            )
-        return site, other, target
+        return draw_move(self, stream)
 
     @inline
     def delta(self, move: Move) -> float:
         site, other, target = move
-        source, now = self.floor.zone[site], self.totals[0]
-        if source == target or (other == site and (self.floor.counts[source] == 1 or _still_refused(self, move))):
+        source = self.floor.zone[site]
+        now = self.totals[0]
+        if source == target:
             return np.inf
-        before, after = (self.intra[source], self.intra[target]), _flows_after(self, move)
-        inside = now.inside + after[0] + after[1] - before[0] - before[1]
-        squares = now.squares + after[0] ** 2 + after[1] ** 2 - before[0] ** 2 - before[1] ** 2
-        heaviest, lightest = now.heaviest, now.lightest
-        if max(before) == heaviest or min(before) == lightest:
-            heaviest, lightest = _extremes(self.intra, source, target)
-        heaviest, lightest = max(heaviest, after[0], after[1]), min(lightest, after[0], after[1])
+        if other == site and (self.floor.counts[source] == 1 or still_refused(self, move)):
+            return np.inf
+
+        old_source = self.intra[source]
+        old_target = self.intra[target]
+        new_source, new_target = flows_after(self, move)
+        inside = now.inside + new_source + new_target - old_source - old_target
+        squares = now.squares + new_source**2 + new_target**2 - old_source**2 - old_target**2
+
+        # The other zones need a look only if one of these two was the heaviest or the lightest.
+        heaviest = now.heaviest
+        lightest = now.lightest
+        if max(old_source, old_target) == heaviest or min(old_source, old_target) == lightest:
+            heaviest, lightest = extreme_flows(self.intra, source, target)
+        heaviest = max(heaviest, new_source, new_target)
+        lightest = min(lightest, new_source, new_target)
+
+        inter_change = now.inside - inside
+        heaviest_change = max(heaviest, now.free_flow) - max(now.heaviest, now.free_flow)
+        imbalance = imbalance_of(self.rules, inside, squares, heaviest, lightest)
         return (
-            now.inside
-            - inside
-            + self.rules.intra_weight * (max(heaviest, now.level) - max(now.heaviest, now.level))
-            + now.imbalance_penalty * (_imbalance(self.rules, inside, squares, heaviest, lightest) - now.imbalance)
-            + now.excess_penalty * _excess_change(self, move)
+            inter_change
+            + self.rules.intra_weight * heaviest_change
+            + now.imbalance_penalty * (imbalance - now.imbalance)
+            + now.excess_penalty * excess_change(self, move)
         )
 
     @inline
     def allows(self, move: Move) -> bool:
-        if not self.rules.separate_zones or _stays_apart(self.floor, move):
+        if not self.rules.separate_zones or stays_apart(self.floor, move):
             return True
-        if move[0] == move[1]:
-            self.refused[move[0], move[2]] = self.totals[0].changes
+        site, other, target = move
+        if other == site:
+            self.refused_at[site, target] = self.totals[0].changes
         return False
 
     @inline
     def apply(self, move: Move) -> None:
         site, other, target = move
         source = self.floor.zone[site]
-        self.intra[source], self.intra[target] = _flows_after(self, move)
+        self.intra[source], self.intra[target] = flows_after(self, move)
+
         if self.rules.separate_zones:
-            returning = NOWHERE if other == site else other
+            returning = returning_site(move)
             outline(self.floor, source, source, returning, site)
             outline(self.floor, target, target, site, returning)
-        _shift(self, site, target)
+        shift(self, site, target)
         if other != site:
-            _shift(self, other, source)
-        _total_up(self)
-        self.changed[source] = self.changed[target] = self.totals[0].changes
+            shift(self, other, source)
+
+        total_up(self)
+        changes = self.totals[0].changes
+        self.changed_at[source] = changes
+        self.changed_at[target] = changes
 
     @inline
     def adapt(self) -> None:
         now = self.totals[0]
+        flow_per_zone = now.plant_flow / self.rules.loops
         now.imbalance_penalty = _adapted(now.imbalance_penalty, now.imbalance, now.plant_flow)
-        now.excess_penalty = _adapted(now.excess_penalty, now.excess, now.plant_flow / self.rules.loops)
+        now.excess_penalty = _adapted(now.excess_penalty, now.excess, flow_per_zone)
 
 
 def new_moves(model: Model) -> LayoutMoves:
-    sites, loops = build_sites(model), model.rules.loops
+    """Make the neighbourhood of a plant's layouts. It has no current layout until one is loaded."""
+    sites = build_sites(model)
     count = len(sites.machines)
-    totals = np.zeros(1, [(name, np.float64) for name in (*_TOTALS, *_PENALTIES)])
-    totals["plant_flow"] = model.links.flow.sum() / 2
-    totals["imbalance_penalty"] = totals["excess_penalty"] = 0.1 * totals["plant_flow"]
+    loops = model.rules.loops
+
+    plant_flow = model.links.flow.sum() / 2
+    totals = np.zeros(1, [(name, np.float64) for name in _TOTALS])
+    totals["plant_flow"] = plant_flow
+    totals["imbalance_penalty"] = _FIRST_PENALTY * plant_flow
+    totals["excess_penalty"] = _FIRST_PENALTY * plant_flow
+
     return LayoutMoves(
         rules=model.rules,
         sites=sites,
         floor=new_floor(sites, loops),
-        pull=np.zeros((count, loops)),
+        flow_to_zone=np.zeros((count, loops)),
         intra=np.zeros(loops),
         sizes=np.zeros(loops, np.int32),
         peaks=np.zeros(loops),
         totals=totals,
-        refused=np.zeros((count, loops)),
-        changed=np.zeros(loops),
+        refused_at=np.zeros((count, loops)),
+        changed_at=np.zeros(loops),
     )
 
 
 @inline
 def _adapted(penalty: float, violation: float, scale: float) -> float:
-    penalty = penalty * _PENALTY_STEP if violation > 0 else penalty / _PENALTY_STEP
-    scale = scale if scale > 0 else 1.0
-    return min(max(penalty, _PENALTY_RANGE[0] * scale), _PENALTY_RANGE[1] * scale)
+    """A penalty rises while its constraints are broken, and falls while they are met."""
+    if violation > 0:
+        penalty *= _PENALTY_STEP
+    else:
+        penalty /= _PENALTY_STEP
+    if scale <= 0:
+        scale = 1.0
+    penalty = max(penalty, _LEAST_PENALTY * scale)
+    return min(penalty, _GREATEST_PENALTY * scale)

@@ -4,67 +4,89 @@ from typing import Any
 
 import numpy as np
 
-from metaheur import Floats, Ints, Part, Run, Stream, below, inline, kernel, param
+from metaheur import Floats, Ints, Repair, Run, Stream, below, inline, kernel, param
 from metaheur_tagv.model.arrays import Model
 from metaheur_tagv.model.geometry import count_overlaps
 from metaheur_tagv.model.scoring import SMALLEST_LOOP, imbalance, measure_flows, spread, transfer
+from metaheur_tagv.problem import TandemLoops
+
+_NO_LOOP = -1
+_NOT_COUNTED = -1
 
 
-class Neo(Part):
-    """While six sigma fails, moves a random machine from the heaviest loop to the lightest, unless zones overlap."""
+class Neo(Repair[TandemLoops]):
+    """The paper's repair, which moves machines from the heaviest loop to the lightest while six sigma fails.
+
+    It is called the neighbourhood exchange operator (NEO). Each machine is drawn at random, and stays where it is if
+    its move would make more zones overlap.
+    """
 
     needs = ("layout_model",)
 
-    attempts: int = param(10, "Most moves tried on one layout.", ge=0, le=10_000)
+    attempts: int = param(10, "Most moves of a machine that are tried on one layout.", ge=0, le=10_000)
 
-    def start(self, run: Run[Any, Any]) -> None:
+    def start(self, run: Run[TandemLoops, Any]) -> None:
+        """Take the plant's arrays from the problem."""
         self.model = run.problem.layout_model()
 
-    def repair(self, solutions: Ints, run: Run[Any, Any]) -> Ints:
-        for rows in run.slices(len(solutions), len(self.model.links.flow) + 10 * self.attempts * solutions.shape[1]):
-            exchange(self.model, solutions[rows], self.attempts, run.stream)
+    def repair(self, solutions: Ints, run: Run[TandemLoops, Any]) -> Ints:
+        """Repair the layouts in place, as many as time allows."""
+        layouts, machines = solutions.shape
+        steps_per_layout = len(self.model.links.flow) + 10 * self.attempts * machines
+        for rows in run.slices(layouts, steps_per_layout):
+            _exchange(self.model, solutions[rows], self.attempts, run.stream)
         return solutions
 
 
 @kernel
-def exchange(model: Model, layouts: Ints, attempts: int, stream: Stream) -> None:
+def _exchange(model: Model, layouts: Ints, attempts: int, stream: Stream) -> None:
     rules = model.rules
-    intra, sizes = np.zeros(rules.loops), np.zeros(rules.loops, np.int32)
-    refused_at, state = np.zeros(layouts.shape[1], np.int32), 0  # a refusal holds until the layout changes
+    intra = np.zeros(rules.loops)
+    sizes = np.zeros(rules.loops, np.int32)
+
+    # A machine's refusal holds until the layout changes, which starts a new version.
+    version = 0
+    refused_in = np.zeros(layouts.shape[1], np.int32)
+
     for layout in layouts:
         measure_flows(model.links, layout, intra, sizes)
-        overlaps, state = -1, state + 1
+        overlaps = _NOT_COUNTED
+        version += 1
         for _ in range(attempts):
             worst, sigma = spread(intra)
             balance, six_sigma = imbalance(rules, worst, sigma)
             source, target = _heaviest_and_lightest(intra, sizes)
-            if balance + six_sigma == 0 or source < 0 or intra[source] <= intra[target]:
+            if balance + six_sigma == 0 or source == _NO_LOOP or intra[source] <= intra[target]:
                 break
+
             machine = _random_member(layout, source, sizes[source], stream)
-            if refused_at[machine] == state:
+            if refused_in[machine] == version:
                 continue
             if rules.separate_zones:
-                if overlaps < 0:
+                if overlaps == _NOT_COUNTED:
                     overlaps = count_overlaps(model.points, model.left_to_right, layout, rules.loops)
                 layout[machine] = target
-                after = count_overlaps(model.points, model.left_to_right, layout, rules.loops)
+                overlaps_after = count_overlaps(model.points, model.left_to_right, layout, rules.loops)
                 layout[machine] = source
-                if after > overlaps:
-                    refused_at[machine] = state
+                if overlaps_after > overlaps:
+                    refused_in[machine] = version
                     continue
-                overlaps = after
+                overlaps = overlaps_after
+
             transfer(model.links, layout, intra, machine, target)
             sizes[source] -= 1
             sizes[target] += 1
-            state += 1
+            version += 1
 
 
 @inline
 def _heaviest_and_lightest(intra: Floats, sizes: Ints) -> tuple[int, int]:
-    """The heaviest of the loops that can spare a machine (or -1), and the lightest of all."""
-    source, target = -1, 0
+    """The heaviest of the loops that can spare a machine (or _NO_LOOP), and the lightest of all."""
+    source = _NO_LOOP
+    target = 0
     for loop in range(len(intra)):
-        if sizes[loop] > SMALLEST_LOOP and (source < 0 or intra[loop] > intra[source]):
+        can_spare = sizes[loop] > SMALLEST_LOOP
+        if can_spare and (source == _NO_LOOP or intra[loop] > intra[source]):
             source = loop
         if intra[loop] < intra[target]:
             target = loop
@@ -73,8 +95,10 @@ def _heaviest_and_lightest(intra: Floats, sizes: Ints) -> tuple[int, int]:
 
 @inline
 def _random_member(layout: Ints, loop: int, size: int, stream: Stream) -> int:
+    """One of the `size` machines of a loop."""
+    skipped = below(stream, size)
     machine = -1
-    for _ in range(below(stream, size) + 1):
+    for _ in range(skipped + 1):
         machine += 1
         while layout[machine] != loop:
             machine += 1

@@ -1,102 +1,148 @@
-"""From any assignment of sites to zones that do not touch, with few changes."""
+"""Turns any assignment of sites into zones that do not touch, with few changes."""
 
 import numpy as np
 
 from metaheur import Ints, Stream, below, inline, kernel
-from metaheur_tagv.model.arrays import Points
-from metaheur_tagv.search.floor import NOWHERE, Floor, clear, enter, leave, meet, outline, squared_distance, try_to_add
+from metaheur_tagv.model.arrays import Points, X, Y
+from metaheur_tagv.search.floor import (
+    FAR,
+    NOWHERE,
+    Floor,
+    clear,
+    enter,
+    leave,
+    meet,
+    outline,
+    squared_distance,
+    try_to_add,
+)
 from metaheur_tagv.search.sites import Sites
+
+SITE_COUNT = 2
+"""The column of a zone's centre, after X and Y, that counts the sites behind it. With none, there is no centre."""
 
 _ROUNDS = 12
 
 
+def new_centres(zones: int) -> Points:
+    """Make an array for the zones' centres, with the columns X, Y and SITE_COUNT."""
+    return np.zeros((zones, 3), np.int64)
+
+
 def untangle(floor: Floor, sites: Sites, layout: Ints, stream: Stream) -> Ints:
-    """Give each machine its zone in `layout` where it fits. Disjoint zones come out as they went in."""
-    centres = np.zeros((len(floor.counts), 3), np.int64)
-    _place(floor, layout[sites.a_machine], centres)
+    """Return a layout without overlap, in which each machine keeps its zone if it fits there.
+
+    Zones that are apart already come out as they went in.
+    """
+    centres = new_centres(len(floor.counts))
+    _add_sites_that_fit(floor, layout[sites.first_machine], centres)
     return complete(floor, sites, centres, stream)
 
 
 def complete(floor: Floor, sites: Sites, centres: Points, stream: Stream) -> Ints:
     """Find a zone for each site that has none, and return the layout."""
-    if floor.zone.min() == NOWHERE and not _settle(floor, sites.near, centres, stream):
+    has_free_sites = floor.zone.min() == NOWHERE
+    if has_free_sites and not _settle_free_sites(floor, sites.near, centres, stream):
         # The last resort always works: the regions that are nearest to each centre are convex.
         return _nearest_centres(floor, centres)[sites.of_machine]
     return floor.zone[sites.of_machine]
 
 
 @kernel(allocates=False)
-def _place(floor: Floor, wanted: Ints, centres: Points) -> None:
+def _add_sites_that_fit(floor: Floor, wanted: Ints, centres: Points) -> None:
+    """Empty the floor, and give each site its wanted zone unless that makes two zones touch."""
     clear(floor)
     _find_centres(floor, wanted, centres)
-    for outliers in range(2):  # sites that lie nearest to their own centre cannot get in each other's way
-        for site in range(len(wanted)):
-            if floor.zone[site] == NOWHERE and (outliers or _nearest_centre(floor, centres, site) == wanted[site]):
-                try_to_add(floor, site, wanted[site])
+
+    # Sites that lie nearest to their own centre go first, since they cannot get in each other's way.
+    for site in range(len(wanted)):
+        if _nearest_centre(floor, centres, site) == wanted[site]:
+            try_to_add(floor, site, wanted[site])
+    for site in range(len(wanted)):
+        if floor.zone[site] == NOWHERE:
+            try_to_add(floor, site, wanted[site])
 
 
 @kernel(allocates=False)
-def _settle(floor: Floor, near: Ints, centres: Points, stream: Stream) -> bool:
-    for round_ in range(_ROUNDS):
-        homeless = 0
+def _settle_free_sites(floor: Floor, near: Ints, centres: Points, stream: Stream) -> bool:
+    """Put free sites into nearby zones, by force from the second round on. Say whether none is left."""
+    for round_number in range(_ROUNDS):
+        all_settled = True
         for site in range(len(floor.zone)):
-            if floor.zone[site] == NOWHERE and not _join_a_neighbour(floor, near, centres, site):
-                homeless += 1
-                zone = floor.zone[near[site, below(stream, near.shape[1])]]
-                if round_ > 0 and zone != NOWHERE:
-                    _force_in(floor, site, zone)
-        if not homeless:
+            if floor.zone[site] != NOWHERE or _join_a_neighbour(floor, near, centres, site):
+                continue
+            all_settled = False
+            neighbour = near[site, below(stream, near.shape[1])]
+            zone = floor.zone[neighbour]
+            if round_number > 0 and zone != NOWHERE:
+                _force_in(floor, site, zone)
+        if all_settled:
             return True
     return False
 
 
 def _nearest_centres(floor: Floor, centres: Points) -> Ints:
-    return np.array([_nearest_centre(floor, centres, site) for site in range(len(floor.zone))], np.int32)
+    zones = [_nearest_centre(floor, centres, site) for site in range(len(floor.zone))]
+    return np.array(zones, np.int32)
 
 
 @inline
 def _find_centres(floor: Floor, wanted: Ints, centres: Points) -> None:
-    """Each row becomes x, y and the number of sites."""
+    """Write the mean position of the sites that want each zone."""
     for zone in range(len(centres)):
-        centres[zone, 0] = centres[zone, 1] = centres[zone, 2] = 0
+        centres[zone, X] = 0
+        centres[zone, Y] = 0
+        centres[zone, SITE_COUNT] = 0
     for site in range(len(wanted)):
-        centres[wanted[site], 0] += floor.points[site, 0]
-        centres[wanted[site], 1] += floor.points[site, 1]
-        centres[wanted[site], 2] += 1
+        centres[wanted[site], X] += floor.points[site, X]
+        centres[wanted[site], Y] += floor.points[site, Y]
+        centres[wanted[site], SITE_COUNT] += 1
     for zone in range(len(centres)):
-        centres[zone, 0] //= max(1, centres[zone, 2])
-        centres[zone, 1] //= max(1, centres[zone, 2])
+        count = max(1, centres[zone, SITE_COUNT])
+        centres[zone, X] //= count
+        centres[zone, Y] //= count
 
 
 @kernel(allocates=False)
 def _nearest_centre(floor: Floor, centres: Points, site: int) -> int:
-    nearest, least = 0, 2**62
+    nearest = 0
+    least = FAR
     for zone in range(len(centres)):
-        distance = squared_distance(floor, site, centres[zone, 0], centres[zone, 1])
-        if centres[zone, 2] and distance < least:
-            nearest, least = zone, distance
+        distance = squared_distance(floor, site, centres[zone, X], centres[zone, Y])
+        if centres[zone, SITE_COUNT] and distance < least:
+            nearest = zone
+            least = distance
     return nearest
 
 
 @inline
 def _join_a_neighbour(floor: Floor, near: Ints, centres: Points, site: int) -> bool:
+    """Add the site to a neighbour's zone, or else to the zone with the nearest centre. Say whether one took it."""
     for neighbour in near[site]:
-        if floor.zone[neighbour] != NOWHERE and try_to_add(floor, site, floor.zone[neighbour]):
+        zone = floor.zone[neighbour]
+        if zone != NOWHERE and try_to_add(floor, site, zone):
             return True
     return try_to_add(floor, site, _nearest_centre(floor, centres, site))
 
 
 @inline
 def _force_in(floor: Floor, site: int, zone: int) -> None:
-    """Zones in the way give up their corners that are nearest to the site."""
+    """Add the site to the zone. Zones in the way give up their corners that are nearest to the site."""
     outline(floor, zone, zone, site, NOWHERE)
     enter(floor, site, zone)
-    x, y = floor.points[site, 0], floor.points[site, 1]
     for other in range(len(floor.counts)):
         while other != zone and meet(floor, zone, other):
-            nearest = floor.corners[other, 0]
-            for corner in floor.corners[other, : floor.sides[other]]:
-                if squared_distance(floor, corner, x, y) < squared_distance(floor, nearest, x, y):
-                    nearest = corner
-            outline(floor, other, other, NOWHERE, nearest)
-            leave(floor, nearest)
+            corner = _nearest_corner(floor, other, site)
+            outline(floor, other, other, NOWHERE, corner)
+            leave(floor, corner)
+
+
+@inline
+def _nearest_corner(floor: Floor, zone: int, site: int) -> int:
+    x = floor.points[site, X]
+    y = floor.points[site, Y]
+    nearest = floor.corners[zone, 0]
+    for corner in floor.corners[zone, : floor.sides[zone]]:
+        if squared_distance(floor, corner, x, y) < squared_distance(floor, nearest, x, y):
+            nearest = corner
+    return nearest

@@ -1,32 +1,66 @@
 """Random zones that do not overlap and are roughly balanced."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from metaheur import Ints
-from metaheur_tagv.model.arrays import Model
+from metaheur import Floats, Ints
+from metaheur_tagv.model.arrays import Model, Points, X, Y, throughputs
+
+
+class _Patch(NamedTuple):
+    """A piece of the floor, whose machines are to fill some consecutive loops."""
+
+    machines: Ints
+    first_loop: int
+    loops: int
 
 
 def random_zones(model: Model, rng: np.random.Generator) -> Ints:
-    """Cut the floor along a random line, and each side again, sharing out the machines' throughput by loops."""
-    throughput = np.bincount(model.links.partner, model.links.flow, len(model.points)) + 1e-9
-    layout = np.zeros(len(model.points), np.int32)
-    patches = [(np.arange(len(layout)), 0, model.rules.loops)]
+    """Cut the floor along a random line, and each side again, until each piece is one loop."""
+    size = len(model.points)
+    throughput = throughputs(model.links) + 1e-9  # so that machines without flow are shared out too
+    layout = np.zeros(size, np.int32)
+
+    patches = [_Patch(np.arange(size), 0, model.rules.loops)]
     while patches:
-        machines, first, loops = patches.pop()
-        if loops == 1 or len(machines) < 2:
-            layout[machines] = first
-            continue
-        points = model.points[machines]
-        across = rng.normal(size=2) * (np.ptp(points, axis=0) + 1.0) ** 2  # mostly across the longer side
-        heights = points[:, 0] * across[0] + points[:, 1] * across[1]
-        order, near_loops = (
-            np.argsort(heights, kind="stable"),
-            int(rng.integers(math.ceil(loops / 3), 2 * loops // 3 + 1)),
-        )
-        load = throughput[machines[order]].cumsum()
-        cut = np.searchsorted(load, load[-1] * near_loops / loops) + rng.integers(-1, 3)
-        near = heights < heights[order[min(max(cut, near_loops), len(machines) - loops + near_loops) % len(machines)]]
-        patches += [(machines[near], first, near_loops), (machines[~near], first + near_loops, loops - near_loops)]
+        patch = patches.pop()
+        if patch.loops == 1 or len(patch.machines) < 2:
+            layout[patch.machines] = patch.first_loop
+        else:
+            patches += _cut(patch, model.points, throughput, rng)
     return layout
+
+
+def _cut(patch: _Patch, points: Points, throughput: Floats, rng: np.random.Generator) -> list[_Patch]:
+    """A near and a far patch, each with throughput in proportion to its loops."""
+    machines, first_loop, loops = patch
+    distances = _along_random_direction(points[machines], rng)
+    order = np.argsort(distances, kind="stable")
+
+    # The near side gets between a third and two thirds of the loops.
+    near_loops = int(rng.integers(math.ceil(loops / 3), 2 * loops // 3 + 1))
+    far_loops = loops - near_loops
+
+    running_total = throughput[machines[order]].cumsum()
+    near_throughput = running_total[-1] * near_loops / loops
+    jitter = rng.integers(-1, 3)
+    cut = int(np.searchsorted(running_total, near_throughput) + jitter)
+
+    # Each side keeps a machine for each of its loops, if there are enough.
+    cut = max(cut, near_loops)
+    cut = min(cut, len(machines) - far_loops)
+    first_far = order[cut % len(machines)]
+    near = distances < distances[first_far]
+    return [
+        _Patch(machines[near], first_loop, near_loops),
+        _Patch(machines[~near], first_loop + near_loops, far_loops),
+    ]
+
+
+def _along_random_direction(points: Points, rng: np.random.Generator) -> Floats:
+    """How far each point lies in a random direction, which mostly follows the longer side of their box."""
+    extent = np.ptp(points, axis=0) + 1.0
+    direction = rng.normal(size=2) * extent**2
+    return points[:, X] * direction[X] + points[:, Y] * direction[Y]

@@ -1,145 +1,161 @@
-"""The layouts in which inter-loop flow cannot fall without the heaviest loop growing."""
+"""The search for layouts in which inter-loop flow cannot fall without the heaviest loop growing."""
 
 import math
-from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from metaheur import Floats, Ints, Part, Run, Stream, csv_text, kernel, param, uniform
+from metaheur import Constructor, Floats, Ints, Run, Stream, kernel, param, uniform
 from metaheur_tagv.model.assessment import Assessment
-from metaheur_tagv.model.report import number
+from metaheur_tagv.problem import TandemLoops
 from metaheur_tagv.search.moves import LayoutMoves, new_moves
+from metaheur_tagv.search.trade_off_report import report_front
 
-_BINS = 4096
+_BANDS = 4096
+_RESTART_EVERY = 10  # iterations
+
+# The cooling schedule, whose temperatures are measured against the flow for each machine.
+_HOT = 0.6
+_COLD = 0.03
 _TEMPERATURES = 40
-_PRINTED = 15
+_FEWEST_MOVES = 100  # at each temperature
+_MOST_MOVES = 50_000
+_ADAPT_EVERY = 100  # moves
 
 
 class Archive(NamedTuple):
     """The feasible layout with the least inter-loop flow in each narrow band of the heaviest loop's flow."""
 
     inter: Floats
+    """Infinite for a band that has no layout yet."""
     heaviest: Floats
     layouts: Ints
-    bins_per_flow: float
+    bands_per_flow: float
 
 
-class TradeOff(Part):
-    """Anneals inter-loop flow under ever other limits on the heaviest loop, and keeps the non-dominated layouts."""
+class TradeOff(Constructor[None, TandemLoops]):
+    """A constructor that finds the layouts which trade inter-loop flow against the flow of the heaviest loop.
+
+    Each iteration anneals the inter-loop flow under another limit on the heaviest loop. The non-dominated layouts
+    are reported as the metric `front`, a table and a plot.
+    """
 
     needs = ("layout_model",)
     always_starts = True
 
     effort: float = param(
-        5.0, "Moves scored under each limit, over the number of machines squared. At most 2 million.", gt=0, le=1e6
+        5.0, "Each limit gets effort × n² moves, for n machines, and at most 2 million.", gt=0, le=1e6
     )
 
-    def start(self, run: Run[Any, Any]) -> None:
-        self.model = model = run.problem.layout_model()
-        moves, loops = new_moves(model), model.rules.loops
+    def start(self, run: Run[TandemLoops, None]) -> None:
+        """Prepare the moves and an empty archive."""
+        self.model = run.problem.layout_model()
+        rules = self.model.rules
+        moves = new_moves(self.model)
         self.flow = float(moves.totals["plant_flow"][0]) or 1.0
+
         # The limit is soft, and steep enough to hold: a unit off the heaviest loop costs about L units of Φ.
-        self.moves = moves._replace(rules=model.rules._replace(intra_weight=3.0 * loops))
-        widest = self.flow * min(1, 1 / loops + model.rules.tolerance)
-        layouts = np.zeros((_BINS + 1, run.problem.size), np.int32)
-        self.archive = Archive(np.full(_BINS + 1, np.inf), np.zeros(_BINS + 1), layouts, _BINS / widest)
+        steep_rules = rules._replace(intra_weight=3.0 * rules.loops)
+        self.moves = moves._replace(rules=steep_rules)
 
-    def build(self, run: Run[Any, Any]) -> Ints:
-        """Every tenth iteration starts afresh, with no limit. Limits lie mostly near the useful end, the least Φ."""
-        front, size = self._front(), run.problem.size
-        start, level = run.problem.random_solutions(1, run.rng)[0], self.flow
-        if len(front) and run.iteration % 10 != 1:
-            level = self.archive.heaviest[front[0]] * (1 - run.rng.random() ** 3)
-            start = self.archive.layouts[front[np.abs(self.archive.heaviest[front] - level).argmin()]]
-        self.moves.totals["level"] = level
-        layout, moves_each = start.copy(), max(100, round(self.effort * size**2 / _TEMPERATURES))
-        for step, temperature in enumerate(np.geomspace(0.6, 0.03, _TEMPERATURES) * self.flow / size):
-            count = run.allowance(min(moves_each, 50_000))
-            _anneal(self.moves, layout, step == 0, self.archive, temperature, count, run.stream)
-            run.spend(count)
-        if not len(front := self._front()):
+        greatest_share = min(1, 1 / rules.loops + rules.tolerance)
+        self.archive = Archive(
+            inter=np.full(_BANDS + 1, np.inf),
+            heaviest=np.zeros(_BANDS + 1),
+            layouts=np.zeros((_BANDS + 1, run.problem.size), np.int32),
+            bands_per_flow=_BANDS / (self.flow * greatest_share),
+        )
+
+    def build(self, run: Run[TandemLoops, None]) -> Ints:
+        """Anneal under one limit, and return the archive's layout with the least objective."""
+        layout, limit = self._draw_start_and_limit(run)
+        self.moves.totals["free_flow"] = limit
+        self._cool(layout, run)
+
+        front = self._front()
+        if len(front) == 0:
             return layout[None]
-        objective = self.archive.inter[front] + self.model.rules.intra_weight * self.archive.heaviest[front]
-        return self.archive.layouts[front[[objective.argmin()]]]
+        weight = self.model.rules.intra_weight
+        objectives = self.archive.inter[front] + weight * self.archive.heaviest[front]
+        best_band = front[objectives.argmin()]
+        return self.archive.layouts[[best_band]]
 
-    def finish(self, run: Run[Any, Any]) -> None:
+    def finish(self, run: Run[TandemLoops, None]) -> None:
+        """Add the non-dominated layouts to the run's metrics, files and notes."""
         if not run.best.violation[0]:
             self._add_to_archive(run.best.solutions[0])  # it may come from the initial batch, or from a repair
-        front = [Assessment.of(self.model, self.archive.layouts[place]) for place in self._front()]
-        front = [figures for figures in front if not any(figures.violations)]
-        names = run.problem.plant.names
-        run.metrics["front"] = [
-            {"inter_loop_flow": f.inter, "heaviest_loop_flow": f.intra.max(), "loops": f.members(names)} for f in front
-        ]
-        if front:
-            header = ("point", "inter_loop_flow", "heaviest_loop_flow", "objective", *names)
-            rows = [
-                (n, f.inter, float(f.intra.max()), f.objective, *(f.layout + 1).tolist())
-                for n, f in enumerate(front, 1)
-            ]
-            run.files |= {
-                "trade-off.csv": csv_text([header, *rows], for_excel=True),
-                "trade-off.png": partial(_draw, front),
-            }
-        run.notes.append(_table(front) if front else "No feasible layout was found, so there is no trade-off to show.")
+
+        layouts = self.archive.layouts[self._front()]
+        assessed = [Assessment.of(self.model, layout) for layout in layouts]
+        report_front([figures for figures in assessed if not figures.broken], run)
         if not run.iteration:
             run.notes.append("The run ended before the search for the trade-off began.")
 
+    def _draw_start_and_limit(self, run: Run[TandemLoops, None]) -> tuple[Ints, float]:
+        """A limit on the heaviest loop with the front's nearest layout, or at a restart no limit and a random one."""
+        front = self._front()
+        (random_layout,) = run.problem.random_solutions(1, run.rng)
+        if len(front) == 0 or run.iteration % _RESTART_EVERY == 1:
+            return random_layout.copy(), self.flow
+
+        # The cube puts most limits near the useful end of the front, which has the least Φ.
+        heaviest = self.archive.heaviest[front]
+        limit = heaviest[0] * (1 - run.rng.random() ** 3)
+        nearest_band = front[np.abs(heaviest - limit).argmin()]
+        return self.archive.layouts[nearest_band].copy(), limit
+
+    def _cool(self, layout: Ints, run: Run[TandemLoops, None]) -> None:
+        size = run.problem.size
+        moves_each = round(self.effort * size**2 / _TEMPERATURES)
+        moves_each = min(max(_FEWEST_MOVES, moves_each), _MOST_MOVES)
+        temperatures = np.geomspace(_HOT, _COLD, _TEMPERATURES) * self.flow / size
+
+        for step, temperature in enumerate(temperatures):
+            count = run.allowance(moves_each)
+            load = step == 0
+            _anneal(self.moves, layout, load, self.archive, temperature, count, run.stream)
+            run.spend(count)
+
     def _add_to_archive(self, layout: Ints) -> None:
         figures = Assessment.of(self.model, layout)
-        heaviest = figures.intra.max()
-        band = min(_BINS, int(heaviest * self.archive.bins_per_flow))
+        band = min(_BANDS, int(figures.heaviest * self.archive.bands_per_flow))
         if figures.inter < self.archive.inter[band]:
             self.archive.inter[band] = figures.inter
-            self.archive.heaviest[band] = heaviest
+            self.archive.heaviest[band] = figures.heaviest
             self.archive.layouts[band] = layout
 
     def _front(self) -> Ints:
-        """The non-dominated bins, from the least inter-loop flow on."""
+        """The non-dominated bands, from the least inter-loop flow on."""
         inter = self.archive.inter
-        return np.flatnonzero(inter < np.minimum.accumulate(np.append(np.inf, inter[:-1])))[::-1].astype(np.int32)
+        in_band_before = np.append(np.inf, inter[:-1])
+        least_in_lighter_bands = np.minimum.accumulate(in_band_before)
+        bands = np.flatnonzero(inter < least_in_lighter_bands)
+        return bands[::-1].astype(np.int32)
 
 
 @kernel(allocates=False)
 def _anneal(
-    moves: LayoutMoves, layout: Ints, fresh: bool, archive: Archive, temperature: float, count: int, stream: Stream
+    moves: LayoutMoves, layout: Ints, load: bool, archive: Archive, temperature: float, count: int, stream: Stream
 ) -> None:
-    if fresh:
+    """Try `count` moves at one temperature, and offer the archive each feasible layout on the way."""
+    if load:
         moves.load(layout)
     now = moves.totals[0]
     for step in range(count):
         move = moves.draw(stream)
-        if moves.delta(move) <= -temperature * math.log(1 - uniform(stream)) and moves.allows(move):
+        delta = moves.delta(move)
+        threshold = -temperature * math.log(1 - uniform(stream))  # the Metropolis rule
+        if delta <= threshold and moves.allows(move):
             moves.apply(move)
+
         if now.imbalance + now.excess == 0:
-            place, inter = min(_BINS, int(now.heaviest * archive.bins_per_flow)), now.plant_flow - now.inside
-            if inter < archive.inter[place]:
-                archive.inter[place], archive.heaviest[place] = inter, now.heaviest
-                moves.store(archive.layouts[place])
-        if step % 100 == 99:
+            band = min(_BANDS, int(now.heaviest * archive.bands_per_flow))
+            inter = now.plant_flow - now.inside
+            if inter < archive.inter[band]:
+                archive.inter[band] = inter
+                archive.heaviest[band] = now.heaviest
+                moves.store(archive.layouts[band])
+
+        if step % _ADAPT_EVERY == _ADAPT_EVERY - 1:
             moves.adapt()
     moves.store(layout)
-
-
-def _table(front: list[Assessment]) -> str:
-    shown = np.unique(np.geomspace(1, len(front), _PRINTED).round().astype(int)) if len(front) > _PRINTED else None
-    lines = [f"Non-dominated layouts found: {len(front)}{'.' if shown is None else ', among them:'}"]
-    lines.append("Point  Inter-loop flow  Heaviest loop  Objective")
-    for point in range(1, len(front) + 1) if shown is None else shown:
-        f = front[point - 1]
-        lines.append(f"{point:>5}  {number(f.inter):>15}  {number(f.intra.max()):>13}  {number(f.objective):>9}")
-    return "\n".join(lines)
-
-
-def _draw(front: list[Assessment], figure: Any) -> None:
-    axes, best = figure.subplots(), min(front, key=lambda figures: figures.objective)
-    inter, heaviest = [f.inter for f in front], [f.intra.max() for f in front]
-    axes.plot(inter, heaviest, "o-", drawstyle="steps-post", markersize=4, linewidth=0.8, label="non-dominated layout")
-    axes.plot(best.inter, best.intra.max(), "*", markersize=15, label=f"least objective, {number(best.objective)}")
-    for point, place in enumerate(zip(inter, heaviest, strict=True), 1) if len(front) <= 25 else ():
-        axes.annotate(str(point), place, (5, 5), textcoords="offset points", size=8)
-    axes.set(
-        xlabel="inter-loop flow Φ", ylabel="flow in the heaviest loop", title="The trade-off between feasible layouts"
-    )
-    axes.legend()

@@ -12,7 +12,7 @@ from ortools.sat.python import cp_model
 
 from metaheur import Run
 from metaheur_tagv import generate_plant
-from metaheur_tagv.exact import cp_sat_search as proving
+from metaheur_tagv.exact import cp_sat_search
 from support import GEARBOX, cli, plain_tagv, solve, untimed, write
 
 HARD = generate_plant(40, 5, placed=False)
@@ -65,7 +65,7 @@ def test_cp_sat_stops_when_time_is_up(during_cp_sat, monkeypatch):
 
 
 def test_without_seconds_cp_sat_is_repeatable(monkeypatch):
-    monkeypatch.setattr(proving, "_WORK_WITHOUT_A_CLOCK", 0.1)
+    monkeypatch.setattr(cp_sat_search, "_WORK_WITHOUT_A_CLOCK", 0.1)
     first, second = (solve(HARD, "tagv", "exact", overrides=ALONE, iterations=5) for _ in range(2))
     assert first.stopped == "work limit"
     assert untimed(first) == untimed(second)
@@ -74,7 +74,7 @@ def test_without_seconds_cp_sat_is_repeatable(monkeypatch):
 @pytest.mark.parametrize("work", [0, 1e-3, 30])
 @pytest.mark.parametrize("divisor", [1, 7])
 def test_the_bound_is_never_above_the_optimum(work, divisor, monkeypatch):
-    monkeypatch.setattr(proving, "_WORK_WITHOUT_A_CLOCK", work)
+    monkeypatch.setattr(cp_sat_search, "_WORK_WITHOUT_A_CLOCK", work)
     for seed in range(4):
         plant = plain_tagv.random_plant(seed, 7, tolerance=0.5)
         plant["flows"] = [arc | {"flow": arc["flow"] / divisor} for arc in plant["flows"]]
@@ -91,9 +91,9 @@ def test_flows_that_round_to_nothing_do_not_make_a_plant_infeasible():
     assert result.stopped == "optimal"
 
 
-@pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_during_cp_sat_prints_the_best_layout(blow, during_cp_sat):
-    during_cp_sat(lambda: os.kill(os.getpid(), blow))
+@pytest.mark.parametrize("signal_number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_during_cp_sat_prints_the_best_layout(signal_number, during_cp_sat):
+    during_cp_sat(lambda: os.kill(os.getpid(), signal_number))
     handler = signal.getsignal(signal.SIGTERM)
     options = ["--algorithm", "exact", "--set", "improve=none", "--seconds", 1e6, "--no-track", "--json"]
     outcome = cli("solve", write("plant.json", HARD), *options)

@@ -13,7 +13,8 @@ def test_paper_aco_reaches_the_enumerated_optimum(machines, placed):
     plants = (plain_tagv.random_plant(seed, machines, placed=placed) for seed in range(500))
     plant, best = next((plant, best) for plant in plants if (best := plain_tagv.optimum(plant)))
     result = solve(plant, "tagv", "paper-aco")
-    assert (result.feasible, result.objective) == (True, best)
+    assert result.feasible is True
+    assert result.objective == best
 
 
 def test_the_ants_stop_when_all_walk_one_tour():
@@ -28,7 +29,10 @@ def test_a_tour_is_cut_for_balance_first_and_then_for_cost():
         tour = np.random.default_rng(seed).permutation(9).astype(np.int32)
         cuts = np.array([np.isin(range(9), tour[cut:]) for cut in range(2, 8)], np.int32)
         objective, violation = problem.score(problem.graph(None).split(tour[None]))
-        assert (violation[0], objective[0]) == pytest.approx(min(zip(*problem.score(cuts)[::-1], strict=True)))
+        objectives, violations = problem.score(cuts)
+        least_violation, least_objective = min(zip(violations, objectives, strict=True))
+        assert violation[0] == pytest.approx(least_violation)
+        assert objective[0] == pytest.approx(least_objective)
 
 
 def test_neo_moves_from_the_heaviest_loop_to_the_lightest():
@@ -51,7 +55,8 @@ def test_neo_never_makes_zones_overlap():
 
 def test_a_repair_that_could_cycle_between_two_loops_returns():
     result = solve(np.ones((7, 7)), {"name": "tagv", "loops": 2}, "paper-aco", iterations=50)
-    assert (result.feasible, result.iterations) == (False, 50)
+    assert result.feasible is False
+    assert result.iterations == 50
 
 
 def test_the_suggested_tolerance_makes_the_nearest_layout_pass():
@@ -65,5 +70,6 @@ def test_the_suggested_tolerance_makes_the_nearest_layout_pass():
 
 
 def test_the_generator_is_seeded():
-    assert generate_plant(20, 3, seed=4) == generate_plant(20, 3, seed=4) != generate_plant(20, 3, seed=5)
+    assert generate_plant(20, 3, seed=4) == generate_plant(20, 3, seed=4)
+    assert generate_plant(20, 3, seed=4) != generate_plant(20, 3, seed=5)
     assert len(solve(generate_plant(20, 3), "tagv", "paper-aco", iterations=5).solution["loops"]) == 3

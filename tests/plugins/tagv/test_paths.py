@@ -22,4 +22,6 @@ def test_paths_visit_every_machine_and_transfers_connect_every_loop():
     assert [sorted(stops) for stops in paths.stops] == [np.flatnonzero(layout == j).tolist() for j in range(7)]
     linked = np.zeros((7, 7))
     linked[tuple(layout[np.array(paths.transfers)].T)] = 1
-    assert (len(paths.transfers), connected_components(linked)[0]) == (6, 1)
+    components, _ = connected_components(linked)
+    assert len(paths.transfers) == 6
+    assert components == 1

@@ -36,7 +36,8 @@ def edited(**changes):
 )
 def test_an_impossible_request_exits_2_with_the_file_and_the_cause(plant, cause):
     outcome = cli("solve", write("plant.json", plant), "--no-track")
-    assert (outcome.exit_code, outcome.stdout) == (2, "")
+    assert outcome.exit_code == 2
+    assert outcome.stdout == ""
     assert outcome.stderr.startswith("error: plant.json")
     assert cause in outcome.stderr
 
@@ -53,7 +54,8 @@ def test_yaml_names_stay_as_typed_and_repeated_arcs_add_up():
           - {from: Fräse, to: 1.50, flow: 5e0}
     """
     result = solve(write("plant.yaml", text), iterations=5)
-    assert (result.solution, result.objective) == ({"loops": [["007", "NO"], ["1.50", "Fräse"]]}, 5)
+    assert result.solution == {"loops": [["007", "NO"], ["1.50", "Fräse"]]}
+    assert result.objective == 5
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
@@ -71,7 +73,8 @@ def test_arrays_and_frames_give_the_same_result_as_the_file():
     expected = solve(write("plant.json", PLANT), iterations=5)
     for data in (chart, {"flows": chart[names].to_numpy(), "names": names}):
         result = solve(data, {"name": "tagv", "loops": 2}, iterations=5)
-        assert (result.solution, result.objective) == (expected.solution, expected.objective)
+        assert result.solution == expected.solution
+        assert result.objective == expected.objective
 
 
 def test_a_bad_array_is_refused_with_its_place():

@@ -77,5 +77,7 @@ def test_capability_indices_by_hand():
     problem.load(flows)
     metrics = problem.metrics(np.array([0, 0, 1, 1], np.int32))
     assert metrics["inter_loop_flow"] == 7
-    assert (metrics["sigma"], metrics["cp"], metrics["cpk"]) == pytest.approx((0.01, 0.1 / 0.03, 0.09 / 0.03))
+    assert metrics["sigma"] == pytest.approx(0.01)
+    assert metrics["cp"] == pytest.approx(0.1 / 0.03)
+    assert metrics["cpk"] == pytest.approx(0.09 / 0.03)
     assert metrics["tolerance_needed"] == pytest.approx(0.06)
