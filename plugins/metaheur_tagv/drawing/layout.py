@@ -3,7 +3,7 @@
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import ListedColormap, to_hex
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator, PercentFormatter
@@ -42,7 +42,7 @@ def draw_layout(plant: Plant, figures: Assessment, figure: Figure) -> None:
 
 def _colour(loop: int) -> str:
     colours = matplotlib.rcParams["axes.prop_cycle"].by_key()["color"]
-    return str(colours[loop % len(colours)])
+    return to_hex(colours[loop % len(colours)])
 
 
 def _short(name: str) -> str:
