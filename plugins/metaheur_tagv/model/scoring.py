@@ -51,7 +51,7 @@ def measure_flows(links: Links, layout: Ints, intra: Floats, sizes: Ints) -> flo
         outside = 0.0
         for link in range(links.first[machine], links.first[machine + 1]):
             same_loop = layout[unsigned(links.partner[link])] == loop
-            # Adding 0 takes no branch, and the processor could not predict this one.
+            # Adding 0 lets the compiler do without a branch, which the processor could not predict.
             inside += links.flow[link] if same_loop else 0.0
             outside += 0.0 if same_loop else links.flow[link]
         # Each link is met from both of its ends.
@@ -69,7 +69,7 @@ def transfer(links: Links, layout: Ints, intra: Floats, machine: int, target: in
     gained = 0.0
     for link in range(links.first[machine], links.first[machine + 1]):
         loop = layout[unsigned(links.partner[link])]
-        # Adding 0 takes no branch, as in `measure_flows`.
+        # Adding 0 spares a branch, as in `measure_flows`.
         lost += links.flow[link] if loop == source else 0.0
         gained += links.flow[link] if loop == target else 0.0
     intra[source] -= lost

@@ -83,7 +83,7 @@ def _flow_between(links: Links, site: int, other: int) -> float:
     length = links.first[site + 1] - links.first[site]
     while length > 1:
         half = length >> 1
-        # Adding 0 takes no branch, and the processor could not predict this one.
+        # Adding 0 lets the compiler do without a branch, which the processor could not predict.
         link += half if links.partner[link + half] <= other else 0
         length -= half
     if length and links.partner[link] == other:

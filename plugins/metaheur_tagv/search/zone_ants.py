@@ -201,7 +201,7 @@ def _record_member(growth: Growth, sites: Sites, floor: Floor, site: int, zone: 
     growth.flows[zone] += sites.own_flow[site] + _TINY  # so that zones without flow take turns
     for link in range(links.first[site], links.first[site + 1]):
         same_zone = floor.zone[links.partner[link]] == zone
-        growth.flows[zone] += links.flow[link] if same_zone else 0.0  # adding 0 takes no branch
+        growth.flows[zone] += links.flow[link] if same_zone else 0.0  # adding 0 spares a branch
 
     for slot in range(growth.candidates.shape[1]):
         candidate = growth.candidates[site, slot]
