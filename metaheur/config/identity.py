@@ -16,7 +16,7 @@ from metaheur.config.scripts import reload_outdated, script_state
 from metaheur.core import registry
 from metaheur.hashing.origins import library_of
 from metaheur.hashing.sources import data_files, digests, sources
-from metaheur.hashing.walker import reach
+from metaheur.hashing.hasher import reach
 from metaheur.io.input_file import InputFile
 from metaheur.jit.cache import refresh_among, refresh_compiled
 

@@ -15,7 +15,7 @@ from metaheur.common.command import current_command
 from metaheur.common.errors import suggestion
 from metaheur.core.roles import Part
 from metaheur.hashing.sources import Source, digests, imported_by, outline_of_file, sources
-from metaheur.hashing.walker import reach
+from metaheur.hashing.hasher import reach
 from metaheur.io.input_file import InputFile
 from metaheur.jit.cache import refresh_among
 

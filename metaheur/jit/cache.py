@@ -14,7 +14,7 @@ from weakref import WeakKeyDictionary, WeakSet
 from numba.extending import is_jitted
 
 from metaheur.hashing.origins import METAHEUR, library_of
-from metaheur.hashing.walker import Reach, Walker
+from metaheur.hashing.hasher import Reach, Hasher
 from metaheur.jit import numba_internals as internals
 
 METHODS: dict[str, Any] = {}
@@ -27,7 +27,7 @@ _watched: WeakSet[Any] = WeakSet()
 """The compiled functions that depend on the user's code."""
 
 
-class _CompilerView(Walker):
+class _CompilerView(Hasher):
     """The walk over what Numba compiles. It follows installed kernels too, which may change under one version."""
 
     def follows(self, module: str | None) -> bool:
@@ -100,7 +100,7 @@ def refresh_compiled(source: Any = None) -> None:
         if _is_stale(function, _CompilerView().walk(function).digest):
             _refresh_all(function)
     if callable(source):
-        refresh_among(Walker().walk(source).functions)
+        refresh_among(Hasher().walk(source).functions)
 
 
 def refresh_among(functions: Iterable[Any]) -> None:

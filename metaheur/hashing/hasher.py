@@ -48,7 +48,7 @@ class Reach:
 
 
 def reach(value: Any) -> Reach:
-    return Walker().walk(value)
+    return Hasher().walk(value)
 
 
 def is_compiled(value: Any) -> bool:
@@ -56,7 +56,7 @@ def is_compiled(value: Any) -> bool:
     return type(value).__module__.startswith("numba.") and hasattr(value, "__wrapped__")
 
 
-class Walker:
+class Hasher:
     """One walk. The user's code counts by its content, and a library's by its name and version."""
 
     def __init__(self) -> None:
