@@ -3,9 +3,12 @@
 import inspect
 import uuid
 from collections.abc import Callable, Hashable
+from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 
+Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
 
 
@@ -14,21 +17,42 @@ class Command:
     """What must stay the same during a command, and be worked out afresh for the next."""
 
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
-    unknowns: dict[str, None] = field(default_factory=dict)
+    """A text that no other command has."""
+    unknowns: list[str] = field(default_factory=list)
     """Reasons for not reusing runs that the user has yet to be told."""
     _answers: dict[Hashable, Any] = field(default_factory=dict)
 
     def once(self, question: Hashable, answer: Callable[[], Value]) -> Value:
+        """Call `answer` the first time that this question is asked, and return the same value from then on."""
         if question not in self._answers:
             self._answers[question] = answer()
         return self._answers[question]
 
 
-def current_command() -> Command:
-    """A command lasts as long as the outermost call into this package.
+_current: ContextVar[Command | None] = ContextVar("command", default=None)
 
-    It is kept in that call's frame, so that no entry point has to open or close it, and threads do not share it.
-    """
+
+def as_command(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+    """Make each call of a function one command. A call from within another command is part of that one."""
+
+    @wraps(function)
+    def carry_out(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Value:
+        previous = _current.set(_current.get() or Command())
+        try:
+            return function(*arguments, **keywords)
+        finally:
+            _current.reset(previous)
+
+    return carry_out
+
+
+def current_command() -> Command:
+    """The command that this thread is carrying out. Outside any, it is a new one, so that no answer goes stale."""
+    return _current.get() or _command_of_outermost_call()
+
+
+def _command_of_outermost_call() -> Command:
+    """For entry points without `as_command`: a command that is kept in the frame of the outermost call."""
     frame = inspect.currentframe()
     assert frame is not None
     outermost = frame

@@ -74,7 +74,7 @@ def run_id(job_key: str, seed: int) -> str:
     """The name under which a run is looked up for reuse. So this is where the user is told why one will not be."""
     command = current_command()
     while command.unknowns:
-        reason, _ = command.unknowns.popitem()
+        reason = command.unknowns.pop()
         log.warning("%s, so a change cannot be ruled out: these runs are done anew each time.", reason)
     return _hash(f"{job_key} {seed}")[:32]
 
@@ -114,7 +114,7 @@ def _token_if(unknowns: list[str], owner: str) -> str | None:
         return None
     command = current_command()
     reason = f"{owner}: {unknowns[0]}"
-    command.once(reason, lambda: command.unknowns.setdefault(reason))
+    command.once(reason, lambda: command.unknowns.append(reason))
     return command.token
 
 
