@@ -8,9 +8,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-import cloudpickle
-
 from metaheur.config.job import Job
+from metaheur.config.pickling import CodePickler, dumps
 
 _LARGE_BYTES = 2**14
 _SHELF_BYTES = 2**29
@@ -50,7 +49,7 @@ class Packer:
         if id(owner) not in self._by_owner:
             parcels = {}
             for piece in pieces:
-                content = cloudpickle.dumps(piece)
+                content = dumps(piece)
                 if len(content) >= _LARGE_BYTES:
                     digest = hashlib.sha256(content).hexdigest()
                     parcels[id(piece)] = self._by_digest.setdefault(digest, Parcel(digest, content))
@@ -81,7 +80,7 @@ class Shelf:
             size -= len(self.parcels.pop(oldest).content)
 
 
-class _Pickler(cloudpickle.Pickler):
+class _Pickler(CodePickler):
     def __init__(self, stream: io.BytesIO, parcels: Mapping[int, Parcel]) -> None:
         super().__init__(stream)
         self._parcels = parcels

@@ -1,5 +1,6 @@
 """Local worker processes: how they start, what they are sent, and what comes back."""
 
+import functools
 import json
 import os
 import sys
@@ -101,7 +102,8 @@ def test_no_value_that_resists_pickle_or_json_ends_the_experiment():
 
         return {"lock": threading.Lock(), "set": {2, 1}, "word": Word("a"), "raw": b"x", "long": 10**5000}
 
-    jobs = [job_with(threading.Lock()), job_with(Unloadable()), job_with(1, odd_metrics), job_with({3j})]
+    generator = (number for number in [1])
+    jobs = [job_with(generator), job_with(Unloadable()), job_with(1, odd_metrics), job_with({3j})]
     unsent, unloaded, odd_result, odd_config = perform(jobs)
     assert "cannot be sent to a worker" in unsent["error"]
     assert "cannot be unpickled" in unloaded["error"]
@@ -139,6 +141,31 @@ def test_data_in_a_cost_function_travels_apart_from_the_job():
     table = np.arange(10**5)
     job = replace(job_with(None), instance=Instance.of(lambda order: table[order[0]]))
     assert len(packing.Packer().pack(job).pickled) < table.nbytes / 10
+
+
+def test_code_with_the_decorators_of_functools_reaches_a_worker():
+    @functools.singledispatch
+    def weight(value):
+        return 0
+
+    weight.register(int, lambda value: 10)
+
+    @functools.cache
+    def factorial(number):
+        return number * factorial(number - 1) if number else 1
+
+    class Decorated:
+        @functools.cached_property
+        def total(self):
+            return weight(1) + factorial(3) + self.half(200)
+
+        @functools.singledispatchmethod
+        def half(self, number):
+            return number // 2
+
+    (record,) = perform([job_with(Decorated, lambda kind: kind().total)])
+    assert record["error"] is None
+    assert record["result"]["metrics"]["seen"] == 116
 
 
 V1 = {"cpu.cfs_period_us": "100000\n"}
