@@ -12,7 +12,8 @@ import numpy as np
 
 from metaheur.common.command import current_command
 from metaheur.common.errors import InputError
-from metaheur.config.scripts import reload_outdated, script_state
+from metaheur.config.scripts import script_state
+from metaheur.config.user_modules import reload_outdated
 from metaheur.core import registry
 from metaheur.hashing.origins import library_of
 from metaheur.hashing.sources import data_files, digests, sources

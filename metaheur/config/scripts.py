@@ -1,11 +1,11 @@
-"""Loads a part from a user's Python file, here or on a worker that has only the file's bytes."""
+"""Imports a script: a user's Python file that a config names. A worker needs only the file's bytes for that."""
 
 import importlib.util
-import logging
+import os
 import sys
 import tempfile
 import traceback
-from contextlib import suppress
+from collections import Counter
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -13,13 +13,15 @@ from typing import Any, NamedTuple
 
 from metaheur.common.command import current_command
 from metaheur.common.errors import suggestion
+from metaheur.config.user_modules import drop_namesakes, note_imports, reload_outdated, search_first
 from metaheur.core.roles import Part
-from metaheur.hashing.sources import Source, digests, imported_by, outline_of_file, sources
 from metaheur.hashing.hasher import reach
+from metaheur.hashing.sources import digests, imported_by, outline_of_file, sources
 from metaheur.io.input_file import InputFile
 from metaheur.jit.cache import refresh_among
 
-log = logging.getLogger("metaheur")
+SCRIPT_PREFIX = "metaheur_script_"
+"""How the name of a script's module starts."""
 
 
 class ScriptState(NamedTuple):
@@ -30,110 +32,190 @@ class ScriptState(NamedTuple):
     values: str
     """The digest of all that its parts and its cost function reach, such as data that it loaded."""
     unknowns: list[str]
+    """Why those digests may miss something, in words for the user."""
+    folders: list[str]
+    """The folders that it adds to `sys.path`."""
 
 
 class _Script(NamedTuple):
     module: ModuleType
     state: ScriptState
+    imports: dict[str, ModuleType]
+    """The user's modules that it imported. Another script may have others under the same names."""
 
 
-_scripts: dict[str, _Script] = {}
-_imported_for_scripts: set[str] = set()
-_module_digests: dict[str, str] = {}
-_accepted: set[tuple[str, str]] = set()
-"""Scripts, each with planned values that it was found not to have here."""
+_scripts: dict[tuple[str, str], _Script] = {}
 
 
 def load_from_script(file: InputFile, name: str) -> Any:
-    """What a Python file defines under this name."""
-    module = _as_planned(file).module
+    """Import a Python file, and return what it defines under a name.
+
+    A problem's `read` uses this for an instance that is a `.py` file. The file's code and the data that it loads on
+    import then count in a run's identity, and a worker needs no copy of the file.
+
+    Args:
+        file: The Python file.
+        name: The name of a function, a class or any other value at the top level of the file.
+
+    Returns:
+        The value that has this name.
+
+    Raises:
+        InputError: If the file fails on import, or does not define the name.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("first.py").write_text("def cost(order): return order[0]")
+        >>> cost = metaheur.load_from_script(metaheur.InputFile.open("first.py"), "cost")
+        >>> cost([2, 0, 1])
+        2
+    """
+    module = script_module(file)
     if not hasattr(module, name):
-        own = [key for key, value in vars(module).items() if getattr(value, "__module__", None) == module.__name__]
-        raise file.error(f"has no {name!r}. {suggestion(name, own)}")
+        defined = [key for key, value in vars(module).items() if getattr(value, "__module__", None) == module.__name__]
+        raise file.error(f"has no {name!r}. {suggestion(name, defined)}")
     return getattr(module, name)
 
 
 def script_state(file: InputFile) -> ScriptState:
-    """Import a script afresh, once a command: only that shows what it would load on a worker."""
-    state = current_command().once(("script", file.digest, file.path.absolute()), lambda: _import(file).state)
+    """What a script depends on. It is imported afresh once a command, since only that shows what data it loads."""
+    state = current_command().once(_key(file), lambda: _import(file).state)
     vars(file)["planned"] = state  # it travels with the file, for the worker to compare with
     return state
 
 
-def _as_planned(file: InputFile) -> _Script:
-    planned: ScriptState | None = vars(file).get("planned")
-    script = _scripts.get(file.digest)
-    if script and (planned in (None, script.state) or (planned and (file.digest, planned.values) in _accepted)):
-        return script
-    script = _import(file)
-    if planned is None:
-        return script
-    for name, digest in script.state.modules.items():
-        if planned.modules.get(name, digest) != digest:
-            raise file.error(f"imports {name}, which differs from the one that the command began with. Run it again")
-    if planned.values != script.state.values:
-        _accepted.add((file.digest, planned.values))
-        log.warning("%s gives other values on this import than it gave when the command began.", file.path)
-    return script
+def planned_state(file: InputFile) -> ScriptState | None:
+    """The state that a script had when its runs were planned. It is None for any other file."""
+    return vars(file).get("planned")
 
 
-def _import(file: InputFile) -> _Script:
-    imports = imported_by(outline_of_file(file.content), None)
-    module_name = f"metaheur_script_{file.digest[:16]}"
-    path = _on_disk(file)
-    spec = importlib.util.spec_from_file_location(module_name, path)
-    assert spec is not None
-    earlier = _scripts.pop(file.digest, None)
-    module = sys.modules[module_name] = importlib.util.module_from_spec(spec)
-    imported_before = set(sys.modules)
-    try:
-        reload_outdated(sources(imports))
-        # Compiled from the bytes: Python's own cache misses an edit of equal length within one second.
-        exec(compile(file.content, path, "exec"), vars(module))
-    except Exception as error:
-        del sys.modules[module_name]
-        raise _import_error(file, path, error) from error
-    found = reach(_entry_points(module))
-    modules = digests(sources([*imports, *(found.modules - {module_name})]))
-    _imported_for_scripts.update(modules.keys() - imported_before)
-    for name, digest in modules.items():
-        _module_digests.setdefault(name, digest)
-    script = _Script(module, ScriptState(modules, found.digest, found.unknowns))
-    if earlier and earlier.state == script.state and earlier.module.__file__ == module.__file__ and not found.unknowns:
-        script = earlier  # its kernels are loaded already
-    else:
-        refresh_among(found.functions)
-    sys.modules[module_name] = script.module
-    _scripts[file.digest] = script
-    return script
+def adopt_plan(file: InputFile) -> None:
+    """On a worker: import a script if need be, and let its planned state stand for the rest of the command."""
+    script_module(file)
+    current_command().once(_key(file), lambda: planned_state(file))
 
 
-def reload_outdated(modules: dict[str, Source], edited_only: bool = False) -> None:
-    """Run modules again that were edited, or that a script brought in and that may have loaded data."""
-    edited = [name for name, digest in digests(modules).items() if _module_digests.get(name, digest) != digest]
-    _module_digests.update(digests(modules))
-    for name in edited:
-        with suppress(OSError):  # Python's own cache may miss the edit, here and on workers
-            Path(importlib.util.cache_from_source(str(modules[name].path))).unlink()
-    if edited_only and not edited:
-        return
-    for name in list(sys.modules):  # in which a module comes after those that it imports
-        if name in modules and modules[name].path.suffix == ".py" and (edited or name in _imported_for_scripts):
-            _reload(name, modules[name].path)
+def script_module(file: InputFile) -> ModuleType:
+    """A script's module, with the modules that it imports in place. Raises if their code is not as planned."""
+    script = _scripts.get(_key(file))
+    if script is None or _edited_import(file, script):
+        script = _import(file)
+    if edited := _edited_import(file, script):
+        raise file.error(f"imports {edited}, which differs from the one that the command began with. Run it again")
+    _activate(script)
+    return script.module
 
 
-def _reload(name: str, path: Path) -> None:
-    code = compile(path.read_bytes(), path, "exec")
-    current_command().once(("reload", name), lambda: exec(code, vars(sys.modules[name])))
-
-
-def _entry_points(module: ModuleType) -> dict[str, Any]:
+def entry_points(module: ModuleType) -> dict[str, Any]:
     """A script's parts and its cost function. If it has neither, any of its names may be asked for."""
     names = {name: value for name, value in vars(module).items() if not name.startswith("__")}
     parts = {name: value for name, value in names.items() if isinstance(value, type) and issubclass(value, Part)}
     if "cost" in names:
         parts["cost"] = names["cost"]
     return parts or names
+
+
+def _key(file: InputFile) -> tuple[str, str]:
+    """Equal files in two folders are two scripts, since each may load what lies beside it."""
+    return file.digest, os.path.realpath(file.path)
+
+
+def _edited_import(file: InputFile, script: _Script) -> str | None:
+    """The name of a module that the script imported with other code than was planned."""
+    planned = planned_state(file) or script.state
+    for name, digest in script.state.modules.items():
+        if planned.modules.get(name, digest) != digest:
+            return name
+    return None
+
+
+def _activate(script: _Script) -> None:
+    """Let an import inside one of the script's functions find the script's own modules."""
+    search_first(script.state.folders)
+    sys.modules.update(script.imports)
+    sys.modules[script.module.__name__] = script.module
+
+
+def _import(file: InputFile) -> _Script:
+    earlier = _scripts.pop(_key(file), None)
+    folders = []
+    if earlier:
+        _activate(earlier)
+        folders = list(earlier.state.folders)
+    elif planned := planned_state(file):
+        folders = list(planned.folders)
+
+    path = _on_disk(file)
+    try:
+        script, functions = _execute_with_own_modules(file, path, folders)
+    except Exception as error:
+        sys.modules.pop(_module_name(file), None)
+        raise _import_error(file, path, error) from error
+
+    if earlier and _is_unchanged(earlier, script):
+        script = earlier  # its kernels are loaded already
+    else:
+        refresh_among(functions)
+    _activate(script)
+    _scripts[_key(file)] = script
+    return script
+
+
+def _execute_with_own_modules(file: InputFile, path: Path, folders: list[str]) -> tuple[_Script, list[Any]]:
+    """The script, and the functions that it reaches. Only running it shows where it looks for its modules."""
+    names = imported_by(outline_of_file(file.content), None)
+    inherited = sources(names).keys() & sys.modules.keys()
+    imported_before = set(sys.modules)
+    failure = None
+    try:
+        module = _execute(file, path, names, folders)
+    except Exception as error:
+        failure = error
+    note_imports(sources(names), imported_before)
+
+    if drop_namesakes(inherited, folders):
+        imported_before = set(sys.modules)
+        module = _execute(file, path, names, folders)
+    elif failure:
+        raise failure
+
+    found = reach(entry_points(module))
+    modules = sources([*names, *(found.modules - {module.__name__})])
+    note_imports(modules, imported_before)
+    state = ScriptState(digests(modules), found.digest, found.unknowns, folders)
+    imports = {name: sys.modules[name] for name in modules if name in sys.modules}
+    return _Script(module, state, imports), found.functions
+
+
+def _execute(file: InputFile, path: Path, imported_names: list[str], folders: list[str]) -> ModuleType:
+    """Run the script as a new module, and add to `folders` those that it puts on `sys.path`."""
+    spec = importlib.util.spec_from_file_location(_module_name(file), path)
+    assert spec is not None
+    module = importlib.util.module_from_spec(spec)
+    sys.modules[spec.name] = module
+    search_first(folders)
+    path_before = Counter(sys.path)
+    try:
+        reload_outdated(sources(imported_names))
+        # Compiled from the bytes: Python's own cache misses an edit of equal length within one second.
+        exec(compile(file.content, path, "exec"), vars(module))
+    finally:
+        added = Counter(sys.path) - path_before
+        folders.extend(folder for folder in added if folder not in folders)
+        search_first(folders)
+    return module
+
+
+def _module_name(file: InputFile) -> str:
+    return SCRIPT_PREFIX + file.digest[:16]
+
+
+def _is_unchanged(earlier: _Script, script: _Script) -> bool:
+    if script.state.unknowns or earlier.module.__file__ != script.module.__file__:
+        return False
+    if earlier.state != script.state or earlier.imports != script.imports:
+        return False
+    return reach(entry_points(earlier.module)).digest == script.state.values  # a run may have changed its globals
 
 
 def _import_error(file: InputFile, path: Path, error: Exception) -> Exception:
@@ -146,15 +228,15 @@ def _import_error(file: InputFile, path: Path, error: Exception) -> Exception:
 
 
 def _on_disk(file: InputFile) -> Path:
-    """Tracebacks and Numba's cache need the source in a file."""
+    """A path that has the script's bytes. Tracebacks and Numba's cache need the source in a file."""
     if file.path.is_file() and file.path.read_bytes() == file.content:
         return file.path.resolve()
-    copy = Path(_scratch().name) / file.digest[:16] / file.path.name
+    copy = Path(_scratch_folder().name) / file.digest[:16] / file.path.name
     copy.parent.mkdir(exist_ok=True)
     copy.write_bytes(file.content)
     return copy
 
 
 @cache
-def _scratch() -> "tempfile.TemporaryDirectory[str]":
+def _scratch_folder() -> "tempfile.TemporaryDirectory[str]":
     return tempfile.TemporaryDirectory(prefix="metaheur-")

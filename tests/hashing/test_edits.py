@@ -98,6 +98,33 @@ def test_a_script_counts_with_the_modules_that_it_imports_and_the_data_that_they
     assert run() == (0, 22)
 
 
+@pytest.mark.parametrize(
+    "imports",
+    [
+        "sys.path.insert(0, HERE)\nimport rates\ndef cost(x):\n    return rates.K",
+        "sys.path.append(HERE)\ndef cost(x):\n    from rates import K\n    return K",
+        "sys.path.insert(0, HERE)\nfrom rates import K\nsys.path.pop(0)\ndef cost(x):\n    return K",
+    ],
+    ids=["inserted", "appended", "taken back"],
+)
+def test_each_script_has_the_module_that_lies_beside_it(imports):
+    for number in (1, 2):
+        write(f"p{number}/rates.py", f"K = {number}\n")
+        write(f"p{number}/cost.py", f"import os, sys\nHERE = os.path.dirname(__file__)\n{imports}\n")
+    config = CONFIG | {"instances": ["p1/cost.py", "p2/cost.py"], "seeds": 2}
+    table = metaheur.run(config, track=False, workers=1).table()
+    assert table.sort_values("instance").objective.tolist() == [1, 1, 2, 2]
+
+
+def test_a_script_is_refused_if_the_program_has_another_module_of_the_same_name():
+    write("rates.py", "K = 1\n")
+    __import__("rates")
+    write("p/rates.py", "K = 2\n")
+    script = write("p/cost.py", "import os, sys\nsys.path.insert(0, os.path.dirname(__file__))\nfrom rates import K")
+    with pytest.raises(InputError, match="which is imported already"):
+        load_from_script(InputFile.open(script), "K")
+
+
 def test_a_moved_script_keeps_its_identity():
     loads = "K = (pathlib.Path(__file__).parent / 'k.txt').read_text()"
     write("here/cost.py", f"import pathlib\n{loads}\ndef cost(x):\n    return K\n")
