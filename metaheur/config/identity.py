@@ -15,9 +15,9 @@ from metaheur.common.errors import InputError
 from metaheur.config.scripts import script_state
 from metaheur.config.user_modules import reload_outdated
 from metaheur.core import registry
+from metaheur.hashing.hasher import reach
 from metaheur.hashing.origins import library_of
 from metaheur.hashing.sources import data_files, digests, sources
-from metaheur.hashing.hasher import reach
 from metaheur.io.input_file import InputFile
 from metaheur.jit.cache import refresh_among, refresh_compiled
 

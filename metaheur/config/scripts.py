@@ -79,7 +79,7 @@ def load_from_script(file: InputFile, name: str) -> Any:
 
 def script_state(file: InputFile) -> ScriptState:
     """What a script depends on. It is imported afresh once a command, since only that shows what data it loads."""
-    state = current_command().once(_key(file), lambda: _import(file).state)
+    state = current_command().once(_key(file), lambda: _import(file, reload_data=True).state)
     vars(file)["planned"] = state  # it travels with the file, for the worker to compare with
     return state
 
@@ -89,21 +89,31 @@ def planned_state(file: InputFile) -> ScriptState | None:
     return vars(file).get("planned")
 
 
-def adopt_plan(file: InputFile) -> None:
-    """On a worker: import a script if need be, and let its planned state stand for the rest of the command."""
-    script_module(file)
+def adopt_plan(file: InputFile) -> ModuleType:
+    """On a worker: a script's module, whose planned state stands for the rest of the command."""
     current_command().once(_key(file), lambda: planned_state(file))
+    return script_module(file)
 
 
 def script_module(file: InputFile) -> ModuleType:
     """A script's module, with the modules that it imports in place. Raises if their code is not as planned."""
     script = _scripts.get(_key(file))
     if script is None or _edited_import(file, script):
-        script = _import(file)
+        script = _import(file, reload_data=planned_state(file) is None)  # a worker is sent the planned data
     if edited := _edited_import(file, script):
         raise file.error(f"imports {edited}, which differs from the one that the command began with. Run it again")
     _activate(script)
     return script.module
+
+
+def check_module_names(files: list[InputFile]) -> None:
+    """Raise if two imported scripts that are to run together have different modules under one name."""
+    first_importers: dict[str, InputFile] = {}
+    for file in files:
+        for name, module in _scripts[_key(file)].imports.items():
+            other = first_importers.setdefault(name, file)
+            if _scripts[_key(other)].imports[name].__file__ != module.__file__:
+                raise file.error(f"imports another module named {name} than {other.path} does. Rename one")
 
 
 def entry_points(module: ModuleType) -> dict[str, Any]:
@@ -136,7 +146,8 @@ def _activate(script: _Script) -> None:
     sys.modules[script.module.__name__] = script.module
 
 
-def _import(file: InputFile) -> _Script:
+def _import(file: InputFile, reload_data: bool) -> _Script:
+    """Run a script. With `reload_data`, the modules that scripts brought in are run again even if not edited."""
     earlier = _scripts.pop(_key(file), None)
     folders = []
     if earlier:
@@ -147,6 +158,8 @@ def _import(file: InputFile) -> _Script:
 
     path = _on_disk(file)
     try:
+        search_first(folders)
+        reload_outdated(sources(_imported_names(file)), edited_only=not reload_data)
         script, functions = _execute_with_own_modules(file, path, folders)
     except Exception as error:
         sys.modules.pop(_module_name(file), None)
@@ -163,19 +176,19 @@ def _import(file: InputFile) -> _Script:
 
 def _execute_with_own_modules(file: InputFile, path: Path, folders: list[str]) -> tuple[_Script, list[Any]]:
     """The script, and the functions that it reaches. Only running it shows where it looks for its modules."""
-    names = imported_by(outline_of_file(file.content), None)
-    inherited = sources(names).keys() & sys.modules.keys()
+    names = _imported_names(file)
     imported_before = set(sys.modules)
     failure = None
     try:
-        module = _execute(file, path, names, folders)
+        module = _execute(file, path, folders)
     except Exception as error:
         failure = error
-    note_imports(sources(names), imported_before)
+    modules = sources(names)
+    note_imports(modules, imported_before)
 
-    if drop_namesakes(inherited, folders):
+    if drop_namesakes(modules.keys() & imported_before, folders):
         imported_before = set(sys.modules)
-        module = _execute(file, path, names, folders)
+        module = _execute(file, path, folders)
     elif failure:
         raise failure
 
@@ -187,16 +200,14 @@ def _execute_with_own_modules(file: InputFile, path: Path, folders: list[str]) -
     return _Script(module, state, imports), found.functions
 
 
-def _execute(file: InputFile, path: Path, imported_names: list[str], folders: list[str]) -> ModuleType:
+def _execute(file: InputFile, path: Path, folders: list[str]) -> ModuleType:
     """Run the script as a new module, and add to `folders` those that it puts on `sys.path`."""
     spec = importlib.util.spec_from_file_location(_module_name(file), path)
     assert spec is not None
     module = importlib.util.module_from_spec(spec)
     sys.modules[spec.name] = module
-    search_first(folders)
     path_before = Counter(sys.path)
     try:
-        reload_outdated(sources(imported_names))
         # Compiled from the bytes: Python's own cache misses an edit of equal length within one second.
         exec(compile(file.content, path, "exec"), vars(module))
     finally:
@@ -206,14 +217,19 @@ def _execute(file: InputFile, path: Path, imported_names: list[str], folders: li
     return module
 
 
+def _imported_names(file: InputFile) -> list[str]:
+    return imported_by(outline_of_file(file.content), None)
+
+
 def _module_name(file: InputFile) -> str:
     return SCRIPT_PREFIX + file.digest[:16]
 
 
 def _is_unchanged(earlier: _Script, script: _Script) -> bool:
-    if script.state.unknowns or earlier.module.__file__ != script.module.__file__:
+    """Whether the earlier import can stand for the new one. It cannot if it holds objects of reloaded modules."""
+    if script.imports or script.state.unknowns:
         return False
-    if earlier.state != script.state or earlier.imports != script.imports:
+    if earlier.state != script.state or earlier.module.__file__ != script.module.__file__:
         return False
     return reach(entry_points(earlier.module)).digest == script.state.values  # a run may have changed its globals
 

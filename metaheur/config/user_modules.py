@@ -25,6 +25,7 @@ def note_imports(modules: dict[str, Source], imported_before: set[str]) -> None:
         _file_digests.setdefault(source.path, source.code.digest)
         if name in sys.modules and name not in imported_before:
             _imported_for_scripts.add(sys.modules[name])
+            current_command().once(("reload", sys.modules[name]), lambda: None)  # it is as fresh as a reload
 
 
 def reload_outdated(modules: dict[str, Source], edited_only: bool = False) -> None:

@@ -14,11 +14,12 @@ from dataclasses import replace
 from multiprocessing.connection import Connection
 from typing import IO
 
+from metaheur.common.command import as_command
 from metaheur.core.loop import search
 from metaheur.core.result import Result
-from metaheur.execution.job_pickling import unpack
+from metaheur.execution.job_pickling import Unpacker, UsedProcessError
 from metaheur.execution.storable import storable
-from metaheur.execution.worker_pool import Request
+from metaheur.execution.worker_pool import NEEDS_NEW_PROCESS, Request
 from metaheur.storage.records import Outcome
 
 _FILLED_BY_PLUGINS = ("violations", "solution", "metrics", "stopped")
@@ -29,6 +30,7 @@ def serve(connection: Connection, crash_report: IO[bytes]) -> None:
     faulthandler.enable(crash_report, all_threads=False)
     inbox: queue.Queue[Request] = queue.Queue()
     threading.Thread(target=_listen, args=(connection, inbox), daemon=True).start()
+    unpacker = Unpacker()
     contents: dict[str, bytes] = {}
     connection.send_bytes(b"ready")
     while True:
@@ -37,7 +39,7 @@ def serve(connection: Connection, crash_report: IO[bytes]) -> None:
         contents = {digest: contents[digest] for digest in request.kept_digests}
         # This watchdog needs no interpreter lock, so it also ends a compiled loop that never returns.
         faulthandler.dump_traceback_later(request.timeout, exit=True, file=crash_report)
-        answer = _perform(request.pickled_job, contents)
+        answer = _perform(unpacker, request.pickled_job, contents)
         faulthandler.cancel_dump_traceback_later()
         connection.send_bytes(answer)
 
@@ -50,14 +52,17 @@ def _listen(connection: Connection, inbox: "queue.Queue[Request]") -> None:
         os._exit(0)
 
 
-def _perform(pickled_job: bytes, contents: dict[str, bytes]) -> bytes:
+@as_command
+def _perform(unpacker: Unpacker, pickled_job: bytes, contents: dict[str, bytes]) -> bytes:
     """The pickled outcome."""
     started = time.time()
     try:
-        job = unpack(pickled_job, contents)
+        job = unpacker.unpack(pickled_job, contents)
         pipeline, run = job.begin()
         result = job.conclude(run, search(pipeline, run))
         return pickle.dumps(Outcome(started, _as_data(result)))
+    except UsedProcessError:
+        return NEEDS_NEW_PROCESS
     except BaseException:
         return pickle.dumps(Outcome(started, error=traceback.format_exc()))
 

@@ -23,6 +23,9 @@ _START_SECONDS = 120
 _EXIT_SECONDS = 5
 _POLL_SECONDS = 0.2
 
+NEEDS_NEW_PROCESS = b"needs a new process"
+"""A worker's answer if what earlier runs left in its modules stands in the way of a job."""
+
 
 class Request(NamedTuple):
     """What a worker process is sent for one run."""
@@ -66,6 +69,10 @@ class WorkerPool:
                 return Outcome(started, error=f"The worker could not start: {error}")
             try:
                 answer = worker.ask(job, timeout, check_wanted)
+                if answer == NEEDS_NEW_PROCESS:
+                    worker.end()
+                    worker = _Worker()
+                    answer = worker.ask(job, timeout, check_wanted)
             except TimeoutError:
                 report = worker.end()
                 return Outcome(started, error=f"{report}\nThe worker did not start within {_START_SECONDS} s.")
@@ -170,6 +177,8 @@ class _Worker:
             self.process.kill()
             self.process.wait()
         self._connection.close()
+        if self._crash_report.closed:  # it was ended before
+            return ""
         with self._crash_report as report:
             report.seek(0)
             return report.read().decode(errors="replace")

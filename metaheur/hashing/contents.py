@@ -32,12 +32,26 @@ _BOOKKEEPING = (
 
 
 def class_contents(kind: type) -> list[Any]:
-    declared = _model_contents(kind) if issubclass(kind, BaseModel) else []
-    attributes = {name: value for name, value in vars(kind).items() if not name.startswith(_BOOKKEEPING)}
-    return [kind.__name__, type(kind), kind.__bases__, sorted(attributes.items()), declared]
+    """All that defines a class: its name, its bases, its attributes and any pydantic fields."""
+    declared = _model_contents(kind)
+    attributes = sorted(class_attributes(kind).items())
+    return [kind.__name__, type(kind), kind.__bases__, attributes, declared]
 
 
-def _model_contents(model: type[BaseModel]) -> list[Any]:
+def class_declaration(kind: type) -> list[Any]:
+    """The same as `class_contents`, but with only the names of the attributes."""
+    declared = _model_contents(kind)
+    return [kind.__name__, type(kind), kind.__bases__, sorted(class_attributes(kind)), declared]
+
+
+def class_attributes(kind: type) -> dict[str, Any]:
+    """A class's own methods and other attributes, by name."""
+    return {name: value for name, value in vars(kind).items() if not name.startswith(_BOOKKEEPING)}
+
+
+def _model_contents(model: type) -> list[Any]:
+    if not issubclass(model, BaseModel):
+        return []
     if any(not getattr(field, "_complete", True) for field in model.model_fields.values()):
         model.model_rebuild(raise_errors=False)  # as its first use would, which resolves the annotations
     fields = [

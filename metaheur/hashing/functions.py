@@ -31,21 +31,27 @@ class References(NamedTuple):
     """The user's modules that these were found in."""
     readers: list[str]
     """The calls by which the function reads from outside the program."""
+    global_names: list[str]
+    """The globals that it reads."""
+    module_attributes: list[tuple[ModuleType, str]]
+    """What it reads from the user's modules by a dotted name or an import."""
 
 
 def references(function: FunctionType, follows: Follows) -> References:
     code = outline(function.__code__)
     captured = closure_of(function)
-    found = References({}, set(), [])
+    found = References({}, set(), [], [], [])
     for use in code.uses:
         targets = [
-            _imported(statement, use, function, follows, found.modules)
+            _imported(statement, use, function, follows, found)
             for statement in code.imports
             if statement.bound_to == use.name
         ]
         for scope in _scopes(use, function, captured):
             if use.name in scope:
-                targets.append(_resolved(scope[use.name], use.attributes, follows, found.modules))
+                if scope is function.__globals__:
+                    found.global_names.append(use.name)
+                targets.append(_resolved(scope[use.name], use.attributes, follows, found))
                 break
         for index, target in enumerate(targets):
             found.values[".".join([f"{use.scope} {index} {use.name}", *use.attributes])] = target
@@ -91,7 +97,7 @@ def _reader(use: Use, targets: list[Any], function: str) -> str | None:
     return next(filter(outside.reads_outside, names), None)
 
 
-def _imported(statement: Import, use: Use, function: FunctionType, follows: Follows, modules: set[str]) -> Any:
+def _imported(statement: Import, use: Use, function: FunctionType, follows: Follows, found: References) -> Any:
     name = absolute_name(statement, function.__globals__.get("__package__"))
     attributes = [statement.member, *use.attributes] if statement.member else use.attributes
     package = name.partition(".")[0]
@@ -101,22 +107,24 @@ def _imported(statement: Import, use: Use, function: FunctionType, follows: Foll
         return LibraryName(library_of(package), ".".join([bound, *attributes]))
     try:
         __import__(name, fromlist=[statement.member] if statement.member else [])
-        return _resolved(importlib.import_module(bound), attributes, follows, modules)
+        return _resolved(importlib.import_module(bound), attributes, follows, found)
     except Exception as error:  # the function will meet it too, if it ever gets there
-        modules.add(name)
+        found.modules.add(name)
         return type(error).__name__
 
 
-def _resolved(value: Any, attributes: list[str], follows: Follows, modules: set[str]) -> Any:
+def _resolved(value: Any, attributes: list[str], follows: Follows, found: References) -> Any:
     """Of a module, only the attribute that is used counts. Any other object counts whole."""
     remaining = list(attributes)
     while isinstance(value, ModuleType):
         if not follows(value.__name__):
             return LibraryName(library_of(value.__name__), ".".join([value.__name__, *remaining]))
-        modules.add(value.__name__)
+        found.modules.add(value.__name__)
         if not remaining:
             return value
-        value = getattr(value, remaining.pop(0), None)
+        attribute = remaining.pop(0)
+        found.module_attributes.append((value, attribute))
+        value = getattr(value, attribute, None)
     if named := library_name(value, follows):
         return named._replace(name=".".join([named.name, *remaining]))
     return value

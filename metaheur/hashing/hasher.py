@@ -103,12 +103,13 @@ class Hasher:
 
     def _parts_if_known(self, value: Any) -> list[Any]:
         try:
-            return self._parts(value)
+            return self.parts(value)
         except Exception:  # an open file, a connection or a generator, and whatever else a foreign object may raise
             self.found.unknowns.append(f"it uses a {type(value).__name__} object, whose content cannot be read")
             return []
 
-    def _parts(self, value: Any) -> list[Any]:
+    def parts(self, value: Any) -> list[Any]:
+        """The values that this one is made of, which the walk goes on with."""
         kind = type(value)
         if kind in (tuple, list) or isinstance(value, MappingView):
             return list(value)
@@ -123,7 +124,7 @@ class Hasher:
         if isinstance(value, type):
             return self.class_parts(value)
         if isinstance(value, FunctionType):
-            return self._function_parts(value)
+            return self.function_parts(value)
         if isinstance(value, ModuleType):
             return self._module_parts(value)
         if is_compiled(value):
@@ -141,7 +142,7 @@ class Hasher:
         self.found.modules.add(kind.__module__)
         return contents.class_contents(kind)
 
-    def _function_parts(self, function: FunctionType) -> list[Any]:
+    def function_parts(self, function: FunctionType) -> list[Any]:
         code = outline(function.__code__)
         defaults = [function.__defaults__, function.__kwdefaults__]
         module = function.__globals__.get("__name__")

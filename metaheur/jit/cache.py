@@ -13,8 +13,8 @@ from weakref import WeakKeyDictionary, WeakSet
 
 from numba.extending import is_jitted
 
+from metaheur.hashing.hasher import Hasher, Reach
 from metaheur.hashing.origins import METAHEUR, library_of
-from metaheur.hashing.hasher import Reach, Hasher
 from metaheur.jit import numba_internals as internals
 
 METHODS: dict[str, Any] = {}

@@ -128,7 +128,7 @@ def test_a_large_piece_is_pickled_once_and_each_run_has_its_own_copy():
     job = job_with(Counted(), spoil)
     records = perform([job] * 3)
     assert [record["result"]["metrics"]["seen"] for record in records] == [1, 1, 1]
-    assert len(pickled) == 1
+    assert len(pickled) == 2  # once to look for the modules that it uses, and once to send it
 
 
 def test_a_worker_is_sent_again_what_it_had_no_room_for(monkeypatch):

@@ -116,11 +116,37 @@ def test_each_script_has_the_module_that_lies_beside_it(imports):
     assert table.sort_values("instance").objective.tolist() == [1, 1, 2, 2]
 
 
+BESIDE = "import os, sys\nsys.path.insert(0, os.path.dirname(__file__))\n"
+BASE = "import metaheur\nclass Base(metaheur.Part):\n    def initialize(self, run):\n        return [[0, 1]]\n"
+
+
+def test_a_run_fails_if_two_of_its_scripts_have_other_modules_of_one_name():
+    write("p1/rates.py", "K = 1\n")
+    write("p1/cost.py", BESIDE + "def cost(x):\n    import rates\n    return rates.K\n")
+    write("p2/rates.py", BASE + "K = 2\n")
+    write("p2/part.py", BESIDE + "from rates import Base\n")
+    algorithms = {"a": {"initializer": "p2/part.py:Base", "constructor": "random"}}
+    result = metaheur.run(CONFIG | {"instances": "p1/cost.py", "algorithms": algorithms}, track=False, workers=1)
+    assert "imports another module named rates" in result.table().error[0]
+
+
+def test_scripts_share_a_base_class_in_command_after_command():
+    write("rates.py", BASE)
+    write("cost.py", "def cost(x):\n    return 1\n")
+    algorithms = {}
+    for name in "ab":
+        write(f"{name}.py", f"from rates import Base\nclass Mine(Base):\n    {name}: int = 0\n")
+        algorithms[name] = {"initializer": f"{name}.py:Mine", "constructor": "random"}
+    for seeds in (1, 2):
+        result = metaheur.run(CONFIG | {"algorithms": algorithms, "seeds": seeds}, track=False, workers=1)
+        assert result.failed == 0
+
+
 def test_a_script_is_refused_if_the_program_has_another_module_of_the_same_name():
     write("rates.py", "K = 1\n")
     __import__("rates")
     write("p/rates.py", "K = 2\n")
-    script = write("p/cost.py", "import os, sys\nsys.path.insert(0, os.path.dirname(__file__))\nfrom rates import K")
+    script = write("p/cost.py", BESIDE + "from rates import K")
     with pytest.raises(InputError, match="which is imported already"):
         load_from_script(InputFile.open(script), "K")
 
@@ -134,7 +160,7 @@ def test_a_moved_script_keeps_its_identity():
     assert file_fingerprint(InputFile.open("there/cost.py")) == before
 
 
-def test_a_module_that_is_edited_but_not_reloaded_counts_as_workers_import_it():
+def test_a_module_that_is_edited_but_not_reloaded_gives_another_identity():
     write("rates.py", "def cost(x):\n    return 1\n")
     cost = __import__("rates").cost
     before = fingerprint(cost)
