@@ -111,32 +111,44 @@ def refresh_among(functions: Iterable[Any]) -> None:
 def _refresh_all(root: Any) -> None:
     """Refresh all that `root` reaches. Nothing is compiled again until all that is stale is gone."""
     functions = _CompilerView().walk(root).functions
-    fixed = {
-        function: _refresh(function)
-        for function in functions
-        if isinstance(function, FunctionType) or is_jitted(function)
-    }
-    for function, signatures in reversed(fixed.items()):  # helpers first
+    for function in functions:
+        if isinstance(function, FunctionType):
+            _refresh_helper(function)
+
+    callees_first = [function for function in reversed(functions) if is_jitted(function)]
+    declared_signatures = {function: _refresh(function) for function in callees_first}
+    for function, signatures in declared_signatures.items():
         if signatures:
             internals.compile_again(function, signatures, _digests[function])
 
 
 def _refresh(function: Any) -> list[Any]:
-    """Forget what is out of date of one function. Returns the signatures that it will not compile by itself."""
+    """Forget a compiled function's code if it is stale. Returns the signatures that it will not compile by itself."""
     found = _CompilerView().walk(function)
-    signatures = []
-    if is_jitted(function):
-        _watch(function, found)
-        if _is_stale(function, found.digest) | _has_stale_files(function, found.digest):
-            signatures = internals.forget(function)
-            if cache := _cache_of(function):
-                cache.classes.clear()
-    elif _digests.get(function) != found.digest:
-        internals.forget_helper(function)
-        if function.__name__ in METHODS:
-            internals.forget_helper(METHODS[function.__name__])
+    _watch(function, found)
+    is_stale = _is_stale(function, found.digest)
+    had_stale_files = _drop_stale_files(function, found.digest)
     _digests[function] = found.digest
-    return signatures
+    if not is_stale and not had_stale_files:
+        return []
+
+    if cache := _cache_of(function):
+        cache.classes.clear()
+    return internals.forget(function)
+
+
+def _refresh_helper(function: FunctionType) -> None:
+    """Forget the code of a plain function that kernels call, if it is stale."""
+    digest = _CompilerView().walk(function).digest
+    if _digests.get(function) == digest:
+        return
+
+    is_forgotten = internals.forget_helper(function)
+    if function.__name__ in METHODS:
+        internals.forget_helper(METHODS[function.__name__])
+    if not is_forgotten and function in _digests:
+        raise RuntimeError(f"{function.__name__} has changed, and this Numba cannot compile it again. Restart Python")
+    _digests[function] = digest
 
 
 def _is_stale(function: Any, digest: str) -> bool:
@@ -146,8 +158,11 @@ def _is_stale(function: Any, digest: str) -> bool:
     return _digests[function] != digest or bool(cache and cache.has_changed_class())
 
 
-def _has_stale_files(function: Any, digest: str) -> bool:
-    """For the user's own `cache=True`: a note beside Numba's files says what they were compiled from."""
+def _drop_stale_files(function: Any, digest: str) -> bool:
+    """Empty the cache of a user's own `cache=True` function if it is stale. Returns whether it was.
+
+    A note beside Numba's files says what they were compiled from.
+    """
     folder = function.stats.cache_path
     code = function.py_func.__code__
     if folder is None or library_of(function.py_func.__module__):

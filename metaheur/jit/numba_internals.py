@@ -1,4 +1,4 @@
-"""The uses of what Numba does not promise to keep. Each is tested for, so that its loss costs only speed."""
+"""The uses of what Numba does not promise to keep. Each is looked for first, so that its loss changes no result."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -93,11 +93,19 @@ def forget_failures(function: Any) -> None:
     getattr(getattr(function, "_compiler", None), "_failed_cache", {}).clear()
 
 
-def forget_helper(function: Any) -> None:
-    """Drop the code that was compiled for an overloaded function, such as an `@inline` helper."""
-    with suppress(ImportError, AttributeError, KeyError):
-        for template in _typing_context()._get_global_type(function).templates:
-            template._impl_cache.clear()
+def forget_helper(function: Any) -> bool:
+    """Drop the code that was compiled for an overloaded function, such as an `@inline` helper.
+
+    Returns whether this Numba allows that.
+    """
+    try:
+        function_type = _typing_context()._get_global_type(function)
+        if function_type is not None:  # otherwise Numba has not met the function
+            for template in function_type.templates:
+                template._impl_cache.clear()
+    except (ImportError, AttributeError):
+        return False
+    return True
 
 
 def on_meeting_function(register: Callable[[FunctionType], bool]) -> None:
@@ -107,8 +115,16 @@ def on_meeting_function(register: Callable[[FunctionType], bool]) -> None:
     @typeof_impl.register(FunctionType)
     def type_of(function: FunctionType, context: Any) -> Any:
         if register(function):
-            _typing_context().refresh()
+            _refresh_typing()
         return usual(function, context)
+
+
+def _refresh_typing() -> None:
+    """Let Numba see the overloads that were added since it began to compile."""
+    try:
+        _typing_context().refresh()
+    except (ImportError, AttributeError):
+        numba.njit(lambda: None)()  # the start of any compilation does the same
 
 
 def _typing_context() -> Any:
