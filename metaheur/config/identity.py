@@ -12,7 +12,7 @@ import numpy as np
 
 from metaheur.common.command import current_command
 from metaheur.common.errors import InputError
-from metaheur.config.scripts import script_state
+from metaheur.config.scripts import SCRIPT_PREFIX, script_state
 from metaheur.config.user_modules import reload_outdated
 from metaheur.core import registry
 from metaheur.hashing.hasher import reach
@@ -24,14 +24,21 @@ from metaheur.jit.cache import refresh_among, refresh_compiled
 log = logging.getLogger("metaheur")
 
 _NEVER_REUSED = "(never reused)"
-"""Ends a plugin's version, which a worker must find equal, and so cannot hold the command's token itself."""
+"""The end of the version of a plugin whose runs are never reused.
+
+A worker must find the same version, so that cannot hold the command's token. `fingerprint` adds the token instead.
+"""
+_SHORT_DIGEST = 16
+_RUN_ID_LENGTH = 32
+_MAX_DEPTH = 20
 
 
 def fingerprint(value: Any) -> str:
     """A hash of a value and all that it can reach. It stays the same for the length of a command."""
     if not _is_plain(value):
-        # The answer holds the value, so that its address is not given to another.
-        return current_command().once(id(value), lambda: (_reach_digest(value), value))[0]
+        # The answer holds the value too, so that its `id` is not given to another.
+        digest, _ = current_command().once(id(value), lambda: (_reach_digest(value), value))
+        return digest
     text = json.dumps(value)
     if _NEVER_REUSED in text:
         text += current_command().token
@@ -46,13 +53,14 @@ def file_fingerprint(file: InputFile) -> str:
         state = script_state(file)
     except InputError:  # whoever loads the script reports this
         return file.digest
-    return _hash([file.digest, state.modules, state.values, _token_if(state.unknowns, file.path.name)])
+    token = _token_if(state.unknowns, file.path.name)
+    return _hash([file.digest, state.modules, state.values, token])
 
 
 def parameter_identity(value: Any) -> Any:
     """A parameter's value as plain data: itself where it is plain already, and otherwise a hash."""
     if isinstance(value, InputFile):
-        return f"content {file_fingerprint(value)[:16]}"
+        return f"content {file_fingerprint(value)[:_SHORT_DIGEST]}"
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float) and not math.isfinite(value):
@@ -61,7 +69,9 @@ def parameter_identity(value: Any) -> Any:
         return [parameter_identity(item) for item in value]
     if type(value) is dict and all(type(key) is str for key in value):
         return {key: parameter_identity(item) for key, item in value.items()}
-    return value if _is_plain(value) else f"content {fingerprint(value)[:16]}"
+    if _is_plain(value):
+        return value
+    return f"content {fingerprint(value)[:_SHORT_DIGEST]}"
 
 
 def plugin_version(entry: EntryPoint) -> str:
@@ -72,31 +82,37 @@ def plugin_version(entry: EntryPoint) -> str:
 
 
 def run_id(job_key: str, seed: int) -> str:
-    """The name under which a run is looked up for reuse. So this is where the user is told why one will not be."""
+    """The name under which a run is looked up for reuse. Asking for it also warns of runs that are never reused."""
     command = current_command()
     while command.unknowns:
         reason = command.unknowns.pop()
         log.warning("%s, so a change cannot be ruled out: these runs are done anew each time.", reason)
-    return _hash(f"{job_key} {seed}")[:32]
+    return _hash(f"{job_key} {seed}")[:_RUN_ID_LENGTH]
 
 
 def _reach_digest(value: Any) -> str:
     found = reach(value)
     current_command().once("compiled code", refresh_compiled)
     refresh_among(found.functions)
-    # Workers import modules from disk, where they may differ from what this process imported.
-    on_disk = digests(sources(name for name in found.modules if not name.startswith("metaheur_script_")))
+
+    # The modules' whole files count too, since a worker runs them when it imports them.
+    modules = [name for name in found.modules if not name.startswith(SCRIPT_PREFIX)]
+    on_disk = digests(sources(modules))
     name = getattr(value, "__name__", type(value).__name__)
     return _hash([found.digest, on_disk, _token_if(found.unknowns, name)])
 
 
 def _editable_version(entry: EntryPoint) -> str:
-    """Made from files alone, since values in memory change as a worker goes from run to run."""
+    """The version of an editable plugin. Only files count, since values in memory change from run to run."""
     modules = sources([entry.module])
     reload_outdated(modules, edited_only=True)
-    data = [hashlib.sha256(path.read_bytes()).hexdigest() for module in modules.values() for path in data_files(module)]
-    content = _hash([digests(modules), data])
-    version = f"{registry.version(entry)} source {content[:16]}"
+    data_digests = []
+    for module in modules.values():
+        for path in data_files(module):
+            data_digests.append(hashlib.sha256(path.read_bytes()).hexdigest())
+    content = _hash([digests(modules), data_digests])
+
+    version = f"{registry.version(entry)} source {content[:_SHORT_DIGEST]}"
     if _token_if(_unknowns_of_plugin(entry, content), entry.name):
         return f"{version} {_NEVER_REUSED}"
     return version
@@ -104,13 +120,14 @@ def _editable_version(entry: EntryPoint) -> str:
 
 @cache
 def _unknowns_of_plugin(entry: EntryPoint, content: str) -> list[str]:
+    """Why a hash may miss something that the plugin uses. `content` only keys the cache."""
     found = reach(registry.load(entry))
     refresh_among(found.functions)
     return found.unknowns
 
 
 def _token_if(unknowns: list[str], owner: str) -> str | None:
-    """Something that no other command has, if the code depends on what cannot be hashed."""
+    """The command's token if the code depends on what cannot be hashed, so that no later command reuses its runs."""
     if not unknowns:
         return None
     command = current_command()
@@ -124,7 +141,7 @@ def _is_plain(value: Any, depth: int = 0) -> bool:
     if type(value) is dict:
         return all(type(key) is str for key in value) and _is_plain(list(value.values()), depth)
     if type(value) is list:
-        return depth < 20 and all(_is_plain(item, depth + 1) for item in value)
+        return depth < _MAX_DEPTH and all(_is_plain(item, depth + 1) for item in value)
     return value is None or type(value) in (bool, int, float, str)
 
 

@@ -144,7 +144,7 @@ class Unpacker:
 
     def _prepare(self, preamble: _Preamble) -> None:
         sys.argv[:] = preamble.argv
-        scripts = []
+        scripts: list[ModuleType] = []
         for state in preamble.states:
             scripts += map(adopt_plan, state.scripts)
         if scripts != self._last_scripts:  # they may have run modules again, or have others under the same names

@@ -22,10 +22,13 @@ from metaheur.execution.storable import storable
 from metaheur.execution.worker_pool import NEEDS_NEW_PROCESS, Request
 from metaheur.storage.records import Outcome
 
+_STDOUT = 1
+_STDERR = 2
 _FILLED_BY_PLUGINS = ("violations", "solution", "metrics", "stopped")
 
 
 def serve(connection: Connection, crash_report: IO[bytes]) -> None:
+    """Carry out run after run, until the coordinator closes the connection."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the coordinator decides what Ctrl-C means
     faulthandler.enable(crash_report, all_threads=False)
     inbox: queue.Queue[Request] = queue.Queue()
@@ -54,7 +57,7 @@ def _listen(connection: Connection, inbox: "queue.Queue[Request]") -> None:
 
 @as_command
 def _perform(unpacker: Unpacker, pickled_job: bytes, contents: dict[str, bytes]) -> bytes:
-    """The pickled outcome."""
+    """Carry out one run, and return its pickled outcome."""
     started = time.time()
     try:
         job = unpacker.unpack(pickled_job, contents)
@@ -68,24 +71,30 @@ def _perform(unpacker: Unpacker, pickled_job: bytes, contents: dict[str, bytes])
 
 
 def _as_data(result: Result) -> Result:
-    return replace(result, **{name: storable(getattr(result, name)) for name in _FILLED_BY_PLUGINS})
+    """The result with plain data in place of any objects that plugins have put in it."""
+    plain_fields = {name: storable(getattr(result, name)) for name in _FILLED_BY_PLUGINS}
+    return replace(result, **plain_fields)
 
 
 def _leave_start_up(messages: int) -> IO[bytes]:
-    """Until here the output went to the crash report. Empty and return that, and print to `messages` instead."""
+    """Send all further output to the descriptor `messages`, and return the crash report, emptied.
+
+    Until here the output went to the crash report, so that a failure to start can be explained.
+    """
     sys.stdout.flush()
     sys.stderr.flush()
-    crash_report = os.fdopen(os.dup(2), "wb")
+    crash_report = os.fdopen(os.dup(_STDERR), "wb")
     crash_report.seek(0)
     crash_report.truncate()
-    os.dup2(messages, 1)
-    os.dup2(messages, 2)
+    os.dup2(messages, _STDOUT)
+    os.dup2(messages, _STDERR)
     os.close(messages)
     sys.stdout = sys.stderr
     return crash_report
 
 
-if __name__ == "__main__":
+def main() -> None:
+    """Start as a worker, with the arguments that the worker pool gives."""
     channel, messages, log_level = map(int, sys.argv[1:])
     if sys.platform == "win32":
         import msvcrt
@@ -100,3 +109,7 @@ if __name__ == "__main__":
     logging.basicConfig(format="%(message)s")
     logging.getLogger("metaheur.compiling").setLevel(log_level)
     serve(connection, crash_report)
+
+
+if __name__ == "__main__":
+    main()

@@ -22,6 +22,7 @@ _ATTEMPTS = 2
 _START_SECONDS = 120
 _EXIT_SECONDS = 5
 _POLL_SECONDS = 0.2
+_STDERR = 2
 
 NEEDS_NEW_PROCESS = b"needs a new process"
 """A worker's answer if what earlier runs left in its modules stands in the way of a job."""
@@ -36,6 +37,7 @@ class Request(NamedTuple):
     kept_digests: list[str]
     """The parcels that it keeps. It forgets the others."""
     timeout: float
+    """Seconds after which the run counts as hung."""
 
 
 class AbandonedError(Exception):
@@ -97,7 +99,9 @@ class WorkerPool:
 
     def _take(self) -> "_Worker":
         with self._lock:
-            return self._idle.pop() if self._idle else _Worker()
+            if self._idle:
+                return self._idle.pop()
+            return _Worker()
 
     def _release(self, worker: "_Worker") -> None:
         with self._lock:
@@ -119,24 +123,31 @@ def _cause_of_death(worker: "_Worker", report: str) -> str:
     status = worker.process.returncode
     if worker.is_ready:
         return f"The worker died in each of {_ATTEMPTS} tries, with status {status}."
-    last_words = cause_of(report) if report.strip() else "it printed nothing"
-    return f"The worker could not start, and ended with status {status}: {last_words}"
+    cause = cause_of(report) if report.strip() else "it printed nothing"
+    return f"The worker could not start, and ended with status {status}: {cause}"
 
 
-def _hand_down(channel: int, messages: int) -> tuple[list[int], dict[str, Any]]:
-    """The numbers by which a new process knows the two, and the options with which Popen passes them on."""
+def _inheritable(channel: int, messages: int) -> tuple[list[int], dict[str, Any]]:
+    """The handles by which a new process knows these two descriptors, and the options of Popen that pass them on."""
     if sys.platform == "win32":
         import msvcrt
 
         handles = [channel, msvcrt.get_osfhandle(messages)]
         for handle in handles:
             os.set_handle_inheritable(handle, True)
-        return handles, {"startupinfo": subprocess.STARTUPINFO(lpAttributeList={"handle_list": handles})}
+        startup = subprocess.STARTUPINFO(lpAttributeList={"handle_list": handles})
+        return handles, {"startupinfo": startup}
     return [channel, messages], {"pass_fds": [channel, messages]}
 
 
+def _worker_environment() -> dict[str, str]:
+    """This process's environment and import path. Libraries get one thread each, unless the user says otherwise."""
+    import_path = os.pathsep.join(map(os.path.abspath, sys.path))
+    return {**ONE_THREAD, **os.environ, "PYTHONPATH": import_path}
+
+
 class _Worker:
-    """One process. Its standard streams carry no jobs, since anything at Python's start may print or read there."""
+    """One worker process. Jobs avoid its standard streams, where anything at Python's start may print or read."""
 
     def __init__(self) -> None:
         self.is_ready = False
@@ -144,27 +155,29 @@ class _Worker:
         self._crash_report = tempfile.TemporaryFile()  # noqa: SIM115
         self._connection, far_end = Pipe()
         with far_end, ExitStack() as stack:
-            messages = os.dup(2)
+            messages = os.dup(_STDERR)
             stack.callback(os.close, messages)
             log_level = logging.getLogger("metaheur").getEffectiveLevel()
-            handles, inheritance = _hand_down(far_end.fileno(), messages)
+            handles, inheritance = _inheritable(far_end.fileno(), messages)
             arguments = map(str, [*handles, log_level])
             self.process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "metaheur.execution.worker", *arguments],
                 stdin=subprocess.DEVNULL,
                 stdout=self._crash_report,
                 stderr=self._crash_report,
-                env=ONE_THREAD | dict(os.environ) | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+                env=_worker_environment(),
                 start_new_session=True,  # out of reach of the terminal's Ctrl-C
                 **inheritance,
             )
 
     def ask(self, job: PackedJob, timeout: float, check_wanted: Callable[[], None]) -> bytes:
-        """The pickled outcome. Raises EOFError if the process dies, and TimeoutError if it never gets ready."""
+        """Send a job and wait for the answer. Raises EOFError if the process dies, TimeoutError if it never starts."""
         if not self.is_ready:
             self._receive(check_wanted, _START_SECONDS)
             self.is_ready = True
-        new_contents = {p.digest: p.content for p in job.parcels if p.digest not in self._shelf.parcels}
+
+        missing = [parcel for parcel in job.parcels if parcel.digest not in self._shelf.parcels]
+        new_contents = {parcel.digest: parcel.content for parcel in missing}
         self._shelf.keep(job.parcels)
         self._connection.send(Request(job.pickled, new_contents, list(self._shelf.parcels), timeout))
         return self._receive(check_wanted, math.inf)  # the process watches the timeout itself

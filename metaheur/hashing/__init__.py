@@ -1,1 +1,1 @@
-"""All that a piece of code can reach, as a hash. Run identity and the cache of compiled code both rest on it."""
+"""Hashes of Python code and all that it can reach. Run identity and the cache of compiled code both rest on them."""

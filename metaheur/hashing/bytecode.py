@@ -10,6 +10,7 @@ from types import CodeType
 from typing import Any, Literal, NamedTuple
 
 _LOADS_OF_LOCALS = ("LOAD_FAST", "LOAD_DEREF", "LOAD_CLASSDEREF", "LOAD_FROM_DICT_OR_DEREF", "STORE_FAST_LOAD_FAST")
+_WITHOUT_MEANING = ("EXTENDED_ARG", "PUSH_NULL")
 _LOADS_OF_GLOBALS = ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_FROM_DICT_OR_GLOBALS")
 
 
@@ -18,6 +19,7 @@ class Use:
     """A dotted name that code reads, such as `np.linalg.norm`."""
 
     scope: Literal["global", "local", "expression"]
+    """Where the first name is looked up. An attribute of an expression, as in `f().x`, has no first name."""
     name: str
     attributes: list[str]
     calls_method: bool = False
@@ -26,6 +28,8 @@ class Use:
 
 
 class Import(NamedTuple):
+    """One name that an import statement binds."""
+
     module: str
     level: int
     """The number of leading dots."""
@@ -35,7 +39,7 @@ class Import(NamedTuple):
 
 
 class Outline(NamedTuple):
-    """A code object together with the functions, classes and comprehensions that are nested in it."""
+    """A summary of a code object, and of the functions, classes and comprehensions that are nested in it."""
 
     digest: str
     uses: list[Use]
@@ -46,12 +50,14 @@ class Outline(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def outline(code: CodeType) -> Outline:
-    found = Outline(_digest(code), [], [], [])
+    """The digest of a code object, with the names, imports and string literals in it."""
+    found = Outline(_digest(code), uses=[], imports=[], texts=[])
     for block in _blocks(code):
-        steps = [step for step in dis.get_instructions(block) if step.opname not in ("EXTENDED_ARG", "PUSH_NULL")]
+        steps = [step for step in dis.get_instructions(block) if step.opname not in _WITHOUT_MEANING]
         found.uses.extend(_uses(steps))
         found.imports.extend(_imports(steps))
-        found.texts.extend(step.argval for step in steps if step.opname == "LOAD_CONST" and type(step.argval) is str)
+        constants = [step.argval for step in steps if step.opname == "LOAD_CONST"]
+        found.texts.extend(constant for constant in constants if type(constant) is str)
     return found
 
 
@@ -63,14 +69,15 @@ def _blocks(code: CodeType) -> Iterator[CodeType]:
 
 
 def _digest(code: CodeType) -> str:
-    stars = code.co_flags & (CO_VARARGS | CO_VARKEYWORDS)
-    signature = (code.co_argcount, code.co_posonlyargcount, code.co_kwonlyargcount, stars)
+    star_flags = code.co_flags & (CO_VARARGS | CO_VARKEYWORDS)
+    signature = (code.co_argcount, code.co_posonlyargcount, code.co_kwonlyargcount, star_flags)
     names = (code.co_names, code.co_varnames, code.co_freevars, code.co_cellvars)
     content = (code.co_code, code.co_exceptiontable, signature, names, _literal(code.co_consts))
     return hashlib.sha256(repr(content).encode()).hexdigest()
 
 
 def _literal(constant: Any) -> Any:
+    """A constant in a form whose `repr` is the same in every process."""
     if isinstance(constant, CodeType):
         return ["code", _digest(constant)]
     if isinstance(constant, frozenset):  # its order differs from process to process
@@ -92,9 +99,8 @@ def _uses(steps: list[dis.Instruction]) -> list[Use]:
             # From Python 3.12, a method is loaded as an attribute with a mark.
             current.calls_method = step.opname == "LOAD_METHOD" or "NULL|self" in step.argrepr
         elif step.opname.startswith(_LOADS_OF_GLOBALS + _LOADS_OF_LOCALS):
-            # From Python 3.13, one instruction may load two names.
-            for name in step.argval if isinstance(step.argval, tuple) else [step.argval]:
-                use = Use("global" if step.opname in _LOADS_OF_GLOBALS else "local", name, [])
+            for name in _names_in(step):
+                use = Use(_scope_of(step), name, [])
                 if current:
                     current.argument = use
                 uses.append(use)
@@ -104,6 +110,17 @@ def _uses(steps: list[dis.Instruction]) -> list[Use]:
     return uses
 
 
+def _names_in(step: dis.Instruction) -> tuple[str, ...]:
+    """From Python 3.13, one instruction may load or store two names."""
+    if isinstance(step.argval, tuple):
+        return step.argval
+    return (step.argval,)
+
+
+def _scope_of(load: dis.Instruction) -> Literal["global", "local"]:
+    return "global" if load.opname in _LOADS_OF_GLOBALS else "local"
+
+
 def _imports(steps: list[dis.Instruction]) -> Iterator[Import]:
     module = ""
     level = 0
@@ -111,6 +128,7 @@ def _imports(steps: list[dis.Instruction]) -> Iterator[Import]:
     for index, step in enumerate(steps):
         if step.opname == "IMPORT_NAME":
             module = step.argval
+            # The two instructions before it load its arguments.
             level = steps[index - 2].argval
             members = steps[index - 1].argval
             if members is None or members == ("*",):
@@ -120,5 +138,7 @@ def _imports(steps: list[dis.Instruction]) -> Iterator[Import]:
 
 
 def _next_stored(steps: list[dis.Instruction], start: int) -> str:
-    name = next((step.argval for step in steps[start:] if step.opname.startswith("STORE_")), "")
-    return name[0] if isinstance(name, tuple) else name
+    for step in steps[start:]:
+        if step.opname.startswith("STORE_"):
+            return _names_in(step)[0]
+    return ""

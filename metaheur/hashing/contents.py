@@ -29,6 +29,9 @@ _BOOKKEEPING = (
     "__static_attributes__",
     "__weakref__",
 )
+"""How the names of class attributes start that decide no result."""
+_PICKLE_PROTOCOL = 4
+_VARIABLE_WIDTH_STRINGS = "T"  # a kind of dtype whose array holds pointers
 
 
 def class_contents(kind: type) -> list[Any]:
@@ -65,7 +68,8 @@ def _model_contents(model: type) -> list[Any]:
 
 
 def array_contents(array: np.ndarray) -> list[Any]:
-    if array.dtype.hasobject or array.dtype.kind == "T":
+    """An array's shape, type and entries, whatever their layout in memory."""
+    if array.dtype.hasobject or array.dtype.kind == _VARIABLE_WIDTH_STRINGS:
         return [array.shape, array.tolist()]
     data = np.ascontiguousarray(array).reshape(-1).view(np.uint8)
     return [array.shape, str(array.dtype), hashlib.sha256(data.data).hexdigest()]
@@ -92,18 +96,30 @@ def table_contents(value: Any) -> list[Any] | None:
 def object_contents(value: Any, is_users: bool) -> list[Any]:
     """What pickle would store, and so what a worker gets. Raises for an object that has no such content."""
     reducer = copyreg.dispatch_table.get(type(value))
-    reduced = reducer(value) if reducer else value.__reduce_ex__(4)
-    if isinstance(reduced, str):
-        return [reduced, getattr(value, "__dict__", None) if is_users else None]
-    contents = [list(part) if isinstance(part, Iterator) else part for part in reduced]
+    reduced = reducer(value) if reducer else value.__reduce_ex__(_PICKLE_PROTOCOL)
+    if isinstance(reduced, str):  # the name of a global
+        attributes = getattr(value, "__dict__", None) if is_users else None
+        return [reduced, attributes]
+
+    contents: list[Any] = []
+    for part in reduced:
+        if isinstance(part, Iterator):
+            contents.append(list(part))
+        elif type(part) is dict and not is_users:
+            contents.append(_without_caches(part, type(value)))
+        else:
+            contents.append(part)
     if isinstance(value, Enum):
-        contents.append({name: item for name, item in vars(value).items() if not name.startswith("_")})
-    if is_users:
-        return contents
-    return [_without_caches(part, type(value)) if type(part) is dict else part for part in contents]
+        public = {name: item for name, item in vars(value).items() if not name.startswith("_")}
+        contents.append(public if is_users else _without_caches(public, type(value)))
+    return contents
 
 
 def _without_caches(state: dict[Any, Any], kind: type) -> dict[Any, Any]:
-    return {
-        name: item for name, item in state.items() if not isinstance(getattr(kind, str(name), None), cached_property)
-    }
+    """The attributes of a library's object, without those that a `cached_property` has filled in."""
+    kept = {}
+    for name, item in state.items():
+        declaration = getattr(kind, str(name), None)
+        if not isinstance(declaration, cached_property):
+            kept[name] = item
+    return kept

@@ -25,6 +25,8 @@ class LibraryName(NamedTuple):
 
 
 class References(NamedTuple):
+    """What a function refers to outside itself."""
+
     values: dict[str, Any]
     """By the dotted name that the code uses."""
     modules: set[str]
@@ -38,29 +40,31 @@ class References(NamedTuple):
 
 
 def references(function: FunctionType, follows: Follows) -> References:
+    """Look up each name that a function reads, as a call at this moment would."""
     code = outline(function.__code__)
     captured = closure_of(function)
-    found = References({}, set(), [], [], [])
+    found = References(values={}, modules=set(), readers=[], global_names=[], module_attributes=[])
     for use in code.uses:
-        targets = [
-            _imported(statement, use, function, follows, found)
-            for statement in code.imports
-            if statement.bound_to == use.name
-        ]
+        # A name may be bound by several imports, and be a global or captured variable as well.
+        statements = [statement for statement in code.imports if statement.bound_to == use.name]
+        targets = [_imported(statement, use, function, follows, found) for statement in statements]
         for scope in _scopes(use, function, captured):
             if use.name in scope:
                 if scope is function.__globals__:
                     found.global_names.append(use.name)
                 targets.append(_resolved(scope[use.name], use.attributes, follows, found))
                 break
+
+        dotted_name = ".".join([use.name, *use.attributes])
         for index, target in enumerate(targets):
-            found.values[".".join([f"{use.scope} {index} {use.name}", *use.attributes])] = target
+            found.values[f"{use.scope} {index} {dotted_name}"] = target
         if reader := _reader(use, targets, function.__name__):
             found.readers.append(reader)
     return found._replace(readers=outside.without_writes(found.readers, code.texts))
 
 
 def closure_of(function: FunctionType) -> dict[str, Any]:
+    """The variables that a function has captured, by name."""
     captured = {}
     for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
         with suppress(ValueError):  # the variable has no value yet
@@ -79,7 +83,9 @@ def library_name(value: Any, follows: Follows) -> LibraryName | None:
     offered = sys.modules.get(module)
     for part in name.split("."):
         offered = getattr(offered, part, None)
-    return LibraryName(library_of(module), f"{module}.{name}") if offered is value else None
+    if offered is not value:
+        return None
+    return LibraryName(library_of(module), f"{module}.{name}")
 
 
 def _scopes(use: Use, function: FunctionType, captured: dict[str, Any]) -> list[dict[str, Any]]:
@@ -89,6 +95,7 @@ def _scopes(use: Use, function: FunctionType, captured: dict[str, Any]) -> list[
 
 
 def _reader(use: Use, targets: list[Any], function: str) -> str | None:
+    """The name by which this use reads from outside the program, if it does."""
     names = [target.name for target in targets if isinstance(target, LibraryName)]
     if not names:
         return outside.reading_method(use, function)
@@ -98,15 +105,19 @@ def _reader(use: Use, targets: list[Any], function: str) -> str | None:
 
 
 def _imported(statement: Import, use: Use, function: FunctionType, follows: Follows, found: References) -> Any:
+    """What a use refers to, if its name comes from this import inside the function."""
     name = absolute_name(statement, function.__globals__.get("__package__"))
-    attributes = [statement.member, *use.attributes] if statement.member else use.attributes
     package = name.partition(".")[0]
-    # A plain `import a.b` binds `a`.
-    bound = package if statement.member is None and statement.bound_to == package else name
+    members = [statement.member] if statement.member else []
+    attributes = members + use.attributes
+    bound = name
+    if not members and statement.bound_to == package:  # a plain `import a.b` binds `a`
+        bound = package
+
     if not follows(package):  # a library is not imported, which may take seconds
         return LibraryName(library_of(package), ".".join([bound, *attributes]))
     try:
-        __import__(name, fromlist=[statement.member] if statement.member else [])
+        __import__(name, fromlist=members)
         return _resolved(importlib.import_module(bound), attributes, follows, found)
     except Exception as error:  # the function will meet it too, if it ever gets there
         found.modules.add(name)

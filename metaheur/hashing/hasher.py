@@ -1,4 +1,4 @@
-"""Walks all that a value can reach and hashes it, with the same result in every process."""
+"""A hash of a value and all that it can reach, which is the same in every process."""
 
 import hashlib
 import io
@@ -12,7 +12,7 @@ from collections.abc import MappingView
 from dataclasses import dataclass, field
 from functools import cached_property
 from types import CodeType, FunctionType, GetSetDescriptorType, MappingProxyType, MethodType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from metaheur.hashing.origins import METAHEUR, library_of
 from metaheur.io.input_file import InputFile
 
 _ATOMS = {type(None), bool, int, float, complex, str, bytes, range, type(...), type(NotImplemented)}
-_WITHOUT_EFFECT = (
+_WITHOUT_EFFECT_ON_RESULTS = (
     logging.Logger,
     logging.LoggerAdapter,
     logging.Handler,
@@ -36,7 +36,7 @@ _HEAP_TYPE = 1 << 9  # the flag of a class that is made at run time
 
 @dataclass
 class Reach:
-    """What a walk found."""
+    """The hash of a value, and what was met on the walk through all that the value can reach."""
 
     digest: str = ""
     unknowns: list[str] = field(default_factory=list)
@@ -47,7 +47,17 @@ class Reach:
     """The functions that were followed, plain or compiled."""
 
 
+class _Seen(NamedTuple):
+    """An object that a walk has met."""
+
+    number: int
+    """It stands for the object when that is met again, which ends cycles."""
+    value: Any
+    """The object is kept alive, so that no other gets its `id`."""
+
+
 def reach(value: Any) -> Reach:
+    """Hash a value and all that it can reach."""
     return Hasher().walk(value)
 
 
@@ -56,44 +66,59 @@ def is_compiled(value: Any) -> bool:
     return type(value).__module__.startswith("numba.") and hasattr(value, "__wrapped__")
 
 
+def _is_flat(value: Any) -> bool:
+    """Whether `repr` says all about the value."""
+    if type(value) in (tuple, list):
+        return _ATOMS.issuperset(map(type, value))
+    return type(value) in _ATOMS
+
+
 class Hasher:
-    """One walk. The user's code counts by its content, and a library's by its name and version."""
+    """One walk through all that a value can reach.
+
+    The user's code counts by its content, and a library's by its name and version.
+    """
 
     def __init__(self) -> None:
         self.found = Reach()
         self._libraries: dict[str | None, str | None] = {}
 
     def walk(self, value: Any) -> Reach:
+        """Hash the value. A hasher serves for one walk only."""
         self.found.digest = self._digest(value, ChainMap())
         return self.found
 
     def follows(self, module: str | None) -> bool:
+        """Whether the code of a module counts by its content."""
         return self.library(module) is None
 
     def library(self, module: str | None) -> str | None:
+        """The name and version of a module's library, or None for the user's own."""
         if module not in self._libraries:
             self._libraries[module] = library_of(module)
         return self._libraries[module]
 
-    def _digest(self, root: Any, seen: ChainMap[int, tuple[int, Any]], count: int = 0) -> str:
-        """`seen` numbers the objects, which ends cycles, and keeps them alive, so that no address is used twice."""
+    def _digest(self, root: Any, seen: ChainMap[int, _Seen], count: int = 0) -> str:
+        """Hash one token for each value, depth first. `seen` holds objects by `id`, and `count` is their number."""
         digest = hashlib.sha256()
         waiting = [root]
         while waiting:
             value = waiting.pop()
             kind = type(value)
-            if kind in _ATOMS or (kind in (tuple, list) and _ATOMS.issuperset(map(type, value))):
+            if _is_flat(value):
                 token = repr(value)
             elif kind is LibraryName:
                 token = repr(tuple(value))
             elif id(value) in seen:
-                token = f"object {seen[id(value)][0]}"
+                token = f"object {seen[id(value)].number}"
             else:
                 if kind not in (tuple, frozenset):  # whether equal ones are shared is up to the interpreter
                     count += 1
-                    seen[id(value)] = (count, value)
+                    seen[id(value)] = _Seen(count, value)
                 if isinstance(value, set | frozenset):
-                    parts = [kind, sorted(self._digest(item, seen.new_child(), count) for item in value)]
+                    # Each item is hashed apart, since their order differs from process to process.
+                    item_digests = [self._digest(item, seen.new_child(), count) for item in value]
+                    parts = [kind, sorted(item_digests)]
                 else:
                     parts = self._parts_if_known(value)
                 token = f"{kind.__name__} of {len(parts)}"
@@ -132,10 +157,12 @@ class Hasher:
         return self._object_parts(value)
 
     def class_parts(self, kind: type) -> list[Any]:
+        """What a class is made of."""
         if not kind.__flags__ & _HEAP_TYPE:
             return [kind.__module__, kind.__qualname__]
-        if compiled := getattr(kind, "class_type", None):  # a jitclass
-            return [str(compiled.struct), compiled.jit_methods, compiled.jit_props, compiled.jit_static_methods]
+        jitclass = getattr(kind, "class_type", None)
+        if jitclass:
+            return [str(jitclass.struct), jitclass.jit_methods, jitclass.jit_props, jitclass.jit_static_methods]
         generic = vars(kind).get("__pydantic_generic_metadata__")
         if generic and generic["origin"]:
             return [generic["origin"], generic["args"]]
@@ -143,13 +170,16 @@ class Hasher:
         return contents.class_contents(kind)
 
     def function_parts(self, function: FunctionType) -> list[Any]:
+        """What a function is made of: its code, its defaults and all that it refers to."""
         code = outline(function.__code__)
         defaults = [function.__defaults__, function.__kwdefaults__]
         module = function.__globals__.get("__name__")
         if not self.follows(module):  # a library's wrapper, which holds the user's function
             captured = closure_of(function).values()
             kept = [value for value in captured if not isinstance(value, weakref.WeakKeyDictionary)]  # a cache
-            return [self.library(module), code.digest, defaults, kept, getattr(function, "__wrapped__", None)]
+            wrapped = getattr(function, "__wrapped__", None)
+            return [self.library(module), code.digest, defaults, kept, wrapped]
+
         used = references(function, self.follows)
         self.found.functions.append(function)
         self.found.modules |= {module or "__main__", *used.modules}
@@ -157,6 +187,7 @@ class Hasher:
         return [code.digest, defaults, used.values, vars(function)]
 
     def note_readers(self, function: FunctionType, readers: list[str]) -> None:
+        """Note the calls by which a function reads what no hash can cover."""
         for reader in readers:
             name = reader.removeprefix("builtins.").removeprefix("_io.").removeprefix("io.")
             self.found.unknowns.append(f"{function.__qualname__} uses {name}")
@@ -165,21 +196,26 @@ class Hasher:
         if not self.follows(module.__name__):
             return [self.library(module.__name__), module.__name__]
         self.found.modules.add(module.__name__)
-        return sorted(item for item in vars(module).items() if not item[0].startswith("__"))
+        return sorted((name, value) for name, value in vars(module).items() if not name.startswith("__"))
 
     def _compiled_parts(self, compiled: Any) -> list[Any]:
         self.found.functions.append(compiled)
         options = sorted(getattr(compiled, "targetoptions", {}).items())
-        is_fixed = not getattr(compiled, "_can_compile", True)  # otherwise its signatures grow as it is called
-        signatures = str(compiled.nopython_signatures) if is_fixed else None
-        loops = compiled.types if getattr(compiled, "_frozen", False) else None
+        # Signatures count only where they were declared. Otherwise they grow as the function is called.
+        signatures = None
+        if not getattr(compiled, "_can_compile", True):
+            signatures = str(compiled.nopython_signatures)
+        loops = None
+        if getattr(compiled, "_frozen", False):  # the same for `vectorize`
+            loops = compiled.types
         return [compiled.__wrapped__, options, getattr(compiled, "locals", None), signatures, loops]
 
     def _object_parts(self, value: Any) -> list[Any]:
         kind = type(value)
-        if isinstance(value, _WITHOUT_EFFECT) or value is sys.stdout or value is sys.stderr:
+        if isinstance(value, _WITHOUT_EFFECT_ON_RESULTS) or value is sys.stdout or value is sys.stderr:
             return []
-        if value is os.environ or (isinstance(value, io.IOBase) and not hasattr(value, "getvalue")):
+        is_open_file = isinstance(value, io.IOBase) and not hasattr(value, "getvalue")
+        if is_open_file or value is os.environ:
             raise TypeError("its content lies outside the program")
         if isinstance(value, InputFile):
             return [value.digest]
@@ -195,7 +231,7 @@ class Hasher:
             return [value.func]
         if isinstance(value, weakref.ref):
             return [value()]
-        if kind.__module__ == "functools" and hasattr(value, "cache_info"):
+        if kind.__module__ == "functools" and hasattr(value, "cache_info"):  # an `lru_cache`
             return [value.__wrapped__]
         if kind.__module__.startswith("numba.core.types"):
             return [str(value)]

@@ -33,8 +33,12 @@ def library_of(module: str | None) -> str | None:
         return None
     if spec.origin in ("built-in", "frozen"):
         return PYTHON
-    place = spec.origin or next(iter(spec.submodule_search_locations or ()), None)
-    return _library_at(place, package) if place else None
+    if spec.origin:
+        return _library_at(spec.origin, package)
+    if spec.submodule_search_locations:  # a package without `__init__.py`
+        first_folder = next(iter(spec.submodule_search_locations))
+        return _library_at(first_folder, package)
+    return None
 
 
 def locate(module: str) -> ModuleSpec | None:
@@ -53,20 +57,27 @@ def locate(module: str) -> ModuleSpec | None:
 
 @cache
 def _bundled_packages() -> set[str]:
+    """metaheur itself, and the plugin packages that are released with it."""
     try:
         entries = distribution("metaheur").entry_points
     except PackageNotFoundError:
         return {"metaheur"}
-    return {"metaheur", *(entry.module.partition(".")[0] for entry in entries)}
+    plugin_packages = {entry.module.partition(".")[0] for entry in entries}
+    return {"metaheur", *plugin_packages}
 
 
 @cache
-def _library_at(place: str, package: str) -> str | None:
-    path = Path(place)
-    if not _INSTALLATION_FOLDERS & set(path.parts) and path.resolve().is_relative_to(_STANDARD_LIBRARY):
+def _library_at(location: str, package: str) -> str | None:
+    path = Path(location)
+    is_installed = not _INSTALLATION_FOLDERS.isdisjoint(path.parts)
+    if not is_installed and path.resolve().is_relative_to(_STANDARD_LIBRARY):
         return PYTHON
+
     for top in (path, *path.parents):
-        if top.name.partition(".")[0] == package and (release := _installed_at(top.parent, top.name)):
+        if top.name.partition(".")[0] != package:
+            continue
+        release = _installed_at(top.parent, top.name)
+        if release:
             return release
     return None
 
@@ -84,9 +95,12 @@ def _installed_at(folder: Path, name: str) -> str | None:
     namesakes = [record for record in records if record.lower().startswith(f"{name.lower()}-")]
     if namesakes and folder.name in _INSTALLATION_FOLDERS:
         return Path(namesakes[0]).stem
+
+    as_folder = os.fsencode(f"\n{name}/")
+    as_file = os.fsencode(f"\n{name},")
     for record in records:
         with suppress(OSError):
             files = b"\n" + (folder / record / "RECORD").read_bytes()
-            if any(os.fsencode(f"\n{name}{end}") in files for end in "/,"):
+            if as_folder in files or as_file in files:
                 return Path(record).stem
     return None

@@ -33,8 +33,11 @@ def reads_outside(name: str) -> bool:
 def reading_method(use: Use, function: str) -> str | None:
     """The method of a path that this use reads from the disk with, if any."""
     may_be_called = use.calls_method or use.scope == "global"  # bytecode does not mark a call on an imported name
-    if may_be_called and use.attributes and use.attributes[-1] in _METHODS_THAT_READ:
-        return None if _is_given_file(use, use.attributes[:-1], function) else use.attributes[-1]
+    if not may_be_called or not use.attributes:
+        return None
+    *owner, method = use.attributes
+    if method in _METHODS_THAT_READ and not _is_given_file(use, owner, function):
+        return method
     return None
 
 
@@ -52,9 +55,13 @@ def without_writes(readers: list[str], texts: list[str]) -> list[str]:
     """Leave out the calls of `open` if there is a mode for writing to each of them, as for a log."""
     others = [name for name in readers if name.rpartition(".")[2] != "open"]
     modes = [text for text in texts if _WRITING_MODE.fullmatch(text)]
-    return others if len(modes) == len(readers) - len(others) else readers
+    open_count = len(readers) - len(others)
+    if len(modes) == open_count:
+        return others
+    return readers
 
 
 def _is_given_file(use: Use, attributes: list[str], function: str) -> bool:
+    """Whether this is the path, text or content of the file that a problem's `read` is given."""
     reads_instance = function in ("read", "read_solution") and use.scope == "local" and use.name != "self"
     return reads_instance and attributes in (["path"], ["text"], ["content"])

@@ -13,6 +13,8 @@ from metaheur.hashing.origins import library_of, locate
 
 
 class Source(NamedTuple):
+    """The file of one of the user's modules, with an outline of its code."""
+
     path: Path
     code: Outline
 
@@ -29,7 +31,8 @@ def sources(modules: Iterable[str]) -> dict[str, Source]:
         seen.add(name)
         if library_of(name.partition(".")[0]):
             continue
-        waiting.append(name.rpartition(".")[0])
+        parent_package = name.rpartition(".")[0]
+        waiting.append(parent_package)
         spec = locate(name)
         if spec and spec.origin:
             with suppress(OSError):
@@ -40,6 +43,7 @@ def sources(modules: Iterable[str]) -> dict[str, Source]:
 
 
 def digests(found: dict[str, Source]) -> dict[str, str]:
+    """The digest of each module's code, by name."""
     return {name: source.code.digest for name, source in found.items()}
 
 
@@ -55,6 +59,7 @@ def imported_by(code: Outline, package: str | None) -> list[str]:
 
 
 def absolute_name(statement: Import, package: str | None) -> str:
+    """The full name of the module that a statement in this package imports. It is empty if there can be none."""
     try:
         return importlib.util.resolve_name("." * statement.level + statement.module, package)
     except ImportError:
@@ -63,10 +68,11 @@ def absolute_name(statement: Import, package: str | None) -> str:
 
 @lru_cache(maxsize=1024)
 def outline_of_file(content: bytes) -> Outline:
+    """The outline of a module's file. One that is not Python counts by its bytes."""
     try:
         return outline(compile(content, "<module>", "exec", dont_inherit=True))
     except (SyntaxError, ValueError):  # such as a compiled extension
-        return Outline(hashlib.sha256(content).hexdigest(), [], [], [])
+        return Outline(hashlib.sha256(content).hexdigest(), uses=[], imports=[], texts=[])
 
 
 def data_files(source: Source) -> list[Path]:
@@ -74,7 +80,7 @@ def data_files(source: Source) -> list[Path]:
     names = sorted({text for text in source.code.texts if text.strip("./")})
     folders = [source.path.parent]
     files = []
-    for folder in folders:
+    for folder in folders:  # which grows by the subfolders that are found
         for name in names:
             with suppress(OSError, ValueError):  # not every string can be a path
                 path = folder / name

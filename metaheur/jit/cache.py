@@ -28,7 +28,7 @@ _watched: WeakSet[Any] = WeakSet()
 
 
 class _CompilerView(Hasher):
-    """The walk over what Numba compiles. It follows installed kernels too, which may change under one version."""
+    """A hasher for what Numba compiles. It follows installed kernels too, which may change under one version."""
 
     def follows(self, module: str | None) -> bool:
         package = str(module).partition(".")[0]
@@ -39,14 +39,16 @@ class _CompilerView(Hasher):
             return super().class_parts(kind)
         self.found.modules.add(kind.__module__)
         methods = [getattr(kind, name, None) for name in METHODS]
-        return [kind.__name__, getattr(kind, "_fields", None), getattr(kind, "_field_defaults", None), methods]
+        fields = getattr(kind, "_fields", None)
+        defaults = getattr(kind, "_field_defaults", None)
+        return [kind.__name__, fields, defaults, methods]
 
     def note_readers(self, function: FunctionType, readers: list[str]) -> None:
         """What is read at run time is no part of the compiled code."""
 
 
 class KernelCache:
-    """Takes the place of a kernel's Numba cache. Its files are named after all that the kernel can reach."""
+    """A kernel's cache on disk, in place of Numba's own. Its files are named after all that the kernel can reach."""
 
     cache_path = None
 
@@ -58,7 +60,10 @@ class KernelCache:
         """The named tuples that the kernel is compiled for, each with the digest of its methods."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        """Numba calls this before it compiles. By then the helpers below the kernel are defined."""
+        """The stored code for a signature, or None.
+
+        Numba calls this before it compiles. By then the helpers below the kernel in its file are defined.
+        """
         kernel = self._kernel
         _refresh(kernel)
         classes = list(internals.tuple_classes(signature))
@@ -66,24 +71,29 @@ class KernelCache:
         _watch(kernel, found)
         # The name goes into the files' names and the machine code's symbols, where two versions must not clash.
         kernel.py_func.__qualname__ = f"{self._name}_{found.digest[:16]}"
-        can_be_stored = all(map(_is_importable, classes))
-        files = self._files[signature] = internals.cache_files(kernel.py_func) if can_be_stored else None
+
+        files = None
+        if all(map(_is_importable, classes)):
+            files = internals.cache_files(kernel.py_func)
+        self._files[signature] = files
+
         loaded = internals.load(files, signature, context) if files else None
         if loaded is None:
             _refresh_all([kernel, classes])
             internals.forget_failures(kernel)
-        self.classes |= {kind: _CompilerView().walk(kind).digest for kind in classes}
+        self.classes |= {kind: _digest_of(kind) for kind in classes}
         return loaded
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        if files := self._files.pop(signature, None):
+        """Store the code that Numba has just compiled."""
+        files = self._files.pop(signature, None)
+        if files:
             with suppress(Exception):  # such as a full disk: the next process compiles again
                 files.save_overload(signature, compiled)
 
     def has_changed_class(self) -> bool:
-        return any(
-            _is_replaced(kind) or digest != _CompilerView().walk(kind).digest for kind, digest in self.classes.items()
-        )
+        """Whether a named tuple that the kernel is compiled for has been changed or defined again."""
+        return any(_is_replaced(kind) or _digest_of(kind) != digest for kind, digest in self.classes.items())
 
     def flush(self) -> None:
         """Files never go stale, as other code has other files."""
@@ -97,7 +107,7 @@ def follow_package_of(function: Any) -> None:
 def refresh_compiled(source: Any = None) -> None:
     """Drop compiled code whose helpers or constants have changed. `source` may be a function that is about to run."""
     for function in list(_watched):
-        if _is_stale(function, _CompilerView().walk(function).digest):
+        if _is_stale(function, _digest_of(function)):
             _refresh_all(function)
     if callable(source):
         refresh_among(Hasher().walk(source).functions)
@@ -139,7 +149,7 @@ def _refresh(function: Any) -> list[Any]:
 
 def _refresh_helper(function: FunctionType) -> None:
     """Forget the code of a plain function that kernels call, if it is stale."""
-    digest = _CompilerView().walk(function).digest
+    digest = _digest_of(function)
     if _digests.get(function) == digest:
         return
 
@@ -151,11 +161,17 @@ def _refresh_helper(function: FunctionType) -> None:
     _digests[function] = digest
 
 
+def _digest_of(value: Any) -> str:
+    return _CompilerView().walk(value).digest
+
+
 def _is_stale(function: Any, digest: str) -> bool:
     if function not in _digests:  # what it was compiled from before it was first seen is not known
         return bool(function.stats.cache_misses)
+    if _digests[function] != digest:
+        return True
     cache = _cache_of(function)
-    return _digests[function] != digest or bool(cache and cache.has_changed_class())
+    return cache is not None and cache.has_changed_class()
 
 
 def _drop_stale_files(function: Any, digest: str) -> bool:
@@ -167,7 +183,8 @@ def _drop_stale_files(function: Any, digest: str) -> bool:
     code = function.py_func.__code__
     if folder is None or library_of(function.py_func.__module__):
         return False
-    note = Path(folder) / f"{Path(code.co_filename).stem}.{code.co_name}-{code.co_firstlineno}.digest"
+    file_name = Path(code.co_filename).stem
+    note = Path(folder) / f"{file_name}.{code.co_name}-{code.co_firstlineno}.digest"
     with suppress(OSError):
         if note.read_bytes() == digest.encode():
             return False
@@ -178,6 +195,7 @@ def _drop_stale_files(function: Any, digest: str) -> bool:
 
 
 def _watch(function: Any, found: Reach) -> None:
+    """Check the function at the start of each run, if it uses any of the user's modules."""
     if not all(map(library_of, found.modules)):
         _watched.add(function)
 

@@ -10,7 +10,10 @@ log = logging.getLogger("metaheur.compiling")
 
 
 class _Compiling(threading.local):
+    """The time that one thread has spent on compilation."""
+
     depth = 0
+    """How many compilations are under way, one inside another."""
     since = 0.0
     seconds = 0.0
 
@@ -19,6 +22,8 @@ _compiling = _Compiling()
 
 
 class _Timer(event.Listener):
+    """Adds up the time for which a thread holds the lock of Numba's compiler."""
+
     def on_start(self, _: event.Event) -> None:
         if not _compiling.depth:
             _compiling.since = perf_counter()
@@ -31,6 +36,8 @@ class _Timer(event.Listener):
 
 
 class _Announcer(event.Listener):
+    """Tells the user of the first compilation in this process."""
+
     announced = False
 
     def on_start(self, _: event.Event) -> None:

@@ -16,8 +16,10 @@ from metaheur.jit.cache import KernelCache, follow_package_of
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 INLINE_OPTIONS = {"error_model": "numpy"} | internals.known_options(forceinline=True, _nrt=False, no_cfunc_wrapper=True)
+"""Numba's options for a helper. `_nrt=False` turns off its counting of references."""
 
 _registered: WeakSet[Any] = WeakSet()
+"""The helpers that Numba has been told of in this process."""
 
 
 def compile_copy(function: Function, allocates: bool) -> Function:
@@ -61,14 +63,52 @@ def kernel(function: Function, /) -> Function: ...
 @overload
 def kernel(*, allocates: bool) -> Callable[[Function], Function]: ...
 def kernel(function: Any = None, /, *, allocates: bool = True) -> Any:
-    """Compile and cache a function. `allocates=False` forbids new arrays, and so drops all reference counting."""
+    """Mark a function as a kernel, which Numba compiles on its first call and keeps in a cache on disk.
+
+    Unlike Numba's own cache, this one notices an edit to any helper or constant that the function uses. The time
+    of compilation is not counted in a run's budget. A division by zero gives infinity or NaN, as in NumPy.
+
+    Args:
+        function: A function in the subset of Python that `numba.njit` compiles.
+        allocates: Whether it makes new arrays. With `@kernel(allocates=False)` it cannot, and is spared the cost of
+            counting references to the arrays that it is given.
+
+    Returns:
+        The kernel, which can be called from Python and from other kernels.
+
+    Example:
+        >>> @kernel
+        ... def triangle(count):
+        ...     return count * (count + 1) // 2
+        >>> triangle(4)
+        10
+    """
     if function is None:
         return lambda function: compile_copy(function, allocates)
     return compile_copy(function, allocates)
 
 
 def inline(function: Function) -> Function:
-    """Mark a helper that makes no arrays, to be compiled into the kernels that call it."""
+    """Mark a function as a helper, which is compiled into each kernel that calls it.
+
+    A call then costs nothing. The methods of a compiled neighbourhood are marked in this way too.
+
+    Args:
+        function: A function in the subset of Python that `numba.njit` compiles. It must make no arrays.
+
+    Returns:
+        The same function, which stays plain Python when it is called from Python.
+
+    Example:
+        >>> @inline
+        ... def square(number):
+        ...     return number * number
+        >>> @metaheur.kernel
+        ... def squared_length(x, y):
+        ...     return square(x) + square(y)
+        >>> squared_length(3, 4)
+        25
+    """
     vars(function)["metaheur_inline"] = True
     _registered.add(function)
     follow_package_of(function)
@@ -76,7 +116,7 @@ def inline(function: Function) -> Function:
 
 
 def _register_copy(function: FunctionType) -> bool:
-    """A helper from a notebook or a main script reaches a worker as a copy, which Numba has not been told of."""
+    """Tell Numba of a helper that has reached a worker as a copy. Returns whether the function is one."""
     if function in _registered or "metaheur_inline" not in vars(function):
         return False
     inline(function)

@@ -20,13 +20,24 @@ def known_options(**options: Any) -> dict[str, Any]:
 
 
 def widen_integers(kernel: Any) -> None:
-    """Numba would compile a kernel again for every literal and every width of integer that other kernels pass it."""
-    if template_for := getattr(kernel, "get_call_template", None):
-        kernel.get_call_template = lambda arguments, keywords: template_for(tuple(map(_widened, arguments)), keywords)
+    """Let other kernels pass every signed integer to this one as an int64.
+
+    Numba would otherwise compile it again for every literal and every width of integer.
+    """
+    usual_template = getattr(kernel, "get_call_template", None)
+    if usual_template is None:
+        return
+
+    def widened_template(arguments: Iterable[Any], keywords: Any) -> Any:
+        return usual_template(tuple(map(_widened, arguments)), keywords)
+
+    kernel.get_call_template = widened_template
 
 
 def _widened(kind: Any) -> Any:
-    return numba.int64 if isinstance(kind, types.Integer) and kind.signed else types.unliteral(kind)
+    if isinstance(kind, types.Integer) and kind.signed:
+        return numba.int64
+    return types.unliteral(kind)
 
 
 def tuple_classes(kinds: Iterable[Any]) -> Iterator[type]:
@@ -49,6 +60,7 @@ def cache_files(function: Any) -> Any:
 
 
 def load(files: Any, signature: Any, context: Any) -> Any:
+    """The stored code for a signature, or None. A damaged cache is emptied."""
     try:
         return files.load_overload(signature, context)
     except Exception:  # a damaged file can fail in any way
@@ -58,6 +70,7 @@ def load(files: Any, signature: Any, context: Any) -> Any:
 
 
 def empty_cache(function: Any) -> None:
+    """Drop what Numba's own cache on disk holds for a function."""
     if hasattr(function, "_cache"):
         function._cache.flush()
     else:
@@ -79,6 +92,7 @@ def forget(function: Any) -> list[Any]:
 
 
 def compile_again(function: Any, signatures: list[Any], digest: str) -> None:
+    """Compile a forgotten function for the signatures that it was declared with."""
     name = function.py_func.__qualname__
     function.py_func.__qualname__ = f"{name}_{digest[:16]}"  # the old machine code still holds the old name
     try:
@@ -90,7 +104,9 @@ def compile_again(function: Any, signatures: list[Any], digest: str) -> None:
 
 
 def forget_failures(function: Any) -> None:
-    getattr(getattr(function, "_compiler", None), "_failed_cache", {}).clear()
+    """Let Numba try again to compile a function, which may have failed for a helper that has since been mended."""
+    with suppress(AttributeError):
+        function._compiler._failed_cache.clear()
 
 
 def forget_helper(function: Any) -> bool:
@@ -147,8 +163,10 @@ def add_tuple_method(name: str, find: Callable[..., Any], options: dict[str, Any
         return False
 
     def resolve_if_method(self: Any, kind: Any, attribute: str) -> Any:
-        is_method = isinstance(getattr(kind.instance_class, attribute, None), FunctionType)
-        return resolve(self, kind, attribute) if is_method else None
+        member = getattr(kind.instance_class, attribute, None)
+        if not isinstance(member, FunctionType):
+            return None
+        return resolve(self, kind, attribute)
 
     template._resolve = resolve_if_method
     infer_getattr(template)

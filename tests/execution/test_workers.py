@@ -14,8 +14,7 @@ import pytest
 import metaheur
 from metaheur.config.experiment import Experiment
 from metaheur.config.job import Instance
-from metaheur.execution import job_pickling as packing
-from metaheur.execution import worker_pool as crew
+from metaheur.execution import job_pickling, worker_pool
 from metaheur.execution.coordinator import Task, coordinating
 from metaheur.execution.core_count import usable_cores
 from support import write
@@ -53,7 +52,7 @@ def test_a_worker_that_cannot_start_fails_the_run_with_the_cause(at_start):
 
 def test_a_worker_that_hangs_at_its_start_fails_the_run(at_start, monkeypatch):
     at_start("import threading\nthreading.Event().wait()")
-    monkeypatch.setattr(crew, "_START_SECONDS", 0.1)
+    monkeypatch.setattr(worker_pool, "_START_SECONDS", 0.1)
     assert "did not start within" in run(experiment()).error[0]
 
 
@@ -132,7 +131,7 @@ def test_a_large_piece_is_pickled_once_and_each_run_has_its_own_copy():
 
 
 def test_a_worker_is_sent_again_what_it_had_no_room_for(monkeypatch):
-    monkeypatch.setattr(packing, "_SHELF_BYTES", 1)
+    monkeypatch.setattr(job_pickling, "_SHELF_BYTES", 1)
     jobs = [job_with(bytes([number]) * 10**5, lambda content: content[0]) for number in (1, 2)]
     assert [record["result"]["metrics"]["seen"] for record in perform(jobs * 2)] == [1, 2, 1, 2]
 
@@ -140,7 +139,7 @@ def test_a_worker_is_sent_again_what_it_had_no_room_for(monkeypatch):
 def test_data_in_a_cost_function_travels_apart_from_the_job():
     table = np.arange(10**5)
     job = replace(job_with(None), instance=Instance.of(lambda order: table[order[0]]))
-    assert len(packing.Packer().pack(job).pickled) < table.nbytes / 10
+    assert len(job_pickling.Packer().pack(job).pickled) < table.nbytes / 10
 
 
 def test_code_with_the_decorators_of_functools_reaches_a_worker():

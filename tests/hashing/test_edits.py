@@ -7,6 +7,7 @@ import subprocess
 import sys
 from importlib.metadata import EntryPoint
 from pathlib import Path
+from typing import NamedTuple
 
 import cloudpickle
 import pytest
@@ -68,9 +69,14 @@ def notebook(*cells):
     return done.stdout.splitlines()
 
 
+class Summary(NamedTuple):
+    reused: int
+    objective: float
+
+
 def run():
     result = metaheur.run(CONFIG, track=False, workers=1)
-    return result.reused, result.table().objective[0]
+    return Summary(result.reused, result.table().objective[0])
 
 
 def test_a_notebook_runs_the_latest_cells_and_resumes_after_a_restart():
@@ -86,16 +92,14 @@ def test_a_script_counts_with_the_modules_that_it_imports_and_the_data_that_they
     write("rates.py", "K = int(open('k.txt').read())\ndef rate():\n    from deeper import L\n    return K + L\n")
     write("deeper.py", "L = 10\n")
     write("k.txt", "1")
-    assert run() == (0, 11)
-    assert run() == (1, 11)
+    assert run() == Summary(reused=0, objective=11)
+    assert run() == Summary(reused=1, objective=11)
     write("k.txt", "2")
-    assert run() == (0, 12)
+    assert run() == Summary(reused=0, objective=12)
     write("deeper.py", "L = 20\n")
-    assert (
-        metaheur.solve("cost.py", CONFIG["problem"], CONFIG["algorithms"]["a"], iterations=0, track=False).objective
-        == 22
-    )
-    assert run() == (0, 22)
+    solved = metaheur.solve("cost.py", CONFIG["problem"], CONFIG["algorithms"]["a"], iterations=0, track=False)
+    assert solved.objective == 22
+    assert run() == Summary(reused=0, objective=22)
 
 
 @pytest.mark.parametrize(
@@ -187,7 +191,7 @@ def test_runs_that_read_the_environment_are_done_anew_and_only_run_says_so(caplo
     assert not caplog.text
     run()
     assert caplog.text.count("cost.py: cost uses os.environ") == 1
-    assert run() == (0, 0)
+    assert run() == Summary(reused=0, objective=0)
 
 
 def test_an_editable_plugin_counts_by_its_code_and_its_data():
