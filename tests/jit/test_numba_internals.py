@@ -74,7 +74,7 @@ factor.__globals__["K"] = 2
 objectives.append(solve())
 """
 DRIVER = """
-import json, os, pkgutil, sys, traceback, types
+import json, os, pkgutil, shutil, sys, traceback, types
 import numba, pydantic
 
 numba.njit(lambda: 0)()  # Numba sets itself up once for all the forks
@@ -106,7 +106,8 @@ for internal in json.load(sys.stdin):
         try:
             owner, name = internal.split()
             hide(pkgutil.resolve_name(owner), name)
-            exec(compile(open("problem.py").read(), "problem.py", "exec"))
+            path = shutil.copy("problem.py", f"without_{name}.py")  # so that it shares no cached code with the others
+            exec(compile(open(path).read(), path, "exec"))
             print(json.dumps([internal, {"objectives": objectives, "was_asked_for": bool(asked)}]), flush=True)
         except BaseException:
             traceback.print_exc()
