@@ -61,7 +61,7 @@ class Packer:
         self._by_owner: dict[int, dict[int, Parcel]] = {}
         self._by_digest: weakref.WeakValueDictionary[str, Parcel] = weakref.WeakValueDictionary()
         self._states: dict[int, ModuleState] = {}
-        self._state_parcels: dict[int, Parcel] = {}
+        self._state_parcels: dict[int, dict[int, Parcel]] = {}
         self._captured_pieces: list[object] = []  # kept alive, so that no other object gets the `id` of one
 
     def pack(self, job: Job) -> PackedJob:
@@ -79,7 +79,9 @@ class Packer:
             script_module(file)  # pickle looks classes up in `sys.modules`
         check_module_names(scripts)
 
-        parcels = {id(state): self._state_parcels[id(state)] for state in states if id(state) in self._state_parcels}
+        parcels: dict[int, Parcel] = {}
+        for state in states:
+            parcels |= self._state_parcels[id(state)]
         for owner, pieces in owners:
             parcels |= self._parcels_of(owner, pieces)
 
@@ -93,7 +95,7 @@ class Packer:
             state = capture(piece)
             self._states[id(piece)] = state
             self._captured_pieces.append(piece)
-            self._state_parcels |= self._large_pieces([state])
+            self._state_parcels[id(state)] = self._large_pieces([state.pickled_values])
         return self._states[id(piece)]
 
     def _parcels_of(self, owner: object, pieces: list[object]) -> dict[int, Parcel]:

@@ -142,6 +142,20 @@ def test_data_in_a_cost_function_travels_apart_from_the_job():
     assert len(job_pickling.Packer().pack(job).pickled) < table.nbytes / 10
 
 
+TABLE = np.arange(10**5)
+
+
+def cost_from_table(order):
+    return TABLE[order[0]]
+
+
+def test_data_in_a_module_travels_apart_from_the_job():
+    job = replace(job_with(None), instance=Instance.of(cost_from_table))
+    packed = job_pickling.Packer().pack(job)
+    assert len(packed.pickled) < TABLE.nbytes / 10
+    assert len(packed.parcels) == 1
+
+
 def test_code_with_the_decorators_of_functools_reaches_a_worker():
     @functools.singledispatch
     def weight(value):
