@@ -20,7 +20,8 @@ from metaheur.storage.old_folders import open_outputs
 from metaheur.storage.records import group_record, package_versions
 from metaheur.storage.reports import compare_journal, save_report, with_report
 from metaheur.storage.results_table import open_journal
-from metaheur.storage.workspace import find_workspace, make_folder, yaml_text
+from metaheur.storage.workspace import find_workspace, make_folder
+from metaheur.storage.yaml_writing import yaml_text
 from metaheur.tracking.delivery import deliver
 
 log = logging.getLogger("metaheur")

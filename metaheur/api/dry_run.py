@@ -12,7 +12,7 @@ from metaheur.storage.saved_configs import workspace_of
 
 if TYPE_CHECKING:
     pass
-from metaheur.api.run import reference_values
+from metaheur.execution.experiment import reference_values
 
 
 def dry_run(

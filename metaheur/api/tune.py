@@ -1,39 +1,31 @@
 """A study from start to finish."""
 
 import logging
-import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
-
-import optuna
 
 from metaheur.analysis.gain import Gain, measure_gain
 from metaheur.analysis.study_report import StudyFindings, study_report
 from metaheur.common.errors import warning_on_error
 from metaheur.common.progress import progress_bar
-from metaheur.config.config_file import CONFIG_VERSION
-from metaheur.config.identity import fingerprint
-from metaheur.config.overrides import differences
-from metaheur.config.run_config import RunConfig
-from metaheur.config.study import Scenario, Study
-from metaheur.execution.coordinator import Coordinator, coordinating
-from metaheur.storage.journal import without_passwords
+from metaheur.config.study import Study
+from metaheur.execution.coordinator import coordinating
 from metaheur.storage.old_folders import open_outputs
 from metaheur.storage.outputs import Outputs
-from metaheur.storage.records import group_record, package_versions, saved_run
+from metaheur.storage.records import group_record, package_versions
 from metaheur.storage.reports import remove_report, save_report
 from metaheur.storage.results_table import save_results
-from metaheur.storage.saved_configs import save_campaign, save_config, save_objects, with_references, workspace_of
-from metaheur.storage.workspace import yaml_text
+from metaheur.storage.run_records import saved_run
+from metaheur.storage.saved_configs import save_campaign, save_objects, workspace_of
+from metaheur.storage.yaml_writing import yaml_text
+from metaheur.tuning.conclusion import _BEST_FILE, _importance, _save_best
 from metaheur.tuning.racing import Race
-from metaheur.tuning.sampling import Sampler, as_history
+from metaheur.tuning.sampling import Sampler
+from metaheur.tuning.study import _open_study, _quiet_optuna, _warn_of_outside_start
 from metaheur.tuning.trials import Trial, estimates
 from metaheur.tuning.validation import Validation
-
-_BEST_FILE = "best.yaml"
 
 log = logging.getLogger("metaheur")
 
@@ -99,57 +91,6 @@ def tune(
             cells = [{"algorithm": trial.label, "runs": trial.runs} for trial in race.trials] + proof.cells
             coordinator.write(coordinator.journal["plan"] | {"cells": cells})
         return _conclude(race, proof, chosen, gain, outputs, files)
-
-
-@contextmanager
-def _quiet_optuna() -> Iterator[None]:
-    before = optuna.logging.get_verbosity()
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", category=optuna.exceptions.ExperimentalWarning)
-            warnings.filterwarnings("ignore", "Some regimes")  # a rarely chosen part has no importance to speak of
-            yield
-    finally:
-        optuna.logging.set_verbosity(before)
-
-
-def _warn_of_outside_start(scenario: Scenario) -> None:
-    point = scenario.space.locate(scenario.start)
-    for dimension in scenario.space.dimensions:
-        if dimension.name in point and not dimension.holds(value := point[dimension.name]):
-            log.warning("The start has %s = %s, outside the space. It is trial 0 all the same.", dimension.key, value)
-
-
-def _open_study(coordinator: Coordinator, study: Study, scenario: Scenario, written: dict[str, Any]) -> str:
-    """Scores compare only under one scenario, so another scenario is another study. Returns its name in Optuna."""
-    identity = {
-        "start": scenario.start.identity(),
-        "space": scenario.space.describe(),
-        "parts": scenario.space.versions(scenario.start),
-        "instances": {
-            c.instance.name: fingerprint([c.instance.digest, c.start.problem.identity()])[:16]
-            for c in scenario.training
-        },
-        **study.model_dump(include={"seeds", "sampler", "sampler_seed", "racing"}),
-    }
-    journal = coordinator.journal
-    name = f"{study.name}-{fingerprint([journal['header']['uuid'], identity])[:8]}"
-    if (earlier := journal.get("plan")) and (
-        changes := differences(earlier.get("study", {}), without_passwords(identity))
-    ):
-        log.warning("Changed since the last time, so earlier trials are not used:\n  %s", "\n  ".join(changes[:10]))
-    plan = {
-        "kind": "plan",
-        "id": "plan",
-        "cells": [],
-        "config": with_references(written),
-        "maximize": scenario.maximize,
-    }
-    coordinator.write(plan | {"study": identity})
-    if name not in journal:
-        coordinator.write(group_record(name, "study", study.name))
-    return name
 
 
 def _conclude(
@@ -223,17 +164,3 @@ def _conclude(
         best_file,
         page,
     )
-
-
-def _save_best(outputs: Outputs, best: RunConfig, verdict: str) -> list[str]:
-    algorithm = {key: value for key, value in best.document().items() if key != "problem"}
-    return save_config(outputs, _BEST_FILE, {"version": CONFIG_VERSION, **algorithm}, heading=verdict)
-
-
-def _importance(race: Race) -> dict[str, float]:
-    """Empty where too few trials differ for Optuna to tell."""
-    with warning_on_error("The importance of the parameters is left out"):
-        history = as_history(race.trials, race.scenario.space)
-        if len({trial.value for trial in history.trials}) >= 5:
-            return optuna.importance.get_param_importances(history)
-    return {}

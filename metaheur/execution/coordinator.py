@@ -17,7 +17,8 @@ from metaheur.execution.executors import Executor, open_executor
 from metaheur.execution.job_pickling import Packer
 from metaheur.execution.storable import storable
 from metaheur.storage.journal import Journal, Record
-from metaheur.storage.records import Outcome, cause_of, run_record
+from metaheur.storage.records import Outcome, cause_of
+from metaheur.storage.run_records import run_record
 from metaheur.storage.workspace import make_folder, save
 from metaheur.tracking.delivery import Delivery, deliver_owed
 

@@ -17,7 +17,8 @@ from metaheur.config.job import Job
 from metaheur.storage.journal import Journal, Record
 from metaheur.storage.outputs import Outputs
 from metaheur.storage.results_table import as_frame, planned_runs
-from metaheur.storage.workspace import make_folder, save, yaml_text
+from metaheur.storage.workspace import make_folder, save
+from metaheur.storage.yaml_writing import yaml_text
 
 log = logging.getLogger("metaheur")
 

@@ -20,7 +20,8 @@ from metaheur.config.job import Job
 from metaheur.core.result import Result
 from metaheur.core.run import Run
 from metaheur.storage.journal import JOURNAL_FILE, Journal
-from metaheur.storage.records import Outcome, repeat_files, run_record, saved_run
+from metaheur.storage.records import Outcome
+from metaheur.storage.run_records import repeat_files, run_record, saved_run
 from metaheur.storage.saved_configs import CONFIG_FILE, object_files
 from metaheur.storage.workspace import make_folder, save
 

@@ -10,7 +10,8 @@ from typing import Any
 from metaheur.config.overrides import flatten
 from metaheur.core.result import thin
 from metaheur.storage.journal import Record
-from metaheur.storage.records import cause_of, repeat_files
+from metaheur.storage.records import cause_of
+from metaheur.storage.run_records import repeat_files
 from metaheur.tracking.entry import Entry, Heading, acceptable
 
 _CURVE_POINTS = 40

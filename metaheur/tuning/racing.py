@@ -18,8 +18,10 @@ from metaheur.execution.coordinator import Coordinator, Task
 from metaheur.storage.journal import Record
 from metaheur.storage.records import group_record
 from metaheur.tuning.optuna_storage import Storage
+from metaheur.tuning.pruning import is_shown_worse
 from metaheur.tuning.sampling import Sampler
-from metaheur.tuning.trials import State, Trial, estimates, is_shown_worse, leader, score
+from metaheur.tuning.scoring import score
+from metaheur.tuning.trials import State, Trial, estimates, leader
 
 _VALIDATION_SHARE = 0.2
 

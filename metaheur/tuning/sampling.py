@@ -12,7 +12,8 @@ from metaheur.common.errors import InputError
 from metaheur.config.space import Space
 from metaheur.config.study import MAX_TRIALS, Study
 from metaheur.tuning.distributions import for_sampler, suggest
-from metaheur.tuning.trials import FAILED_SCORE, Trial, estimates
+from metaheur.tuning.scoring import FAILED_SCORE
+from metaheur.tuning.trials import Trial, estimates
 
 _DRAWS = 20
 _CENTRE_EVERY = 4

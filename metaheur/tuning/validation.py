@@ -11,8 +11,10 @@ from metaheur.config.study import Case
 from metaheur.execution.coordinator import Task
 from metaheur.storage.journal import Record
 from metaheur.storage.records import group_record
+from metaheur.tuning.pruning import is_shown_worse
 from metaheur.tuning.racing import Race
-from metaheur.tuning.trials import FAILED_SCORE, Trial, estimates, is_shown_worse, leader
+from metaheur.tuning.scoring import FAILED_SCORE
+from metaheur.tuning.trials import Trial, estimates, leader
 
 _VALIDATION_SEEDS = 1_000_000
 _TEST_SEEDS = 2_000_000

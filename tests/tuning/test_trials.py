@@ -1,6 +1,8 @@
 import pytest
 
-from metaheur.tuning.trials import FAILED_SCORE, Trial, estimates, is_shown_worse, leader, score
+from metaheur.tuning.pruning import is_shown_worse
+from metaheur.tuning.scoring import FAILED_SCORE, score
+from metaheur.tuning.trials import Trial, estimates, leader
 
 FORBIDDEN = {"objective": None, "feasible": False, "violations": {"forbidden": 1.0}, "maximize": False}
 
