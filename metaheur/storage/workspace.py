@@ -1,23 +1,22 @@
-"""The folder that holds all output."""
+"""The workspace, which is the folder that holds all output, and the safe writing of files."""
 
-import logging
 import os
 import uuid
-from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
 from metaheur.common.errors import InputError
 from metaheur.common.text import as_bytes
 
-log = logging.getLogger("metaheur")
-
 
 def find_workspace(given: str | Path | None, default: str | Path = "runs") -> Path:
-    return Path(given or os.environ.get("METAHEUR_WORKSPACE") or default).expanduser()
+    """The workspace's folder: the given one, or else $METAHEUR_WORKSPACE, or else the default."""
+    folder = given or os.environ.get("METAHEUR_WORKSPACE") or default
+    return Path(folder).expanduser()
 
 
 def make_folder(folder: Path) -> Path:
+    """Make a folder with its parents, unless it exists, and return it. Raises InputError where none can be."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except (PermissionError, FileExistsError, NotADirectoryError, FileNotFoundError) as error:
@@ -36,12 +35,3 @@ def save(path: Path, content: str | bytes) -> Path:
     finally:
         with suppress(OSError):
             draft.unlink()
-
-
-def save_all(folder: Path, files: Mapping[str, str | bytes]) -> list[str]:
-    """Write files by relative path, in place of metaheur's earlier ones in those subfolders. Returns the top names."""
-    from metaheur.storage.outputs import Outputs  # it is built on this module
-
-    outputs = Outputs(folder)
-    outputs.remove(*(name.partition("/")[0] for name in files if "/" in name))
-    return sorted({path.relative_to(folder).parts[0] for path in outputs.write_all(files).values()})

@@ -9,7 +9,7 @@ import pytest
 import metaheur
 from metaheur import InputError
 from metaheur.storage.outputs import MANIFEST_FILE, Outputs
-from metaheur.storage.workspace import save_all
+from metaheur.storage.reports import remove_report
 from support import ROOT, write
 
 pytestmark = pytest.mark.usefixtures("no_figures")
@@ -57,9 +57,11 @@ def test_compare_keeps_an_edited_report():
 
 
 def test_only_our_unedited_stale_figures_go(tmp_path):
-    save_all(tmp_path, {"figures/stale.svg": "1", "figures/edited.svg": "2"})
+    outputs = Outputs(tmp_path)
+    outputs.write_all({"figures/stale.svg": "1", "figures/edited.svg": "2"})
     write("figures/edited.svg", "better")
-    save_all(tmp_path, {"figures/new.svg": "3"})
+    remove_report(outputs)
+    outputs.write_all({"figures/new.svg": "3"})
     assert sorted(os.listdir("figures")) == ["edited.svg", "new.svg"]
 
 
