@@ -1,10 +1,10 @@
-"""`metaheur compare`, and the report with which an experiment ends."""
+"""`metaheur.compare`, which compares the algorithms of an experiment or of any table of results."""
 
-import logging
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 from filelock import Timeout
@@ -17,6 +17,7 @@ from metaheur.config.identity import fingerprint
 from metaheur.io.input_file import InputFile
 from metaheur.storage.journal import JOURNAL_FILE, Journal
 from metaheur.storage.old_folders import open_outputs
+from metaheur.storage.record_types import GroupRecord
 from metaheur.storage.records import group_record, package_versions
 from metaheur.storage.reports import compare_journal, save_report, with_report
 from metaheur.storage.results_table import open_journal
@@ -24,7 +25,19 @@ from metaheur.storage.workspace import find_workspace, make_folder
 from metaheur.storage.yaml_writing import yaml_text
 from metaheur.tracking.delivery import deliver
 
-log = logging.getLogger("metaheur")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
+_LONGEST_STEM = 100
+
+
+class _Compared(NamedTuple):
+    """A comparison that is yet to be saved."""
+
+    comparison: Comparison
+    report: Report
+    folder_name: str
+    """The folder of the workspace that gets the report."""
+    group: GroupRecord | None
+    """The group that shows the report in MLflow, if there is one."""
 
 
 def compare(
@@ -35,58 +48,116 @@ def compare(
     workspace: str | Path | None = None,
     track: bool = True,
 ) -> Comparison:
-    """Compare the algorithms of an experiment, given by name, or of any table of results, and write a report.
+    """Compare the algorithms of an experiment or of any table of results with statistical tests, and write a report.
 
-    A table is minimised unless `maximize` or a column of that name says otherwise. `reference` has best known values.
+    Args:
+        results: The name of an experiment or a study, the path of a table (CSV, TSV or Excel), or a DataFrame. A
+            table has a row for each run, and at least the columns `algorithm` and `objective`.
+        maximize: Whether a higher objective is better. A table is minimised unless this or its column `maximize`
+            says otherwise. In an experiment, the problem decides.
+        reference: The best known objective of each instance, as a mapping or as the path of a table. The report
+            measures gaps to these.
+        workspace: The folder that holds the experiment and gets the report. The default is `$METAHEUR_WORKSPACE`, or
+            else `runs`.
+        track: Whether to send the report to MLflow.
+
+    Returns:
+        The verdict, the figures behind it and the path of the report.
+
+    Raises:
+        InputError: If there is no such experiment, a table cannot be read, or `maximize` contradicts the problem.
+
+    Example:
+        >>> import pandas as pd
+        >>> table = pd.DataFrame({"algorithm": ["a", "a", "b", "b"], "objective": [10, 11, 20, 21]})
+        >>> comparison = metaheur.compare(table, track=False)
+        >>> [row["algorithm"] for row in comparison.algorithms]
+        ['a', 'b']
     """
     root = find_workspace(workspace)
-    known = read_reference(InputFile.open(reference)) if isinstance(reference, str | Path) else reference
-    if isinstance(results, pd.DataFrame):
-        table = results.drop(columns=["trace", "solution", "metrics"], errors="ignore").to_csv(index=False)
-        source: InputFile | Journal = InputFile(Path("table.csv"), table.encode())
-    else:
-        source = _find(Path(results), root)
+    best_known = _best_known(reference)
+    source = _open_source(results, root)
     if isinstance(source, InputFile):
-        name, (comparison, report) = (
-            f"{source.path.stem.lstrip('.')[:100]}-comparison",
-            _of_table(source, maximize, known or {}),
-        )
-        group = group_record(fingerprint([source, maximize, known])[:32], "comparison", name)
+        compared = _compare_table(source, maximize, best_known)
     else:
-        if maximize not in (None, source["plan"]["maximize"]):
-            raise InputError(f"{source.folder}: an experiment's problem decides whether it is maximised")
-        comparison, report = compare_journal(source, known)
-        name, group = source.folder.name, source.get("experiment") or {}
-        if "study" in source["plan"]:  # its folder holds the report of the study
-            name, group = f"{name}-comparison", group_record("comparison", "comparison", name)
-    folder = make_folder(root / name)
-    inputs = [Path(path) for path in (results, reference) if isinstance(path, str | Path)]
-    page, files = save_report(open_outputs(folder, inputs), report)
-    group = with_report(group, comparison, files)
-    if track and "id" in group:
-        with suppress(Timeout), Journal.writing(folder, name, wait=False) as journal:  # a live run logs its own
-            journal.append(group)
-            deliver(root, journal)
-    return replace(comparison, report=page)
+        compared = _compare_experiment(source, maximize, best_known)
+
+    folder = make_folder(root / compared.folder_name)
+    inputs = [Path(given) for given in (results, reference) if isinstance(given, str | Path)]
+    page, files = save_report(open_outputs(folder, inputs), compared.report)
+    if track and compared.group:
+        group = with_report(compared.group, compared.comparison, files)
+        _track(group, root, compared.folder_name)
+    return replace(compared.comparison, report=page)
 
 
-def _find(given: Path, workspace: Path) -> InputFile | Journal:
-    if given.is_file() or (given.suffix.lower() in (".csv", ".tsv", ".xlsx") and not (workspace / given).is_dir()):
+def _best_known(reference: str | Path | Mapping[str, float] | None) -> Mapping[str, float] | None:
+    if isinstance(reference, str | Path):
+        return read_reference(InputFile.open(reference))
+    return reference
+
+
+def _open_source(results: str | Path | pd.DataFrame, workspace: Path) -> InputFile | Journal:
+    """The table or the experiment's journal that `results` stands for."""
+    if isinstance(results, pd.DataFrame):
+        flat = results.drop(columns=["trace", "solution", "metrics"], errors="ignore")
+        return InputFile(Path("table.csv"), flat.to_csv(index=False).encode())
+
+    given = Path(results)
+    if given.is_file():
         return InputFile.open(given)
-    if len(given.parts) > 1 and (given / JOURNAL_FILE).exists() and given.resolve().parent == workspace.resolve():
+    is_named_like_table = given.suffix.lower() in _TABLE_SUFFIXES
+    if is_named_like_table and not (workspace / given).is_dir():
+        return InputFile.open(given)  # its error says that the file is missing
+    if _is_experiment_folder(given, workspace):
         return open_journal(given.name, workspace)
     return open_journal(str(given), workspace)
 
 
-def _of_table(file: InputFile, maximize: bool | None, reference: Mapping[str, float]) -> tuple[Comparison, Report]:
+def _is_experiment_folder(path: Path, workspace: Path) -> bool:
+    """Whether this is a path such as runs/name, and not a bare name."""
+    if len(path.parts) <= 1 or not (path / JOURNAL_FILE).exists():
+        return False
+    return path.resolve().parent == workspace.resolve()
+
+
+def _compare_table(file: InputFile, maximize: bool | None, best_known: Mapping[str, float] | None) -> _Compared:
     frame = read_results(file)
-    if maximize is None and frame.maximize.nunique() > 1:
-        raise file.error("mixes runs that maximise with runs that minimise")
+    is_maximized = maximize
+    if is_maximized is None:
+        if frame.maximize.nunique() > 1:
+            raise file.error("mixes runs that maximise with runs that minimise")
+        is_maximized = bool(frame.maximize.any())
     with errors_in(file.path):
-        comparison, runs, tests = analyse(
-            frame, bool(frame.maximize.any()) if maximize is None else maximize, reference
-        )
+        comparison, runs, tests = analyse(frame, is_maximized, best_known or {})
+
     report = comparison_report(f"Comparison of {file.path.name}", comparison, runs, tests)
     source = {"results": file.path.name, "sha256": file.digest, "maximize": runs.maximize}
     report.how_to_repeat(yaml_text(source), package_versions())
-    return comparison, report
+
+    stem = file.path.stem.lstrip(".")[:_LONGEST_STEM]
+    name = f"{stem}-comparison"
+    group_id = fingerprint([file, maximize, best_known])[:32]
+    return _Compared(comparison, report, name, group_record(group_id, "comparison", name))
+
+
+def _compare_experiment(journal: Journal, maximize: bool | None, best_known: Mapping[str, float] | None) -> _Compared:
+    plan = journal.plan()
+    if maximize is not None and maximize != plan["maximize"]:
+        raise InputError(f"{journal.folder}: an experiment's problem decides whether it is maximised")
+    comparison, report = compare_journal(journal, best_known)
+
+    name = journal.folder.name
+    if "study" in plan:  # the study's own folder holds the report of the study
+        group = group_record("comparison", role="comparison", name=name)
+        return _Compared(comparison, report, f"{name}-comparison", group)
+    if "experiment" in journal:
+        return _Compared(comparison, report, name, journal.group("experiment"))
+    return _Compared(comparison, report, name, group=None)
+
+
+def _track(group: GroupRecord, workspace: Path, name: str) -> None:
+    """Send the group to MLflow, unless the experiment is still running. That sends its own report when it ends."""
+    with suppress(Timeout), Journal.writing(workspace / name, name, wait=False) as journal:
+        journal.append(group)
+        deliver(workspace, journal)

@@ -1,18 +1,16 @@
-"""`metaheur run --dry-run`: checks an experiment, and says how large it is."""
+"""`metaheur.dry_run`, which checks an experiment and says how large it is."""
 
 from collections.abc import Mapping
 from itertools import cycle
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from metaheur.config.experiment import Experiment
+from metaheur.config.job import Job
 from metaheur.execution.executors import count_workers
+from metaheur.execution.experiment import reference_values
 from metaheur.storage.journal import Journal
 from metaheur.storage.saved_configs import workspace_of
-
-if TYPE_CHECKING:
-    pass
-from metaheur.execution.experiment import reference_values
 
 
 def dry_run(
@@ -22,21 +20,61 @@ def dry_run(
     workers: int | None = None,
     workspace: str | Path | None = None,
 ) -> dict[str, Any]:
-    """Check an experiment and size it, writing nothing. `seconds` is None unless all runs have time budgets."""
+    """Check an experiment and say how large it is, without making a run or writing a file.
+
+    Args:
+        config: The experiment, as the path of a config file or as a mapping with the same keys.
+        overrides: Values that replace those of the config, by dotted key, such as `{"budget.seconds": 5}`.
+        workers: The number of worker processes to reckon with. By default there is one for each core.
+        workspace: The folder in which to look for runs that are done. The default is as for `run`.
+
+    Returns:
+        The experiment's `name`; the numbers of `algorithms`, `instances`, `seeds` and `runs`; how many runs are still
+        `missing`; the number of `workers`; and the `seconds` that the missing runs would take. That estimate is None
+        unless each of them has a budget of seconds.
+
+    Raises:
+        InputError: If the config or an instance cannot be used.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("first.py").write_text("def cost(order): return float(order[0])")
+        >>> config = {
+        ...     "name": "demo",
+        ...     "problem": {"name": "permutation", "items": 5},
+        ...     "instances": "first.py",
+        ...     "algorithms": ["random-search"],
+        ...     "seeds": 10,
+        ...     "budget": {"seconds": 6.0},
+        ... }
+        >>> size = metaheur.dry_run(config, workers=1)
+        >>> size["missing"], size["seconds"]
+        (10, 60.0)
+    """
     experiment = Experiment.load(config, overrides)
     plan = experiment.plan()
     journal = Journal(workspace_of(experiment, workspace) / experiment.name)
-    reference_values(experiment)
-    ids = zip(plan.ids(), cycle(plan.cells))
-    limits: list[Any] = [cell.setup.budget.get("seconds") for record_id, cell in ids if not journal.finished(record_id)]
-    count = count_workers(workers)
+    reference_values(experiment)  # only to check the file
+
+    planned = zip(plan.ids(), cycle(plan.cells))
+    missing = [job for record_id, job in planned if not journal.finished(record_id)]
+    worker_count = count_workers(workers)
     return {
         "name": experiment.name,
-        "algorithms": len({cell.algorithm for cell in plan.cells}),
-        "instances": len({cell.instance.name for cell in plan.cells}),
+        "algorithms": len({job.algorithm for job in plan.cells}),
+        "instances": len({job.instance.name for job in plan.cells}),
         "seeds": len(plan.seeds),
         "runs": len(plan),
-        "missing": len(limits),
-        "workers": count,
-        "seconds": None if None in limits else max([sum(limits) / count, *limits]),
+        "missing": len(missing),
+        "workers": worker_count,
+        "seconds": _estimated_seconds(missing, worker_count),
     }
+
+
+def _estimated_seconds(jobs: list[Job], worker_count: int) -> float | None:
+    """An even share of the work for each worker, but no less than the longest run."""
+    limits: list[Any] = [job.setup.budget.get("seconds") for job in jobs]
+    if None in limits:
+        return None
+    even_share = sum(limits) / worker_count
+    return max([even_share, *limits])

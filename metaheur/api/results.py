@@ -1,15 +1,45 @@
-"""`metaheur.results`: an experiment's runs as a DataFrame."""
+"""`metaheur.results`, which gives an experiment's runs as a DataFrame."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from metaheur.storage.results_table import as_frame, open_journal, planned_runs
 from metaheur.storage.workspace import find_workspace
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-from metaheur.storage.results_table import as_frame, open_journal, planned_runs
 
 
 def results(name: str, *, workspace: str | Path | None = None) -> "DataFrame":
-    """The runs of an experiment's or a study's latest plan, one a row, with `solution`, `metrics` and `trace`."""
-    return as_frame(planned_runs(open_journal(name, find_workspace(workspace))))
+    """Read the runs of an experiment or a study from the workspace, as a DataFrame with a row for each.
+
+    Only the runs of the latest plan are given, and none that was made under earlier settings.
+
+    Args:
+        name: The name of the experiment or the study.
+        workspace: The folder that holds it. The default is `$METAHEUR_WORKSPACE`, or else `runs`.
+
+    Returns:
+        The columns of results.csv, and each run's `id`, `trace`, `solution` and `metrics`.
+
+    Raises:
+        InputError: If the workspace has no experiment or study of that name.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("first.py").write_text("def cost(order): return float(order[0])")
+        >>> config = {
+        ...     "name": "demo",
+        ...     "problem": {"name": "permutation", "items": 5},
+        ...     "instances": "first.py",
+        ...     "algorithms": ["random-search"],
+        ...     "seeds": 3,
+        ...     "budget": {"iterations": 2},
+        ...     "report": False,
+        ... }
+        >>> _ = metaheur.run(config, workers=1, track=False)
+        >>> metaheur.results("demo").seed.tolist()
+        [1, 2, 3]
+    """
+    journal = open_journal(name, find_workspace(workspace))
+    return as_frame(planned_runs(journal))

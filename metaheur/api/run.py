@@ -1,55 +1,54 @@
-"""`metaheur run`."""
+"""`metaheur.run`, which carries out an experiment, and its result."""
 
-import logging
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from metaheur.analysis.comparison import Comparison
-from metaheur.common.errors import warning_on_error
-from metaheur.config.experiment import Experiment, Plan
-from metaheur.execution.coordinator import Coordinator, coordinating
-from metaheur.execution.experiment import _group, _has_report, _perform, _record_plan, reference_values
+from metaheur.config.experiment import Experiment
+from metaheur.execution.coordinator import coordinating
+from metaheur.execution.experiment import ExperimentRunner
 from metaheur.storage.journal import Journal
-from metaheur.storage.old_folders import open_outputs
-from metaheur.storage.outputs import Outputs
-from metaheur.storage.reports import remove_report, report_experiment, with_report
-from metaheur.storage.results_table import as_frame, planned_runs, save_results
-from metaheur.storage.run_records import saved_run
-from metaheur.storage.saved_configs import save_campaign, save_objects, workspace_of
+from metaheur.storage.results_table import as_frame, planned_runs
+from metaheur.storage.saved_configs import workspace_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-log = logging.getLogger("metaheur")
-
 
 @dataclass(frozen=True)
 class ExperimentResult:
+    """What an experiment did, and where its files are. `run` returns it."""
+
     name: str
+    """The experiment's name, by which `results` and `compare` find it."""
     folder: Path
+    """The experiment's folder in the workspace."""
     runs: int
-    """The size of the plan."""
+    """The number of runs in the plan: one for each algorithm, instance and seed."""
     reused: int
-    """Runs that the journal already had."""
+    """The number of runs that the journal already had."""
     failed: int
+    """The number of runs that failed. The next call tries them again."""
     comparison: Comparison | None
-    """None with `report: false`, past the limit of algorithms in one comparison, or if the report failed."""
+    """How the algorithms compare. It is None with `report: false`, with too many algorithms, or if the report fails."""
     results_file: Path | None = None
-    """results.csv, or the file beside it if that name is the user's. None if it could not be written."""
+    """The path of results.csv, or of the file beside it if that name is the user's. None if it could not be written."""
 
     def table(self) -> "DataFrame":
-        """The same as `metaheur.results(name)`."""
+        """The runs as a DataFrame, one a row. It is the same as `metaheur.results(name)`."""
         return as_frame(planned_runs(Journal(self.folder)))
 
     def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {
-            "folder": str(self.folder),
-            "comparison": self.comparison and self.comparison.to_dict(),
-            "results_file": self.results_file and str(self.results_file),
-        }
+        """The document that `metaheur run --json` prints."""
+        document = dict(vars(self))
+        document["folder"] = str(self.folder)
+        if self.comparison:
+            document["comparison"] = self.comparison.to_dict()
+        if self.results_file:
+            document["results_file"] = str(self.results_file)
+        return document
 
 
 def run(
@@ -61,47 +60,55 @@ def run(
     workspace: str | Path | None = None,
     track: bool = True,
 ) -> ExperimentResult:
-    """Carry out what is missing of an experiment, given as a file or as a mapping."""
+    """Carry out an experiment: run every algorithm on every instance with every seed, and compare them.
+
+    Runs that the workspace already has are not made again, so a second call resumes the first. A run that fails is
+    recorded and counted, and the others go on.
+
+    Args:
+        config: The experiment, as the path of a config file or as a mapping with the same keys.
+        overrides: Values that replace those of the config, by dotted key, such as `{"budget.seconds": 5}`.
+        workers: The number of worker processes. By default there is one for each core.
+        scheduler: The address of a Dask scheduler, whose workers then make the runs.
+        workspace: The folder for all output. The default is `$METAHEUR_WORKSPACE`, or else `runs`. A saved config
+            resumes in the workspace in which it lies.
+        track: Whether to send the runs to MLflow. The journal keeps them either way.
+
+    Returns:
+        The counts of runs, the comparison and the paths of the files.
+
+    Raises:
+        InputError: If the config, an instance or the workspace cannot be used.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("first.py").write_text("def cost(order): return float(order[0])")
+        >>> config = {
+        ...     "name": "demo",
+        ...     "problem": {"name": "permutation", "items": 5},
+        ...     "instances": "first.py",
+        ...     "algorithms": ["random-search"],
+        ...     "seeds": 3,
+        ...     "budget": {"iterations": 2},
+        ...     "report": False,
+        ... }
+        >>> result = metaheur.run(config, workers=1, track=False)
+        >>> result.runs, result.failed
+        (3, 0)
+    """
     experiment = Experiment.load(config, overrides)
-    plan = experiment.plan()
-    reference = reference_values(experiment)
-    written = experiment.as_written(cell.setup for cell in plan.cells)
-    with coordinating(experiment, workspace_of(experiment, workspace), workers, scheduler, track) as coordinator:
-        journal = coordinator.journal
-        outputs = open_outputs(journal.folder, experiment.inputs(written))
-        _record_plan(coordinator, experiment, plan, written, reference)
-        save_objects(outputs, [written, *map(saved_run, plan.cells)])
-        files = save_campaign(outputs, experiment, written)
-        try:
-            _perform(coordinator, experiment.name, plan)
-        except BaseException:
-            coordinator.salvage()
-            with suppress(OSError):
-                save_results(journal, outputs)
-            raise
-        return _conclude(coordinator, outputs, experiment, plan, files)
+    runner = ExperimentRunner(experiment)
+    root = workspace_of(experiment, workspace)
+    with coordinating(experiment, root, workers, scheduler, track) as coordinator:
+        outputs = runner.carry_out(coordinator)
 
-
-def _conclude(
-    coordinator: Coordinator, outputs: Outputs, experiment: Experiment, plan: Plan, files: list[str]
-) -> ExperimentResult:
-    journal = coordinator.journal
-    coordinator.executor.close()
-    results_file = None
-    with warning_on_error("The runs are in the journal, but results.csv is not saved"):
-        results_file = save_results(journal, outputs)
-        files = [results_file.name, *files]
-    counts = {"runs": len(plan), "failed": coordinator.failed}
-    group = _group(experiment, metrics=counts, files=files, status="FAILED" if coordinator.failed else "FINISHED")
-    comparison = None
-    with warning_on_error("The results are kept, but the report failed"):
-        remove_report(outputs)  # it would show an earlier plan
-        if _has_report(experiment, plan):
-            comparison, report_files = report_experiment(journal, outputs, plan.cells)
-            group = with_report(group, comparison, report_files)
-    with warning_on_error("The runs are in the journal, but the experiment's summary is not"):
-        coordinator.write(group)
-    reused = len(plan) - coordinator.performed
+    planned = len(runner.plan)
     return ExperimentResult(
-        experiment.name, journal.folder, len(plan), reused, coordinator.failed, comparison, results_file
+        name=experiment.name,
+        folder=coordinator.journal.folder,
+        runs=planned,
+        reused=planned - coordinator.writer.runs,
+        failed=coordinator.writer.failed,
+        comparison=outputs.comparison,
+        results_file=outputs.results_file,
     )

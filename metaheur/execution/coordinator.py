@@ -1,9 +1,6 @@
-"""Hands jobs to workers and writes down what comes back. Experiments and studies both go through it."""
+"""Hands jobs to workers, and what comes back to the run writer. Experiments and studies both go through it."""
 
-import logging
-import math
 import os
-import re
 import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -15,50 +12,45 @@ from metaheur.config.base import BaseConfig
 from metaheur.config.job import Job
 from metaheur.execution.executors import Executor, open_executor
 from metaheur.execution.job_pickling import Packer
-from metaheur.execution.storable import storable
-from metaheur.storage.journal import Journal, Record
-from metaheur.storage.records import Outcome, cause_of
-from metaheur.storage.run_records import run_record
+from metaheur.execution.run_writer import RunWriter
+from metaheur.storage.journal import Journal
+from metaheur.storage.record_types import RunRecord
+from metaheur.storage.records import Outcome
 from metaheur.storage.workspace import make_folder, save
 from metaheur.tracking.delivery import Delivery, deliver_owed
 
-_SHOWN_FAILURES = 5
-_RESERVE = ".reserve"
+_POLL_SECONDS = 0.5
+_USUAL_TIMEOUT_SECONDS = 3600
+_TIMEOUT_MARGIN_SECONDS = 120
+_RESERVE_FILE = ".reserve"
+"""A file that only takes up room. Deleting it lets a full disk take the runs that have ended."""
 _RESERVE_BYTES = 2**19
-
-log = logging.getLogger("metaheur")
 
 
 class Task(NamedTuple):
+    """A job, with the ids under which the journal is to keep it."""
+
     id: str
+    """The id of the run's record."""
     job: Job
     parent: str
+    """The id of the group that the run belongs to."""
 
 
 class Coordinator:
+    """The link between a journal and the workers that make its runs. `coordinating` opens one."""
+
     def __init__(self, journal: Journal, executor: Executor, delivery: Delivery | None, timeout: float | None) -> None:
         self.journal = journal
         self.executor = executor
-        self.delivery = delivery
+        self.writer = RunWriter(journal, delivery)
         self.timeout = timeout
+        """The seconds after which a run is given up. With None, that follows from the run's budget."""
         self.running: dict[Future[Outcome], Task] = {}
-        self.performed = 0
-        self.failed = 0
         self._packer = Packer()
 
-    def write(self, record: Record) -> Record:
-        """To the journal first, then to MLflow."""
-        try:
-            record = self.journal.append(record)
-        except (TypeError, ValueError, RecursionError):  # a value that JSON cannot hold must not cost the others
-            record = self.journal.append(storable(record))
-        if self.delivery:
-            self.delivery.add(record)
-        return record
-
     def submit(self, task: Task) -> None:
-        seconds = task.job.setup.budget.get("seconds")
-        timeout = self.timeout or (2 * seconds + 120 if seconds else 3600)
+        """Hand a task to the workers. One that cannot be sent ends at once, as a failed run."""
         try:
             packed = self._packer.pack(task.job)
         except Exception as error:
@@ -66,80 +58,80 @@ class Coordinator:
             future: Future[Outcome] = Future()
             future.set_result(Outcome(time.time(), error=cause))
         else:
-            future = self.executor.submit(packed, timeout)
+            future = self.executor.submit(packed, self._timeout_of(task.job))
         self.running[future] = task
 
-    def collect(self) -> list[Record]:
-        """Wait a moment for runs to end, and write those that did."""
-        done, _ = wait(self.running, timeout=0.5, return_when=FIRST_COMPLETED)
-        return [self._keep(future) for future in list(self.running) if future in done]
+    def collect(self) -> list[RunRecord]:
+        """Wait a moment for runs to end, and write those that did, in the order in which they were submitted."""
+        done, _ = wait(self.running, timeout=_POLL_SECONDS, return_when=FIRST_COMPLETED)
+        ended = [future for future in self.running if future in done]
+        return [self._write_run(future) for future in ended]
 
-    def perform(self, tasks: Iterable[Task]) -> Iterator[Record]:
-        """Yield the record of every task, from the journal where it is there already."""
+    def perform(self, tasks: Iterable[Task]) -> Iterator[RunRecord]:
+        """Carry out the tasks and yield their records. A run that the journal has already is not made again."""
         for task in tasks:
-            if record := self.journal.finished(task.id):
+            record = self.journal.finished(task.id)
+            if record:
                 yield record
                 continue
             while len(self.running) >= self.executor.capacity():
                 yield from self.collect()
             self.submit(task)
+
         while self.running:
             yield from self.collect()
 
     def salvage(self) -> None:
         """Keep the runs that have ended when the work is cut short. On a full disk, the reserve makes room for them."""
-        (self.journal.folder / _RESERVE).unlink(missing_ok=True)
+        reserve = self.journal.folder / _RESERVE_FILE
+        reserve.unlink(missing_ok=True)
         for future in list(self.running):
-            if future.done() and not future.cancelled() and not future.exception():
+            if _has_outcome(future):
                 with suppress(OSError):
-                    self._keep(future)
+                    self._write_run(future)
 
-    def _keep(self, future: Future[Outcome]) -> Record:
+    def _timeout_of(self, job: Job) -> float:
+        if self.timeout:
+            return self.timeout
+        seconds = job.setup.budget.get("seconds")
+        if seconds:
+            return 2 * seconds + _TIMEOUT_MARGIN_SECONDS
+        return _USUAL_TIMEOUT_SECONDS
+
+    def _write_run(self, future: Future[Outcome]) -> RunRecord:
         task = self.running[future]
-        record = self.write(_record_of(task, future.result()))
-        del self.running[future]
-        self.performed += 1
-        if error := record["error"]:
-            self.failed += 1
-            if self.failed <= _SHOWN_FAILURES:
-                job = task.job
-                cause = cause_of(error) + _culprit(error)
-                log.warning("Failed: %s on %s, seed %d: %s", job.algorithm, job.instance.name, job.seed, cause)
+        record = self.writer.write_run(task.id, task.job, future.result(), task.parent)
+        del self.running[future]  # only once it is written, so that `salvage` can try again
         return record
 
 
-def _record_of(task: Task, outcome: Outcome) -> Record:
-    """A result without a number as its objective cannot be stored or compared, so that run counts as failed."""
-    record = run_record(task.id, task.job, outcome, task.parent)
-    objective = record["result"] and record["result"]["objective"]
-    if objective and not math.isfinite(objective):
-        failure = Outcome(outcome.started, error=f"The problem scored the run's best solution as {objective}.")
-        return run_record(task.id, task.job, failure, task.parent)
-    return record
-
-
-def _culprit(traceback: str) -> str:
-    """The innermost line that is neither ours nor a library's."""
-    frames = re.findall(r'File "([^"]+)", line (\d+)', traceback)
-    own = [(file, line) for file, line in frames if not re.search(r"/(site-packages|metaheur|lib)/", file)]
-    return f" ({Path(own[-1][0]).name}, line {own[-1][1]})" if own else ""
+def _has_outcome(future: Future[Outcome]) -> bool:
+    return future.done() and not future.cancelled() and not future.exception()
 
 
 @contextmanager
 def coordinating(
     config: BaseConfig, workspace: Path, workers: int | None, scheduler: str | None, track: bool
 ) -> Iterator[Coordinator]:
+    """Open the workers, the journal and the delivery to MLflow for an experiment or a study, and close them after."""
     with ExitStack() as stack:
-        executor = stack.enter_context(closing(open_executor(workers, scheduler)))
-        journal = stack.enter_context(Journal.writing(make_folder(workspace / config.name), config.name))
-        delivery = stack.enter_context(Delivery(workspace, journal)) if track else None
+        executor = open_executor(workers, scheduler)
+        stack.enter_context(closing(executor))
+        folder = make_folder(workspace / config.name)
+        journal = stack.enter_context(Journal.writing(folder, config.name))
+        delivery = None
+        if track:
+            delivery = stack.enter_context(Delivery(workspace, journal))
+
         coordinator = Coordinator(journal, executor, delivery, config.timeout)
         try:
             with suppress(OSError):
-                save(journal.folder / _RESERVE, os.urandom(_RESERVE_BYTES))
+                # The bytes are random, so that a file system cannot compress them.
+                save(folder / _RESERVE_FILE, os.urandom(_RESERVE_BYTES))
             yield coordinator
         finally:
             coordinator.salvage()
             executor.close()
+
     if delivery and delivery.complete:
         deliver_owed(workspace)

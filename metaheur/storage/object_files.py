@@ -19,11 +19,14 @@ from metaheur.common.errors import InputError
 from metaheur.common.secrets import redact
 from metaheur.config.python_objects import PYTHON_VERSION, PythonObject, plugin_entries, plugin_versions
 
-MAX_PICKLE_BYTES = 20 * 2**20
+_MAX_PICKLE_MEGABYTES = 20
+MAX_PICKLE_BYTES = _MAX_PICKLE_MEGABYTES * 2**20
+_MAX_CAUSE_LENGTH = 200
 FAILURE_MARK = "# Not saved: "
 
 
 def has_password(text: object) -> bool:
+    """Whether this is text that holds a URL with a password."""
     return isinstance(text, str) and "://" in text and redact(text) != text
 
 
@@ -35,11 +38,12 @@ def object_source(given: PythonObject) -> str:
         content, packages = _pickled(given.value)
         plugins = plugin_versions(packages)
     except Exception as error:
-        cause = redact(" ".join(str(error).split()))[:200]
-        about: dict[str, Any] = {"name": given.name, "failure": f"{given.name} could not be saved ({cause})"}
-        return f"{FAILURE_MARK}{about['failure']!a}\nABOUT = {about!a}\n"
-    described = {key: value for key, value in vars(given).items() if key not in ("value", "failure")}
-    about = json.loads(json.dumps(described, default=str))
+        return _failure_source(given.name, error)
+
+    fields = dict(vars(given))
+    del fields["value"]
+    del fields["failure"]
+    about = json.loads(json.dumps(fields, default=str))  # only literals can be read back
     return (
         '"""An object that metaheur was given from Python, saved with cloudpickle for the config beside it."""\n\n'
         f"ABOUT = {about!a}\n"
@@ -47,6 +51,14 @@ def object_source(given: PythonObject) -> str:
         f"PLUGINS = {plugins!a}\n"
         f'PICKLE = """\n{base64.encodebytes(content).decode()}"""\n'
     )
+
+
+def _failure_source(name: str, error: Exception) -> str:
+    one_line = " ".join(str(error).split())
+    cause = redact(one_line)[:_MAX_CAUSE_LENGTH]
+    failure = f"{name} could not be saved ({cause})"
+    about = {"name": name, "failure": failure}
+    return f"{FAILURE_MARK}{failure!a}\nABOUT = {about!a}\n"
 
 
 def _pickled(value: Any) -> tuple[bytes, set[str]]:
@@ -59,14 +71,16 @@ def _pickled(value: Any) -> tuple[bytes, set[str]]:
 
 
 class _LimitedFile(io.BytesIO):
+    """A file in memory that stops the pickling as soon as it grows too large."""
+
     def write(self, chunk: Any) -> int:
         if self.tell() + memoryview(chunk).nbytes > MAX_PICKLE_BYTES:
-            raise InputError(f"it is larger than the limit of {MAX_PICKLE_BYTES >> 20} MB")
+            raise InputError(f"it is larger than the limit of {_MAX_PICKLE_MEGABYTES} MB")
         return super().write(chunk)
 
 
 class _Pickler(cloudpickle.Pickler):
-    """A pickle takes along all that its object refers to, so each piece is looked at for secrets."""
+    """A pickler that looks at each piece for secrets, since a pickle takes along all that its object refers to."""
 
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file)
@@ -74,23 +88,30 @@ class _Pickler(cloudpickle.Pickler):
         self._left_out: set[int] = set()
 
     def persistent_id(self, piece: Any) -> str | None:
+        """Pickle calls this for every piece. It saves the piece if the answer is None, and else only the answer."""
         if has_password(piece):
             raise InputError("it holds a password")
         if piece is os.environ:
             raise InputError("it holds the environment, which may have passwords")
-        if isinstance(piece, type | FunctionType | ModuleType):
-            module = piece.__name__ if isinstance(piece, ModuleType) else str(piece.__module__)
-            self.packages.add(module.partition(".")[0])
+
+        if isinstance(piece, ModuleType):
+            self.packages.add(_top_package(piece.__name__))
+        elif isinstance(piece, type | FunctionType):
+            self.packages.add(_top_package(str(piece.__module__)))
+
         if isinstance(piece, type) and issubclass(piece, BaseModel):
             # pydantic remembers every variable of the function in which a class was defined.
-            if variables := vars(piece).get("__pydantic_parent_namespace__"):
+            variables = vars(piece).get("__pydantic_parent_namespace__")
+            if variables:
                 self._left_out.add(id(variables))
-            return None
-        return "left out" if id(piece) in self._left_out else None
+        if id(piece) in self._left_out:
+            return "left out"
+        return None
 
 
 @contextmanager
 def _by_value(modules: list[ModuleType]) -> Iterator[None]:
+    """Have cloudpickle save the code of these modules, and not only their names."""
     registered = cloudpickle.list_registry_pickle_by_value()
     added = {module for module in modules if module.__name__ not in registered}
     for module in added:
@@ -107,14 +128,23 @@ def _own_modules() -> list[ModuleType]:
     installed = {"metaheur", "__main__", *plugin_entries()}
     own = []
     for name, module in list(sys.modules.items()):
-        if type(module) is not ModuleType or module.__name__ != name or name.partition(".")[0] in installed:
+        is_ordinary = type(module) is ModuleType and module.__name__ == name
+        if not is_ordinary or _top_package(name) in installed:
             continue
-        if _is_own_source(vars(module).get("__file__") or ""):
+        file = vars(module).get("__file__") or ""
+        if _is_own_source(file):
             own.append(module)
     return own
 
 
 def _is_own_source(file: str) -> bool:
-    if not file.endswith(".py") or "site-packages" in file or "dist-packages" in file:
+    if not file.endswith(".py"):
+        return False
+    if "site-packages" in file or "dist-packages" in file:
         return False
     return not Path(file).is_relative_to(sysconfig.get_path("stdlib"))
+
+
+def _top_package(module_name: str) -> str:
+    package, _, _ = module_name.partition(".")
+    return package

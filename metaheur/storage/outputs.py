@@ -35,50 +35,77 @@ class Outputs:
         return self._is_free(name, self._read_manifest())
 
     def write(self, name: str, content: str | bytes) -> Path:
+        """Write one file, and return where it went."""
         return self.write_all({name: content})[name]
 
     def write_all(self, files: Mapping[str, str | bytes]) -> dict[str, Path]:
-        """Write files by their relative paths, and return where each went: beside a file that has to stay, if so."""
-        contents = {name: as_bytes(content) for name, content in files.items()}
+        """Write files by their relative paths, and return where each went.
+
+        Where a file of that name has to stay, the new one goes beside it under another name.
+        """
         with self._manifest() as manifest:
-            places = {name: self._place(name, content, manifest) for name, content in contents.items()}
-            new = {place: contents[name] for name, place in places.items() if self._is_free(place, manifest)}
-            # Listed first, with both hashes, so that a crash leaves no file that is taken for the user's.
-            for place, content in new.items():
-                manifest[place] = [*manifest.get(place, []), _hash(content)]
-            self._save_manifest(manifest)
-            for place, content in new.items():
-                make_folder((self.folder / place).parent)
-                save(self.folder / place, content)
-                manifest[place] = [_hash(content)]
-            self._remove(manifest, [old for old in manifest if _usual_name(old) in files and old not in new])
-        return {name: self.folder / place for name, place in places.items()}
+            paths = {}
+            to_write = {}
+            for name, given in files.items():
+                content = as_bytes(given)
+                target = self._choose_name(name, content, manifest)
+                paths[name] = self.folder / target
+                if self._is_free(target, manifest):
+                    to_write[target] = content
+
+            self._write(manifest, to_write)
+            earlier_versions = [name for name in manifest if _usual_name(name) in files]
+            self._remove(manifest, [name for name in earlier_versions if name not in to_write])
+        return paths
 
     def remove(self, *names: str) -> None:
         """Delete metaheur's own files of these names, and its own files in subfolders of these names."""
         with self._manifest() as manifest:
-            self._remove(manifest, [old for old in manifest if _usual_name(old).partition("/")[0] in names])
+            matching = [name for name in manifest if _top_name(name) in names]
+            self._remove(manifest, matching)
 
     def adopt(self, names: Iterable[str]) -> None:
-        """Take files for metaheur's own, as they are."""
+        """List existing files as metaheur's own, with their present content."""
         with self._manifest() as manifest:
             for name in names:
-                if found := _hash_of_file(self.folder / name):
-                    manifest[name] = [found]
+                digest = _hash_of_file(self.folder / name)
+                if digest:
+                    manifest[name] = [digest]
 
-    def _place(self, name: str, content: bytes, manifest: Manifest) -> str:
-        for place in _names_for(name):
-            if self._is_free(place, manifest) or _hash_of_file(self.folder / place) == _hash(content):
+    def _write(self, manifest: Manifest, contents: Mapping[str, bytes]) -> None:
+        # Each file is listed first, with its old and its new hash, so that a crash leaves none that seems the user's.
+        for name, content in contents.items():
+            manifest.setdefault(name, []).append(_hash(content))
+        self._save_manifest(manifest)
+
+        for name, content in contents.items():
+            path = self.folder / name
+            make_folder(path.parent)
+            save(path, content)
+            manifest[name] = [_hash(content)]
+
+    def _choose_name(self, name: str, content: bytes, manifest: Manifest) -> str:
+        """The first name for a file that is free, or under which this very content is there already."""
+        for candidate in _names_for(name):
+            if self._is_free(candidate, manifest):
                 break
-        if place != name:
-            reason = "is an input of this command" if self._is_input(name) else "is yours, or you have edited it"
-            log.warning("%s %s, so it stays. The new one is %s.", self.folder / name, reason, place)
-        return place
+            if _hash_of_file(self.folder / candidate) == _hash(content):
+                break
+
+        if candidate != name:
+            reason = "is yours, or you have edited it"
+            if self._is_input(name):
+                reason = "is an input of this command"
+            log.warning("%s %s, so it stays. The new one is %s.", self.folder / name, reason, candidate)
+        return candidate
 
     def _is_free(self, name: str, manifest: Manifest) -> bool:
-        if not os.path.lexists(self.folder / name):
+        path = self.folder / name
+        if not os.path.lexists(path):
             return True
-        return not self._is_input(name) and _hash_of_file(self.folder / name) in manifest.get(name, [])
+        if self._is_input(name):
+            return False
+        return _hash_of_file(path) in manifest.get(name, [])
 
     def _is_input(self, name: str) -> bool:
         return os.path.realpath(self.folder / name) in self._inputs
@@ -91,7 +118,7 @@ class Outputs:
 
     @contextmanager
     def _manifest(self) -> Iterator[Manifest]:
-        """Locked, since `compare` may write while an experiment runs."""
+        """The manifest, which is saved afterwards. It is locked, since `compare` may write while an experiment runs."""
         with FileLock(self.folder / f"{MANIFEST_FILE}.lock"):
             manifest = self._read_manifest()
             yield manifest
@@ -100,7 +127,8 @@ class Outputs:
     def _read_manifest(self) -> Manifest:
         """Without a sound manifest, every file counts as the user's."""
         with suppress(OSError, ValueError, AttributeError, TypeError):
-            listed = json.loads((self.folder / MANIFEST_FILE).read_bytes())
+            path = self.folder / MANIFEST_FILE
+            listed = json.loads(path.read_bytes())
             return {name: list(hashes) for name, hashes in listed.items() if _stays_inside(name)}
         return {}
 
@@ -109,7 +137,7 @@ class Outputs:
 
 
 def _names_for(name: str) -> Iterator[str]:
-    """results.csv, results.metaheur.csv, results.metaheur-2.csv, and so on."""
+    """The names that a file may take: results.csv, results.metaheur.csv, results.metaheur-2.csv, and so on."""
     stem, suffix = os.path.splitext(name)
     yield name
     yield f"{stem}.metaheur{suffix}"
@@ -117,10 +145,17 @@ def _names_for(name: str) -> Iterator[str]:
         yield f"{stem}.metaheur-{number}{suffix}"
 
 
-def _usual_name(place: str) -> str:
+def _usual_name(name: str) -> str:
     """The inverse of `_names_for`."""
-    stem, suffix = os.path.splitext(place)
-    return stem.partition(".metaheur")[0] + suffix
+    stem, suffix = os.path.splitext(name)
+    usual_stem, _, _ = stem.partition(".metaheur")
+    return usual_stem + suffix
+
+
+def _top_name(name: str) -> str:
+    """The subfolder in which a file lies, or else the file's usual name."""
+    top, _, _ = _usual_name(name).partition("/")
+    return top
 
 
 def _stays_inside(name: str) -> bool:
@@ -133,7 +168,7 @@ def _hash(content: bytes) -> str:
 
 
 def _hash_of_file(path: Path) -> str | None:
-    """None for what metaheur never makes: a link, a folder, a file that cannot be read."""
+    """The hash, or None for what metaheur never makes: a link, a folder, a file that cannot be read."""
     with suppress(OSError):
         if path.is_file() and not path.is_symlink():
             with path.open("rb") as file:

@@ -1,19 +1,24 @@
-"""The records of a journal."""
+"""What a worker returns, and helpers for the records of runs and groups. `run_records.py` makes a run's record."""
 
 import platform
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import version
-from typing import Any
+from typing import Any, TypedDict, Unpack, cast
 
 from metaheur.core.result import Result, plain
-from metaheur.storage.journal import Record
+from metaheur.storage.record_types import GroupRecord, RunRecord, Status, StoredResult
+
+_MAIN_PACKAGES = ("metaheur", "numpy", "numba", "scipy", "scikit-learn")
 
 
 @cache
 def package_versions() -> dict[str, str]:
-    packages = ("metaheur", "numpy", "numba", "scipy", "scikit-learn")
-    return {"python": platform.python_version()} | {package: version(package) for package in packages}
+    """The versions of Python and of the packages on which results depend."""
+    versions = {"python": platform.python_version()}
+    for package in _MAIN_PACKAGES:
+        versions[package] = version(package)
+    return versions
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,7 @@ class Outcome:
     """What a worker returns: a result, or else a traceback."""
 
     started: float
+    """When the run began, in seconds since 1970."""
     result: Result | None = None
     error: str | None = None
     versions: dict[str, str] = field(default_factory=package_versions)
@@ -31,7 +37,34 @@ def cause_of(error: str) -> str:
     return error.strip().splitlines()[-1]
 
 
-def group_record(record_id: str, role: str, name: str, parent: str | None = None, **content: Any) -> Record:
-    """An experiment, a study, a trial: a parent for runs in MLflow. Its `params` must never change."""
-    empty = {"params": {}, "metrics": {}, "tags": {}, "files": [], "status": "FINISHED"}
-    return {"kind": "group", "id": record_id, "role": role, "name": name, "parent": parent, **empty, **plain(content)}
+def result_of(record: RunRecord) -> StoredResult:
+    """The result of a run that is known not to have failed."""
+    return cast(StoredResult, record["result"])
+
+
+class GroupContent(TypedDict, total=False):
+    """The fields of a `GroupRecord` that may be left out in making one."""
+
+    params: dict[str, Any]
+    metrics: dict[str, Any]
+    tags: dict[str, Any]
+    files: list[str]
+    status: Status
+
+
+def group_record(
+    record_id: str, role: str, name: str, parent: str | None = None, **content: Unpack[GroupContent]
+) -> GroupRecord:
+    """The record of an experiment, a study or another parent of runs in MLflow."""
+    return GroupRecord(
+        kind="group",
+        id=record_id,
+        role=role,
+        name=name,
+        parent=parent,
+        params=plain(content.get("params", {})),
+        metrics=plain(content.get("metrics", {})),
+        tags=plain(content.get("tags", {})),
+        files=plain(content.get("files", [])),
+        status=content.get("status", "FINISHED"),
+    )

@@ -1,12 +1,12 @@
 """Makes the report of an experiment from its journal, and saves reports."""
 
 import logging
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from metaheur.analysis.comparison import Comparison, analyse, comparison_report
 from metaheur.analysis.report import Report
@@ -14,32 +14,44 @@ from metaheur.analysis.runs import Runs
 from metaheur.analysis.style import rendered
 from metaheur.common.errors import InputError
 from metaheur.config.job import Job
-from metaheur.storage.journal import Journal, Record
+from metaheur.storage.journal import Journal
 from metaheur.storage.outputs import Outputs
+from metaheur.storage.record_types import GroupRecord
+from metaheur.storage.records import result_of
 from metaheur.storage.results_table import as_frame, planned_runs
 from metaheur.storage.workspace import make_folder, save
 from metaheur.storage.yaml_writing import yaml_text
 
+REPORT_FILE = "report.html"
+_MAX_DRAWN_INSTANCES = 12
+_MAX_TRACES = 10_000
+_LABELS_OF_TEST = ("start", "tuned")
+
+Jobs = Mapping[tuple[str, str], Job]
+"""A job for each algorithm on each instance, by their labels. It can load the instance, to draw a solution."""
+
 log = logging.getLogger("metaheur")
 
 
-REPORT_FILE = "report.html"
-
-
-_MOST_DRAWN = 12
-
-
-_MOST_TRACES = 10_000
+class _Picture(NamedTuple):
+    name: str
+    caption: str
+    path: Path
 
 
 def report_experiment(journal: Journal, outputs: Outputs, cells: list[Job]) -> tuple[Comparison, list[str]]:
-    """Returns the comparison and the names of its files. Solutions are drawn now, while the instances are at hand."""
-    comparison, report = compare_journal(journal, None, {(cell.algorithm, cell.instance.name): cell for cell in cells})
+    """Write the report of an experiment that has just run. Returns the comparison and the names of its files.
+
+    The best solutions are drawn here, while the instances are at hand.
+    """
+    jobs = {(job.algorithm, job.instance.name): job for job in cells}
+    comparison, report = compare_journal(journal, None, jobs)
     page, files = save_report(outputs, report)
     return replace(comparison, report=page), files
 
 
 def remove_report(outputs: Outputs) -> None:
+    """Delete the report with its figures and tables, except for files that the user has edited."""
     outputs.remove(REPORT_FILE, "figures", "tables")
 
 
@@ -48,75 +60,110 @@ def save_report(outputs: Outputs, report: Report) -> tuple[Path, list[str]]:
     files = report.files()
     remove_report(outputs)
     paths = outputs.write_all(files)
-    return paths[REPORT_FILE], sorted({path.relative_to(outputs.folder).parts[0] for path in paths.values()})
+
+    relative_paths = [path.relative_to(outputs.folder) for path in paths.values()]
+    top_names = {path.parts[0] for path in relative_paths}
+    return paths[REPORT_FILE], sorted(top_names)
 
 
-def with_report(group: Record, comparison: Comparison, files: list[str]) -> Record:
-    return group | {"files": sorted({*group.get("files", []), *files}), "tags": {"verdict": comparison.verdict[0]}}
+def with_report(group: GroupRecord, comparison: Comparison, files: list[str]) -> GroupRecord:
+    """A copy of the group's record, with the report's files as artifacts and its verdict as the tag."""
+    reported = group.copy()
+    reported["files"] = sorted({*group["files"], *files})
+    reported["tags"] = {"verdict": comparison.verdict[0]}
+    return reported
 
 
 def compare_journal(
-    journal: Journal, reference: Mapping[str, float] | None, cells: Mapping[tuple[str, str], Job] | None = None
+    journal: Journal, reference: Mapping[str, float] | None, jobs: Jobs | None = None
 ) -> tuple[Comparison, Report]:
-    plan = journal["plan"]
-    chosen = [cell for cell in plan["cells"] if "study" not in plan or cell["algorithm"] in ("start", "tuned")]
-    planned = sum(len(cell["runs"]) for cell in chosen)
-    frame = as_frame(planned_runs(journal, chosen), solutions=False, trace_every=-(-planned // _MOST_TRACES))
+    """Compare an experiment's algorithms, or the starting and the tuned configuration of a study."""
+    plan = journal.plan()
+    is_study = "study" in plan
+    cells = plan["cells"]
+    if is_study:
+        cells = [cell for cell in cells if cell["algorithm"] in _LABELS_OF_TEST]
+
+    planned = sum(len(cell["runs"]) for cell in cells)
+    trace_every = math.ceil(planned / _MAX_TRACES)
+    frame = as_frame(planned_runs(journal, cells), solutions=False, trace_every=trace_every)
     if frame.empty:
-        raise InputError(
-            f"{journal.folder}: has no {'test of a tuned configuration' if 'study' in plan else 'runs'} yet"
-        )
-    comparison, runs, tests = analyse(
-        frame, plan["maximize"], plan.get("reference", {}) if reference is None else reference
-    )
-    if "study" in plan:
-        comparison.cautions.append(
-            "These tests go by ranks. The study's own verdict is on the mean gain, and may differ."
-        )
+        missing = "test of a tuned configuration" if is_study else "runs"
+        raise InputError(f"{journal.folder}: has no {missing} yet")
+
+    if reference is None:
+        reference = plan.get("reference", {})
+    comparison, runs, tests = analyse(frame, plan["maximize"], reference)
+    cautions = comparison.cautions
+    if is_study:
+        cautions.append("These tests go by ranks. The study's own verdict is on the mean gain, and may differ.")
     if len(frame) < planned:
-        comparison.cautions.insert(0, f"The experiment is not finished: {len(frame):,} of {planned:,} runs are there.")
+        cautions.insert(0, f"The experiment is not finished: {len(frame):,} of {planned:,} runs are there.")
+
     report = comparison_report(f"Experiment {journal.folder.name}", comparison, runs, tests)
-    _add_solutions(report, journal, runs, cells or {})
-    examples = (journal[record_id] for record_id in frame.groupby("algorithm").id.first())
-    versions = {
-        name: version for record in examples for name, version in (record["versions"] | record["plugins"]).items()
-    }
-    report.how_to_repeat(yaml_text(plan["config"]), versions)
+    _add_solutions(report, journal, runs, jobs or {})
+    first_run_ids = frame.groupby("algorithm").id.first()
+    report.how_to_repeat(yaml_text(plan["config"]), _versions_in(journal, first_run_ids))
     return comparison, report
 
 
-def _add_solutions(report: Report, journal: Journal, runs: Runs, cells: Mapping[tuple[str, str], Job]) -> None:
+def _versions_in(journal: Journal, run_ids: Iterable[str]) -> dict[str, str]:
+    """The versions of the packages and plugins that these runs used."""
+    versions: dict[str, str] = {}
+    for record_id in run_ids:
+        record = journal.run(record_id)
+        versions.update(record["versions"])
+        versions.update(record["plugins"])
+    return versions
+
+
+def _add_solutions(report: Report, journal: Journal, runs: Runs, jobs: Jobs) -> None:
+    pictures = list(_best_pictures(journal, runs, jobs))
+    if not pictures:
+        return
+
+    note = ""
+    if len(runs.instances) > _MAX_DRAWN_INSTANCES:
+        note = f"Of the first {_MAX_DRAWN_INSTANCES} instances."
+    report.section("Best solutions", note)
+    for picture in pictures:
+        report.picture(picture.name, picture.caption, picture.path.read_bytes(), "png")
+
+
+def _best_pictures(journal: Journal, runs: Runs, jobs: Jobs) -> Iterator[_Picture]:
     """Pictures are kept by run id, so that a later `compare` needs neither the instances nor the plugins."""
-    ended = runs.frame[runs.frame.objective.notna()].sort_values("cost", kind="stable").drop_duplicates("instance")
-    best, pictures = ended.set_index("instance"), []
-    for number, instance in enumerate((name for name in runs.instances[:_MOST_DRAWN] if name in best.index), 1):
-        run = best.loc[instance]
+    solved = runs.frame[runs.frame.objective.notna()]
+    best_first = solved.sort_values("cost", kind="stable")
+    best_runs = best_first.drop_duplicates("instance").set_index("instance")
+    instances = [name for name in runs.instances[:_MAX_DRAWN_INSTANCES] if name in best_runs.index]
+
+    for number, instance in enumerate(instances, 1):
+        run = best_runs.loc[instance]
         path = journal.folder / ".pictures" / f"{run.id}.png"
-        if not path.exists() and (cell := cells.get((run.algorithm, instance))):
-            _draw(cell, journal[run.id]["result"]["solution"], path)
+        job = jobs.get((run.algorithm, instance))
+        if job and not path.exists():
+            result = result_of(journal.run(run.id))
+            _draw(job, result["solution"], path)
         if path.exists():
-            state = "" if np.isfinite(run.cost) else ", infeasible"
-            pictures.append(
-                (
-                    f"solution-{number}",
-                    f"{instance}: {run.objective:,.10g}{state}, by {run.algorithm} with seed {run.seed}.",
-                    path,
-                )
-            )
-    if pictures:
-        report.section(
-            "Best solutions", f"Of the first {_MOST_DRAWN} instances." if len(runs.instances) > _MOST_DRAWN else ""
-        )
-    for name, caption, path in pictures:
-        report.picture(name, caption, path.read_bytes(), "png")
+            yield _Picture(f"solution-{number}", _caption(instance, run), path)
 
 
-def _draw(cell: Job, solution: Record, path: Path) -> None:
+def _caption(instance: str, run: Any) -> str:
+    """`run` is a row of the table of runs."""
+    objective = f"{run.objective:,.10g}"
+    if not math.isfinite(run.cost):
+        objective += ", infeasible"
+    return f"{instance}: {objective}, by {run.algorithm} with seed {run.seed}."
+
+
+def _draw(job: Job, description: dict[str, Any], path: Path) -> None:
     try:
-        problem = cell.load_problem()
-        picture = rendered(partial(problem.draw, problem.parse(solution)))
+        problem = job.load_problem()
+        solution = problem.parse(description)
+        picture = rendered(partial(problem.draw, solution))
     except Exception as error:  # a plugin's picture is not worth the report
-        log.warning("The best solution of %s cannot be drawn: %s: %s", cell.instance.name, type(error).__name__, error)
+        log.warning("The best solution of %s cannot be drawn: %s: %s", job.instance.name, type(error).__name__, error)
         return
     if picture:
-        save(make_folder(path.parent) / path.name, picture)
+        make_folder(path.parent)
+        save(path, picture)

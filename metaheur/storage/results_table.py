@@ -1,4 +1,4 @@
-"""An experiment's results as a table."""
+"""An experiment's results as a table: results.csv, or a DataFrame."""
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -8,63 +8,119 @@ from metaheur.common.errors import InputError, suggestion
 from metaheur.config.base import check_name
 from metaheur.core.run import TracePoint
 from metaheur.io.csv_writing import csv_text
-from metaheur.storage.journal import JOURNAL_FILE, Journal, Record
+from metaheur.storage.journal import JOURNAL_FILE, Journal
 from metaheur.storage.outputs import Outputs
+from metaheur.storage.record_types import Cell, RunRecord
 from metaheur.storage.records import cause_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+RESULTS_FILE = "results.csv"
 COLUMNS = (
-    *("algorithm", "instance", "seed", "objective", "feasible", "seconds"),
-    *("iterations", "evaluations", "stopped", "maximize", "budget", "error"),
+    "algorithm",
+    "instance",
+    "seed",
+    "objective",
+    "feasible",
+    "seconds",
+    "iterations",
+    "evaluations",
+    "stopped",
+    "maximize",
+    "budget",
+    "error",
 )
+_SOLUTION_COLUMNS = ("solution", "metrics")
+_RESULT_OF_FAILURE = {"feasible": False, "stopped": "failed"}
 
 
 def open_journal(name: str, workspace: Path) -> Journal:
+    """The journal of the experiment or study of this name. Raises InputError if the workspace has none."""
     journal = Journal(workspace / check_name(name))
-    if "plan" not in journal:
-        known = [path.parent.name for path in workspace.glob(f"*/{JOURNAL_FILE}")]
-        raise InputError(f"{workspace}: has no experiment {name!r}. {suggestion(name, known) if known else ''}".strip())
-    return journal
+    if "plan" in journal:
+        return journal
+
+    message = f"{workspace}: has no experiment {name!r}."
+    known = [path.parent.name for path in workspace.glob(f"*/{JOURNAL_FILE}")]
+    if known:
+        message += f" {suggestion(name, known)}"
+    raise InputError(message)
 
 
-def planned_runs(journal: Journal, cells: list[Record] | None = None) -> Iterator[Record]:
+def planned_runs(journal: Journal, cells: list[Cell] | None = None) -> Iterator[RunRecord]:
     """The runs of the latest plan that have ended, under that plan's labels. Runs of earlier settings stay out."""
-    for cell in journal["plan"]["cells"] if cells is None else cells:
-        for record in filter(None, map(journal.get, cell["runs"])):
-            yield record | {label: cell[label] for label in ("algorithm", "instance") if label in cell}
+    if cells is None:
+        cells = journal.plan()["cells"]
+    for cell in cells:
+        for record_id in cell["runs"]:
+            if record_id not in journal:
+                continue
+            record = journal.run(record_id)
+            record["algorithm"] = cell["algorithm"]
+            if "instance" in cell:
+                record["instance"] = cell["instance"]
+            yield record
 
 
-def as_row(record: Record) -> dict[str, Any]:
-    result = record["result"] or {"feasible": False, "stopped": "failed"}
-    return {column: result.get(column) for column in COLUMNS} | {
-        "algorithm": record["algorithm"],
-        "instance": record["instance"],
-        "seed": record["seed"],
-        "budget": " ".join(f"{limit}={value}" for limit, value in record["config"]["budget"].items()),
-        "error": record["error"] and cause_of(record["error"]),
-    }
+def as_frame(records: Iterable[RunRecord], solutions: bool = True, trace_every: int = 1) -> "DataFrame":
+    """The runs as a DataFrame, one a row.
 
-
-def as_frame(records: Iterable[Record], solutions: bool = True, trace_every: int = 1) -> "DataFrame":
-    """A huge experiment fits in memory without its solutions, and with only some of its traces."""
+    A huge experiment fits in memory without its `solutions`, and with the trace of only one run in `trace_every`.
+    """
     import pandas as pd
 
     rows = []
-    for place, record in enumerate(records):
-        result = record["result"] or {}
-        trace = None if place % trace_every else [TracePoint(*point) for point in result.get("trace", [])]
-        row = as_row(record) | {"id": record["id"], "trace": trace}
-        rows.append(row | ({key: result.get(key) for key in ("solution", "metrics")} if solutions else {}))
-    frame = pd.DataFrame(rows, columns=[*COLUMNS, "id", "trace", *(("solution", "metrics") if solutions else ())])
+    for index, record in enumerate(records):
+        row = _as_row(record)
+        row["id"] = record["id"]
+        row["trace"] = None
+        if index % trace_every == 0:
+            row["trace"] = _trace_of(record)
+        if solutions:
+            row.update(_solution_of(record))
+        rows.append(row)
+
+    columns = [*COLUMNS, "id", "trace"]
+    if solutions:
+        columns.extend(_SOLUTION_COLUMNS)
+    frame = pd.DataFrame(rows, columns=columns)
     return frame.astype({"objective": float, "seconds": float, "feasible": bool})
 
 
 def results_text(journal: Journal) -> str:
-    rows = (as_row(record).values() for record in planned_runs(journal))
+    """The content of results.csv."""
+    rows = (_as_row(record).values() for record in planned_runs(journal))
     return csv_text([COLUMNS]) + csv_text(rows)
 
 
 def save_results(journal: Journal, outputs: Outputs) -> Path:
-    return outputs.write("results.csv", results_text(journal))
+    """Write results.csv, and return where it went."""
+    return outputs.write(RESULTS_FILE, results_text(journal))
+
+
+def _as_row(record: RunRecord) -> dict[str, Any]:
+    """The run's value for each of the columns, in their order."""
+    result = record["result"] or _RESULT_OF_FAILURE
+    row: dict[str, Any] = {column: result.get(column) for column in COLUMNS}
+    row["algorithm"] = record["algorithm"]
+    row["instance"] = record["instance"]
+    row["seed"] = record["seed"]
+
+    budget = record["config"]["budget"]
+    row["budget"] = " ".join(f"{limit}={value}" for limit, value in budget.items())
+    if record["error"]:
+        row["error"] = cause_of(record["error"])
+    return row
+
+
+def _trace_of(record: RunRecord) -> list[TracePoint]:
+    result = record["result"]
+    if not result:
+        return []
+    return [TracePoint(*point) for point in result.get("trace", [])]
+
+
+def _solution_of(record: RunRecord) -> dict[str, Any]:
+    result = record["result"] or _RESULT_OF_FAILURE
+    return {column: result.get(column) for column in _SOLUTION_COLUMNS}

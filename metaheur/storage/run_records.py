@@ -1,70 +1,89 @@
-"""Makes a run's record, and the config that repeats the run."""
+"""Makes the record of a run, and from such a record the config that repeats the run."""
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from metaheur.common.role_names import METHOD_OF_ROLE
 from metaheur.config.config_file import CONFIG_VERSION
 from metaheur.config.job import Job
-from metaheur.core.result import plain
-from metaheur.storage.journal import Record
+from metaheur.core.result import Result, plain
+from metaheur.storage.record_types import RunRecord, SavedRun, StoredResult
 from metaheur.storage.records import Outcome
 from metaheur.storage.saved_configs import config_files, with_references
 
 
-def run_record(record_id: str, job: Job, outcome: Outcome, parent: str | None) -> Record:
-    plugins = {choice.name: choice.version for choice in (job.setup.problem, *job.setup.parts.values()) if choice}
-    result = outcome.result
-    record: Record = {
-        "kind": "run",
-        "id": record_id,
-        "parent": parent,
-        "algorithm": job.algorithm,
-        "instance": job.instance.name,
-        "seed": job.seed,
-        "instance_file": str(job.instance.path.absolute()) if job.instance.path else None,
-        "instance_hash": job.instance.digest,
-        "config": job.setup.to_config(),
-        "versions": outcome.versions,
-        "plugins": plugins,
-        "started": outcome.started,
-        "result": result and result.to_dict() | {"trace": plain(result.trace)},
-        "error": outcome.error,
-        "files": [],
-    }
+def run_record(record_id: str, job: Job, outcome: Outcome, parent: str | None) -> RunRecord:
+    """The record of a job that has ended with this outcome."""
+    specs = [job.setup.problem, *job.setup.parts.values()]
+    instance_file = None
+    if job.instance.path:
+        instance_file = str(job.instance.path.absolute())
+
+    record = RunRecord(
+        kind="run",
+        id=record_id,
+        parent=parent,
+        algorithm=job.algorithm,
+        instance=job.instance.name,
+        seed=job.seed,
+        instance_file=instance_file,
+        instance_hash=job.instance.digest,
+        config=job.setup.to_config(),
+        versions=outcome.versions,
+        plugins={spec.name: spec.version for spec in specs if spec},
+        started=outcome.started,
+        result=_stored_result(outcome.result),
+        error=outcome.error,
+        files=[],
+    )
     saved = with_references(saved_run(job))
-    if saved != {"config": record["config"], "instance": record["instance_file"]}:
+    if saved != _described_run(record):
         record["repeat"] = saved
     return record
 
 
-def saved_run(job: Job) -> dict[str, Any]:
+def saved_run(job: Job) -> SavedRun:
     """What repeats a run. A record's `config` only describes what came from Python, whereas this holds it."""
-    return {"config": job.setup.document(), "instance": job.instance.document}
+    return SavedRun(config=job.setup.document(), instance=job.instance.document)
 
 
-def repeat_config(record: Record) -> dict[str, Any]:
+def repeat_files(record: RunRecord, folder: Path) -> dict[str, str | bytes]:
+    """The files that repeat one run, by name: config.yaml and whatever it needs beside it. `folder` has the journal."""
+    return config_files(_repeat_config(record), folder)
+
+
+def _stored_result(result: Result | None) -> StoredResult | None:
+    if result is None:
+        return None
+    document = result.to_dict()
+    document["trace"] = plain(result.trace)
+    return cast(StoredResult, document)
+
+
+def _described_run(record: RunRecord) -> SavedRun:
+    """What repeats a run in which nothing came from Python."""
+    return SavedRun(config=record["config"], instance=record["instance_file"])
+
+
+def _repeat_config(record: RunRecord) -> dict[str, Any]:
     """A config that repeats one run, for `metaheur run` or for `solve --algorithm`."""
-    saved = record.get("repeat") or {"config": record["config"], "instance": record["instance_file"]}
+    saved = record.get("repeat") or _described_run(record)
     config = saved["config"]
+    parts = {role: config[role] for role in METHOD_OF_ROLE}
     return {
         "version": CONFIG_VERSION,
         "name": f"repeat-{record['id'][:8]}",
         "problem": config["problem"],
         "instances": _instances(saved["instance"], record["instance"]),
-        "algorithms": {record["algorithm"]: {role: config[role] for role in METHOD_OF_ROLE}},
+        "algorithms": {record["algorithm"]: parts},
         "seeds": [record["seed"]],
         "budget": config["budget"],
     }
 
 
-def repeat_files(record: Record, folder: Path) -> dict[str, str | bytes]:
-    """The files that repeat one run, by name: config.yaml and whatever it needs beside it. `folder` has the journal."""
-    return config_files(repeat_config(record), folder)
-
-
 def _instances(file: Any, name: str) -> list[Any]:
+    """The `instances` of a config with one instance. Its name is spelt out where the file would give another."""
     if not file:  # release 0.1.0 kept no data from Python
         return []
     if isinstance(file, str) and Path(os.path.realpath(file)).stem == name:

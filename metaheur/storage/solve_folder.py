@@ -27,16 +27,22 @@ from metaheur.storage.workspace import make_folder, save
 
 _SOLUTION_FILE = "solution.json"
 _MAX_NAME_BYTES = 255
+_UNFIT_FOR_A_NAME = re.compile(r"[/\x00-\x1f\ud800-\udfff]")
 
 Files = dict[str, str | bytes]
+"""The content of files, by name."""
 
 log = logging.getLogger("metaheur")
 
 
 class SolveFolder:
-    """Made before the search, since a search may change the objects that came from Python."""
+    """The folder in which one solve is kept.
+
+    Make this before the search, since a search may change the objects that came from Python.
+    """
 
     def __init__(self, workspace: Path, job: Job, deliver: Callable[[Path, Journal], None]) -> None:
+        """`deliver` sends a journal to the MLflow of a workspace."""
         self.deliver = deliver
         self.workspace = make_folder(workspace)
         self.job = job
@@ -50,40 +56,56 @@ class SolveFolder:
         files: Files = {}
         with warning_on_error(f"{_SOLUTION_FILE} is not saved"):
             files[_SOLUTION_FILE] = json.dumps(result.to_dict(), ensure_ascii=False)
+
+        # Each of these is text, bytes, or a function that draws a figure.
         wanted: dict[Any, Any] = {"solution.png": partial(run.problem.draw, solution.copy())}
         with warning_on_error("The problem's `export` failed"):
             wanted.update(run.problem.export(solution.copy()))
         with warning_on_error("`run.files` should map names to contents"):
             wanted.update(run.files)
-        for name, content in wanted.items():
+
+        for name, source in wanted.items():
             with warning_on_error(f"{brief(name)} is not saved"):
-                own_name = _free_name(name, {_SOLUTION_FILE, CONFIG_FILE, JOURNAL_FILE, *self.objects, *files})
-                if (made := _content(own_name, content)) is not None:
-                    files[own_name] = made
+                taken = {_SOLUTION_FILE, CONFIG_FILE, JOURNAL_FILE, *self.objects, *files}
+                own_name = _free_name(name, taken)
+                content = _content(own_name, source)
+                if content is not None:
+                    files[own_name] = content
         return files
 
     def keep(self, outcome: Outcome, files: Mapping[str, str | bytes]) -> Path | None:
         """Give the run a folder and a journal of its own, and deliver it. Returns the folder, if there is one."""
         record_id = uuid.uuid4().hex
-        instance = re.sub(r"[/\x00-\x1f\ud800-\udfff]", "_", self.job.instance.name[:40])
-        folder = self.workspace / "solve" / f"{time.strftime('%Y%m%d-%H%M%S')}-{instance}-{record_id[:4]}"
+        folder = self.workspace / "solve" / self._folder_name(record_id)
         with warning_on_error("The run is not saved"):
             folder.mkdir(parents=True)
             self._fill(folder, record_id, outcome, files)
-        return folder if os.path.isdir(folder) else None
+        if not os.path.isdir(folder):
+            return None
+        return folder
+
+    def _folder_name(self, record_id: str) -> str:
+        moment = time.strftime("%Y%m%d-%H%M%S")
+        instance = _UNFIT_FOR_A_NAME.sub("_", self.job.instance.name[:40])
+        return f"{moment}-{instance}-{record_id[:4]}"
 
     def _fill(self, folder: Path, record_id: str, outcome: Outcome, files: Mapping[str, str | bytes]) -> None:
-        record = run_record(record_id, self.job, outcome, None) | {"files": list(files)}
+        record = run_record(record_id, self.job, outcome, parent=None)
+        record["files"] = list(files)
+
         journalled = False
         # The journal goes first, since a disk that is nearly full may have room for no more.
         with warning_on_error("The run is not in the journal"), Journal.writing(folder, "solve") as journal:
             journal.append(record)
             journalled = True
+
         for name, content in {**files, **self.objects}.items():
             with warning_on_error(f"{brief(name)} is not saved"):
                 save(folder / name, content)
         with warning_on_error(f"{CONFIG_FILE} is not saved"):
-            save(folder / CONFIG_FILE, repeat_files(record, folder)[CONFIG_FILE])
+            config_text = repeat_files(record, folder)[CONFIG_FILE]
+            save(folder / CONFIG_FILE, config_text)
+
         if journalled:
             with warning_on_error("The run is not in MLflow yet"), Journal.writing(folder, "solve") as journal:
                 self.deliver(self.workspace, journal)
@@ -104,12 +126,13 @@ def _free_name(name: Any, taken: set[str]) -> str:
     return own_name
 
 
-def _content(name: str, content: Any) -> str | bytes | None:
-    """None for a figure that stays empty."""
+def _content(name: str, source: Any) -> str | bytes | None:
+    """The content of a plugin's file, or None for a figure that stays empty."""
     from metaheur.analysis.style import rendered  # matplotlib would slow an untracked solve
 
-    if isinstance(content, str | bytes):
-        return content
-    if not callable(content):
-        raise InputError(f"its content should be text, bytes or a function that draws, not {brief(content)}")
-    return rendered(content, Path(name).suffix[1:])
+    if isinstance(source, str | bytes):
+        return source
+    if not callable(source):
+        raise InputError(f"its content should be text, bytes or a function that draws, not {brief(source)}")
+    image_format = Path(name).suffix.removeprefix(".")
+    return rendered(source, image_format)

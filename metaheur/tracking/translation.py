@@ -5,12 +5,14 @@ import re
 import sys
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard, cast
 
 from metaheur.config.overrides import flatten
 from metaheur.core.result import thin
+from metaheur.core.run import TracePoint
 from metaheur.storage.journal import Record
-from metaheur.storage.records import cause_of
+from metaheur.storage.record_types import GroupRecord, RunRecord, StoredResult
+from metaheur.storage.records import cause_of, result_of
 from metaheur.storage.run_records import repeat_files
 from metaheur.tracking.entry import Entry, Heading, acceptable
 
@@ -19,82 +21,162 @@ _LONGEST_NAME = 240
 _LONGEST_KEY = 250
 _LONGEST_PARAM = 6000
 _LONGEST_TAG = 5000
+_UNFIT_FOR_A_KEY = re.compile(r"[^\w. -]|^\.")
+"""What MLflow refuses in a key, or would take for a path."""
+
+TrackedRecord = RunRecord | GroupRecord
+"""The records that become runs in MLflow."""
 
 
-def heading_of(record: Record) -> Heading:
-    return Heading(record["id"], float(record["written"]), record["kind"] == "group", bool(record.get("error")))
+def heading_of(record: Record | TrackedRecord) -> Heading:
+    """As much of a run's or a group's record as it takes to tell whether MLflow has it."""
+    tracked = cast(TrackedRecord, record)
+    return Heading(
+        id=tracked["id"],
+        written=float(tracked["written"]),
+        is_group=tracked["kind"] == "group",
+        failed=bool(tracked.get("error")),
+    )
 
 
-def name_of(record: Record) -> str:
-    name = record.get("name") or f"{record['algorithm']} / {record['instance']} / seed {record['seed']}"
+def name_of(record: Record | TrackedRecord) -> str:
+    """The name that MLflow shows for a run or a group."""
+    tracked = cast(TrackedRecord, record)
+    if tracked["kind"] == "group":
+        name = tracked["name"]
+    else:
+        name = f"{tracked['algorithm']} / {tracked['instance']} / seed {tracked['seed']}"
     return acceptable(name)[:_LONGEST_NAME]
 
 
-def entry_of(record: Record, folder: Path) -> Entry:
-    """`folder` is the journal's."""
+def entry_of(record: Record | TrackedRecord, folder: Path) -> Entry:
+    """All that MLflow is given of a run or a group. `folder` is the journal's."""
+    tracked = cast(TrackedRecord, record)
+    if tracked["kind"] == "group":
+        return _group_entry(tracked, folder)
+    return _run_entry(tracked, folder)
+
+
+def _group_entry(record: GroupRecord, folder: Path) -> Entry:
+    return Entry(
+        heading=heading_of(record),
+        name=name_of(record),
+        kind=record["role"],
+        parent=record["parent"],
+        started=record["written"],
+        status=record["status"],
+        params=_texts(record["params"], _LONGEST_PARAM),
+        tags=_texts(record["tags"], _LONGEST_TAG),
+        metrics=_numbers(record["metrics"]),
+        paths=_artifact_paths(record, folder),
+    )
+
+
+def _run_entry(record: RunRecord, folder: Path) -> Entry:
     entry = Entry(
         heading=heading_of(record),
         name=name_of(record),
-        kind=record.get("role", "run"),
+        kind="run",
         parent=record["parent"],
         started=record.get("started") or record["written"],
-        status=record.get("status") or ("FAILED" if record["error"] else "FINISHED"),
-        paths=[folder.absolute() / name for name in record["files"]],
+        status="FINISHED",
+        params=_texts(_params_of(record), _LONGEST_PARAM),
+        paths=_artifact_paths(record, folder),
     )
-    if entry.heading.is_group:
-        entry.params = _texts(record["params"], _LONGEST_PARAM)
-        entry.tags = _texts(record["tags"], _LONGEST_TAG)
-        entry.metrics = _numbers(record["metrics"])
+    tags: dict[str, Any] = {"version": record["versions"], "plugin": record["plugins"]}
+    files = repeat_files(record, folder)
+
+    if record["error"]:
+        entry.status = "FAILED"
+        tags["error"] = cause_of(record["error"])
+        files["traceback.txt"] = record["error"]
     else:
-        _describe_run(entry, record, folder)
+        result = result_of(record)
+        entry.metrics = _numbers(_metrics_of(result))
+        entry.curves["best_objective"] = _best_objectives(result)
+        tags["stopped"] = result["stopped"]
+        files["solution.json"] = _solution_json(result)
+
+    entry.tags = _texts(tags, _LONGEST_TAG)
+    entry.contents = {name: _as_bytes(content) for name, content in files.items()}
     return entry
 
 
-def _describe_run(entry: Entry, record: Record, folder: Path) -> None:
-    labels = {key: record[key] for key in ("algorithm", "instance", "seed", "instance_hash")}
-    tags = {"version": record["versions"], "plugin": record["plugins"]}
-    files = repeat_files(record, folder)
-    if record["error"]:
-        files["traceback.txt"] = record["error"]
-        tags["error"] = cause_of(record["error"])
-    else:
-        result = record["result"]
-        finals = {key: result[key] for key in ("objective", "feasible", "iterations", "evaluations", "seconds")}
-        entry.metrics = _numbers(result["metrics"] | {"violation": result["violations"]} | finals)
-        entry.curves["best_objective"] = _best_objectives(result)
-        tags["stopped"] = result["stopped"]
-        solution = {key: value for key, value in result.items() if key != "trace"}
-        files["solution.json"] = json.dumps(solution, ensure_ascii=False)
-    entry.params = _texts(labels | record["config"], _LONGEST_PARAM)
-    entry.tags = _texts(tags, _LONGEST_TAG)
-    entry.contents = {name: _as_bytes(content) for name, content in files.items()}
+def _artifact_paths(record: TrackedRecord, folder: Path) -> list[Path]:
+    return [folder.absolute() / name for name in record["files"]]
 
 
-def _best_objectives(result: Mapping[str, Any]) -> dict[int, float]:
-    """By evaluations. The objective is null for as long as a run has met only forbidden solutions."""
-    points = [(evaluations, objective) for _, evaluations, _, objective, _ in result["trace"] if _is_number(objective)]
-    curve = dict(thin(points, _CURVE_POINTS))
-    if _is_number(result["objective"]):
-        curve[result["evaluations"]] = result["objective"]
+def _params_of(record: RunRecord) -> dict[str, Any]:
+    return {
+        "algorithm": record["algorithm"],
+        "instance": record["instance"],
+        "seed": record["seed"],
+        "instance_hash": record["instance_hash"],
+        **record["config"],
+    }
+
+
+def _metrics_of(result: StoredResult) -> dict[str, Any]:
+    """The run's own figures come last, so that a plugin's metric of the same name cannot replace them."""
+    return {
+        **result["metrics"],
+        "violation": result["violations"],
+        "objective": result["objective"],
+        "feasible": result["feasible"],
+        "iterations": result["iterations"],
+        "evaluations": result["evaluations"],
+        "seconds": result["seconds"],
+    }
+
+
+def _solution_json(result: StoredResult) -> str:
+    document = dict(result)
+    del document["trace"]
+    return json.dumps(document, ensure_ascii=False)
+
+
+def _best_objectives(result: StoredResult) -> dict[int, float]:
+    """The best objective so far, by evaluations. There is none for as long as all solutions were forbidden."""
+    trace = [TracePoint(*fields) for fields in result["trace"]]
+    points = [point for point in trace if _is_number(point.objective)]
+    curve = {point.evaluations: point.objective for point in thin(points, _CURVE_POINTS)}
+
+    final_objective = result["objective"]
+    if _is_number(final_objective):
+        curve[result["evaluations"]] = final_objective
     return curve
 
 
 def _texts(values: Mapping[str, Any], longest: int) -> dict[str, str]:
-    return {key: acceptable(str(value))[:longest] for key, value in _flat(values).items()}
+    """Nested values as MLflow's parameters or tags."""
+    texts = {}
+    for key, value in _flat(values).items():
+        text = acceptable(str(value))
+        texts[key] = text[:longest]
+    return texts
 
 
 def _numbers(values: Mapping[str, Any]) -> dict[str, float]:
-    return {key: float(value) for key, value in _flat(values).items() if _is_number(value)}
+    """The numbers among nested values, as MLflow's metrics."""
+    flat = _flat(values)
+    return {key: float(value) for key, value in flat.items() if _is_number(value)}
 
 
 def _flat(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Flat, under keys that MLflow accepts. They must not look like paths either."""
-    return {re.sub(r"[^\w. -]|^\.", "_", key)[:_LONGEST_KEY] or "_": value for key, value in flatten(values).items()}
+    return {_acceptable_key(key): value for key, value in flatten(values).items()}
 
 
-def _is_number(value: Any) -> bool:
+def _acceptable_key(key: str) -> str:
+    cleaned = _UNFIT_FOR_A_KEY.sub("_", key)
+    return cleaned[:_LONGEST_KEY] or "_"
+
+
+def _is_number(value: Any) -> TypeGuard[float]:
+    """Whether a finite float can hold the value."""
     return isinstance(value, int | float) and abs(value) <= sys.float_info.max
 
 
 def _as_bytes(content: str | bytes) -> bytes:
-    return content if isinstance(content, bytes) else content.encode(errors="backslashreplace")
+    if isinstance(content, bytes):
+        return content
+    return content.encode(errors="backslashreplace")

@@ -21,10 +21,12 @@ def suggest(trial: OptunaTrial, dimension: Dimension) -> Any:
     if not isinstance(span, Range):
         return trial.suggest_categorical(dimension.name, span)
     if span.step:
-        return span.at_step(trial.suggest_int(dimension.name, 0, span.last_step))
+        step_number = trial.suggest_int(dimension.name, 0, span.last_step)
+        return span.at_step(step_number)
     if span.int:
         return trial.suggest_int(dimension.name, int(span.low), int(span.high), log=span.log)
-    return dimension.tidied(trial.suggest_float(dimension.name, span.low, span.high, log=span.log))
+    value = trial.suggest_float(dimension.name, span.low, span.high, log=span.log)
+    return dimension.tidied(value)
 
 
 def for_sampler(trial: Trial, space: Space, state: TrialState, value: float | None) -> FrozenTrial:
@@ -52,10 +54,15 @@ def for_storage(trial: Trial, space: Space, state: TrialState, value: float | No
 
 
 def _parameters(trial: Trial, space: Space) -> tuple[dict[str, Any], dict[str, BaseDistribution]]:
-    """Values of the starting configuration that lie outside the space are left out."""
-    inside = [d for d in space.dimensions if d.name in trial.point and d.holds(trial.point[d.name])]
-    params = {dimension.name: trial.point[dimension.name] for dimension in inside}
-    return params, {dimension.name: _distribution(dimension) for dimension in inside}
+    """The trial's values and their distributions. The start's values that lie outside the space are left out."""
+    params = {}
+    distributions = {}
+    for dimension in space.dimensions:
+        name = dimension.name
+        if name in trial.point and dimension.holds(trial.point[name]):
+            params[name] = trial.point[name]
+            distributions[name] = _distribution(dimension)
+    return params, distributions
 
 
 def _distribution(dimension: Dimension) -> BaseDistribution:
@@ -63,5 +70,6 @@ def _distribution(dimension: Dimension) -> BaseDistribution:
     if not isinstance(span, Range):
         return CategoricalDistribution(span)
     if span.int:
-        return IntDistribution(int(span.low), int(span.at_step(span.last_step)), span.log, int(span.spacing))
-    return FloatDistribution(span.low, span.high, span.log)
+        highest = span.at_step(span.last_step)
+        return IntDistribution(int(span.low), int(highest), log=span.log, step=int(span.spacing))
+    return FloatDistribution(span.low, span.high, log=span.log)

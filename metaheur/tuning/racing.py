@@ -1,224 +1,279 @@
-"""The race: each trial runs instance after instance, until it has run all or is shown to be worse than the leader."""
+"""The race: each trial runs instance after instance, until it has run all, is pruned, or the budget ends."""
 
 import logging
 import math
-import time
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
 from metaheur.common.errors import InputError
 from metaheur.config.identity import fingerprint, run_id
 from metaheur.config.run_config import RunConfig
-from metaheur.config.study import MAX_TRIALS, USUAL_TRIALS, Scenario, Study
+from metaheur.config.study import Case, Scenario, Study
 from metaheur.execution.coordinator import Coordinator, Task
-from metaheur.storage.journal import Record
-from metaheur.storage.records import group_record
+from metaheur.storage.record_types import RunRecord, StoredResult, TrialState
+from metaheur.storage.records import result_of
+from metaheur.tuning.budget import RaceBudget
 from metaheur.tuning.optuna_storage import Storage
-from metaheur.tuning.pruning import is_shown_worse
+from metaheur.tuning.pruning import should_prune
 from metaheur.tuning.sampling import Sampler
 from metaheur.tuning.scoring import score
-from metaheur.tuning.trials import State, Trial, estimates, leader
+from metaheur.tuning.trial_records import read_trial_records, trial_id, trial_metrics, trial_record
+from metaheur.tuning.trials import Point, Trial, leader
 
-_VALIDATION_SHARE = 0.2
+_MAX_PARALLEL_TRIALS = 8
 
 log = logging.getLogger("metaheur")
 
 
+class Step(NamedTuple):
+    """One instance with one seed. Trials are compared step by step."""
+
+    case: Case
+    seed: int
+
+
 @dataclass
-class _Runner:
-    """A trial under way."""
+class _ActiveTrial:
+    """A trial that is under way. Its steps are indexes into the race's list of steps."""
 
     trial: Trial
-    setup: RunConfig
-    steps: list[int]
-    """Those still to start."""
-    waiting: dict[str, int] = field(default_factory=dict)
-    results: dict[int, Record] = field(default_factory=dict)
+    config: RunConfig
+    steps_to_start: list[int]
+    steps_running: dict[str, int] = field(default_factory=dict)
+    """By the id of their run."""
+    results: dict[int, StoredResult] = field(default_factory=dict)
+    """By step."""
 
 
 class Race:
+    """The search of a study for good configurations. It resumes from the trials that the journal has."""
+
     def __init__(self, study: Study, scenario: Scenario, sampler: Sampler, coordinator: Coordinator, name: str) -> None:
         self.study = study
         self.scenario = scenario
         self.sampler = sampler
         self.coordinator = coordinator
         self.name = name
-        self.steps = [(case, seed) for seed in study.seeds for case in scenario.training]
-        journal = coordinator.journal
-        self.storage = Storage(study.storage, journal.folder, name, scenario.space)
-        records = [journal[record_id] for record_id in journal.ids() if record_id.startswith(f"{name} trial ")]
-        self.trials = [Trial(**r["trial"] | {"scores": dict(r["trial"]["scores"])}) for r in records]
-        self.scales: dict[str, float] = {key: value for record in records for key, value in record["scales"].items()}
-        self._began = time.monotonic() - max((record["elapsed"] for record in records), default=0)
-        self._seen = {_configuration(self.setup_of(trial)) for trial in self.trials}
-        self._share = 1 - _VALIDATION_SHARE * (study.finalists > 1)
-        self._most_runs = max(1, math.floor(self._share * study.runs)) if study.runs else math.inf
-        for trial in self.trials:
-            if trial.state == "unfinished" and not self._is_overdrawn():
-                trial.state = "running"
-        self._runners = [self._runner(trial) for trial in self.trials if trial.state == "running"]
+        """The study's name in Optuna, and the id of its group in the journal."""
+        self.steps = [Step(case, seed) for seed in study.seeds for case in scenario.training]
+        self.storage = Storage(study.storage, coordinator.journal.folder, name, scenario.space)
         self.exhausted = False
-        self.once_chosen = {r["trial"]["number"] for r in records if r["tags"].get("chosen")}
-        if records:
-            log.info("Resuming after trial %d.", len(records) - 1)
+        """Whether the space has no further configuration to try."""
 
-    def setup_of(self, trial: Trial) -> RunConfig:
-        return self.scenario.setup_at(trial.point) if trial.number else self.scenario.start
+        self.trials: list[Trial] = []
+        self.scales: dict[str, float] = {}
+        """For each instance, the objective from which scores are measured."""
+        self.chosen_before: set[int] = set()
+        """The numbers of the trials that an earlier command marked as chosen."""
+        seconds_spent = self._read_journal()
+        self._budget = RaceBudget(study, seconds_spent)
+        self._tried = {_config_key(self.config_of(trial)) for trial in self.trials}
+        self._active: list[_ActiveTrial] = []
+        self._resume_trials()
 
-    def scored(self, result: Record, instance: str) -> float:
-        """An instance's scale is set once: by trial 0 or, should that have no objective, by the first run with one."""
+    @property
+    def runs(self) -> int:
+        """The number of runs that all trials have started."""
+        return sum(len(trial.runs) for trial in self.trials)
+
+    def progress(self) -> float:
+        """The spent share of the race's budget."""
+        return self._budget.progress(len(self.trials), self.runs)
+
+    def config_of(self, trial: Trial) -> RunConfig:
+        """The configuration that a trial runs."""
+        if trial.number == 0:
+            return self.scenario.start
+        return self.scenario.setup_at(trial.point)
+
+    def score_of(self, result: StoredResult, instance: str) -> float:
+        """A run's score. An instance that trial 0 left without a scale gets it from its first run with an objective."""
         if result["objective"] is not None:
             self.scales.setdefault(instance, result["objective"])
         return score(result, self.scales.get(instance, math.nan))
 
-    @property
-    def runs(self) -> int:
-        return sum(len(trial.runs) for trial in self.trials)
-
-    def progress(self) -> float:
-        """The spent share of whichever budget is furthest along. Runs and time keep a share for the finalists."""
-        study = self.study
-        usual = MAX_TRIALS if study.runs or study.time or study.sampler == "grid" else USUAL_TRIALS
-        return max(
-            len(self.trials) / (study.trials or usual),
-            self.runs / self._most_runs,
-            (time.monotonic() - self._began) / (self._share * study.time) if study.time else 0,
-        )
+    def write(self, trial: Trial, validation_score: float | None = None, chosen: bool = False) -> None:
+        """Write the trial's present state to the journal."""
+        metrics = trial_metrics(trial, self.trials, validation_score)
+        elapsed = self._budget.elapsed()
+        record = trial_record(self.name, trial, metrics=metrics, chosen=chosen, scales=self.scales, elapsed=elapsed)
+        self.coordinator.writer.write(record)
 
     def go(self) -> Iterator[None]:
-        """Race until the budget ends, yielding now and then."""
+        """Race until the budget ends. It yields now and then, for the caller to show the progress."""
         while True:
             slots = self.coordinator.executor.slots()
-            # Trials that run side by side learn nothing from each other, so a large cluster widens them instead.
-            abreast = 1 if slots == 1 or not self.trials or self.trials[0].state == "running" else min(slots + 1, 8)
-            while len(self._runners) < abreast and (not self.trials or self.progress() < 1) and self._start_trial():
-                pass
+            parallel_trials = self._parallel_trials(slots)
+            self._start_trials(parallel_trials)
             self.storage.catch_up(self.trials)
-            if not self._runners:
+            if not self._active:
                 break
-            known = [record for runner in self._runners for record in self._feed(runner, math.ceil(slots / abreast))]
-            for record in known or self.coordinator.collect():
-                if runner := next((runner for runner in self._runners if record["id"] in runner.waiting), None):
-                    self._take(runner, record)
+
+            runs_per_trial = math.ceil(slots / parallel_trials)
+            ended: list[RunRecord] = []
+            for active in self._active:
+                ended.extend(self._start_runs(active, runs_per_trial))
+            if not ended:
+                ended = self.coordinator.collect()
+            for record in ended:
+                self._pass_to_its_trial(record)
             yield
+
         while self.coordinator.running:  # runs of trials that were pruned meanwhile
             self.coordinator.collect()
 
-    def _start_trial(self) -> bool:
-        if self.exhausted:
-            return False
-        start = self.scenario.space.locate(self.scenario.start)
-        for point in self.sampler.proposals(self.trials) if self.trials else [start]:
+    def _read_journal(self) -> float:
+        """Take up the trials of earlier commands. Returns the seconds that they took."""
+        records = read_trial_records(self.coordinator.journal, self.name)
+        for record in records:
+            trial = Trial.from_stored(record["trial"])
+            self.trials.append(trial)
+            self.scales.update(record["scales"])
+            if record["tags"].get("chosen"):
+                self.chosen_before.add(trial.number)
+        return max((record["elapsed"] for record in records), default=0)
+
+    def _resume_trials(self) -> None:
+        for trial in self.trials:
+            if trial.state == "unfinished" and not self._budget.is_spent(self.runs):
+                trial.state = "running"
+            if trial.state == "running":
+                self._activate(trial)
+        if self.trials:
+            log.info("Resuming after trial %d.", len(self.trials) - 1)
+
+    def _parallel_trials(self, slots: int) -> int:
+        """How many trials run at once. They learn nothing from each other, so a large cluster gives each more runs."""
+        has_scales = bool(self.trials) and self.trials[0].state != "running"
+        if slots == 1 or not has_scales:
+            return 1
+        return min(slots + 1, _MAX_PARALLEL_TRIALS)
+
+    def _start_trials(self, parallel_trials: int) -> None:
+        while len(self._active) < parallel_trials and not self.exhausted:
+            if self.trials and self.progress() >= 1:
+                return
+            trial = self._new_trial()
+            if trial is None:
+                self.exhausted = True
+                return
+            self.trials.append(trial)
+            self._activate(trial)
+            self.write(trial)
+
+    def _new_trial(self) -> Trial | None:
+        """A trial of the first proposed point that gives a valid configuration which has not been tried."""
+        for point in self._proposals():
             trial = Trial(len(self.trials), point)
             try:
-                configuration = _configuration(self.setup_of(trial))
+                key = _config_key(self.config_of(trial))
             except InputError:  # parts or values that do not go together
                 continue
-            if configuration not in self._seen:
-                self._seen.add(configuration)
-                self.trials.append(trial)
-                self._runners.append(self._runner(trial))
-                self.write(trial)
-                return True
-        self.exhausted = True
-        return False
-
-    def _runner(self, trial: Trial) -> _Runner:
-        """Each trial meets the instances in an order of its own, and all of them before any second seed."""
-        rng = np.random.default_rng([self.study.sampler_seed, trial.number])
-        count = len(self.scenario.training)
-        rounds = rng.permutation(len(self.study.seeds)).tolist()
-        steps = [r * count + case for r in rounds for case in rng.permutation(count).tolist()]
-        return _Runner(trial, self.setup_of(trial), [step for step in steps if step not in trial.scores])
-
-    def _feed(self, runner: _Runner, width: int) -> Iterator[Record]:
-        """Start the trial's next runs, and yield those that the journal has already."""
-        while runner.steps and len(runner.waiting) < width:
-            if runner.waiting and self._must_stop():
-                return
-            step = runner.steps.pop(0)
-            case, seed = self.steps[step]
-            job = case.job(runner.setup, seed, runner.trial.label)
-            record_id = run_id(job.key, seed)
-            runner.waiting[record_id] = step
-            runner.trial.runs.append(record_id)
-            if record := self.coordinator.journal.finished(record_id):
-                yield record
-            else:
-                self.coordinator.submit(Task(record_id, job, self._id(runner.trial)))
-
-    def _take(self, runner: _Runner, record: Record) -> None:
-        trial = runner.trial
-        step = runner.waiting.pop(record["id"])
-        if record["error"]:
-            return self._finish(runner, "failed")
-        runner.results[step] = record["result"]
-        done = not runner.steps and not runner.waiting
-        if trial.number == 0:
-            if not done:
-                return None
-            self._set_scales(runner.results)
-        for unscored in sorted(runner.results.keys() - trial.scores.keys()):
-            trial.scores[unscored] = self.scored(runner.results[unscored], self.steps[unscored][0].instance.name)
-        if done:
-            return self._finish(runner, "complete")
-        if self._is_beaten(trial):
-            return self._finish(runner, "pruned")
-        if self._must_stop() and not runner.waiting:
-            return self._finish(runner, "unfinished")
+            if key not in self._tried:
+                self._tried.add(key)
+                return trial
         return None
 
-    def _set_scales(self, results: dict[int, Record]) -> None:
+    def _proposals(self) -> Iterable[Point]:
+        if not self.trials:
+            return [self.scenario.space.locate(self.scenario.start)]
+        return self.sampler.proposals(self.trials)
+
+    def _activate(self, trial: Trial) -> None:
+        steps = [step for step in self._order_of_steps(trial) if step not in trial.scores]
+        self._active.append(_ActiveTrial(trial, self.config_of(trial), steps))
+
+    def _order_of_steps(self, trial: Trial) -> Iterator[int]:
+        """Each trial meets the instances in an order of its own, and all of them before any second seed."""
+        rng = np.random.default_rng([self.study.sampler_seed, trial.number])
+        seed_count = len(self.study.seeds)
+        case_count = len(self.scenario.training)
+        for seed_index in rng.permutation(seed_count).tolist():
+            for case_index in rng.permutation(case_count).tolist():
+                yield seed_index * case_count + case_index
+
+    def _start_runs(self, active: _ActiveTrial, most_at_once: int) -> Iterator[RunRecord]:
+        """Start the trial's next runs, and yield those that the journal has already."""
+        trial = active.trial
+        while active.steps_to_start and len(active.steps_running) < most_at_once:
+            if active.steps_running and self._must_stop():
+                return
+            step = active.steps_to_start.pop(0)
+            case, seed = self.steps[step]
+            job = case.job(active.config, seed, trial.label)
+            record_id = run_id(job.key, seed)
+            active.steps_running[record_id] = step
+            trial.runs.append(record_id)
+
+            record = self.coordinator.journal.finished(record_id)
+            if record:
+                yield record
+            else:
+                self.coordinator.submit(Task(record_id, job, parent=trial_id(self.name, trial)))
+
+    def _pass_to_its_trial(self, record: RunRecord) -> None:
+        """A run whose trial has stopped meanwhile stays in the journal, but is not scored."""
+        for active in self._active:
+            if record["id"] in active.steps_running:
+                self._take(active, record)
+                return
+
+    def _take(self, active: _ActiveTrial, record: RunRecord) -> None:
+        """Score a run that has ended, and decide whether its trial goes on."""
+        trial = active.trial
+        step = active.steps_running.pop(record["id"])
+        if record["error"]:
+            self._stop(active, "failed")
+            return
+
+        active.results[step] = result_of(record)
+        is_complete = not active.steps_to_start and not active.steps_running
+        if trial.number == 0:
+            if not is_complete:  # its scores wait for the scales, which need all of its runs
+                return
+            self._set_scales(active.results)
+        self._score_new_results(active)
+
+        if is_complete:
+            self._stop(active, "complete")
+        elif self.study.racing and should_prune(trial, self.trials):
+            self._stop(active, "pruned")
+        elif self._must_stop() and not active.steps_running:
+            self._stop(active, "unfinished")
+
+    def _set_scales(self, results: dict[int, StoredResult]) -> None:
+        """An instance's scale is the median objective that trial 0 reached on it."""
         objectives = defaultdict(list)
-        for step, result in sorted(results.items()):
-            case, _ = self.steps[step]
-            if result["objective"] is not None:
-                objectives[case.instance.name].append(result["objective"])
-        self.scales |= {instance: median(own) for instance, own in objectives.items()}
+        for step in sorted(results):
+            objective = results[step]["objective"]
+            if objective is not None:
+                objectives[self._instance_of(step)].append(objective)
+        for instance, reached in objectives.items():
+            self.scales[instance] = median(reached)
+
+    def _score_new_results(self, active: _ActiveTrial) -> None:
+        scores = active.trial.scores
+        for step in sorted(active.results.keys() - scores.keys()):
+            scores[step] = self.score_of(active.results[step], self._instance_of(step))
+
+    def _instance_of(self, step: int) -> str:
+        return self.steps[step].case.instance.name
 
     def _must_stop(self) -> bool:
         """A study goes past its budget until it has one complete trial to choose."""
-        return self._is_overdrawn() and leader(self.trials) is not None
+        return self._budget.is_spent(self.runs) and leader(self.trials) is not None
 
-    def _is_overdrawn(self) -> bool:
-        return self.runs >= self._most_runs or time.monotonic() - self._began >= (self.study.time or math.inf)
-
-    def _is_beaten(self, trial: Trial) -> bool:
-        best = leader(self.trials)
-        return self.study.racing and best is not None and is_shown_worse(trial, best)
-
-    def _finish(self, runner: _Runner, state: State) -> None:
-        runner.trial.state = state
-        self._runners.remove(runner)
-        self.write(runner.trial)
-
-    def _id(self, trial: Trial) -> str:
-        return f"{self.name} {trial.label}"
-
-    def write(self, trial: Trial, validation: float | None = None, chosen: bool = False) -> None:
-        metrics = {}
-        if trial.scores and trial.state != "failed":
-            mean = estimates(self.trials)[trial.number] if trial.state == "unfinished" else trial.mean
-            metrics = {"score": mean, "runs": len(trial.runs), "validation": validation}
-        record = group_record(
-            self._id(trial),
-            "trial",
-            trial.label,
-            self.name,
-            params=trial.point,
-            metrics=metrics,
-            tags={"state": trial.state, "chosen": chosen},
-            status="FAILED" if trial.state == "failed" else "FINISHED",
-            trial=asdict(trial) | {"scores": list(trial.scores.items())},
-            scales=self.scales,
-            elapsed=time.monotonic() - self._began,
-        )
-        self.coordinator.write(record)
+    def _stop(self, active: _ActiveTrial, state: TrialState) -> None:
+        active.trial.state = state
+        self._active.remove(active)
+        self.write(active.trial)
 
 
-def _configuration(setup: RunConfig) -> str:
-    return fingerprint(setup.identity())
+def _config_key(config: RunConfig) -> str:
+    """Equal for two points that come to the same configuration."""
+    return fingerprint(config.identity())

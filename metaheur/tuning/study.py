@@ -1,4 +1,4 @@
-"""Carries out a study."""
+"""Carries out a study: records its plan, and then races, validates, tests and concludes."""
 
 import logging
 import warnings
@@ -8,20 +8,140 @@ from typing import Any
 
 import optuna
 
+from metaheur.analysis.gain import Gain
+from metaheur.common.progress import progress_bar
 from metaheur.config.identity import fingerprint
 from metaheur.config.overrides import differences
-from metaheur.config.study import Scenario, Study
+from metaheur.config.study import Case, Scenario, Study
 from metaheur.execution.coordinator import Coordinator
 from metaheur.storage.journal import without_passwords
+from metaheur.storage.old_folders import open_outputs
+from metaheur.storage.record_types import Cell, PlanRecord
 from metaheur.storage.records import group_record
-from metaheur.storage.saved_configs import with_references
+from metaheur.storage.run_records import saved_run
+from metaheur.storage.saved_configs import save_main_config, save_objects, with_references
+from metaheur.tuning.conclusion import BEST_FILE, Conclusion
+from metaheur.tuning.racing import Race
+from metaheur.tuning.sampling import Sampler
+from metaheur.tuning.trials import Trial
+from metaheur.tuning.validation import Validation
+
+_SHOWN_CHANGES = 10
 
 log = logging.getLogger("metaheur")
 
 
+class StudyRunner:
+    """A study that is ready to be carried out. Making one checks the input, and writes nothing."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.scenario = study.scenario()
+        _warn_of_start_outside_space(self.scenario)
+        self.sampler = Sampler(study, self.scenario.space)
+        self.cases = self.scenario.training + self.scenario.test
+        self.document = study.as_written(case.start for case in self.cases)
+        """The study's config, as it is to be saved."""
+
+    def carry_out(self, coordinator: Coordinator) -> Conclusion:
+        """Do what is left of the study, and save its config, best.yaml, results.csv and the report."""
+        outputs = open_outputs(coordinator.journal.folder, self.study.inputs(self.document))
+        name = self._record_plan(coordinator)
+        outputs.remove(BEST_FILE)  # it would belong to the earlier plan
+        start_jobs = [case.job(case.start, seed=1, label="") for case in self.cases]
+        save_objects(outputs, [self.document, *map(saved_run, start_jobs)])
+        config_files = save_main_config(outputs, self.study, self.document)
+
+        with _quiet_optuna():
+            race = Race(self.study, self.scenario, self.sampler, coordinator, name)
+            validation = Validation(race)
+            try:
+                chosen, gain = _race_and_test(race, validation)
+            finally:
+                _record_cells(race, validation)
+            conclusion = Conclusion(race, validation, chosen, gain)
+            conclusion.save(outputs, config_files)
+        return conclusion
+
+    def _record_plan(self, coordinator: Coordinator) -> str:
+        """Write the plan, which has no runs yet. Returns the study's name in Optuna."""
+        journal = coordinator.journal
+        identity = self._identity()
+        digest = fingerprint([journal.header()["uuid"], identity])
+        name = f"{self.study.name}-{digest[:8]}"
+        if "plan" in journal:
+            _warn_of_changes(journal.plan(), identity)
+
+        plan = PlanRecord(
+            kind="plan",
+            id="plan",
+            cells=[],
+            config=with_references(self.document),
+            maximize=self.scenario.maximize,
+            study=identity,
+        )
+        coordinator.writer.write(plan)
+        if name not in journal:
+            coordinator.writer.write(group_record(name, "study", self.study.name))
+        return name
+
+    def _identity(self) -> dict[str, Any]:
+        """All that scores depend on. Scores compare only while it is the same, so a change begins another study."""
+        scenario = self.scenario
+        return {
+            "start": scenario.start.identity(),
+            "space": scenario.space.describe(),
+            "parts": scenario.space.versions(scenario.start),
+            "instances": {case.instance.name: _case_digest(case) for case in scenario.training},
+            **self.study.model_dump(include={"seeds", "sampler", "sampler_seed", "racing"}),
+        }
+
+
+def _race_and_test(race: Race, validation: Validation) -> tuple[Trial | None, Gain | None]:
+    """Returns the chosen trial and its gain. There is no gain where the start is chosen, or nothing is."""
+    with progress_bar(race.study.name, 1) as show:
+        for _ in race.go():
+            latest = len(race.trials) - 1
+            show(race.progress(), f"trial {latest}, {race.runs:,} runs")
+
+    chosen = validation.choose()
+    if chosen is None or chosen.number == 0:
+        return chosen, None
+    return chosen, validation.test(chosen)
+
+
+def _record_cells(race: Race, validation: Validation) -> None:
+    """Write the plan again with the runs that were made, so that even an interrupted study has a table of results."""
+    trial_cells = [Cell(algorithm=trial.label, runs=trial.runs) for trial in race.trials]
+    plan = race.coordinator.journal.plan()
+    plan["cells"] = trial_cells + validation.cells
+    race.coordinator.writer.write(plan)
+
+
+def _case_digest(case: Case) -> str:
+    return fingerprint([case.instance.digest, case.start.problem.identity()])[:16]
+
+
+def _warn_of_changes(earlier_plan: PlanRecord, identity: dict[str, Any]) -> None:
+    changes = differences(earlier_plan.get("study", {}), without_passwords(identity))
+    if changes:
+        shown = "\n  ".join(changes[:_SHOWN_CHANGES])
+        log.warning("Changed since the last time, so earlier trials are not used:\n  %s", shown)
+
+
+def _warn_of_start_outside_space(scenario: Scenario) -> None:
+    point = scenario.space.locate(scenario.start)
+    for dimension in scenario.space.dimensions:
+        if dimension.name not in point:
+            continue
+        value = point[dimension.name]
+        if not dimension.holds(value):
+            log.warning("The start has %s = %s, outside the space. It is trial 0 all the same.", dimension.key, value)
+
+
 @contextmanager
 def _quiet_optuna() -> Iterator[None]:
-    before = optuna.logging.get_verbosity()
+    verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     try:
         with warnings.catch_warnings():
@@ -29,42 +149,4 @@ def _quiet_optuna() -> Iterator[None]:
             warnings.filterwarnings("ignore", "Some regimes")  # a rarely chosen part has no importance to speak of
             yield
     finally:
-        optuna.logging.set_verbosity(before)
-
-
-def _warn_of_outside_start(scenario: Scenario) -> None:
-    point = scenario.space.locate(scenario.start)
-    for dimension in scenario.space.dimensions:
-        if dimension.name in point and not dimension.holds(value := point[dimension.name]):
-            log.warning("The start has %s = %s, outside the space. It is trial 0 all the same.", dimension.key, value)
-
-
-def _open_study(coordinator: Coordinator, study: Study, scenario: Scenario, written: dict[str, Any]) -> str:
-    """Scores compare only under one scenario, so another scenario is another study. Returns its name in Optuna."""
-    identity = {
-        "start": scenario.start.identity(),
-        "space": scenario.space.describe(),
-        "parts": scenario.space.versions(scenario.start),
-        "instances": {
-            c.instance.name: fingerprint([c.instance.digest, c.start.problem.identity()])[:16]
-            for c in scenario.training
-        },
-        **study.model_dump(include={"seeds", "sampler", "sampler_seed", "racing"}),
-    }
-    journal = coordinator.journal
-    name = f"{study.name}-{fingerprint([journal['header']['uuid'], identity])[:8]}"
-    if (earlier := journal.get("plan")) and (
-        changes := differences(earlier.get("study", {}), without_passwords(identity))
-    ):
-        log.warning("Changed since the last time, so earlier trials are not used:\n  %s", "\n  ".join(changes[:10]))
-    plan = {
-        "kind": "plan",
-        "id": "plan",
-        "cells": [],
-        "config": with_references(written),
-        "maximize": scenario.maximize,
-    }
-    coordinator.write(plan | {"study": identity})
-    if name not in journal:
-        coordinator.write(group_record(name, "study", study.name))
-    return name
+        optuna.logging.set_verbosity(verbosity)

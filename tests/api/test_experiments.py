@@ -44,12 +44,14 @@ def test_grids_make_variants_and_instances_that_share_their_seeds():
     assert [row.trace[-1].objective for row in table.itertuples()] == table.objective.tolist()
     with (result.folder / "results.csv").open() as file:
         rows = list(csv.DictReader(file))
-    assert (len(rows), rows[0]["algorithm"]) == (16, "'=1+1[update.rho=0.5]")
+    assert len(rows) == 16
+    assert rows[0]["algorithm"] == "'=1+1[update.rho=0.5]"
 
 
 def test_only_what_is_missing_is_done_and_changes_are_named(caplog, tmp_path):
     write("e.yaml", CONFIG)
-    assert (run().reused, run().reused) == (0, 2)
+    assert run().reused == 0
+    assert run().reused == 2
     assert missing(seeds=5) == 3
     assert missing(**{"algorithms.more": "tabu"}) == 2
     assert missing(algorithms={"renamed": CONFIG["algorithms"]["ants"]}) == 0
@@ -62,7 +64,8 @@ def test_only_what_is_missing_is_done_and_changes_are_named(caplog, tmp_path):
     changed = run(**{"update.rho": 0.7})
     assert "ants: update.rho: 0.98 -> 0.7" in caplog.text
     assert "a: instance content" in caplog.text
-    assert (changed.reused, [len(solution["loops"]) for solution in changed.table().solution]) == (0, [2, 2])
+    assert changed.reused == 0
+    assert [len(solution["loops"]) for solution in changed.table().solution] == [2, 2]
 
 
 def test_the_content_of_a_script_and_of_a_side_file_is_part_of_a_runs_identity():
@@ -73,7 +76,8 @@ def test_the_content_of_a_script_and_of_a_side_file_is_part_of_a_runs_identity()
     write(
         "e.yaml", CONFIG | {"instances": [instance], "algorithms": {"a": {"preset": "mmas", "repair": "part.py:Idle"}}}
     )
-    assert (run().failed, missing()) == (0, 0)
+    assert run().failed == 0
+    assert missing() == 0
     write("part.py", script + "# edited\n")
     assert missing() == 2
     write("part.py", script)
@@ -126,4 +130,5 @@ def test_a_class_from_python_is_known_by_what_it_captures_too():
         return CONFIG | {"algorithms": {"a": {"preset": "random-search", "initializer": Fixed}}}
 
     assert run(config(0)).failed == 0
-    assert (missing(config(0)), missing(config(1))) == (0, 2)
+    assert missing(config(0)) == 0
+    assert missing(config(1)) == 2

@@ -85,7 +85,8 @@ def test_a_study_recovers_the_known_best_setting_and_proves_it_on_unseen_instanc
     assert result.best["initializer.x"] == pytest.approx(3, abs=0.5)
     assert 0.002 < result.best["initializer.y"] < 0.05
     assert result.trials[0]["point"] == {"initializer.x": 1, "initializer.y": 0.5}
-    assert (result.verdict[0], result.gain.unseen) == ("Tuning helped.", True)
+    assert result.verdict[0] == "Tuning helped."
+    assert result.gain.unseen is True
     assert 30 < result.gain.low < result.gain.high < 100 * (1 - 1 / 1.5443) + 1
     assert result.runs_saved > 0.4 * 50 * 10
 
@@ -93,9 +94,11 @@ def test_a_study_recovers_the_known_best_setting_and_proves_it_on_unseen_instanc
     raced, validated = (
         set(runs[runs.algorithm.str.fullmatch(label)].seed) for label in (r"trial \d+", r".*validation\)")
     )
-    assert not raced & validated and not (raced | validated) & set(runs[runs.algorithm == "tuned"].seed)
+    assert not raced & validated
+    assert not (raced | validated) & set(runs[runs.algorithm == "tuned"].seed)
     finalists = [trial for trial in result.trials if trial["validation"] is not None]
-    assert (len(finalists), min(finalists, key=lambda trial: trial["validation"])["number"]) == (4, result.best_trial)
+    assert len(finalists) == 4
+    assert min(finalists, key=lambda trial: trial["validation"])["number"] == result.best_trial
 
     (study,) = stored(result.folder)
     assert [trial.params for trial in study.trials] == [trial["point"] for trial in result.trials]
@@ -152,7 +155,8 @@ class TestSpaces:
     def test_a_start_outside_the_space_is_named_and_is_still_trial_0(self, caplog):
         result = tune(space={"initializer.x": {"low": 6, "high": 9}}, trials=4)
         assert "initializer.x = 1.0, outside the space" in caplog.text
-        assert (result.best_trial, result.verdict[0]) == (0, "Tuning did not help.")
+        assert result.best_trial == 0
+        assert result.verdict[0] == "Tuning did not help."
         assert stored(result.folder)[0].trials[0].params == {}
 
     @pytest.mark.parametrize(
@@ -187,13 +191,15 @@ class TestRaces:
             if trial["point"]["initializer.x"] == 3
         }
         assert states == {"": "complete", "raises": "failed", "nan": "failed", "cheats": "pruned"}
-        assert (result.best, result.failed) == ({"initializer.fault": "", "initializer.x": 3}, 4)
+        assert result.best == {"initializer.fault": "", "initializer.x": 3}
+        assert result.failed == 4
 
     def test_maximising_in_parallel_within_a_budget_of_runs(self):
         for power in range(5):
             write(f"train/{power}.json", {"unit": 10**power, "maximize": True})
         result = tune(workers=2, space={"initializer.x": {"low": 0, "high": 5}}, trials=None, runs=150)
-        assert (result.best["initializer.x"], result.verdict[0]) == (pytest.approx(3, abs=0.6), "Tuning helped.")
+        assert result.best["initializer.x"] == pytest.approx(3, abs=0.6)
+        assert result.verdict[0] == "Tuning helped."
         assert 120 <= result.runs <= 150
 
     def test_test_instances_that_were_trained_on_do_not_count_as_unseen(self, caplog):
@@ -222,7 +228,8 @@ class TestRaces:
         with Path("runs/s/optuna.log").open("a") as log:
             log.write('{"op_code": 4, "half a li')
         resumed = tune(trials=12)
-        assert (resumed.trials, resumed.best) == (whole.trials, whole.best)
+        assert resumed.trials == whole.trials
+        assert resumed.best == whole.best
         assert [trial.state.is_finished() for trial in stored(resumed.folder)[0].trials] == [True] * 12
 
     @pytest.mark.parametrize(

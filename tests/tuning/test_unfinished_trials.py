@@ -44,7 +44,8 @@ def in_optuna(storage):
 def test_a_better_trial_that_is_cut_short_scores_better_and_racing_gets_no_credit():
     result = tune(runs=9)
     start, cut = result.trials
-    assert (cut["state"], cut["runs"]) == ("unfinished", 3)
+    assert cut["state"] == "unfinished"
+    assert cut["runs"] == 3
     assert cut["score"] < start["score"]
     assert result.best_trial == 1
     assert result.runs_saved == 0
@@ -68,12 +69,12 @@ def test_a_budget_of_time_cuts_short_in_the_same_way(monkeypatch):
     clock = SimpleNamespace(runs=0)
     take = Race._take
 
-    def take_a_second(race, runner, record):
+    def take_a_second(race, active, record):
         clock.runs += 1
-        take(race, runner, record)
+        take(race, active, record)
 
     monkeypatch.setattr(Race, "_take", take_a_second)
-    monkeypatch.setattr("metaheur.tuning.racing.time", SimpleNamespace(monotonic=lambda: clock.runs))
+    monkeypatch.setattr("metaheur.tuning.budget.time", SimpleNamespace(monotonic=lambda: clock.runs))
     assert tune(time=9).trials == tune("by-runs", runs=9).trials
     assert tune(time=99).trials[1]["state"] == "complete"
 
