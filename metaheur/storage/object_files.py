@@ -1,23 +1,29 @@
 """Writes the `.py` file that holds an object from Python for a saved config."""
 
 import base64
+import inspect
 import io
 import json
 import os
 import sys
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from pkgutil import resolve_name
 from types import FunctionType, ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
 import cloudpickle
+from numba.extending import is_jitted
 from pydantic import BaseModel
 
 from metaheur.common.errors import InputError
 from metaheur.common.secrets import redact
 from metaheur.config.python_objects import PYTHON_VERSION, PythonObject, plugin_entries, plugin_versions
+from metaheur.core.counting import CountedMethod
+from metaheur.core.problem import Problem
+from metaheur.storage.exported_names import exported_name
 
 _MAX_PICKLE_MEGABYTES = 20
 MAX_PICKLE_BYTES = _MAX_PICKLE_MEGABYTES * 2**20
@@ -80,12 +86,34 @@ class _LimitedFile(io.BytesIO):
 
 
 class _Pickler(cloudpickle.Pickler):
-    """A pickler that looks at each piece for secrets, since a pickle takes along all that its object refers to."""
+    """A pickler whose pickles hold no secrets, and still load after a later release has moved its modules.
+
+    A pickle takes along all that its object refers to, so each piece is looked at.
+    """
 
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file)
         self.packages: set[str] = set()
         self._left_out: set[int] = set()
+        self._exporting_packages = {"metaheur", *plugin_entries()}
+
+    def reducer_override(self, piece: Any) -> Any:
+        """How to rebuild a piece. What belongs to metaheur or a plugin is rebuilt from exported names if it can be."""
+        if isinstance(piece, CountedMethod):
+            return _reduce_counted_method(piece)
+        if not isinstance(piece, type | FunctionType | TypeVar) and not is_jitted(piece):
+            return super().reducer_override(piece)
+
+        package = _top_package(str(piece.__module__))
+        if package not in self._exporting_packages:
+            return super().reducer_override(piece)
+        if isinstance(piece, TypeVar):  # pydantic notes those of a generic base, and any stand-in will do
+            return TypeVar, (piece.__name__,)
+        name = exported_name(piece)
+        if name is None:
+            return super().reducer_override(piece)
+        self.packages.add(package)
+        return resolve_name, (name,)
 
     def persistent_id(self, piece: Any) -> str | None:
         """Pickle calls this for every piece. It saves the piece if the answer is None, and else only the answer."""
@@ -107,6 +135,24 @@ class _Pickler(cloudpickle.Pickler):
         if id(piece) in self._left_out:
             return "left out"
         return None
+
+
+class _CallOnLoad:
+    """Stands in a pickle for the result of a call, which is made when the pickle is loaded."""
+
+    def __init__(self, function: Callable[..., Any], *arguments: Any) -> None:
+        self.function = function
+        self.arguments = arguments
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.function, self.arguments
+
+
+def _reduce_counted_method(method: CountedMethod) -> tuple[Any, ...]:
+    """The wrapper of a problem's `cost` or `score` is not exported, so a new subclass of Problem wraps it again."""
+    namespace = {"__module__": "__main__", method.name: method.definition}
+    subclass = _CallOnLoad(type, "SavedProblem", (Problem,), namespace)
+    return inspect.getattr_static, (subclass, method.name)
 
 
 @contextmanager
