@@ -44,9 +44,13 @@ class RunConfig:
             known = ", ".join(registry.names("problem", None))
             raise InputError(f"problem: is required. Choose from: {known}.")
 
+        kind = problem.load_class()
+        scope = problem.name
+        if problem.source is not None:  # a subclass inherits default parts that are registered for its base
+            scope = registry.problem_inherited_by(kind) or scope
         parts = {}
-        for role, name in problem.load_class().default_parts.items():
-            parts[role] = PartSpec.named(role, name, problem.name, base)
+        for role, name in kind.default_parts.items():
+            parts[role] = PartSpec.named(role, name, scope, base)
         return cls(problem, parts)
 
     def with_algorithm(self, spec: Any, base: Path, depth: int = 0) -> Self:

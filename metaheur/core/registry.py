@@ -114,6 +114,16 @@ def host_preset(memory: type | None) -> Any:
     raise InputError("no installed plugin offers a preset in which to check this one")
 
 
+def problem_inherited_by(kind: type) -> str | None:
+    """The name of the nearest registered problem that a class is, or inherits from. No plugin is imported for it."""
+    for base in kind.__mro__:
+        package = base.__module__.partition(".")[0]
+        for name, entry in entries("problem").items():
+            if entry.attr == base.__name__ and entry.module.partition(".")[0] == package:
+                return name
+    return None
+
+
 def problem_for_suffix(suffix: str) -> str | None:
     """The problem that claims a file ending, through an entry in `metaheur.suffixes` that points at its class."""
     ending = suffix.lower()

@@ -10,6 +10,7 @@ import pytest
 
 import metaheur
 from metaheur import ConformanceError, Graph, InputError, Part, Pheromone, Problem, param
+from metaheur_tagv import TandemLoops
 from support import COMMAND, GEARBOX, cli, manual, solve, write
 
 
@@ -95,6 +96,16 @@ def test_a_faulty_script_is_refused_with_the_cause(source, cause):
 def test_pairs_that_do_not_fit_are_refused_when_the_config_loads(algorithm, cause):
     with pytest.raises(InputError, match=cause):
         solve(np.eye(5, 2), "tsp", algorithm)
+
+
+def test_a_subclass_of_a_bundled_problem_keeps_its_default_repair():
+    class Renamed(TandemLoops):
+        pass
+
+    inherited = solve(GEARBOX, Renamed, "mmas", iterations=3)
+    original = solve(GEARBOX, "tagv", "mmas", iterations=3)
+    assert inherited.solution == original.solution
+    assert inherited.evaluations == original.evaluations
 
 
 class Repeats(Part):
