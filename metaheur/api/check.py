@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from metaheur.common.command import as_command
 from metaheur.common.errors import InputError, suggestion
 from metaheur.common.role_names import METHOD_OF_ROLE
 from metaheur.config.job import Instance, Job
@@ -18,6 +19,7 @@ _BUDGET = {"iterations": 4, "evaluations": 1500}
 _SEED = 1
 
 
+@as_command
 def check(role: str, plugin: Any, problem: Any = None, instance: Any = None) -> list[str]:
     """Check that a plugin keeps to its role, by running it on the tiny examples of every problem that it fits.
 

@@ -12,6 +12,7 @@ from filelock import Timeout
 from metaheur.analysis.comparison import Comparison, analyse, comparison_report
 from metaheur.analysis.reading import read_reference, read_results
 from metaheur.analysis.report import Report
+from metaheur.common.command import as_command
 from metaheur.common.errors import InputError, errors_in
 from metaheur.config.identity import fingerprint
 from metaheur.io.input_file import InputFile
@@ -40,6 +41,7 @@ class _Compared(NamedTuple):
     """The group that shows the report in MLflow, if there is one."""
 
 
+@as_command
 def compare(
     results: str | Path | pd.DataFrame,
     *,

@@ -5,6 +5,7 @@ from itertools import cycle
 from pathlib import Path
 from typing import Any
 
+from metaheur.common.command import as_command
 from metaheur.config.experiment import Experiment
 from metaheur.config.job import Job
 from metaheur.execution.executors import count_workers
@@ -13,6 +14,7 @@ from metaheur.storage.journal import Journal
 from metaheur.storage.saved_configs import workspace_of
 
 
+@as_command
 def dry_run(
     config: str | Path | Mapping[str, Any],
     *,

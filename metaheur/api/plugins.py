@@ -9,6 +9,7 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
+from metaheur.common.command import as_command
 from metaheur.common.errors import InputError, suggestion
 from metaheur.config.run_config import RunConfig
 from metaheur.core import registry
@@ -18,6 +19,7 @@ from metaheur.core.roles import Part
 _SIGN_OF_BOUND = {"ge": ">=", "gt": ">", "le": "<=", "lt": "<"}
 
 
+@as_command
 def plugins(name: str | None = None) -> list[dict[str, Any]]:
     """Describe the installed problems, presets and parts.
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from metaheur.common.command import as_command
 from metaheur.storage.results_table import as_frame, open_journal, planned_runs
 from metaheur.storage.workspace import find_workspace
 
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
+@as_command
 def results(name: str, *, workspace: str | Path | None = None) -> "DataFrame":
     """Read the runs of an experiment or a study from the workspace, as a DataFrame with a row for each.
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from metaheur.analysis.comparison import Comparison
+from metaheur.common.command import as_command
 from metaheur.config.experiment import Experiment
 from metaheur.execution.coordinator import coordinating
 from metaheur.execution.experiment import ExperimentRunner
@@ -51,6 +52,7 @@ class ExperimentResult:
         return document
 
 
+@as_command
 def run(
     config: str | Path | Mapping[str, Any],
     *,

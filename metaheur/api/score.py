@@ -5,10 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from metaheur.api.solve import solve
+from metaheur.common.command import as_command
 from metaheur.core.conventions import SCORING_PRESET
 from metaheur.core.result import Result
 
 
+@as_command
 def score(
     instance: Any,
     solution: str | Path | Mapping[str, Any],

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from metaheur.common.command import as_command
 from metaheur.config.doubts import warn_of_doubtful_values
 from metaheur.config.job import Instance
 from metaheur.config.single_run import single_job
@@ -12,6 +13,7 @@ from metaheur.core.result import Result
 from metaheur.execution.in_process import solve_job
 
 
+@as_command
 def solve(
     instance: Any,
     problem: str | type | Mapping[str, Any] | None = None,

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from metaheur.api.solve import budget_overrides
+from metaheur.common.command import as_command
 from metaheur.common.errors import InputError, describe_error
 from metaheur.config.base import check_jobs
 from metaheur.config.doubts import warn_of_doubtful_values
@@ -28,6 +29,7 @@ class SweepInterrupted(Interrupted):
         self.results = results
 
 
+@as_command
 def sweep(
     instance: Any,
     key: str,

@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
+from metaheur.common.command import as_command
 from metaheur.storage.journal import JOURNAL_FILE
 from metaheur.storage.workspace import find_workspace
 from metaheur.tracking.delivery import deliver_folders, in_every_folder
 
 
+@as_command
 def sync(workspace: str | Path | None = None) -> bool:
     """Send MLflow every run of the workspace that it lacks, such as those made while it was down.
 

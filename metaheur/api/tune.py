@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from metaheur.analysis.gain import Gain
+from metaheur.common.command import as_command
 from metaheur.config.study import Study
 from metaheur.execution.coordinator import coordinating
 from metaheur.storage.saved_configs import workspace_of
@@ -50,6 +51,7 @@ class StudyResult:
         return document
 
 
+@as_command
 def tune(
     config: str | Path | Mapping[str, Any],
     *,

@@ -1,6 +1,5 @@
 """The command that is being carried out: one call of `run`, `tune`, `solve` or the like, from start to end."""
 
-import inspect
 import uuid
 from collections.abc import Callable, Hashable
 from contextvars import ContextVar
@@ -48,16 +47,4 @@ def as_command(function: Callable[Arguments, Value]) -> Callable[Arguments, Valu
 
 def current_command() -> Command:
     """The command that this thread is carrying out. Outside any, it is a new one, so that no answer goes stale."""
-    return _current.get() or _command_of_outermost_call()
-
-
-def _command_of_outermost_call() -> Command:
-    """For entry points without `as_command`: a command that is kept in the frame of the outermost call."""
-    frame = inspect.currentframe()
-    assert frame is not None
-    outermost = frame
-    while frame is not None:
-        if str(frame.f_globals.get("__name__")).startswith("metaheur."):
-            outermost = frame
-        frame = frame.f_back
-    return outermost.f_locals.setdefault("<command>", Command())
+    return _current.get() or Command()

@@ -9,6 +9,7 @@ from metaheur.common.errors import InputError, errors_in
 from metaheur.config.identity import file_fingerprint, fingerprint
 from metaheur.config.python_objects import PythonObject, is_object_file
 from metaheur.config.run_config import RunConfig
+from metaheur.config.scripts import check_module_names
 from metaheur.core import registry
 from metaheur.core.budget import Budget
 from metaheur.core.problem import Problem
@@ -120,8 +121,15 @@ class Job:
         """Read the instance, build the parts and start the clock."""
         problem = self.load_problem()
         pipeline = self.build_pipeline(problem)
+        check_module_names(self._files())
         budget = Budget(**self.setup.budget)
         return pipeline, Run(problem, budget, self.seed)
+
+    def _files(self) -> list[InputFile]:
+        """The instance file, and the scripts that hold the problem and the parts."""
+        specs = [self.setup.problem, *self.setup.chosen_parts()]
+        sources = [self.instance.source, *(spec.source for spec in specs)]
+        return [source for source in sources if isinstance(source, InputFile)]
 
     def conclude(self, run: Run, stopped: str) -> Result:
         """Return the result of a run that has ended for the reason `stopped`, under this job's names."""

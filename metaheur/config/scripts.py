@@ -109,7 +109,8 @@ def script_module(file: InputFile) -> ModuleType:
 def check_module_names(files: list[InputFile]) -> None:
     """Raise if two imported scripts that are to run together have different modules under one name."""
     first_importers: dict[str, InputFile] = {}
-    for file in files:
+    imported = [file for file in files if file.path.suffix == ".py" and _key(file) in _scripts]
+    for file in imported:
         for name, module in _scripts[_key(file)].imports.items():
             other = first_importers.setdefault(name, file)
             if _scripts[_key(other)].imports[name].__file__ != module.__file__:

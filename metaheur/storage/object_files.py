@@ -20,6 +20,7 @@ from pydantic import BaseModel
 
 from metaheur.common.errors import InputError
 from metaheur.common.secrets import redact
+from metaheur.config.pickling import CodePickler
 from metaheur.config.python_objects import PYTHON_VERSION, PythonObject, plugin_entries, plugin_versions
 from metaheur.core.counting import CountedMethod
 from metaheur.core.problem import Problem
@@ -85,7 +86,7 @@ class _LimitedFile(io.BytesIO):
         return super().write(chunk)
 
 
-class _Pickler(cloudpickle.Pickler):
+class _Pickler(CodePickler):
     """A pickler whose pickles hold no secrets, and still load after a later release has moved its modules.
 
     A pickle takes along all that its object refers to, so each piece is looked at.
