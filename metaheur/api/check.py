@@ -7,7 +7,7 @@ from metaheur.common.command import as_command
 from metaheur.common.errors import InputError, suggestion
 from metaheur.common.role_names import METHOD_OF_ROLE
 from metaheur.config.job import Instance, Job
-from metaheur.config.part_spec import choose
+from metaheur.config.part_spec import merge_spec
 from metaheur.config.run_config import RunConfig
 from metaheur.config.single_run import single_job
 from metaheur.conformance.errors import reported
@@ -58,7 +58,7 @@ def check(role: str, plugin: Any, problem: Any = None, instance: Any = None) -> 
         for job in jobs:
             _check_job(job, role)
         if jobs:
-            passed.append(jobs[0].setup.problem.name)
+            passed.append(jobs[0].run_config.problem.name)
 
     if passed:
         return passed
@@ -88,7 +88,7 @@ def _jobs(role: str, plugin: Any, problem: Any, instance: Any) -> list[Job]:
         overrides = {f"problem.{key}": value for key, value in settings.items()}
         job = single_job(Instance.of(data), problem, algorithm, overrides, _SEED)
         if role != "problem":
-            job.setup.check_needs(job.load_problem())
+            job.run_config.check_needs(job.load_problem())
         jobs.append(job)
     return jobs
 
@@ -97,7 +97,7 @@ def _algorithm_around(role: str, plugin: Any, problem: str) -> dict[str, Any]:
     """An algorithm in which the plugin has its role, and whose other parts suit its memory."""
     spec = None
     if role != "problem":
-        spec = choose(None, role, plugin, problem, Path())
+        spec = merge_spec(None, role, plugin, problem, Path())
     if spec is None:
         return {"preset": registry.host_preset(None), "budget": _BUDGET}
     host = registry.host_preset(spec.load_class().memory)
@@ -105,7 +105,7 @@ def _algorithm_around(role: str, plugin: Any, problem: str) -> dict[str, Any]:
 
 
 def _check_job(job: Job, role: str) -> None:
-    with reported(f"on {job.setup.problem.name}"):
+    with reported(f"on {job.run_config.problem.name}"):
         if role == "problem":
             check_problem(job)
         else:

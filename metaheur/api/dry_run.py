@@ -75,7 +75,7 @@ def dry_run(
 
 def _estimated_seconds(jobs: list[Job], worker_count: int) -> float | None:
     """An even share of the work for each worker, but no less than the longest run."""
-    limits: list[Any] = [job.setup.budget.get("seconds") for job in jobs]
+    limits: list[Any] = [job.run_config.budget.get("seconds") for job in jobs]
     if None in limits:
         return None
     even_share = sum(limits) / worker_count

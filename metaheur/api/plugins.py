@@ -125,7 +125,7 @@ def _fits(kind: str, entry: EntryPoint, problem: str) -> bool:
         config = RunConfig.for_problem(problem, Path())
         if kind == "preset":
             config = config.with_algorithm(name, Path())
-            config.check_pairs()
+            config.check_memory()
         else:
             config = config.with_layer({kind: name}, Path())
         config.check_needs(_example_of(problem))

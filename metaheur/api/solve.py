@@ -65,7 +65,7 @@ def solve(
         all_overrides["initializer"] = {"name": START_INITIALIZER, parameter: start}
 
     job = single_job(Instance.of(instance), problem, algorithm, all_overrides, seed)
-    warn_of_doubtful_values([job.setup])
+    warn_of_doubtful_values([job.run_config])
     return solve_job(job, track, workspace)
 
 

@@ -88,10 +88,10 @@ def sweep(
     jobs = {}
     for value in values:
         job = single_job(source, problem, algorithm, common_overrides | {key: value}, seed)
-        jobs[as_taken(job.setup, key, value)] = job
+        jobs[as_taken(job.run_config, key, value)] = job
 
     check_jobs(jobs.values())
-    warn_of_doubtful_values(job.setup for job in jobs.values())
+    warn_of_doubtful_values(job.run_config for job in jobs.values())
     return _solve_each(key, jobs, track, workspace)
 
 

@@ -152,11 +152,11 @@ class BaseConfig(Settings):
         """Whether `load` was given any overrides."""
         return self._is_overridden
 
-    def as_written(self, setups: Iterable[RunConfig] = ()) -> dict[str, Any]:
+    def as_written(self, run_configs: Iterable[RunConfig] = ()) -> dict[str, Any]:
         """Return the config with its overrides, as it is saved. Globs are expanded, and paths stay relative to `base`.
 
         Args:
-            setups: The configs of its runs. The files that they have read tell which overrides are paths.
+            run_configs: The configs of its runs. The files that they have read tell which overrides are paths.
         """
         written = {}
         for key in type(self).model_fields:
@@ -169,7 +169,7 @@ class BaseConfig(Settings):
 
         if self._run_overrides:
             paths: set[Path] = set()
-            for config in setups:
+            for config in run_configs:
                 paths.update(file.path for file in config.files())
             written[SET_KEY] = map_leaves(self._run_overrides, partial(_absolute_if_among, paths))
 
@@ -217,7 +217,7 @@ def check_jobs(jobs: Iterable[Job]) -> bool:
     problem = None
     loaded_key = None
     for job in jobs:
-        key = (job.instance.digest, job.setup.problem.identity())
+        key = (job.instance.digest, job.run_config.problem.identity())
         if problem is None or key != loaded_key:
             problem = job.load_problem()
             loaded_key = key

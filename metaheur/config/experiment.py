@@ -75,11 +75,11 @@ class Experiment(BaseConfig, _Grid):
                     for point in algorithm.points():
                         cells.append(self._cell(algorithm, point, instance, settings))
 
-            problems = {cell.setup.problem.name for cell in cells}
+            problems = {cell.run_config.problem.name for cell in cells}
             if len(problems) > 1:
                 raise InputError("instances: these files are for different problems. An experiment has one")
 
-        warn_of_doubtful_values(cell.setup for cell in cells)
+        warn_of_doubtful_values(cell.run_config for cell in cells)
         maximize = check_jobs(cells)
         return Plan(cells, self.seeds, maximize)
 

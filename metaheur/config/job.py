@@ -86,7 +86,7 @@ class Instance:
 class Job:
     """The description of one run: a config, an instance and a seed."""
 
-    setup: RunConfig
+    run_config: RunConfig
     instance: Instance
     seed: int
     algorithm: str
@@ -95,13 +95,13 @@ class Job:
     @cached_property
     def key(self) -> str:
         """A hash of all that decides the result but the seed: settings, plugin versions and every file's content."""
-        return fingerprint([self.setup.identity(), self.instance.digest])
+        return fingerprint([self.run_config.identity(), self.instance.digest])
 
     def load_problem(self) -> Problem:
         """Build the problem, and load the instance into it."""
         data = self.instance.source
         refresh_compiled(data)
-        problem: Problem = self.setup.problem.build()
+        problem: Problem = self.run_config.problem.build()
         with errors_in(self.instance.path):
             if self.instance.path:
                 data = self._read_file(problem)
@@ -110,8 +110,8 @@ class Job:
 
     def build_pipeline(self, problem: Problem) -> Pipeline:
         """Build the algorithm's parts, and check that they fit the loaded problem."""
-        self.setup.check_needs(problem)
-        parts = {spec.role: spec.build() for spec in self.setup.chosen_parts()}
+        self.run_config.check_needs(problem)
+        parts = {spec.role: spec.build() for spec in self.run_config.chosen_parts()}
         with errors_in(self.instance.path):
             for part in parts.values():
                 part.check_fit(problem)
@@ -122,12 +122,12 @@ class Job:
         problem = self.load_problem()
         pipeline = self.build_pipeline(problem)
         check_module_names(self._files())
-        budget = Budget(**self.setup.budget)
+        budget = Budget(**self.run_config.budget)
         return pipeline, Run(problem, budget, self.seed)
 
     def _files(self) -> list[InputFile]:
         """The instance file, and the scripts that hold the problem and the parts."""
-        specs = [self.setup.problem, *self.setup.chosen_parts()]
+        specs = [self.run_config.problem, *self.run_config.chosen_parts()]
         sources = [self.instance.source, *(spec.source for spec in specs)]
         return [source for source in sources if isinstance(source, InputFile)]
 
@@ -137,14 +137,14 @@ class Job:
             run,
             stopped,
             seed=self.seed,
-            problem=self.setup.problem.name,
+            problem=self.run_config.problem.name,
             instance=self.instance.name,
             algorithm=self.algorithm,
         )
 
     def _read_file(self, problem: Problem) -> Any:
         """Parse the instance's file, unless this process has lately done so with the same problem settings."""
-        key = fingerprint([self.instance.digest, str(self.instance.path), self.setup.problem.identity()])
+        key = fingerprint([self.instance.digest, str(self.instance.path), self.run_config.problem.identity()])
         if key not in _parsed:
             if len(_parsed) >= _CACHED_INSTANCES:
                 oldest = next(iter(_parsed))

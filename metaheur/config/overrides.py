@@ -103,10 +103,10 @@ def _long_form(value: Any, is_algorithm: bool) -> dict[str, Any]:
     return {"name": value}
 
 
-def as_taken(setup: "RunConfig", key: str, value: Any) -> Any:
+def as_taken(run_config: "RunConfig", key: str, value: Any) -> Any:
     """Return a dotted key's value as the config takes it, for labels: `010` is 10 for `loops`, "010" for `sheet`."""
     role, _, parameter = key.partition(".")
-    spec = setup.problem if role == "problem" else setup.parts.get(role)
+    spec = run_config.problem if role == "problem" else run_config.parts.get(role)
     if spec is None:
         return as_declared(value, Any)
     return as_declared(value, spec.declared_type(parameter))

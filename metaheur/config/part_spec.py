@@ -202,7 +202,7 @@ class PartSpec:
                 raise InputError(f"{self.role}: `run` should be the last argument of {self.name}.{method_name}")
 
 
-def choose(current: PartSpec | None, role: str, spec: Any, problem: str | None, base: Path) -> PartSpec | None:
+def merge_spec(current: PartSpec | None, role: str, spec: Any, problem: str | None, base: Path) -> PartSpec | None:
     """Return the spec of a role after a config has set it, or None if that leaves the role empty.
 
     Args:

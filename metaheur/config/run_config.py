@@ -10,7 +10,7 @@ from metaheur.common.errors import InputError, brief, errors_in, suggestion
 from metaheur.common.role_names import METHOD_OF_ROLE, REQUIRED_ROLES
 from metaheur.config.config_file import read_config
 from metaheur.config.overrides import with_overrides
-from metaheur.config.part_spec import PartSpec, choose
+from metaheur.config.part_spec import PartSpec, merge_spec
 from metaheur.config.python_objects import PythonObject, leaves
 from metaheur.core import registry
 from metaheur.core.budget import SURE_LIMITS, Budget
@@ -39,7 +39,7 @@ class RunConfig:
     @classmethod
     def for_problem(cls, spec: Any, base: Path) -> Self:
         """Make the first layer: a problem, with the parts that it has by default."""
-        problem = choose(None, "problem", spec, None, base)
+        problem = merge_spec(None, "problem", spec, None, base)
         if problem is None:
             known = ", ".join(registry.names("problem", None))
             raise InputError(f"problem: is required. Choose from: {known}.")
@@ -79,7 +79,7 @@ class RunConfig:
         budget = self.budget
         for key, value in layer.items():
             if key in METHOD_OF_ROLE:
-                parts[key] = choose(parts.get(key), key, value, problem.name, base)
+                parts[key] = merge_spec(parts.get(key), key, value, problem.name, base)
             elif key == "problem":
                 problem = _merged_problem(problem, value, base)
             elif key == "budget":
@@ -106,7 +106,7 @@ class RunConfig:
             if parts[role] is None:
                 known = ", ".join(registry.names(role, self.problem.name))
                 raise InputError(f"{role}: is required. Start from a `preset`, or choose from: {known}.")
-        self.check_pairs()
+        self.check_memory()
 
         budget = Budget.checked(dict(self.budget), "budget")
         limits = budget.model_dump(exclude_defaults=True)
@@ -155,7 +155,7 @@ class RunConfig:
                         f"{part.role}: {part.name} does not fit the problem {self.problem.name}, which has no {need!r}"
                     )
 
-    def check_pairs(self) -> None:
+    def check_memory(self) -> None:
         """Refuse an update that writes another kind of memory than the constructor keeps."""
         constructor = self.parts.get("constructor")
         update = self.parts.get("update")
@@ -229,7 +229,7 @@ def saved_overrides(written: Any) -> dict[str, Any]:
 
 
 def _merged_problem(problem: PartSpec, settings: Any, base: Path) -> PartSpec:
-    merged = choose(problem, "problem", settings, None, base)
+    merged = merge_spec(problem, "problem", settings, None, base)
     if merged is None or merged.name != problem.name:
         raise InputError(f"problem: only settings of {problem.name} can be given here, not another problem")
     return merged

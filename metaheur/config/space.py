@@ -40,20 +40,20 @@ class Space:
         """Whether every dimension has a finite number of values."""
         return not any(dimension.is_continuous for dimension in self.dimensions)
 
-    def apply(self, setup: RunConfig, point: Mapping[str, Any]) -> RunConfig:
+    def apply(self, run_config: RunConfig, point: Mapping[str, Any]) -> RunConfig:
         """Return the config with the point's values set, and checked."""
         overrides = {}
         for dimension in self.dimensions:
             if dimension.name in point:
                 overrides[dimension.key] = point[dimension.name]
-        return setup.with_dotted_keys(overrides, self.base).resolved()
+        return run_config.with_dotted_keys(overrides, self.base).resolved()
 
-    def locate(self, setup: RunConfig) -> dict[str, Any]:
+    def locate(self, run_config: RunConfig) -> dict[str, Any]:
         """Return the config's own value in each dimension that applies to it, whether inside the space or not."""
         point: dict[str, Any] = {}
         for dimension in self.dimensions:
             if dimension.applies(point):
-                part = setup.parts.get(dimension.role)
+                part = run_config.parts.get(dimension.role)
                 point[dimension.name] = _value_of(part, dimension)
         return point
 

@@ -40,9 +40,9 @@ class Study(BaseConfig):
     test_seeds: int | None = Field(None, ge=2, le=10_000)
     storage: str | None = None
 
-    def as_written(self, setups: Iterable[RunConfig] = ()) -> dict[str, Any]:
+    def as_written(self, run_configs: Iterable[RunConfig] = ()) -> dict[str, Any]:
         """Return the config as it is saved, which is without `storage`, since that may hold a password."""
-        written = super().as_written(setups)
+        written = super().as_written(run_configs)
         written.pop("storage", None)
         return written
 
@@ -96,9 +96,9 @@ class Case(NamedTuple):
     instance: Instance
     start: RunConfig
 
-    def job(self, setup: RunConfig, seed: int, label: str) -> Job:
+    def job(self, run_config: RunConfig, seed: int, label: str) -> Job:
         """Return the job that runs a config's algorithm on this instance, with this instance's problem settings."""
-        config = replace(setup, problem=self.start.problem)
+        config = replace(run_config, problem=self.start.problem)
         return Job(config, self.instance, seed, label)
 
 
@@ -115,7 +115,7 @@ class Scenario:
     unseen: bool
     """Whether there are test instances, and none of them is a training instance."""
 
-    def setup_at(self, point: Mapping[str, Any]) -> RunConfig:
+    def config_at(self, point: Mapping[str, Any]) -> RunConfig:
         """Return the starting config with the values of a point of the space."""
         return self.space.apply(self.start, point)
 

@@ -30,16 +30,16 @@ def check_part(job: Job, role: str) -> None:
     require(_global_random_state() == random_state, "it must draw from run.rng or run.stream only")
     require(_watched_run(job, role) == solutions, "one seed must give one result, so no state may outlive a run")
 
-    spec = job.setup.parts[role]
+    spec = job.run_config.parts[role]
     assert spec
     declared = declared_space(spec.load_class())
     if not declared:
         return
     ranges = {f"{role}.{name}": values for name, values in declared.items()}
-    space = Space.parse(ranges, job.setup, Path())
-    for config in space.probes(job.setup):
+    space = Space.parse(ranges, job.run_config, Path())
+    for config in space.probes(job.run_config):
         with reported(f"with {config.algorithm_config()[role]}"):
-            _watched_run(replace(job, setup=config), role)
+            _watched_run(replace(job, run_config=config), role)
 
 
 def _global_random_state() -> bytes:

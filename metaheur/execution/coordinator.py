@@ -93,7 +93,7 @@ class Coordinator:
     def _timeout_of(self, job: Job) -> float:
         if self.timeout:
             return self.timeout
-        seconds = job.setup.budget.get("seconds")
+        seconds = job.run_config.budget.get("seconds")
         if seconds:
             return 2 * seconds + _TIMEOUT_MARGIN_SECONDS
         return _USUAL_TIMEOUT_SECONDS

@@ -54,7 +54,7 @@ class ExperimentRunner:
         self.experiment = experiment
         self.plan = experiment.plan()
         self.reference = reference_values(experiment)
-        self.document = experiment.as_written(job.setup for job in self.plan.cells)
+        self.document = experiment.as_written(job.run_config for job in self.plan.cells)
         """The experiment's config, as it is to be saved."""
 
     def carry_out(self, coordinator: Coordinator) -> ExperimentOutputs:
@@ -102,7 +102,7 @@ class ExperimentRunner:
             yield Cell(
                 algorithm=job.algorithm,
                 instance=job.instance.name,
-                identity=job.setup.identity() | {_CONTENT_KEY: job.instance.digest[:16]},
+                identity=job.run_config.identity() | {_CONTENT_KEY: job.instance.digest[:16]},
                 runs=run_ids[index::cell_count],  # the plan goes through all cells for one seed after another
             )
 

@@ -38,7 +38,7 @@ class RunWriter:
         except (TypeError, ValueError, RecursionError):  # a value that JSON cannot hold must not cost the others
             stored = self.journal.append(storable(record))
         if self.delivery:
-            self.delivery.add(dict(stored))
+            self.delivery.add(stored["id"])
         return stored
 
     def write_run(self, record_id: str, job: Job, outcome: Outcome, parent: str) -> RunRecord:

@@ -15,7 +15,7 @@ from metaheur.storage.saved_configs import config_files, with_references
 
 def run_record(record_id: str, job: Job, outcome: Outcome, parent: str | None) -> RunRecord:
     """The record of a job that has ended with this outcome."""
-    specs = [job.setup.problem, *job.setup.parts.values()]
+    specs = [job.run_config.problem, *job.run_config.parts.values()]
     instance_file = None
     if job.instance.path:
         instance_file = str(job.instance.path.absolute())
@@ -29,7 +29,7 @@ def run_record(record_id: str, job: Job, outcome: Outcome, parent: str | None) -
         seed=job.seed,
         instance_file=instance_file,
         instance_hash=job.instance.digest,
-        config=job.setup.to_config(),
+        config=job.run_config.to_config(),
         versions=outcome.versions,
         plugins={spec.name: spec.version for spec in specs if spec},
         started=outcome.started,
@@ -45,7 +45,7 @@ def run_record(record_id: str, job: Job, outcome: Outcome, parent: str | None) -
 
 def saved_run(job: Job) -> SavedRun:
     """What repeats a run. A record's `config` only describes what came from Python, whereas this holds it."""
-    return SavedRun(config=job.setup.document(), instance=job.instance.document)
+    return SavedRun(config=job.run_config.document(), instance=job.instance.document)
 
 
 def repeat_files(record: RunRecord, folder: Path) -> dict[str, str | bytes]:

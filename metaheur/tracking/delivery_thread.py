@@ -11,17 +11,17 @@ from collections import deque
 from contextlib import suppress
 from pathlib import Path
 from types import TracebackType
-from typing import Self
+from typing import Self, cast
 
 from metaheur.common.progress import progress_bar
 from metaheur.common.secrets import redact
-from metaheur.storage.journal import Journal, Record
+from metaheur.storage.journal import Journal
 from metaheur.tracking import marker
 from metaheur.tracking.client_process import ClientProcess, borrow_client_process
 from metaheur.tracking.entry import acceptable
 from metaheur.tracking.errors import DeliveryError, RecordFailedError, RecordRefusedError, StoreRefusedError, summary_of
 from metaheur.tracking.location import tracking_uri
-from metaheur.tracking.translation import entry_of, heading_of, name_of
+from metaheur.tracking.translation import TrackedRecord, entry_of, heading_of, name_of
 
 _RETRY_SECONDS = 5.0
 _SECONDS_AFTER_AN_ERROR = 10.0  # how long a command that failed or was interrupted waits for the delivery
@@ -62,9 +62,9 @@ class Delivery:
         self._thread.start()
         return self
 
-    def add(self, record: Record) -> None:
+    def add(self, record_id: str) -> None:
         """Queue a record that has just been written to the journal."""
-        self._queue.append(record["id"])
+        self._queue.append(record_id)
         self._wake.set()
 
     def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None) -> None:
@@ -126,7 +126,7 @@ class Delivery:
             self._closing.wait(_RETRY_SECONDS)
 
     def _send_until_closed(self, process: ClientProcess) -> None:
-        header = self.journal["header"]
+        header = self.journal.header()
         process.open(self.workspace, header["uuid"], header["experiment"])
         while not self._abandoned.is_set() and process.call("scan"):
             pass  # each call reads a page of the runs that MLflow has already
@@ -157,7 +157,7 @@ class Delivery:
             self._failing_since = None
 
     def _send(self, process: ClientProcess, record_id: str) -> None:
-        record = self.journal[record_id]
+        record = cast(TrackedRecord, self.journal[record_id])
         if record["kind"] not in ("run", "group"):
             return
         if not process.call("lacks", heading_of(record)):
@@ -177,7 +177,8 @@ class Delivery:
         if record_id not in self._left_out and len(self._left_out) < _NAMED_RECORDS:
             name = f"record {record_id}"
             with suppress(Exception):
-                name += f" ({name_of(self.journal[record_id])})"
+                record = cast(TrackedRecord, self.journal[record_id])
+                name += f" ({name_of(record)})"
             log.warning("%s: %s is not in MLflow: %s", acceptable(str(self.journal.path)), name, error)
         self._left_out[record_id] = retry_may_help
 

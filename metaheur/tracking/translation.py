@@ -5,12 +5,11 @@ import re
 import sys
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeGuard, cast
+from typing import Any, TypeGuard
 
 from metaheur.config.overrides import flatten
 from metaheur.core.result import thin
 from metaheur.core.run import TracePoint
-from metaheur.storage.journal import Record
 from metaheur.storage.record_types import GroupRecord, RunRecord, StoredResult
 from metaheur.storage.records import cause_of, result_of
 from metaheur.storage.run_records import repeat_files
@@ -28,33 +27,30 @@ TrackedRecord = RunRecord | GroupRecord
 """The records that become runs in MLflow."""
 
 
-def heading_of(record: Record | TrackedRecord) -> Heading:
+def heading_of(record: TrackedRecord) -> Heading:
     """As much of a run's or a group's record as it takes to tell whether MLflow has it."""
-    tracked = cast(TrackedRecord, record)
     return Heading(
-        id=tracked["id"],
-        written=float(tracked["written"]),
-        is_group=tracked["kind"] == "group",
-        failed=bool(tracked.get("error")),
+        id=record["id"],
+        written=float(record["written"]),
+        is_group=record["kind"] == "group",
+        failed=bool(record.get("error")),
     )
 
 
-def name_of(record: Record | TrackedRecord) -> str:
+def name_of(record: TrackedRecord) -> str:
     """The name that MLflow shows for a run or a group."""
-    tracked = cast(TrackedRecord, record)
-    if tracked["kind"] == "group":
-        name = tracked["name"]
+    if record["kind"] == "group":
+        name = record["name"]
     else:
-        name = f"{tracked['algorithm']} / {tracked['instance']} / seed {tracked['seed']}"
+        name = f"{record['algorithm']} / {record['instance']} / seed {record['seed']}"
     return acceptable(name)[:_LONGEST_NAME]
 
 
-def entry_of(record: Record | TrackedRecord, folder: Path) -> Entry:
+def entry_of(record: TrackedRecord, folder: Path) -> Entry:
     """All that MLflow is given of a run or a group. `folder` is the journal's."""
-    tracked = cast(TrackedRecord, record)
-    if tracked["kind"] == "group":
-        return _group_entry(tracked, folder)
-    return _run_entry(tracked, folder)
+    if record["kind"] == "group":
+        return _group_entry(record, folder)
+    return _run_entry(record, folder)
 
 
 def _group_entry(record: GroupRecord, folder: Path) -> Entry:

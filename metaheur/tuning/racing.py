@@ -89,7 +89,7 @@ class Race:
         """The configuration that a trial runs."""
         if trial.number == 0:
             return self.scenario.start
-        return self.scenario.setup_at(trial.point)
+        return self.scenario.config_at(trial.point)
 
     def score_of(self, result: StoredResult, instance: str) -> float:
         """A run's score. An instance that trial 0 left without a scale gets it from its first run with an objective."""

@@ -14,7 +14,7 @@ def test_labels_names_and_numbers_in_an_experiment():
     config = "name: 2025_01\ninstances: 2025\nproblem: {name: tagv, loops: 010, machines: 2026}\n"
     experiment = Experiment.load(write("e.yaml", config + "algorithms: {1.1: mmas, 1.10: tabu, no: mmas}"))
     cells = experiment.plan().cells
-    problem = cells[0].setup.problem
+    problem = cells[0].run_config.problem
     assert experiment.name == "2025_01"
     assert cells[0].instance.name == "2025"
     assert [cell.algorithm for cell in cells] == ["1.1", "1.10", "no"]
@@ -26,7 +26,7 @@ def test_a_grid_is_labelled_by_what_its_values_mean():
     grid = "grid: {problem.sheet: [1.10], problem.six_sigma: [no], problem.loops: [02], repair: [no]}"
     (cell,) = Experiment.load(write("e.yaml", f"instances: {GEARBOX}\nalgorithms: mmas\n{grid}")).plan().cells
     assert cell.instance.name == "gearbox[sheet=1.10, six_sigma=False, loops=2]"
-    assert cell.setup.parts["repair"] is None
+    assert cell.run_config.parts["repair"] is None
 
 
 def test_a_sweep_tells_names_apart_that_are_one_number():

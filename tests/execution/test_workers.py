@@ -90,8 +90,8 @@ def job_with(value, check=lambda value: None):
     """A job whose improver has `value` as a parameter, and reports what `check` makes of it."""
     algorithm = {"preset": "random-search", "improve": reporter(check)}
     (job,) = Experiment.load(experiment(algorithms={"a": algorithm}), None).plan().cells
-    parts = {**job.setup.parts, "improve": replace(job.setup.parts["improve"], params={"value": value})}
-    return replace(job, setup=replace(job.setup, parts=parts))
+    parts = {**job.run_config.parts, "improve": replace(job.run_config.parts["improve"], params={"value": value})}
+    return replace(job, run_config=replace(job.run_config, parts=parts))
 
 
 def test_no_value_that_resists_pickle_or_json_ends_the_experiment():

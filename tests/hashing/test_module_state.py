@@ -65,7 +65,7 @@ def pool():
 def job_for(cost):
     write("cost.py", "def cost(x): return 0")
     (job,) = Experiment.load(CONFIG, None).plan().cells
-    return Job(job.setup, Instance.of(cost), 1, "a")
+    return Job(job.run_config, Instance.of(cost), 1, "a")
 
 
 def objective(pool, cost, packer=None):
