@@ -132,6 +132,8 @@ def test_a_run_fails_if_two_of_its_scripts_have_other_modules_of_one_name():
     algorithms = {"a": {"initializer": "p2/part.py:Base", "constructor": "random"}}
     result = metaheur.run(CONFIG | {"instances": "p1/cost.py", "algorithms": algorithms}, track=False, workers=1)
     assert "imports another module named rates" in result.table().error[0]
+    with pytest.raises(metaheur.InputError, match="imports another module named rates"):
+        metaheur.solve("p1/cost.py", CONFIG["problem"], algorithms["a"], iterations=0, track=False)
 
 
 def test_scripts_share_a_base_class_in_command_after_command():

@@ -150,11 +150,11 @@ class TestEdits:
 
     def test_an_experiment_can_be_deleted_while_runs_arrive(self, client, workspace):
         with Journal.writing(workspace / "e", "e") as opened, Delivery(workspace, opened) as delivery:
-            delivery.add(opened.append(a_run(3)))
+            delivery.add(opened.append(a_run(3))["id"])
             wait_for(lambda: [run for run in tracked(workspace) if run.data.params.get("seed") == "3"])
             client.delete_experiment("1")
-            delivery.add(opened.append(a_run(4)))
-            delivery.add(opened.append(a_parent(metrics={"runs": 4})))
+            delivery.add(opened.append(a_run(4))["id"])
+            delivery.add(opened.append(a_parent(metrics={"runs": 4}))["id"])
         assert delivery.complete
         assert seeds(tracked(workspace)) == [4]
 
