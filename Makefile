@@ -19,6 +19,8 @@ demo: $(READY)
 	@$(BIN)/metaheur run configs/demo.yaml
 
 test: $(READY)
+	@# The tests start many processes, and none should have to compile the sources again.
+	$(BIN)/python -m compileall -q metaheur plugins
 	$(PYTEST) $(TESTS)
 
 coverage: $(READY)

@@ -12,6 +12,7 @@ import metaheur
 from metaheur.cli import formatting, solving
 from metaheur.cli.options import Config, Json, NoTrack, Scheduler, Set, Workers, Workspace, overrides
 from metaheur.cli.runtime import Status, command
+from metaheur.common.garbage import collect_garbage_seldom
 
 app = Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -157,7 +158,6 @@ def sync(workspace: Workspace = None) -> None:
 
 def main() -> None:
     """Run the command that the program's arguments name."""
-    # Imports make millions of lasting objects. Searching them for garbage, then and at exit, would slow every command.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
+    collect_garbage_seldom()
+    atexit.register(gc.freeze)  # a last search for garbage would only delay the exit
     app(prog_name="metaheur")

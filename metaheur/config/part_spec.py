@@ -188,8 +188,9 @@ class PartSpec:
     def _check_role(self) -> None:
         plugin_class = self.load_class()
         parent = Problem if self.role == "problem" else Part
+        parent_name = "Problem" if self.role == "problem" else "Part"
         if not (isinstance(plugin_class, type) and issubclass(plugin_class, parent)):
-            raise InputError(f"{self.role}: {self.name} should be a subclass of metaheur.{parent.__name__}")
+            raise InputError(f"{self.role}: {self.name} should be a subclass of metaheur.{parent_name}")
 
         method_name = METHOD_OF_ROLE.get(self.role, "load")
         method = getattr(plugin_class, method_name, None)

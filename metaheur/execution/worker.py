@@ -15,6 +15,7 @@ from multiprocessing.connection import Connection
 from typing import IO
 
 from metaheur.common.command import as_command
+from metaheur.common.garbage import collect_garbage_seldom
 from metaheur.core.loop import search
 from metaheur.core.result import Result
 from metaheur.execution.job_pickling import Unpacker, UsedProcessError
@@ -112,4 +113,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    collect_garbage_seldom()
     main()

@@ -8,6 +8,7 @@ import threading
 from logging.handlers import QueueHandler
 from typing import IO, TYPE_CHECKING, Any
 
+from metaheur.common.garbage import collect_garbage_seldom
 from metaheur.tracking.client_process import GREETING
 from metaheur.tracking.errors import DeliveryError, summary_of
 
@@ -99,4 +100,5 @@ def _listen(requests: IO[bytes], inbox: "queue.SimpleQueue[Any]") -> None:
 
 
 if __name__ == "__main__":
+    collect_garbage_seldom()
     serve()

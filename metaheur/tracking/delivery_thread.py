@@ -164,7 +164,7 @@ class Delivery:
             return
 
         # A run can be nested only under a parent that MLflow has.
-        parent = record["parent"]
+        parent = record["parent"] or ""
         can_send_parent = parent in self.journal and parent not in self._left_out
         if can_send_parent and not process.call("knows", parent):
             self._send_or_leave_out(process, parent)

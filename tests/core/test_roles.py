@@ -8,7 +8,7 @@ import pytest
 
 import metaheur
 from metaheur import Constructor, Incumbent, InputError, Part, Pheromone, Problem, Update
-from support import ROOT, solve, write
+from support import solve, write
 from support.problems import displacement
 
 PROBLEM = {"name": "permutation", "items": 4}
@@ -62,11 +62,23 @@ class MyAnts(Ants):
     gamma: float = 1.0
 """
 
+# Reading these libraries would take most of a minute, and they have no bearing on a plugin's types.
+UNREAD = "distributed filelock jinja2 matplotlib mlflow numba optuna ortools pandas rich scipy sklearn sqlalchemy yaml"
+MYPY_CONFIG = f"""
+[mypy]
+follow_imports = silent
+ignore_missing_imports = true
+
+[mypy-{",".join(f"{library}.*" for library in UNREAD.split())}]
+follow_imports = skip
+follow_imports_for_stubs = true
+"""
+
 
 def test_a_type_checker_finds_the_errors_in_a_plugin_and_nothing_else():
     write("plugin.py", PLUGIN)
-    options = ["--cache-dir", ROOT / ".mypy_cache", "--follow-imports", "silent", "--ignore-missing-imports"]
-    report = subprocess.run([sys.executable, "-m", "mypy", *options, "plugin.py"], capture_output=True, text=True)
+    write("mypy.ini", MYPY_CONFIG)
+    report = subprocess.run([sys.executable, "-m", "mypy", "plugin.py"], capture_output=True, text=True)
     named = {int(line) for line in re.findall(r"plugin\.py:(\d+): error", report.stdout)}
     marked = {number for number, line in enumerate(PLUGIN.splitlines(), 1) if line.endswith("# error")}
     assert named == marked, report.stdout

@@ -81,7 +81,8 @@ def test_a_faulty_script_is_refused_with_the_cause(source, cause):
     write("helper.py", "")
     write("rule.py", source)
     outcome = cli("solve", GEARBOX, "--algorithm", "mmas", "--set", "update=rule.py:Rule", "--no-track")
-    assert (outcome.exit_code, cause in outcome.stderr) == (2, True)
+    assert outcome.exit_code == 2
+    assert cause in outcome.stderr
 
 
 @pytest.mark.parametrize(

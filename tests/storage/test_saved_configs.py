@@ -187,7 +187,7 @@ def test_a_cost_function_is_saved_as_it_was_before_the_search(workspace):
     assert solve(function, None, first.folder / "config.yaml").objective == first.objective
 
 
-@pytest.mark.parametrize("extra", [threading.Lock(), "db://me:hunter2@host/x", {1: "db://me:hunter2@host/x"}])
+@pytest.mark.parametrize("extra", [(number for number in ()), "db://me:hunter2@host/x", {1: "db://me:hunter2@host/x"}])
 def test_what_cannot_be_saved_is_named_and_can_be_passed_again(extra, workspace):
     hours = np.array([3.0, 1, 2])
     algorithm = {"initializer": "random", "constructor": {"name": Apply, "extra": extra}}

@@ -5,6 +5,7 @@ import re
 import shlex
 import subprocess
 from contextlib import redirect_stdout
+from pathlib import Path
 from typing import NamedTuple
 
 from support import ROOT, cli, write
@@ -49,7 +50,8 @@ def run(block):
     if block.language == "bash":
         return "".join(_run_command(line) for line in block.text.splitlines())
     with redirect_stdout(io.StringIO()) as printed:
-        exec(block.text, {"__name__": "example"})
+        # MLflow keeps one connection for each URL, so a relative one would lead to an earlier test's database.
+        exec(block.text.replace("sqlite:///runs", f"sqlite:///{Path.cwd()}/runs"), {"__name__": "example"})
     return printed.getvalue()
 
 
