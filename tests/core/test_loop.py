@@ -50,16 +50,19 @@ def toss(maximize=False, most=12, seed=1, count=5, parts=(), **budget):
 
 
 def test_each_limit_ends_a_run():
-    assert (toss(iterations=7).iterations, toss(iterations=7).stopped) == (7, "iterations")
+    assert toss(iterations=7).iterations == 7
+    assert toss(iterations=7).stopped == "iterations"
     assert toss(seconds=0.02).stopped == "seconds"
     stalled = toss(stagnation=20)
-    assert (stalled.stopped, stalled.iterations) == ("stagnation", stalled.trace[-1].iteration + 20)
+    assert stalled.stopped == "stagnation"
+    assert stalled.iterations == stalled.trace[-1].iteration + 20
 
 
 @pytest.mark.parametrize("count", [10, 64])
 def test_batches_of_any_size_spend_the_same_evaluations(count):
     result = toss(count=count, evaluations=333)
-    assert (result.evaluations, result.stopped) == (333, "evaluations")
+    assert result.evaluations == 333
+    assert result.stopped == "evaluations"
 
 
 @pytest.mark.parametrize(("maximize", "target"), [(True, 11), (False, 1)])
@@ -72,7 +75,9 @@ def test_a_target_stops_at_the_target_and_not_at_once(maximize, target):
 
 def test_feasible_outranks_infeasible_and_only_it_meets_a_target():
     result = toss(True, most=3, target=5, iterations=300)
-    assert (result.objective, result.feasible, result.stopped) == (3, True, "iterations")
+    assert result.objective == 3
+    assert result.feasible
+    assert result.stopped == "iterations"
 
 
 def test_ties_between_infeasible_solutions_fall_to_cost_and_then_to_the_earlier():

@@ -48,7 +48,8 @@ def test_the_manuals_package_installs_and_runs_through_its_entry_points_beside_a
     assert json.loads(solved)["objective"] == 12
     listed = {plugin["name"]: plugin for plugin in json.loads(command("plugins --json"))}
     assert "RuntimeError: no luck" in listed["broken"]["error"]
-    assert (listed["best-few"]["package"], "shifts" in listed["mmas"]["problems"]) == ("my-parts 1.0", True)
+    assert listed["best-few"]["package"] == "my-parts 1.0"
+    assert "shifts" in listed["mmas"]["problems"]
 
 
 def test_a_script_part_is_found_beside_its_config_and_runs_in_workers():
