@@ -13,6 +13,7 @@ from metaheur.core.neighbourhood import Neighbourhood, specialise
 from metaheur.core.problem import Problem
 from metaheur.core.result import plain
 from metaheur.core.scores import broken_constraints, scored_batch
+from metaheur.jit.errors import explaining_forbidden_arrays
 from metaheur.jit.random_stream import Stream, new_stream
 
 _SOLUTIONS = 8
@@ -35,7 +36,8 @@ def check_problem(job: Job) -> None:
         _check_moves(problem, solution.copy(), new_stream(rng))
 
     if type(problem).graph is not Problem.graph:
-        _check_graph(problem)
+        graph = problem.graph(None)  # it checks its own arrays
+        require(len(graph.candidates) == problem.size, "the graph needs a row of candidates for each item")
 
     pipeline, run = job.begin()
     stopped = search(pipeline, run)
@@ -61,21 +63,7 @@ def _check_solution(problem: Problem, solution: Ints, score_in_batch: tuple[floa
     require(np.allclose(_score(problem, parsed), score_in_batch), "parse must undo describe")
 
 
-def _check_graph(problem: Problem) -> None:
-    """Compiled ants trust the graph, and would read outside their arrays."""
-    graph = problem.graph(None)
-    candidates = graph.candidates
-    require(candidates.ndim == 2 and len(candidates) == problem.size, "the graph needs a row of candidates an item")
-    require(candidates.dtype.kind in "iu", "the graph's candidates must be whole numbers")
-    is_a_choice = (candidates >= 0) & (candidates < graph.choices)
-    require(is_a_choice.all(), "the graph's candidates must run from 0 to choices - 1")
-
-    visibility = graph.visibility
-    require(visibility.shape == candidates.shape, "the graph needs a visibility for each candidate")
-    is_usable = np.isfinite(visibility) & (visibility >= 0)
-    require(is_usable.all(), "the graph's visibility must be finite and not negative")
-
-
+@explaining_forbidden_arrays()
 def _check_moves(problem: Problem, solution: Ints, stream: Stream) -> None:
     """Walk at random, and compare the neighbourhood's own figures with `score` after each move."""
     moves = problem.neighbourhood()
@@ -85,7 +73,8 @@ def _check_moves(problem: Problem, solution: Ints, stream: Stream) -> None:
         problem.check(solution)
         score = _score(problem, solution)
         agrees = np.allclose(after, score, atol=_ROUNDING)
-        require(agrees, f"the neighbourhood stands at {after}, but score gives {score}")
+        disagreement = f"after a move, `standing` gives the (violation, cost) {after}, but the solution has {score}"
+        require(agrees, f"{disagreement}. Look at `delta` and `apply`")
 
         violation_before, cost_before = before
         violation_after, cost_after = after

@@ -30,7 +30,7 @@ class Graph:
     candidates: Ints
     """The candidates, as an int32 array with a row for each node."""
     visibility: Floats
-    """η, how good each candidate looks before any search. It has the shape of `candidates`, and is positive."""
+    """η, how good each candidate looks before any search. It has the shape of `candidates`, and is not negative."""
     symmetric: bool = False
     """Whether the arc of a tour also counts in the other direction."""
     prior: Floats | None = None
@@ -41,6 +41,17 @@ class Graph:
     """A matrix of distances for the same purpose. With neither, the ant goes to a random free node."""
     split: Callable[[Ints], Ints] | None = None
     """A function that cuts tours into groupings. The pheromone of a grouping lies on the pairs that share a group."""
+
+    def __post_init__(self) -> None:
+        # Compiled ants trust these arrays. With wrong ones they would choose nonsense, or read outside their memory.
+        if self.candidates.ndim != 2 or self.candidates.dtype.kind not in "iu":
+            raise ValueError("a graph's candidates must be rows of whole numbers")
+        if self.candidates.min(initial=0) < 0 or self.candidates.max(initial=0) >= self.choices:
+            raise ValueError("a graph's candidates must run from 0 to choices - 1")
+        if self.visibility.shape != self.candidates.shape:
+            raise ValueError("a graph needs a visibility for each candidate")
+        if not (self.visibility.min(initial=0) >= 0 and self.visibility.max(initial=0) < np.inf):  # NaN fails too
+            raise ValueError("a graph's visibility must be finite and not negative")
 
 
 def candidate_count(wanted: int | None, nodes: int, choices: int) -> int:

@@ -8,10 +8,12 @@ import numpy as np
 from metaheur.common.arrays import Ints
 from metaheur.core.roles import Part, Pipeline
 from metaheur.core.run import Run
+from metaheur.jit.errors import explaining_forbidden_arrays
 
 log = logging.getLogger("metaheur")
 
 
+@explaining_forbidden_arrays()
 def search(pipeline: Pipeline, run: Run, watch: Callable[[Run], None] | None = None) -> str:
     """Search until the budget ends, and say which limit ended it. `run.best` holds the answer."""
     started: list[Part] = []

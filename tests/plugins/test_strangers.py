@@ -167,10 +167,11 @@ def test_the_conformance_checks_catch_faults(role, plugin, duty):
 @pytest.mark.parametrize(
     ("candidates", "visibility", "rule"),
     [
-        ([[0, 1]], [[1, 1]], "a row of candidates an item"),
+        ([[0, 1]], [[1, 1]], "a row of candidates for each item"),
         ([[1, 2], [1, 2]], [[1, 1], [1, 1]], "from 0 to choices - 1"),
         ([[0, 1], [0, 1]], [[1], [1]], "a visibility for each candidate"),
         ([[0, 1], [0, 1]], [[np.inf, 1], [1, 1]], "finite and not negative"),
+        ([[0, 1], [0, 1]], [[-1, 1], [1, 1]], "finite and not negative"),
     ],
 )
 def test_the_check_of_a_problem_catches_a_faulty_graph(candidates, visibility, rule):
@@ -186,3 +187,26 @@ def test_the_check_of_a_problem_catches_a_faulty_graph(candidates, visibility, r
 
     with pytest.raises(ConformanceError, match=rule):
         metaheur.check("problem", Pair, instance=[])
+    if len(candidates) == 2:
+        with pytest.raises(ValueError, match=rule):
+            solve([], Pair, "mmas", iterations=1)
+
+
+@pytest.mark.parametrize(("made", "line"), [("solutions.copy()", 7), ("solutions.copy().sum()", 4)])
+def test_a_new_array_in_code_that_may_make_none_is_explained(made, line):
+    script = f"""from metaheur import Part, inline, kernel
+@inline
+def copied(solutions):
+    return {made}
+@kernel
+def first_item(solutions):
+    return copied(solutions)
+class Copier(Part):
+    def repair(self, solutions, run):
+        first_item(solutions)
+        return solutions
+"""
+    write("copier.py", script)
+    algorithm = {"preset": "random-search", "repair": "copier.py:Copier"}
+    with pytest.raises(TypeError, match=rf"^copier.py, line {line}: this compiled code makes a new array"):
+        solve(sum, {"name": "permutation", "items": 3}, algorithm, iterations=1)
