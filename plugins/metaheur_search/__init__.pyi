@@ -4,9 +4,9 @@ from .functions import Grouping as Grouping
 from .functions import Permutation as Permutation
 from .genetic import Crossover as Crossover
 from .genetic import Survivors as Survivors
+from .given import Given as Given
 from .ils import Accept as Accept
 from .ils import Kick as Kick
-from .initializers import Given as Given
 from .initializers import Random as Random
 from .kmeans import KMeansClusters as KMeansClusters
 from .local_search import Descent as Descent

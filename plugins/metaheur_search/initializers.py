@@ -1,10 +1,10 @@
-"""The initializers that work on every problem: random solutions, and one that the user gives."""
+"""The initializer that works on every problem: random solutions."""
 
 from typing import Any
 
 import numpy as np
 
-from metaheur import Constructor, Initializer, InputError, InputFile, Ints, Problem, Run, param
+from metaheur import Constructor, Initializer, Ints, Problem, Run, param
 
 _STEPS_PER_ITEM = 50
 """Roughly the work of drawing one item of a solution, for `Run.slices`."""
@@ -50,36 +50,3 @@ def _unequal_grouping(problem: Problem, rng: np.random.Generator) -> Ints:
     share = rng.random()
     grouping[draws < share] = label
     return grouping
-
-
-class Given(Initializer):
-    """An initializer that starts from the user's solution. The answer is never worse than it."""
-
-    file: InputFile | None = param(None, "A file with the solution to start from, such as what `solve --json` printed.")
-    solution: dict[str, Any] | None = param(None, "The solution to start from, in the form that a result holds it.")
-
-    def check_fit(self, problem: Any) -> None:
-        has_file = self.file is not None
-        has_solution = self.solution is not None
-        if has_file == has_solution:
-            raise InputError("initializer: given needs either a file or a solution")
-
-        try:
-            if self.file:
-                self.given = problem.read_solution(self.file)
-            else:
-                self.given = problem.parse(self.solution)
-            problem.check(self.given)
-        except ValueError as error:
-            source = str(self.file.path) if self.file else "initializer.solution"
-            message = f"{source}: {error}"
-            message = message.replace(f"{source}: {source}", source)  # the error may name the file already
-            raise InputError(message) from None
-
-    def initialize(self, run: Run[Problem, Any]) -> Ints:
-        return np.array([self.given], dtype=np.int32)
-
-    def finish(self, run: Run[Problem, Any]) -> None:
-        start = run.trace[0]
-        run.metrics["start_objective"] = start.objective
-        run.metrics["start_feasible"] = start.feasible
