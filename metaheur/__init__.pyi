@@ -16,14 +16,23 @@ from .api.tune import tune as tune
 from .api.ui import ui as ui
 from .common.arrays import Floats as Floats
 from .common.arrays import Ints as Ints
+from .common.arrays import Solutions as Solutions
 from .common.arrays import unsigned as unsigned
 from .common.arrays import wide as wide
 from .common.errors import InputError as InputError
 from .common.errors import import_extra as import_extra
 from .common.errors import suggestion as suggestion
+from .common.text_table import text_table as text_table
 from .config.scripts import load_from_script as load_from_script
 from .conformance.errors import ConformanceError as ConformanceError
 from .core.batch import Batch as Batch
+from .core.encodings.base import Encoding as Encoding
+from .core.encodings.groupings import Bits as Bits
+from .core.encodings.groupings import Groupings as Groupings
+from .core.encodings.numbers import Integers as Integers
+from .core.encodings.numbers import Reals as Reals
+from .core.encodings.permutations import Permutations as Permutations
+from .core.encodings.permutations import Tours as Tours
 from .core.graph import Graph as Graph
 from .core.graph import candidate_count as candidate_count
 from .core.nearest_points import nearest_points as nearest_points
@@ -64,4 +73,3 @@ from .jit.random_stream import shuffle as shuffle
 from .jit.random_stream import uniform as uniform
 
 __version__: str
-from .common.text_table import text_table as text_table

@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 Ints = NDArray[np.signedinteger[Any]]
-"""The type of a NumPy array of whole numbers. Solutions, and all such arrays that kernels take, are int32."""
+"""The type of a NumPy array of whole numbers. Permutations and groupings are int32."""
 Floats = NDArray[np.float64]
 """The type of a NumPy array of float64, such as costs or distances."""
+Solutions = NDArray[Any]
+"""The type of a solution of any encoding, or of several as rows. Its items are whole or real numbers."""
 
 wide: Any = np.int64
 """A cast to int64, for use in a kernel: `wide(solution[i])`.

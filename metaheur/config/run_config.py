@@ -14,6 +14,8 @@ from metaheur.config.part_spec import PartSpec, merge_spec
 from metaheur.config.python_objects import PythonObject, leaves
 from metaheur.core import registry
 from metaheur.core.budget import SURE_LIMITS, Budget
+from metaheur.core.encodings.shorthand import encoding_of
+from metaheur.core.problem import Problem, lacks
 from metaheur.io.documents import MAX_NESTING
 from metaheur.io.input_file import InputFile
 
@@ -147,13 +149,11 @@ class RunConfig:
         return [leaf for leaf in leaves(values) if isinstance(leaf, InputFile)]
 
     def check_needs(self, problem: object) -> None:
-        """Refuse a part that needs an attribute which the problem lacks. Only a loaded problem has all of its own."""
+        """Refuse a part that does not fit the problem. Only a loaded problem has its encoding and all attributes."""
         for part in self.chosen_parts():
-            for need in part.load_class().needs:
-                if not hasattr(problem, need):
-                    raise InputError(
-                        f"{part.role}: {part.name} does not fit the problem {self.problem.name}, which has no {need!r}"
-                    )
+            misfit = _misfit(part.load_class(), problem)
+            if misfit:
+                raise InputError(f"{part.role}: {part.name} does not fit the problem {self.problem.name}, {misfit}")
 
     def check_memory(self) -> None:
         """Refuse an update that writes another kind of memory than the constructor keeps."""
@@ -226,6 +226,19 @@ def saved_overrides(written: Any) -> dict[str, Any]:
     if not isinstance(written, Mapping):
         raise InputError(f"{SET_KEY}: should map dotted keys to values, not {brief(written)}")
     return {str(key): value for key, value in written.items()}
+
+
+def _misfit(part: Any, problem: object) -> str | None:
+    """Say why a class of part does not fit a problem, in words that follow the problem's name."""
+    if part.encodings and isinstance(problem, Problem):
+        encoding = encoding_of(problem)
+        if not isinstance(encoding, tuple(part.encodings)):
+            wanted = " or ".join(kind.noun for kind in part.encodings)
+            return f"whose solutions are {encoding.noun}. It is for {wanted}"
+    for need in part.needs:
+        if lacks(problem, need):
+            return f"which has no {need!r}"
+    return None
 
 
 def _merged_problem(problem: PartSpec, settings: Any, base: Path) -> PartSpec:

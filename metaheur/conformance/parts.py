@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from metaheur.common.arrays import Ints
+from metaheur.common.arrays import Solutions
 from metaheur.common.role_names import METHOD_OF_ROLE
 from metaheur.config.job import Job
 from metaheur.config.space import Space
 from metaheur.conformance.errors import reported, require
+from metaheur.core.encodings.shorthand import encoding_of
 from metaheur.core.loop import search
 from metaheur.core.pheromone import Pheromone
 from metaheur.core.plugin import declared_space
@@ -88,10 +89,12 @@ def _check_update(returned: Any, run: Run[Problem, Any]) -> None:
         require(is_sound.all(), "pheromone must stay finite and not negative")
 
 
-def _check_solutions(returned: Any, given: Ints | None, problem: Problem) -> None:
+def _check_solutions(returned: Any, given: Solutions | None, problem: Problem) -> None:
     solutions = np.asarray(returned)
     has_rows = solutions.ndim == 2 and len(solutions) > 0
-    require(has_rows and solutions.dtype.kind in "iu", "it must return rows of whole numbers")
+    if issubclass(encoding_of(problem).dtype, np.integer):
+        require(has_rows and solutions.dtype.kind in "iu", "it must return rows of whole numbers")
+    require(has_rows, "it must return rows of numbers")
     if given is not None:
         require(len(solutions) == len(given), "it must return a row for each row that it is given")
     for solution in solutions:
@@ -103,7 +106,7 @@ def _is_no_worse(problem: Problem, given: Any, returned: Any) -> bool:
     before = scored_batch(problem, given)
     was_feasible = before.violation == 0
     before = before[was_feasible]
-    after = scored_batch(problem, np.array(returned, dtype=np.int32))[was_feasible]
+    after = scored_batch(problem, np.array(returned, dtype=given.dtype))[was_feasible]
 
     costs_more = after.cost - before.cost > _ROUNDING * np.abs(before.cost)
     is_infeasible = after.violation > 0

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from metaheur.common.arrays import Floats, Ints
+from metaheur.common.arrays import Floats, Solutions
 
 
 @dataclass(slots=True)
@@ -17,7 +17,7 @@ class Batch:
     get a smaller one, and join two with `+`.
     """
 
-    solutions: Ints
+    solutions: Solutions
     """The solutions, one a row."""
     cost: Floats
     """Each one's objective, negated where the problem maximises: lower is always better."""

@@ -41,6 +41,8 @@ class Graph:
     """A matrix of distances for the same purpose. With neither, the ant goes to a random free node."""
     split: Callable[[Ints], Ints] | None = None
     """A function that cuts tours into groupings. The pheromone of a grouping lies on the pairs that share a group."""
+    bounds: tuple[Ints, Ints] | None = None
+    """Each node's least and greatest value, where choice c stands for the value low + c, up to high."""
 
     def __post_init__(self) -> None:
         # Compiled ants trust these arrays. With wrong ones they would choose nonsense, or read outside their memory.

@@ -3,9 +3,7 @@
 import logging
 from collections.abc import Callable
 
-import numpy as np
-
-from metaheur.common.arrays import Ints
+from metaheur.common.arrays import Solutions
 from metaheur.core.roles import Part, Pipeline
 from metaheur.core.run import Run
 from metaheur.jit.errors import explaining_forbidden_arrays
@@ -55,7 +53,7 @@ def _initialize(pipeline: Pipeline, run: Run, started: list[Part]) -> None:
             part.start(run)
             started.append(part)
 
-    solutions = _rows(pipeline.initializer.initialize(run))
+    solutions = run.encoding.as_rows(pipeline.initializer.initialize(run))
     run.evaluate(solutions)  # as they are, so that a given solution is never lost to its repair
     refines = pipeline.repair is not None or pipeline.improve is not None
     if refines and run.allowance(1):
@@ -72,7 +70,7 @@ def _initialize(pipeline: Pipeline, run: Run, started: list[Part]) -> None:
 def _iterate(pipeline: Pipeline, run: Run, watch: Callable[[Run], None] | None) -> None:
     while not run.stop_reason():
         run.iteration += 1
-        solutions = _rows(pipeline.constructor.build(run))
+        solutions = run.encoding.as_rows(pipeline.constructor.build(run))
         batch = run.evaluate(_refine(pipeline, solutions, run))
         if pipeline.update is not None and not run.out_of_time:
             pipeline.update.update(batch, run)
@@ -80,19 +78,9 @@ def _iterate(pipeline: Pipeline, run: Run, watch: Callable[[Run], None] | None) 
             watch(run)
 
 
-def _refine(pipeline: Pipeline, solutions: Ints, run: Run) -> Ints:
+def _refine(pipeline: Pipeline, solutions: Solutions, run: Run) -> Solutions:
     if pipeline.repair is not None:
-        solutions = _rows(pipeline.repair.repair(solutions, run))
+        solutions = run.encoding.as_rows(pipeline.repair.repair(solutions, run))
     if pipeline.improve is not None:
-        solutions = _rows(pipeline.improve.improve(solutions, run))
+        solutions = run.encoding.as_rows(pipeline.improve.improve(solutions, run))
     return solutions
-
-
-def _rows(solutions: Ints) -> Ints:
-    """A part's solutions as the contiguous int32 array that kernels take. It may have returned lists."""
-    rows = np.ascontiguousarray(solutions, dtype=np.int32)
-    if rows.ndim != 2 or not len(rows):
-        raise ValueError(f"a part must return one solution a row, at least one, not an array of shape {rows.shape}")
-    if rows is not solutions and not np.array_equal(rows, solutions):
-        raise ValueError("a part must return solutions of whole numbers below 2^31")
-    return rows

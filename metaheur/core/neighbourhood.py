@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import cache, wraps
 from typing import Any, Protocol
 
-from metaheur.common.arrays import Ints
+from metaheur.common.arrays import Solutions
 from metaheur.jit.cache import METHODS
 from metaheur.jit.kernels import INLINE_OPTIONS, Function, compile_copy
 from metaheur.jit.numba_internals import add_tuple_method
@@ -28,10 +28,10 @@ class Neighbourhood(Protocol):
     compiled for it. Any other class with these methods works too, at the speed of Python.
     """
 
-    def load(self, solution: Ints) -> None:
+    def load(self, solution: Solutions) -> None:
         """Make a copy of this solution the current one."""
 
-    def store(self, solution: Ints) -> None:
+    def store(self, solution: Solutions) -> None:
         """Copy the current solution into this array."""
 
     def standing(self) -> tuple[float, float]:

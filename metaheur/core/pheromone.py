@@ -89,7 +89,7 @@ class Pheromone:
             rho: The share of the pheromone on those entries that stays.
         """
         amounts = np.ascontiguousarray(amounts, dtype=np.float64)
-        solutions = np.ascontiguousarray(solutions, dtype=np.int32)
+        solutions = np.asarray(solutions)
         nodes = len(self.tau)
         if solutions.shape[1:] != (nodes,):
             raise ValueError(f"deposit needs solutions as rows of {nodes}, not the shape {solutions.shape}")
@@ -97,6 +97,10 @@ class Pheromone:
             raise ValueError(f"deposit needs one amount a solution: {len(solutions)}, not the shape {amounts.shape}")
 
         graph = self.graph
+        if graph.bounds:
+            low, _ = graph.bounds
+            solutions = solutions - low
+        solutions = np.ascontiguousarray(solutions, dtype=np.int32)
         if graph.split:
             _deposit_on_pairs(self.tau, graph.candidates, solutions, amounts, rho)
         elif graph.walk == "tour":

@@ -57,6 +57,9 @@ class Plugin(Settings):
     needs: ClassVar[tuple[str, ...]] = ()
     """Attributes that the loaded problem must have, such as "graph" or "features"."""
 
+    encodings: ClassVar[tuple[type, ...]] = ()
+    """The classes of encoding that the part works on, such as `(Reals,)`. By default it takes any."""
+
     memory: ClassVar[type | None] = None
     """The class of `run.memory`, which a constructor creates and an update writes."""
 

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from metaheur.common.arrays import Floats, Ints
-from metaheur.common.errors import InputError
+from metaheur.common.arrays import Floats, Solutions
 from metaheur.core.counting import COUNTED_METHODS, CountedMethod, EvaluationCounter
-from metaheur.core.graph import Graph, blind_graph
+from metaheur.core.encodings.base import Encoding
+from metaheur.core.encodings.shorthand import encoding_of
+from metaheur.core.graph import Graph
 from metaheur.core.neighbourhood import Neighbourhood
 from metaheur.core.plugin import Plugin
 from metaheur.core.rescoring import RescoringNeighbourhood
@@ -22,18 +23,21 @@ from metaheur.io.input_file import InputFile
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_METHOD_OF_ENCODING = {"graph": "graph", "crossover": "cross"}
+"""What a part may need of a problem, and the method of the encoding that supplies it."""
+
 
 class Problem(Plugin):
-    """An optimisation problem, whose solutions are permutations or groupings of `size` items.
+    """An optimisation problem, whose solutions have the form that its `encoding` gives.
 
-    A subclass needs only `load` and `cost`, and every general preset can then solve it. Each other method has a
+    A subclass needs only `load` and `cost`, and the general presets can then solve it. Each other method has a
     general form, which a subclass may improve on. Its annotated attributes are its settings, declared with `param`.
 
     Example:
         >>> class Schedule(metaheur.Problem):
         ...     def load(self, hours):
         ...         self.hours = hours
-        ...         self.size = len(hours)
+        ...         self.encoding = metaheur.Permutations(len(hours))
         ...
         ...     def cost(self, order):
         ...         return sum(self.hours[job] * (self.size - turn) for turn, job in enumerate(order))
@@ -42,14 +46,16 @@ class Problem(Plugin):
     """
 
     if TYPE_CHECKING:
+        encoding: Any
+        """The form of the solutions, an `Encoding`. `load` sets it, or its shorthand. Parts read `run.encoding`."""
         size: int
-        """The length of a solution. `load` sets it."""
+        """The length of a solution. Set alone, it is shorthand for the encoding `Permutations`."""
         groups: int | None
-        """Where set, a solution gives each item a label below it. Otherwise a solution is a permutation."""
+        """The number of labels. Set with `size`, it is shorthand for the encoding `Groupings`."""
         maximize: bool
         """Whether a higher objective is better. By default, a lower one is."""
         cyclic: bool
-        """Whether a permutation is a closed tour, in which neighbours matter and positions do not."""
+        """Whether a permutation is a closed tour. Set with `size`, it is shorthand for the encoding `Tours`."""
         interchangeable_labels: bool
         """Whether the labels of a grouping are only names, so that renaming them changes no score."""
         evaluation_counter: EvaluationCounter | None
@@ -60,6 +66,11 @@ class Problem(Plugin):
         cyclic: ClassVar = False
         interchangeable_labels: ClassVar = False
         evaluation_counter: ClassVar = None
+
+        def __setattr__(self, name: str, value: Any) -> None:
+            object.__setattr__(self, name, value)
+            if name == "encoding" and isinstance(value, Encoding):
+                vars(self).update(value.shorthand())
 
     default_parts: ClassVar[Mapping[str, str]] = {}
     """The part for a role that an algorithm does not mention, such as the problem's repair."""
@@ -85,37 +96,34 @@ class Problem(Plugin):
         """Take an instance, from `read` or from Python, and leave `data` unchanged. Refuse it with an InputError."""
         raise NotImplementedError(f"{type(self).__name__} must define load")
 
-    def cost(self, solution: Ints) -> float:
+    def cost(self, solution: Solutions) -> float:
         """The objective of one solution, or infinity for one that is forbidden."""
         raise NotImplementedError(f"{type(self).__name__} must define cost or score")
 
-    def score(self, solutions: Ints) -> tuple[Floats, Floats]:
+    def score(self, solutions: Solutions) -> tuple[Floats, Floats]:
         """The objective and the violation (0 where feasible) of each row. Override it to score a batch at once."""
         objective = [float(self.cost(solution.copy())) for solution in solutions]
         violation = [_total_violation(self, solution) for solution in solutions]
         return np.array(objective, dtype=np.float64), np.array(violation, dtype=np.float64)
 
-    def violations(self, solution: Ints) -> dict[str, float]:
+    def violations(self, solution: Solutions) -> dict[str, float]:
         """How far each constraint is broken. One that holds is left out, or has an amount of 0 or below."""
         return {}
 
-    def metrics(self, solution: Ints) -> dict[str, Any]:
+    def metrics(self, solution: Solutions) -> dict[str, Any]:
         """Further figures for the result and for MLflow."""
         return {}
 
-    def describe(self, solution: Ints) -> dict[str, Any]:
+    def describe(self, solution: Solutions) -> dict[str, Any]:
         """The solution in the user's terms, for JSON."""
-        return {_solution_key(self): solution.tolist()}
+        return {encoding_of(self).key: solution.tolist()}
 
-    def parse(self, description: Mapping[str, Any]) -> Ints:
+    def parse(self, description: Mapping[str, Any]) -> Solutions:
         """The solution that a description stands for: the inverse of `describe`."""
-        key = _solution_key(self)
-        items = description.get(key)
-        if not isinstance(items, list) or not all(map(_is_int32, items)):
-            raise InputError(f"a solution needs {key!r}, a list of whole numbers")
-        return np.array(items, dtype=np.int32)
+        encoding = encoding_of(self)
+        return encoding.parse(description.get(encoding.key))
 
-    def read_solution(self, file: InputFile) -> Ints:
+    def read_solution(self, file: InputFile) -> Solutions:
         """A solution from a file: by default, what `describe` or `solve --json` wrote."""
         document = read_document(file)
         if not isinstance(document, dict):
@@ -125,58 +133,43 @@ class Problem(Plugin):
             description = {}
         return self.parse(description)
 
-    def summary(self, solution: Ints) -> str:
+    def summary(self, solution: Solutions) -> str:
         """What `solve` prints about the solution, as plain text."""
         facts = self.describe(solution) | self.metrics(solution)
         return "\n".join(f"{key}: {value}" for key, value in facts.items())
 
-    def export(self, solution: Ints) -> dict[str, str]:
+    def export(self, solution: Solutions) -> dict[str, str]:
         """Files in the field's own formats, as text by file name, to be saved with a tracked solve."""
         return {}
 
-    def draw(self, solution: Ints, figure: Figure) -> None:
+    def draw(self, solution: Solutions, figure: Figure) -> None:
         """Draw the solution on an empty figure. A figure that stays empty is not saved."""
 
     def graph(self, candidates: int | None) -> Graph:
         """The graph that ants walk, with `candidates` choices a node (None: as many as suits the problem)."""
-        if self.groups:
-            return blind_graph("labels", self.size, self.groups)
-        if self.cyclic:
-            return blind_graph("tour", self.size, self.size)
-        return blind_graph("matching", self.size, self.size)
+        return encoding_of(self).graph(candidates)
 
     def neighbourhood(self) -> Neighbourhood:
         """A new neighbourhood, for searches by small moves. This general one scores each move from scratch."""
         return RescoringNeighbourhood(self)
 
-    def random_solutions(self, count: int, rng: np.random.Generator) -> Ints:
+    def random_solutions(self, count: int, rng: np.random.Generator) -> Solutions:
         """Solutions drawn uniformly from all that there are, one a row."""
-        if self.groups:
-            return rng.integers(self.groups, size=(count, self.size), dtype=np.int32)
-        items = np.arange(self.size, dtype=np.int32)
-        return rng.permuted(np.tile(items, (count, 1)), axis=1)
+        return encoding_of(self).random(count, rng)
 
-    def check(self, solution: Ints) -> None:
+    def check(self, solution: Solutions) -> None:
         """Raise a ValueError unless this is a solution at all, feasible or not."""
-        if solution.shape != (self.size,):
-            raise ValueError(f"a solution has {self.size} items, not {solution.size}")
-        if self.groups:
-            if solution.min() < 0 or solution.max() >= self.groups:
-                raise ValueError(f"a solution's labels run from 0 to {self.groups - 1}")
-        elif not np.array_equal(np.sort(solution), np.arange(self.size)):
-            raise ValueError("a solution must hold each item exactly once")
+        encoding_of(self).check(solution)
 
 
-def _total_violation(problem: Problem, solution: Ints) -> float:
+def lacks(problem: Any, need: str) -> bool:
+    """Whether a problem lacks an attribute that a part needs, or has it only in a form that its encoding lacks."""
+    if isinstance(problem, Problem) and need in _METHOD_OF_ENCODING:
+        has_its_own = getattr(type(problem), need, None) is not getattr(Problem, need, None) or need in vars(problem)
+        return not has_its_own and not encoding_of(problem).offers(_METHOD_OF_ENCODING[need])
+    return not hasattr(problem, need)
+
+
+def _total_violation(problem: Problem, solution: Solutions) -> float:
     broken = broken_constraints(problem.violations(solution.copy()))
     return sum(broken.values())
-
-
-def _solution_key(problem: Problem) -> str:
-    if problem.groups:
-        return "labels"
-    return "permutation"
-
-
-def _is_int32(item: object) -> bool:
-    return type(item) is int and abs(item) < 2**31

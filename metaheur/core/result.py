@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from metaheur.common.arrays import Ints
+from metaheur.common.arrays import Solutions
 from metaheur.core.budget import TOLERATED_OVERRUN
 from metaheur.core.problem import Problem
 from metaheur.core.run import Run, TracePoint
@@ -99,7 +99,7 @@ def conclude(run: Run, stopped: str, *, problem: str, instance: str, algorithm: 
     )
 
 
-def _violations(problem: Problem, solution: Ints, violation: float) -> dict[str, float]:
+def _violations(problem: Problem, solution: Solutions, violation: float) -> dict[str, float]:
     """The broken constraints by name. Where `score` and `violations` disagree, the stricter one counts."""
     if violation == math.inf:
         return {FORBIDDEN: 1.0}
@@ -112,7 +112,7 @@ def _violations(problem: Problem, solution: Ints, violation: float) -> dict[str,
     return broken
 
 
-def _description(problem: Problem, solution: Ints) -> dict[str, Any]:
+def _description(problem: Problem, solution: Solutions) -> dict[str, Any]:
     try:
         return problem.describe(solution.copy())
     except Exception as error:
@@ -120,7 +120,7 @@ def _description(problem: Problem, solution: Ints) -> dict[str, Any]:
         return Problem.describe(problem, solution)
 
 
-def _metrics(problem: Problem, solution: Ints) -> dict[str, Any]:
+def _metrics(problem: Problem, solution: Solutions) -> dict[str, Any]:
     try:
         return dict(problem.metrics(solution.copy()))
     except Exception as error:

@@ -1,11 +1,11 @@
-"""The five roles of an algorithm, as classes to inherit from. Solutions travel as int32 arrays, one solution a row."""
+"""The five roles of an algorithm, as classes to inherit from. Solutions travel as arrays, one solution a row."""
 
 from abc import abstractmethod
 from dataclasses import dataclass
 from types import GenericAlias
 from typing import TYPE_CHECKING, Any, Generic, get_args, get_origin
 
-from metaheur.common.arrays import Ints
+from metaheur.common.arrays import Solutions
 from metaheur.core.batch import Batch
 from metaheur.core.plugin import Plugin
 from metaheur.core.run import MemoryT, ProblemT, Run
@@ -26,16 +26,16 @@ if TYPE_CHECKING:
         def finish(self, run: Run[Any, Any]) -> None:
             """Add to the run's metrics, notes and files, once the search has ended. Called only if `start` was."""
 
-        def initialize(self, run: Run[Any, Any]) -> Ints:
+        def initialize(self, run: Run[Any, Any]) -> Solutions:
             """See `Initializer`."""
 
-        def build(self, run: Run[Any, Any]) -> Ints:
+        def build(self, run: Run[Any, Any]) -> Solutions:
             """See `Constructor`."""
 
-        def repair(self, solutions: Ints, run: Run[Any, Any]) -> Ints:
+        def repair(self, solutions: Solutions, run: Run[Any, Any]) -> Solutions:
             """See `Repair`."""
 
-        def improve(self, solutions: Ints, run: Run[Any, Any]) -> Ints:
+        def improve(self, solutions: Solutions, run: Run[Any, Any]) -> Solutions:
             """See `Improver`."""
 
         def update(self, batch: Batch, run: Run[Any, Any]) -> None:
@@ -75,7 +75,7 @@ class Initializer(_Role, Generic[ProblemT]):
     """The part that makes a run's first solutions. `Initializer[MyProblem]` is one for that problem."""
 
     @abstractmethod
-    def initialize(self, run: Run[ProblemT, Any]) -> Ints:
+    def initialize(self, run: Run[ProblemT, Any]) -> Solutions:
         """Return the first solutions, one a row, and at least one."""
 
 
@@ -87,7 +87,7 @@ class Constructor(_RoleWithMemory, Generic[MemoryT, ProblemT]):
     """
 
     @abstractmethod
-    def build(self, run: Run[ProblemT, MemoryT]) -> Ints:
+    def build(self, run: Run[ProblemT, MemoryT]) -> Solutions:
         """Return this iteration's solutions, one a row, and at least one."""
 
 
@@ -95,7 +95,7 @@ class Repair(_Role, Generic[ProblemT]):
     """The part that moves solutions towards feasibility. `Repair[MyProblem]` is one for that problem."""
 
     @abstractmethod
-    def repair(self, solutions: Ints, run: Run[ProblemT, Any]) -> Ints:
+    def repair(self, solutions: Solutions, run: Run[ProblemT, Any]) -> Solutions:
         """Return a repaired solution for each row. It may edit the rows in place."""
 
 
@@ -103,7 +103,7 @@ class Improver(_Role, Generic[ProblemT]):
     """The part that does local search, in the role `improve`. `Improver[MyProblem]` is one for that problem."""
 
     @abstractmethod
-    def improve(self, solutions: Ints, run: Run[ProblemT, Any]) -> Ints:
+    def improve(self, solutions: Solutions, run: Run[ProblemT, Any]) -> Solutions:
         """Return a solution for each row that is no worse. It may edit the rows in place."""
 
 

@@ -7,10 +7,11 @@ from typing import Any, Generic, NamedTuple, cast
 import numpy as np
 from typing_extensions import TypeVar
 
-from metaheur.common.arrays import Floats, Ints
+from metaheur.common.arrays import Floats, Solutions
 from metaheur.core.batch import Batch
 from metaheur.core.budget import Budget
 from metaheur.core.counting import EvaluationCounter
+from metaheur.core.encodings.shorthand import encoding_of
 from metaheur.core.pheromone import Pheromone
 from metaheur.core.problem import Problem
 from metaheur.core.quality import quality, quality_of_best
@@ -54,6 +55,8 @@ class Run(Generic[ProblemT, MemoryT]):
     def __init__(self, problem: ProblemT, budget: Budget, seed: int) -> None:
         self.problem = problem
         """The problem, with its instance loaded."""
+        self.encoding = encoding_of(problem)
+        """The form of the problem's solutions."""
         self.budget = budget
         """The limits that end the run."""
         self.rng = np.random.default_rng(seed)
@@ -148,7 +151,7 @@ class Run(Generic[ProblemT, MemoryT]):
         """
         return quality(batch, self.best, self.problem.maximize)
 
-    def evaluate(self, solutions: Ints) -> Batch:
+    def evaluate(self, solutions: Solutions) -> Batch:
         """Score as many solutions as the budget still pays for (at least one), and keep the best."""
         affordable = self._evaluation_limit - self.evaluations
         if affordable < len(solutions):
@@ -182,7 +185,7 @@ class Run(Generic[ProblemT, MemoryT]):
         if self._reaches_target(violation, cost):
             self._stopped = self._stopped or "target"
 
-    def _score_in_time(self, solutions: Ints) -> Batch:
+    def _score_in_time(self, solutions: Solutions) -> Batch:
         """A slow batch that is ready only when time is up gets a short grace. Its other rows are dropped."""
         deadline = _TIME_WITH_GRACE * self._time_limit
         rows = int(self._rows_at_once)

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from metaheur.common.arrays import Floats, Ints
+from metaheur.common.arrays import Floats, Solutions
 from metaheur.core.batch import Batch
 from metaheur.jit.kernels import kernel
 
@@ -18,7 +18,7 @@ _ITEMS_SHOWN = 200
 Number = TypeVar("Number", float, Floats)
 
 
-def scored_batch(problem: Any, solutions: Ints) -> Batch:
+def scored_batch(problem: Any, solutions: Solutions) -> Batch:
     """Score the solutions. A forbidden one gets an infinite cost and an infinite violation, and so ranks last."""
     objective, violation = _as_arrays(problem.score(solutions), len(solutions))
     cost = negated_if(problem.maximize, objective)

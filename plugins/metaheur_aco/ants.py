@@ -96,7 +96,7 @@ class Greedy(Initializer):
 def _walk(graph: Graph, colony: Colony, starts: Ints, run: Run[Problem, Any]) -> tuple[Ints, Ints]:
     """Return the ants' walks, and the solutions that they stand for. When time runs out, fewer ants return.
 
-    A walk is itself the solution, unless the graph splits tours into groupings.
+    A walk is itself the solution, unless the graph splits tours into groupings, or has bounds.
     """
     ants = len(starts)
     nodes = len(graph.candidates)
@@ -115,6 +115,10 @@ def _walk(graph: Graph, colony: Colony, starts: Ints, run: Run[Problem, Any]) ->
         if graph.split:
             solutions[rows] = graph.split(walks[rows])
         finished = rows.stop
+
+    if graph.bounds:
+        low, high = graph.bounds
+        solutions = np.minimum(low + walks[:finished], high)
     return walks[:finished], solutions[:finished]
 
 

@@ -48,7 +48,8 @@ class Colony(NamedTuple):
 
 def new_colony(graph: Graph, tau: Floats, alpha: float, beta: float, q0: float = 0.0, xi: float = 0.0) -> Colony:
     """Make the colony for a graph and its pheromone. Call `weigh` before its ants walk."""
-    relative_visibility = graph.visibility / graph.visibility.max(axis=1, keepdims=True)
+    greatest_visibility = graph.visibility.max(axis=1, keepdims=True)
+    relative_visibility = graph.visibility / np.where(greatest_visibility > 0, greatest_visibility, 1.0)
 
     # A kernel's fields each have one type, so an empty array stands for a missing one.
     points = np.zeros((0, 3))

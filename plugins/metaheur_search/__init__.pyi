@@ -2,6 +2,7 @@ from .annealing import Anneal as Anneal
 from .annealing import Metropolis as Metropolis
 from .functions import Grouping as Grouping
 from .functions import Permutation as Permutation
+from .functions import RealVector as RealVector
 from .genetic import Crossover as Crossover
 from .genetic import Survivors as Survivors
 from .given import Given as Given

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Literal
 
-from metaheur import InputError, InputFile, Ints, Problem, load_from_script, param
+from metaheur import InputError, InputFile, Ints, Problem, Reals, load_from_script, param
 
 MAX_ITEMS = 5_000
 
@@ -69,3 +69,19 @@ class Grouping(_CostFunction):
         super().load(data)
         self.groups = self.labels
         self.interchangeable_labels = self.interchangeable
+
+
+class RealVector(_CostFunction):
+    """The problem of giving each item a real number between bounds, under your own cost function."""
+
+    items: int = param(..., "Number of items, which is the length of a solution.", ge=1, le=MAX_ITEMS)
+    low: float | list[float] = param(..., "The least value, as one number for all items or a list with one for each.")
+    high: float | list[float] = param(..., "The greatest value, as one number or a list. It is included.")
+
+    @classmethod
+    def examples(cls) -> list[tuple[dict[str, Any], Any]]:
+        return [({"items": 3, "low": -2, "high": [1, 2, 30]}, _example_cost)]
+
+    def load(self, data: Callable[[Ints], float]) -> None:
+        super().load(data)
+        self.encoding = Reals(self.items, self.low, self.high)

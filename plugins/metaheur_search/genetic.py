@@ -2,8 +2,7 @@
 
 from typing import Literal
 
-from metaheur import Batch, Constructor, Ints, Population, Problem, Run, Update, param
-from metaheur_search.crossovers import crossover_for
+from metaheur import Batch, Constructor, Population, Problem, Run, Solutions, Update, param
 
 _NO_PARENT = -1
 """Stands in `Population.parents` for a random newcomer."""
@@ -12,9 +11,10 @@ _NO_PARENT = -1
 class Crossover(Constructor[Population]):
     """A constructor that makes one child in each iteration, by crossing two random members of the population.
 
-    Until the population is full, it makes a random newcomer instead. The operator suits the problem's solutions:
-    see `crossovers.py`.
+    Until the population is full, it makes a random newcomer instead. The operator is that of the problem's encoding.
     """
+
+    needs = ("crossover",)
 
     population: int = param(10, "Number of solutions in the population.", ge=2, le=10_000, tune=(4, 60), log=True)
 
@@ -22,7 +22,7 @@ class Crossover(Constructor[Population]):
         first_members = run.batch.best(self.population)
         run.memory = Population(first_members, size=self.population)
 
-    def build(self, run: Run[Problem, Population]) -> Ints:
+    def build(self, run: Run[Problem, Population]) -> Solutions:
         members = run.memory.members
         if len(members) < self.population:
             run.memory.parents = [_NO_PARENT]
@@ -30,8 +30,7 @@ class Crossover(Constructor[Population]):
 
         first, second = run.rng.choice(len(members), 2, replace=False)
         run.memory.parents = [first]
-        cross = crossover_for(run.problem)
-        child = cross(members.solutions[first], members.solutions[second], run.rng)
+        child = run.encoding.cross(members.solutions[first], members.solutions[second], run.rng)
         return child[None]
 
 

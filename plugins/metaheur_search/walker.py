@@ -37,7 +37,7 @@ class Walker:
         self.is_compiled = isinstance(moves, tuple)
         self.moves: Any = moves if self.is_compiled else _WithinBudget(moves, run)
         """The neighbourhood, which holds the current solution."""
-        self.best = np.zeros(run.problem.size, np.int32)
+        self.best = np.zeros(run.encoding.size, run.encoding.dtype)
         """The best solution since the last `load` or `take_best`."""
         self.best_score = np.zeros(2)
         """The violation and the cost of `best`."""

@@ -1,0 +1,100 @@
+"""The base of every encoding."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from metaheur.common.arrays import Solutions
+from metaheur.common.errors import InputError, brief
+from metaheur.core.graph import Graph
+
+
+class Encoding:
+    """The form of a problem's solutions, such as permutations or bits. A problem sets it as `self.encoding` in `load`.
+
+    The general parts know solutions only through their encoding. So a new encoding needs just `random` and `check`.
+    With `moves` it gets the searches by moves, with `cross` the genetic ones, and with `graph` the ants.
+
+    Args:
+        size: The length of a solution.
+    """
+
+    dtype: ClassVar[type[np.number[Any]]] = np.int32
+    """The type of a solution's items."""
+    key: ClassVar[str] = "values"
+    """The key under which a result holds the solution."""
+    noun: ClassVar[str] = "of its own encoding"
+    """What the solutions are, to end the words "whose solutions are" in a message."""
+
+    def __init__(self, size: int) -> None:
+        if not isinstance(size, int | np.integer) or size < 1:
+            raise InputError(f"the length of a solution should be a whole number of at least 1, not {brief(size)}")
+        self.size = int(size)
+        """The length of a solution."""
+
+    def random(self, count: int, rng: np.random.Generator) -> Solutions:
+        """Return solutions that are drawn uniformly from all that there are, one a row."""
+        raise NotImplementedError(f"{type(self).__name__} must define random")
+
+    def check(self, solution: Solutions) -> None:
+        """Raise a ValueError unless this is a solution at all, feasible or not."""
+        if solution.shape != (self.size,):
+            raise ValueError(f"a solution has {self.size} items, not {solution.size}")
+
+    def cross(self, first: Solutions, second: Solutions, rng: np.random.Generator) -> Solutions:
+        """Return a child of two parents, and leave the parents unchanged."""
+        raise NotImplementedError(f"{type(self).__name__} has no crossover")
+
+    def graph(self, candidates: int | None) -> Graph:
+        """Return the graph that ants walk, with `candidates` choices a node (None: as many as suits the size)."""
+        raise NotImplementedError(f"{type(self).__name__} has no graph")
+
+    def offers(self, method: str) -> bool:
+        """Say whether this encoding defines one of the optional methods `moves`, `cross` and `graph`."""
+        return getattr(type(self), method) is not getattr(Encoding, method)
+
+    def as_rows(self, solutions: ArrayLike) -> Solutions:
+        """Return a part's solutions as the contiguous array that kernels take. The part may have returned lists."""
+        rows = np.ascontiguousarray(solutions, dtype=self.dtype)
+        if rows.ndim != 2 or not len(rows):
+            raise ValueError(f"a part must return one solution a row, at least one, not an array of shape {rows.shape}")
+        if rows.shape[1] != self.size:
+            raise ValueError(f"a part must return solutions of {self.size} items, not of {rows.shape[1]}")
+        if rows is not solutions and rows.dtype.kind != "f" and not np.array_equal(rows, solutions):
+            raise ValueError(f"a part must return solutions of whole numbers that fit in {rows.dtype}")
+        return rows
+
+    def parse(self, items: Any) -> Solutions:
+        """Return a list of numbers, as a result holds it, as a solution. Raises InputError for anything else."""
+        if isinstance(items, np.ndarray):
+            items = items.tolist()
+        is_whole = issubclass(self.dtype, np.integer)
+        if not isinstance(items, list | tuple) or not all(map(self._fits, items)):
+            numbers = "whole numbers" if is_whole else "finite numbers"
+            raise InputError(f"a solution needs {self.key!r}, a list of {numbers}")
+        return np.array(items, dtype=self.dtype)
+
+    def _fits(self, item: Any) -> bool:
+        """Whether a value is a number that a solution can hold as it is."""
+        if not isinstance(item, int | float | np.number | np.bool_):
+            return False
+        size: Any = abs(item)
+        if issubclass(self.dtype, np.integer):
+            return size <= np.iinfo(self.dtype).max and item == int(item)
+        return bool(size <= np.finfo(np.float64).max)
+
+    def shorthand(self) -> dict[str, Any]:
+        """Return the problem's attributes that say the same, for the parts that read those."""
+        return {"size": self.size}
+
+
+def coin_flips(count: int, rng: np.random.Generator) -> NDArray[np.bool_]:
+    """Fair coins, for uniform crossover."""
+    return rng.random(count) < 0.5
+
+
+def cross_uniformly(first: Solutions, second: Solutions, rng: np.random.Generator) -> Solutions:
+    """Uniform crossover: each item takes the value that one of its parents gives it."""
+    from_first = coin_flips(len(first), rng)
+    return np.where(from_first, first, second)
