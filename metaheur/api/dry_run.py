@@ -25,7 +25,8 @@ def dry_run(
     """Check an experiment and say how large it is, without making a run or writing a file.
 
     Args:
-        config: The experiment, as the path of a config file or as a mapping with the same keys.
+        config: The experiment, as the path of a config file or as a mapping with the same keys. Its `instances` may
+            map names to whatever `solve` takes, such as arrays and functions.
         overrides: Values that replace those of the config, by dotted key, such as `{"budget.seconds": 5}`.
         workers: The number of worker processes to reckon with. By default there is one for each core.
         workspace: The folder in which to look for runs that are done. The default is as for `run`.
@@ -39,12 +40,10 @@ def dry_run(
         InputError: If the config or an instance cannot be used.
 
     Example:
-        >>> from pathlib import Path
-        >>> _ = Path("first.py").write_text("def cost(order): return float(order[0])")
         >>> config = {
         ...     "name": "demo",
         ...     "problem": {"name": "permutation", "items": 5},
-        ...     "instances": "first.py",
+        ...     "instances": {"first": lambda order: float(order[0])},
         ...     "algorithms": ["random-search"],
         ...     "seeds": 10,
         ...     "budget": {"seconds": 6.0},

@@ -68,7 +68,8 @@ def run(
     recorded and counted, and the others go on.
 
     Args:
-        config: The experiment, as the path of a config file or as a mapping with the same keys.
+        config: The experiment, as the path of a config file or as a mapping with the same keys. Its `instances` may
+            map names to whatever `solve` takes, such as arrays and functions.
         overrides: Values that replace those of the config, by dotted key, such as `{"budget.seconds": 5}`.
         workers: The number of worker processes. By default there is one for each core.
         scheduler: The address of a Dask scheduler, whose workers then make the runs.
@@ -83,12 +84,10 @@ def run(
         InputError: If the config, an instance or the workspace cannot be used.
 
     Example:
-        >>> from pathlib import Path
-        >>> _ = Path("first.py").write_text("def cost(order): return float(order[0])")
         >>> config = {
         ...     "name": "demo",
         ...     "problem": {"name": "permutation", "items": 5},
-        ...     "instances": "first.py",
+        ...     "instances": {"first": lambda order: float(order[0])},
         ...     "algorithms": ["random-search"],
         ...     "seeds": 3,
         ...     "budget": {"iterations": 2},

@@ -67,7 +67,8 @@ def tune(
     run on fresh seeds, and the winner is tested against the starting configuration. A second call resumes the first.
 
     Args:
-        config: The study, as the path of a config file or as a mapping with the same keys.
+        config: The study, as the path of a config file or as a mapping with the same keys. Its `instances` may
+            map names to whatever `solve` takes, such as arrays and functions.
         overrides: Values that replace those of the config, by dotted key, such as `{"trials": 100}`.
         workers: The number of worker processes. By default there is one for each core.
         scheduler: The address of a Dask scheduler, whose workers then make the runs.
@@ -82,12 +83,10 @@ def tune(
         InputError: If the config, an instance, the workspace or the study's `storage` cannot be used.
 
     Example:
-        >>> from pathlib import Path
-        >>> _ = Path("first.py").write_text("def cost(order): return float(order[0])")
         >>> config = {
         ...     "name": "demo",
         ...     "problem": {"name": "permutation", "items": 5},
-        ...     "instances": "first.py",
+        ...     "instances": {"first": lambda order: float(order[0])},
         ...     "algorithm": "random-search",
         ...     "space": {"constructor.count": [1, 5, 20]},
         ...     "trials": 3,

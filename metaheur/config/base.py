@@ -13,17 +13,20 @@ from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr
 from metaheur.common.errors import InputError, brief, errors_in
 from metaheur.common.role_names import METHOD_OF_ROLE
 from metaheur.config.config_file import config_from, named_files, read_config
-from metaheur.config.instances import Instances, saved_entries
+from metaheur.config.instance_entries import InstanceEntry, Instances
+from metaheur.config.instances import saved_entries
 from metaheur.config.job import Instance, Job
 from metaheur.config.overrides import with_overrides
 from metaheur.config.python_objects import PythonObject, as_document, leaves, map_leaves
 from metaheur.config.run_config import SET_KEY, RunConfig, saved_overrides
 from metaheur.core.settings import Settings
 from metaheur.io.input_file import InputFile
+from metaheur.io.scalars import as_declared
 
 MAX_RUNS = 1_000_000
 MAX_SEED = 2**63 - 1
 _MAX_NAME_BYTES = 200
+_INSTANCE_KEYS = ("instances", "test_instances")
 _PATH_SYNTAX = re.compile(r"^[.~]|[/\\:\x00-\x1f]")
 _RESERVED_NAMES = ("solve", "mlflow.db", "mlflow.db.lock", "mlflow.db.before-upgrade", "mlartifacts")
 _HINT_FOR_MISPLACED_KEY = {
@@ -114,10 +117,14 @@ class BaseConfig(Settings):
             run_overrides, edits = _split_overrides(saved, given)
             cls._check_misplaced_keys(document)
             document = with_overrides(document, edits)
-            if document.get("instances") == []:  # as release 0.1.0 saved a run on data from Python
+            instances = document.get("instances")
+            if isinstance(instances, list) and not instances:  # as release 0.1.0 saved a run on data
                 raise InputError("instances: is empty. Name a file, or pass data to `solve` with this as `algorithm`")
             config = cls.checked(document)
 
+        if path:
+            for key in _INSTANCE_KEYS:
+                _settle_scalars(getattr(config, key, []))
         config._file = path
         config._base = stored.base
         config._home = stored.home
@@ -162,9 +169,9 @@ class BaseConfig(Settings):
         for key in type(self).model_fields:
             if key in self.model_fields_set:
                 written[key] = getattr(self, key)
-        for key in ("instances", "test_instances"):
+        for key in _INSTANCE_KEYS:
             if key in written:
-                written[key] = saved_entries(written[key], self.base)
+                written[key] = saved_entries(written[key], self.base, key)
         written["seeds"] = _seeds_as_written(self.seeds)
 
         if self._run_overrides:
@@ -212,6 +219,14 @@ class BaseConfig(Settings):
         return self.problem
 
 
+def resolved_for(instance: Instance, config: RunConfig) -> RunConfig:
+    """Resolve a run's config. A fault in the problem's settings names the data, which may have settings of its own."""
+    if instance.config_key:
+        with errors_in(instance.config_key):
+            config.problem.build()
+    return config.resolved()
+
+
 def check_jobs(jobs: Iterable[Job]) -> bool:
     """Load every instance and fit every part to it, before any run starts. Return whether the problem maximises."""
     problem = None
@@ -223,6 +238,13 @@ def check_jobs(jobs: Iterable[Job]) -> bool:
             loaded_key = key
         job.build_pipeline(problem)
     return bool(problem and problem.maximize)
+
+
+def _settle_scalars(entries: list[InstanceEntry]) -> None:
+    """In data that is written out in a config file, a scalar such as `1e3` or `no` stands for its value."""
+    for entry in entries:
+        if type(entry.instance) in (dict, list):
+            entry.instance = as_declared(entry.instance, Any)
 
 
 def _split_overrides(saved: dict[str, Any], given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from metaheur.common.command import current_command
 from metaheur.common.errors import brief
 from metaheur.config.python_objects import PythonObject, leaves, map_leaves, object_file
 from metaheur.core.settings import Settings
@@ -19,11 +20,13 @@ _READABLE_VERSIONS = (1, 2)
 
 
 class Origin(Settings):
-    """The key `saved` of a config that metaheur wrote. Both paths are absolute."""
+    """The key `saved` of a config that metaheur wrote. `workspace` and `base` are absolute."""
 
     workspace: Path
     base: Path | None = None
     """The folder from which the config's relative paths start. By default, its own."""
+    objects: str | None = None
+    """The folder in the workspace that has those of the config's objects which do not lie beside it."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,7 @@ def named_files(document: Any, base: Path) -> set[Path]:
 def _restored(document: dict[str, Any], folder: Path, origin: Origin) -> Config:
     """Load a saved config's objects, and point its paths to where the files are today."""
     workspace = _workspace_around(folder) or origin.workspace
-    restore = partial(_restored_leaf, folder, origin.workspace, workspace)
+    restore = partial(_restored_leaf, folder, origin, workspace)
     document = map_leaves(document, restore)
 
     base = folder
@@ -93,15 +96,18 @@ def _restored(document: dict[str, Any], folder: Path, origin: Origin) -> Config:
     return Config(document, base)
 
 
-def _restored_leaf(folder: Path, old_workspace: Path, workspace: Path, leaf: Any) -> Any:
+def _restored_leaf(folder: Path, origin: Origin, workspace: Path, leaf: Any) -> Any:
     file_name = object_file(leaf)
     if file_name:
-        return PythonObject.read(folder / file_name)
+        if origin.objects and not os.path.isfile(folder / file_name):
+            folder = workspace / origin.objects
+        file = folder / file_name
+        return current_command().once(file, lambda: PythonObject.read(file))  # what is named twice stays one object
     if isinstance(leaf, bytes):  # a file name that is not Unicode
         leaf = os.fsdecode(leaf)
     if isinstance(leaf, str) and os.path.isabs(leaf):
         path, class_suffix = _split_class(leaf)
-        moved = _moved(Path(path), old_workspace, workspace)
+        moved = _moved(Path(path), origin.workspace, workspace)
         if os.path.isfile(moved):
             return f"{moved}{class_suffix}"
     return leaf

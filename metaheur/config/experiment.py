@@ -11,7 +11,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import BeforeValidator, Field
 
 from metaheur.common.errors import InputError, errors_in
-from metaheur.config.base import MAX_RUNS, BaseConfig, check_jobs
+from metaheur.config.base import MAX_RUNS, BaseConfig, check_jobs, resolved_for
 from metaheur.config.doubts import warn_of_doubtful_values
 from metaheur.config.identity import run_id
 from metaheur.config.instances import find_instances, labelled
@@ -107,7 +107,7 @@ class Experiment(BaseConfig, _Grid):
         """Return the job of one variant on one instance, with the first seed."""
         config = self.run_config(algorithm.spec, instance, settings)
         grid_layer = with_overrides({"budget": config.budget}, point)  # a grid over one limit keeps the other limits
-        config = config.with_layer(grid_layer, self.base).resolved()
+        config = resolved_for(instance, config.with_layer(grid_layer, self.base))
 
         # Other problem settings make another instance, not another algorithm: their objectives do not compare.
         problem_values = {}

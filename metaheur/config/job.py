@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from metaheur.common.errors import InputError, errors_in
 from metaheur.config.identity import file_fingerprint, fingerprint
@@ -31,8 +31,10 @@ class Instance:
     name: str
     source: Any
     """An InputFile, or data from Python."""
-    saved_digest: str | None = None
-    """The digest that the data had when it was saved, if it comes from a saved config."""
+    wrapper: PythonObject | None = None
+    """The data with the identity that it was given, if it comes from a config."""
+    config_key: str | None = None
+    """Where a config has the data, such as `instances.small`."""
 
     @classmethod
     def of(cls, source: Any) -> Self:
@@ -43,7 +45,7 @@ class Instance:
                 return cls(path.stem, InputFile.open(source))
             source = PythonObject.read(path)
         if isinstance(source, PythonObject):
-            return cls(source.name, source.require("instance"), source.identity)
+            return cls(source.name, source.require("instance"), source)
         if callable(source):
             return cls(getattr(source, "__name__", "data"), source)
         return cls("data", source)
@@ -55,11 +57,16 @@ class Instance:
             return self.source.path
         return None
 
+    @property
+    def place(self) -> Path | str | None:
+        """What an error calls the instance: its file, or its key in a config."""
+        return self.path or self.config_key
+
     @cached_property
     def digest(self) -> str:
         """A hash of the instance's content."""
-        if self.saved_digest:
-            return self.saved_digest
+        if self.wrapper and self.wrapper.identity:
+            return cast(str, self.wrapper.identity)
         if self.path:
             return file_fingerprint(self.source)
         return fingerprint(self.source)
@@ -69,7 +76,7 @@ class Instance:
         """The instance as a saved config holds it."""
         if self.path:
             return str(self.path.absolute())
-        return PythonObject(self.source, self.name, identity=self.digest)
+        return self.wrapper or PythonObject(self.source, self.name, identity=self.digest)
 
     def usual_problem(self) -> str:
         """Return the name of the problem that reads files with this suffix, or raise an InputError."""
@@ -77,7 +84,7 @@ class Instance:
             problem = registry.problem_for_suffix(self.path.suffix)
             if problem:
                 return problem
-        subject = self.path or "this data"
+        subject = self.place or "this data"
         known = ", ".join(registry.names("problem", None))
         raise InputError(f"{subject}: say which problem it is for. Choose from: {known}.")
 
@@ -102,7 +109,7 @@ class Job:
         data = self.instance.source
         refresh_compiled(data)
         problem: Problem = self.run_config.problem.build()
-        with errors_in(self.instance.path):
+        with errors_in(self.instance.place):
             if self.instance.path:
                 data = self._read_file(problem)
             problem.load(data)
@@ -112,7 +119,7 @@ class Job:
         """Build the algorithm's parts, and check that they fit the loaded problem."""
         self.run_config.check_needs(problem)
         parts = {spec.role: spec.build() for spec in self.run_config.chosen_parts()}
-        with errors_in(self.instance.path):
+        with errors_in(self.instance.place):
             for part in parts.values():
                 part.check_fit(problem)
         return Pipeline(**parts)

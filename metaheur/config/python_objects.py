@@ -25,6 +25,7 @@ from metaheur.core.plugin import parameters
 from metaheur.core.roles import Part
 from metaheur.io.input_file import InputFile
 from metaheur.io.scalars import SPELT_TYPES, as_declared
+from metaheur.jit.numba_internals import unpickling_copies
 
 PYTHON_VERSION = f"{sys.implementation.name} {sys.version_info.major}.{sys.version_info.minor}"
 _FILE_NAME = re.compile(r"\w+-[0-9a-f]{12}\.py")
@@ -89,7 +90,8 @@ class PythonObject:
             if constants["PYTHON"] != PYTHON_VERSION:
                 raise InputError(f"it was saved by {constants['PYTHON']}, and this is {PYTHON_VERSION}")
             pickled = base64.b64decode(constants["PICKLE"])
-            value = _Unpickler(io.BytesIO(pickled)).load()
+            with unpickling_copies():
+                value = _Unpickler(io.BytesIO(pickled)).load()
             return cls(value, **about)._with_plugins(constants["PLUGINS"])
         except Exception as error:  # `require` raises it later, unless the user has passed the object again
             cause = str(error).removeprefix(f"{path}: ")

@@ -9,9 +9,10 @@ from typing import Any, Literal, NamedTuple
 from pydantic import Field
 
 from metaheur.common.errors import InputError, errors_in
-from metaheur.config.base import MAX_RUNS, BaseConfig, check_jobs
+from metaheur.config.base import MAX_RUNS, BaseConfig, check_jobs, resolved_for
 from metaheur.config.doubts import warn_of_doubtful_values
-from metaheur.config.instances import InstanceEntry, Instances, find_instances
+from metaheur.config.instance_entries import InstanceEntry, Instances
+from metaheur.config.instances import find_instances
 from metaheur.config.job import Instance, Job
 from metaheur.config.run_config import RunConfig
 from metaheur.config.space import Space
@@ -49,8 +50,8 @@ class Study(BaseConfig):
     def scenario(self) -> "Scenario":
         """Read the instances and the space, and check that the space's extremes can run on every instance."""
         with errors_in(self.file):
-            training = self._cases(self.instances)
-            test = self._cases(self.test_instances)
+            training = self._cases(self.instances, "instances")
+            test = self._cases(self.test_instances, "test_instances")
             repeated = _also_in_training(test, training)
             if repeated:
                 name = repeated[0].instance.name
@@ -67,18 +68,18 @@ class Study(BaseConfig):
         unseen = bool(test) and not repeated
         return Scenario(start, space, training, test, maximize, unseen)
 
-    def _cases(self, entries: list[InstanceEntry]) -> list["Case"]:
+    def _cases(self, entries: list[InstanceEntry], key: str) -> list["Case"]:
         """Return a case for each instance. Those with the same content and settings count as one."""
         cases: dict[str, Case] = {}
-        for instance, settings in find_instances(entries, self.base):
-            start = self.run_config(self.algorithm, instance, settings).resolved()
+        for instance, settings in find_instances(entries, self.base, key):
+            start = resolved_for(instance, self.run_config(self.algorithm, instance, settings))
             case = Case(instance, start)
-            key = case.job(start, _ANY_SEED, label="").key
-            if key in cases:
-                first = cases[key].instance
+            identity = case.job(start, _ANY_SEED, label="").key
+            if identity in cases:
+                first = cases[identity].instance
                 log.warning("%s is the same instance as %s, and is left out.", instance.name, first.name)
             else:
-                cases[key] = case
+                cases[identity] = case
         return list(cases.values())
 
     def _check_size(self, runs_per_trial: int) -> None:

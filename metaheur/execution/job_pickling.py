@@ -66,7 +66,8 @@ class Packer:
 
     def pack(self, job: Job) -> PackedJob:
         """Pickle a job, after a preamble with the state of the user's modules."""
-        owners: list[tuple[object, list[object]]] = [(job.instance, [job.instance.source])]
+        instance = job.instance
+        owners: list[tuple[object, list[object]]] = [(instance.wrapper or instance, [instance.source])]
         for spec in filter(None, [job.run_config.problem, *job.run_config.parts.values()]):
             owners.append((spec, [spec.source, *spec.params.values()]))
 

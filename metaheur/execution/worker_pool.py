@@ -23,6 +23,8 @@ _START_SECONDS = 120
 _EXIT_SECONDS = 5
 _POLL_SECONDS = 0.2
 _STDERR = 2
+_KEEP_COMPILED = {"NUMBA_FUNCTION_CACHE_SIZE": "1024"}
+"""How many of the compiled functions that it was sent a worker keeps. Each instance may be one, and Numba keeps 128."""
 
 NEEDS_NEW_PROCESS = b"needs a new process"
 """A worker's answer if what earlier runs left in its modules stands in the way of a job."""
@@ -143,7 +145,7 @@ def _inheritable(channel: int, messages: int) -> tuple[list[int], dict[str, Any]
 def _worker_environment() -> dict[str, str]:
     """This process's environment and import path. Libraries get one thread each, unless the user says otherwise."""
     import_path = os.pathsep.join(map(os.path.abspath, sys.path))
-    return {**ONE_THREAD, **os.environ, "PYTHONPATH": import_path}
+    return {**ONE_THREAD, **_KEEP_COMPILED, **os.environ, "PYTHONPATH": import_path}
 
 
 class _Worker:

@@ -1,7 +1,7 @@
 """The uses of what Numba does not promise to keep. Each is looked for first, so that its loss changes no result."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from types import FunctionType
 from typing import Any
 
@@ -89,6 +89,21 @@ def forget(function: Any) -> list[Any]:
     function._reset_overloads()
     function._can_compile = True
     return signatures
+
+
+@contextmanager
+def unpickling_copies() -> Iterator[None]:
+    """Have pickles give copies of compiled functions. Numba would give the live one, which may since have changed."""
+    by_number = getattr(numba.core.dispatcher.Dispatcher, "_memo", {})
+    live = dict(by_number)
+    by_number.clear()
+    try:
+        yield
+    finally:
+        for copy in list(by_number.values()):
+            vars(copy).pop("_MemoMixin__uuid", None)  # or a worker would take it for the live one
+        by_number.clear()
+        by_number.update(live)
 
 
 def compile_again(function: Any, signatures: list[Any], digest: str) -> None:

@@ -12,6 +12,9 @@ from metaheur.storage.record_types import RunRecord, SavedRun, StoredResult
 from metaheur.storage.records import Outcome
 from metaheur.storage.saved_configs import config_files, with_references
 
+_MOST_COPIED_BYTES = 2**17
+"""A larger object is not copied for each of the many runs of an experiment or a study, whose folder has it."""
+
 
 def run_record(record_id: str, job: Job, outcome: Outcome, parent: str | None) -> RunRecord:
     """The record of a job that has ended with this outcome."""
@@ -50,7 +53,10 @@ def saved_run(job: Job) -> SavedRun:
 
 def repeat_files(record: RunRecord, folder: Path) -> dict[str, str | bytes]:
     """The files that repeat one run, by name: config.yaml and whatever it needs beside it. `folder` has the journal."""
-    return config_files(_repeat_config(record), folder)
+    config = _repeat_config(record)
+    if record["parent"] is None:
+        return config_files(config, folder)
+    return config_files(config, folder, most_bytes=_MOST_COPIED_BYTES)
 
 
 def _stored_result(result: Result | None) -> StoredResult | None:

@@ -1,5 +1,6 @@
 """Writes configs that run again from where they lie, with the files of the objects that came from Python."""
 
+import math
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -41,13 +42,22 @@ def object_files(document: Any) -> dict[str, str]:
     return {name: object_source(python_object) for name, python_object in objects.items()}
 
 
-def config_files(document: Mapping[str, Any], folder: Path, base: Path | None = None) -> dict[str, str | bytes]:
-    """The content of config.yaml and of its objects' files, by name. Those are taken from the journal's `folder`."""
+def config_files(
+    document: Mapping[str, Any], folder: Path, base: Path | None = None, most_bytes: float = math.inf
+) -> dict[str, str | bytes]:
+    """The content of config.yaml and of its objects' files, by name. Those are taken from the journal's `folder`.
+
+    A file of more than `most_bytes` is left out, and the config says where it lies.
+    """
     document = with_references(document)
     objects: dict[str, str | bytes] = {}
+    origin = _origin(folder, base)
     comments = ""
     for name in _object_file_names(document):
         try:
+            if (folder / name).stat().st_size > most_bytes:
+                origin["objects"] = os.path.relpath(folder, origin["workspace"])
+                continue
             source = (folder / name).read_text("ascii")
             objects[name] = source
         except (OSError, UnicodeError):
@@ -56,7 +66,7 @@ def config_files(document: Mapping[str, Any], folder: Path, base: Path | None = 
             failure = source.splitlines()[0]
             comments += f"{failure}. Pass it again from Python.\n"
 
-    text = yaml_text({**document, "saved": _origin(folder, base)})
+    text = yaml_text({**document, "saved": origin})
     return {CONFIG_FILE: comments + text, **objects}
 
 
