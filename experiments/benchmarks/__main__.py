@@ -10,6 +10,7 @@ for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 
 
 def main() -> None:
+    import continuous
     import overheads
     import peers
     import quality
@@ -28,6 +29,7 @@ def main() -> None:
         peers.tsp_peers,
         peers.qap_peers,
         peers.tagv_peers,
+        continuous.bbob,
         tuners.tuners,
         overheads.paper_cycles,
         overheads.loop_cost,

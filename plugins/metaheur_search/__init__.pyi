@@ -1,5 +1,15 @@
 from .annealing import Anneal as Anneal
 from .annealing import Metropolis as Metropolis
+from .continuous.aco_r import ArchiveUpdate as ArchiveUpdate
+from .continuous.aco_r import GaussianAnts as GaussianAnts
+from .continuous.aco_r import SolutionArchive as SolutionArchive
+from .continuous.cma_es import CmaAdaptation as CmaAdaptation
+from .continuous.cma_es import CmaSamples as CmaSamples
+from .continuous.cma_es import SearchDistribution as SearchDistribution
+from .continuous.differential_evolution import DifferentialPopulation as DifferentialPopulation
+from .continuous.differential_evolution import DifferentialSelection as DifferentialSelection
+from .continuous.differential_evolution import DifferentialTrials as DifferentialTrials
+from .continuous.portfolio import RealPortfolio as RealPortfolio
 from .functions import Grouping as Grouping
 from .functions import Permutation as Permutation
 from .functions import RealVector as RealVector

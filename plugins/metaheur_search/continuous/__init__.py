@@ -1,0 +1,1 @@
+"""Searches for real variables within bounds."""
