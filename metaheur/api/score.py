@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from metaheur.api.solve import solve
+from metaheur.api.solve import Start, solve
 from metaheur.common.command import as_command
 from metaheur.core.conventions import SCORING_PRESET
 from metaheur.core.result import Result
@@ -13,7 +13,7 @@ from metaheur.core.result import Result
 @as_command
 def score(
     instance: Any,
-    solution: str | Path | Mapping[str, Any],
+    solution: Start,
     problem: str | type | Mapping[str, Any] | None = None,
     *,
     overrides: Mapping[str, Any] | None = None,
@@ -24,7 +24,7 @@ def score(
 
     Args:
         instance: The path of an instance file, or what the problem takes in its place, such as a cost function.
-        solution: The path of a solution file, or a result's `solution`.
+        solution: A file, a result, a result's `solution`, or a list or an array, as for the `start` of `solve`.
         problem: A problem's name, its class, or a mapping of `name` and settings. By default, the file's ending
             decides.
         overrides: Values for dotted keys, as `--set` takes them: `{"problem.loops": 4}`.
@@ -41,9 +41,8 @@ def score(
         >>> def cost(order):
         ...     return abs(order - range(len(order))).sum()
         >>> problem = {"name": "permutation", "items": 4}
-        >>> found = metaheur.solve(cost, problem, iterations=5, track=False)
-        >>> metaheur.score(cost, found.solution, problem, track=False).objective == found.objective
-        True
+        >>> metaheur.score(cost, [1, 0, 2, 3], problem, track=False).objective
+        2.0
     """
     return solve(
         instance, problem, SCORING_PRESET, overrides=overrides, start=solution, track=track, workspace=workspace

@@ -1,8 +1,10 @@
 """`metaheur solve`: one run on one instance, in this process."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from metaheur.common.command import as_command
 from metaheur.config.doubts import warn_of_doubtful_values
@@ -11,6 +13,10 @@ from metaheur.config.single_run import single_job
 from metaheur.core.conventions import DEFAULT_PRESET, START_INITIALIZER
 from metaheur.core.result import Result
 from metaheur.execution.in_process import solve_job
+from metaheur.io.input_file import InputFile
+
+Start = str | Path | Result | Mapping[str, Any] | Sequence[Any] | np.ndarray
+"""The forms in which a user may give a solution."""
 
 
 @as_command
@@ -20,7 +26,7 @@ def solve(
     algorithm: str | Path | Mapping[str, Any] = DEFAULT_PRESET,
     *,
     overrides: Mapping[str, Any] | None = None,
-    start: str | Path | Mapping[str, Any] | None = None,
+    start: Start | None = None,
     seed: int | None = None,
     seconds: float | None = None,
     iterations: int | None = None,
@@ -36,7 +42,9 @@ def solve(
             decides.
         algorithm: A preset's name, the path of a file such as best.yaml, or a mapping of roles to parts.
         overrides: Values for dotted keys, as `--set` takes them: `{"constructor.alpha": 2}`.
-        start: A solution to start from, as a file or as a result's `solution`. The answer is never worse.
+        start: A solution to start from: a file, a result, a result's `solution`, or a list or an array. A list may be
+            what a result shows, or the array that the cost gets, and is refused if it could be either. The answer is
+            never worse.
         seed: The seed of the random numbers. By default 1, or that of the stored run whose config is `algorithm`.
         seconds: The time budget. Any budget that is given here replaces the preset's.
         iterations: The budget in iterations.
@@ -61,12 +69,18 @@ def solve(
     all_overrides = dict(overrides or {})
     all_overrides |= budget_overrides(seconds, iterations, evaluations)
     if start is not None:
-        parameter = "solution" if isinstance(start, Mapping) else "file"
-        all_overrides["initializer"] = {"name": START_INITIALIZER, parameter: start}
+        all_overrides["initializer"] = _initializer(start)
 
     job = single_job(Instance.of(instance), problem, algorithm, all_overrides, seed)
     warn_of_doubtful_values([job.run_config])
     return solve_job(job, track, workspace)
+
+
+def _initializer(start: Start) -> dict[str, Any]:
+    """Both parameters are set, since the algorithm may be a stored run that had its start in the other."""
+    if isinstance(start, str | Path | InputFile):
+        return {"name": START_INITIALIZER, "file": start, "solution": None}
+    return {"name": START_INITIALIZER, "file": None, "solution": start}
 
 
 def budget_overrides(seconds: float | None, iterations: int | None, evaluations: int | None) -> dict[str, Any]:

@@ -12,8 +12,10 @@ from metaheur.common.role_names import METHOD_OF_ROLE
 from metaheur.config.identity import file_fingerprint, parameter_identity, plugin_version
 from metaheur.config.python_objects import PythonObject, as_document, class_version, has_objects, is_data, map_leaves
 from metaheur.config.scripts import load_from_script
+from metaheur.config.starts import plain_start
 from metaheur.core import registry
 from metaheur.core.aliases import without_aliases
+from metaheur.core.conventions import START_INITIALIZER
 from metaheur.core.plugin import parameters
 from metaheur.core.problem import Problem
 from metaheur.core.result import plain
@@ -115,6 +117,8 @@ class PartSpec:
         except InputError as error:
             raise InputError(f"{self.role}: {error}") from None
 
+        if (self.role, self.name) == ("initializer", START_INITIALIZER) and "solution" in values:
+            values["solution"] = plain_start(values["solution"], self.problem)
         for name, value in values.items():
             if isinstance(value, str | Path) and _takes_file(plugin_class, name):
                 values[name] = InputFile.open(base / Path(value).expanduser())

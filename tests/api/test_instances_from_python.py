@@ -17,11 +17,10 @@ from metaheur.config.experiment import Experiment
 from metaheur.config.study import Study
 from metaheur.execution import dask_worker
 from metaheur.execution.job_pickling import Packer
-from metaheur.storage.old_folders import open_outputs
-from metaheur.storage.saved_configs import save_main_config
-from metaheur.storage.workspace import make_folder
-from support import artifact, tracked, write
-from support.experiments import COST
+from metaheur.storage.journal import Journal
+from metaheur.storage.run_records import repeat_files
+from support import write
+from support.experiments import COST, saved_config
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
@@ -76,15 +75,6 @@ def objectives(result):
 @as_command
 def planned(config):
     return {job.instance.name: job for job in Experiment.load(config).plan().cells}
-
-
-@as_command
-def saved_config(config):
-    """Save a config as `run` does, without the runs."""
-    loaded = Experiment.load(config)
-    folder = make_folder(Path("runs/e"))
-    save_main_config(open_outputs(folder, set()), loaded, loaded.as_written())
-    return folder / "config.yaml"
 
 
 def test_data_of_every_kind_runs_under_its_name_and_is_reused_until_it_changes():
@@ -205,21 +195,23 @@ def test_a_study_trains_and_tests_on_data_and_resumes_from_its_saved_config(capl
     assert metaheur.results("s").id.tolist() == runs.id.tolist()
 
 
-def test_large_data_is_packed_and_saved_once_and_a_run_in_mlflow_finds_it(workspace):
+def test_large_data_is_packed_and_saved_once_and_the_config_of_one_run_finds_it():
     config = experiment({"large": np.arange(1.0, 10**5)}, grid={"problem.delay": [0, 1]})
     packer = Packer()
     packed = [packer.pack(job) for job in planned(config).values()]
     assert max(len(job.pickled) for job in packed) < 10**5
     assert packed[0].parcels[0] is packed[1].parcels[0]
 
-    metaheur.run(config, workers=1)
-    assert len(list(workspace.glob("e/large*.py"))) == 1
-    runs = {run.data.params["instance"]: run for run in tracked(workspace)}
-    assert sorted(runs) == ["large[delay=0]", "large[delay=1]"]
-    repeat = artifact(runs["large[delay=1]"], "config.yaml")
-    assert list(repeat.parent.glob("large*")) == []
-    moved = workspace.rename("moved") / repeat.relative_to(workspace)
-    assert planned(moved)["large[delay=1]"].instance.source[-1] == 10**5 - 1
+    result = metaheur.run(config, **QUIET)
+    assert len(list(result.folder.glob("large*.py"))) == 1
+    record = Journal(result.folder).run(result.table().id[1])
+    artifacts = repeat_files(record, result.folder)
+    assert [name for name in artifacts if name.startswith("large")] == []
+
+    for name, content in artifacts.items():
+        write(f"runs/mlartifacts/1/artifacts/{name}", content)
+    Path("runs").rename("moved")
+    assert planned("moved/mlartifacts/1/artifacts/config.yaml")["large[delay=1]"].instance.source[-1] == 10**5 - 1
 
 
 def test_data_too_large_to_save_can_be_passed_again(monkeypatch):
