@@ -17,7 +17,10 @@ _TURN = 40
 """The least number of evaluations in a turn."""
 _TURNS_IN_A_RUN = 500
 """Turns grow with the evaluations made, so that choosing costs ever less."""
-_GRADIENTS_WORTH_BEGINNING = 10
+_GRADIENTS_WORTH_BEGINNING = 3
+_EVALUATIONS_TO_LEARN_SHAPE = 30
+"""Times n². A local search that has had so many and still improves is creeping along a valley that CMA-ES can learn."""
+_SHARE_WHEN_CREEPING = 0.1
 _NO_GAIN = (0.0, 0.0)
 
 
@@ -67,15 +70,15 @@ class RealPortfolio(Constructor[None]):
         large_restarts = SearchDistribution(run, CmaSamples())
         large_restarts.regimes = "ipop"
         large_restarts.growth = 3
-        small_restarts = SearchDistribution(run, CmaSamples())
+        small_restarts = SearchDistribution(run, CmaSamples(sigma=0.1))
         small_restarts.regimes = "local"
         self.quasi_newton = QuasiNewton(run)
         self.arms = [
-            Arm("coordinates", CoordinateSearch(run), share=0.05),
-            Arm("quasi_newton", self.quasi_newton, share=0.07),
-            Arm("cma_large", large_restarts, share=0.55),
-            Arm("cma_small", small_restarts, share=0.13),
-            Arm("de", DifferentialPopulation(run, DifferentialTrials()), share=0.2),
+            Arm("coordinates", CoordinateSearch(run), share=0.08),
+            Arm("quasi_newton", self.quasi_newton, share=0.05),
+            Arm("cma_large", large_restarts, share=0.45),
+            Arm("cma_small", small_restarts, share=0.09),
+            Arm("de", DifferentialPopulation(run, DifferentialTrials()), share=0.33),
         ]
         self.bonus = 0.0  # the effort that is owed to the fastest
         self.has_asked = False
@@ -103,7 +106,8 @@ class RealPortfolio(Constructor[None]):
         if _evaluations_left(run) < _GRADIENTS_WORTH_BEGINNING * self.quasi_newton.box.size:
             arms = [arm for arm in arms if arm.search is not self.quasi_newton]
 
-        fastest = max(arms, key=lambda arm: arm.rate)
+        contenders = [arm for arm in arms if not _is_creeping(arm, run)]
+        fastest = max(contenders, key=lambda arm: arm.rate)
         if fastest.rate == _NO_GAIN:
             self.bonus = min(self.bonus, 0)
         self.is_bonus_turn = self.bonus > 0
@@ -130,6 +134,14 @@ class RealPortfolio(Constructor[None]):
         else:
             arm.charged += effort
             self.bonus += effort * self.greed / (1 - self.greed)
+
+
+def _is_creeping(arm: Arm, run: Run[Problem, Any]) -> bool:
+    """Whether it is a local search that has had its chance. Its tiny, steady gains must not starve the others."""
+    if not isinstance(arm.search, StepwiseSearch):
+        return False
+    allowance = _EVALUATIONS_TO_LEARN_SHAPE * arm.search.box.size**2 + _SHARE_WHEN_CREEPING * run.evaluations
+    return arm.evaluations > allowance
 
 
 def _effort(run: Run[Problem, Any]) -> float:

@@ -31,17 +31,19 @@ class QuasiNewton(StepwiseSearch):
     def _search(self, run: Run[Any, Any]) -> Steps[None]:
         polished = (math.inf, math.inf)
         while True:
-            if run.best.key() != polished:
-                polished = run.best.key()
-                start = self._best_of(run)
+            if run.best.key() < polished:
+                end = yield from self._descend(self._best_of(run), run, follows_best=True)
             else:
                 start = yield self.box.random(1, run.rng)
-            end = yield from self._descend(start, run)
+                end = yield from self._descend(start, run, follows_best=False)
             polished = min(polished, end.key())
             yield None
 
-    def _descend(self, here: Batch, run: Run[Any, Any]) -> Steps[Batch]:
-        """Step until nothing more is to be gained. Returns the last point."""
+    def _descend(self, here: Batch, run: Run[Any, Any], follows_best: bool) -> Steps[Batch]:
+        """Step until nothing more is to be gained, and return the last point.
+
+        With `follows_best`, each step begins at the run's best solution, so that other searches' progress is not lost.
+        """
         if here.violation[0] == math.inf:
             return here
         curvature = Curvature(self.box.size)
@@ -51,13 +53,14 @@ class QuasiNewton(StepwiseSearch):
             gradient = yield from self._gradient(here, is_central)
             direction = self._direction(here.solutions[0], gradient, curvature)
             there = yield from self._line_search(here, direction)
-            yield None
-
             if there is here:
                 if is_central:
                     return here
                 is_central = True  # forward differences are too coarse this near an optimum
-                continue
+
+            yield None
+            if follows_best and run.best.key() < there.key():
+                there = self._best_of(run)
             if here.violation[0] > 0 and there.violation[0] == 0:
                 curvature = Curvature(self.box.size)
             here = there

@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Generator
 from typing import Any, TypeVar
 
+import numpy as np
+
 from metaheur import Batch, Floats, Run
 from metaheur_search.continuous.box import Box
 
@@ -34,7 +36,8 @@ class StepwiseSearch(ABC):
     def tell(self, batch: Batch, run: Run[Any, Any]) -> None:
         """Take the scores of those solutions. If some are missing, all are asked for again."""
         if self._points is not None and len(batch) == len(self._points):
-            self._points = self._steps.send(Batch(self._points, batch.cost, batch.violation))
+            with np.errstate(over="ignore", invalid="ignore"):  # a huge penalty may overflow a difference quotient
+                self._points = self._steps.send(Batch(self._points, batch.cost, batch.violation))
 
     @abstractmethod
     def _search(self, run: Run[Any, Any]) -> Steps[None]:
