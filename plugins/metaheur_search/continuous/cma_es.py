@@ -1,6 +1,5 @@
 """CMA-ES with restarts (IPOP, by Auger and Hansen, and BIPOP, by Hansen)."""
 
-import math
 from typing import Any, Literal
 
 from metaheur import Batch, Constructor, Floats, Problem, Reals, Run, Update, param
@@ -39,7 +38,7 @@ class SearchDistribution:
         self._small_restarts = 0
         self._lead_of_large = 0  # how many more evaluations the large restarts have had than the small ones
         self._is_large = True
-        self._retreat_sigma = 0.0  # the step size to try if the whole first generation is forbidden
+        self._retreat_sigma = 0.0  # the step size to try if the first generation shows no way
         self._begin_at_best(self._sigma, self._first_population, run)
 
     def ask(self, run: Run[Any, Any]) -> Floats:
@@ -52,8 +51,8 @@ class SearchDistribution:
             return
         self._lead_of_large += len(batch) if self._is_large else -len(batch)
 
-        if self._retreat_sigma > _LEAST_SIGMA and batch.violation.min() == math.inf:
-            # All around an allowed solution is forbidden at this distance, so look closer.
+        if self._retreat_sigma > _LEAST_SIGMA and _is_plateau_above(batch, run.best):
+            # At this distance all around the best solution is forbidden, or has one penalty. So look closer.
             self._begin_at_best(self._retreat_sigma, self.gaussian.population, run)
             return
         self._retreat_sigma = 0.0
@@ -88,12 +87,17 @@ class SearchDistribution:
 
     def _begin_at_best(self, sigma: float, population: int, run: Run[Any, Any]) -> None:
         self._begin(self.box.points(run.best.solutions)[0], sigma, population, run)
-        if math.isfinite(run.best.cost[0]):
-            self._retreat_sigma = _RETREAT * sigma
+        self._retreat_sigma = _RETREAT * sigma
 
     def _begin(self, mean: Floats, sigma: float, population: int, run: Run[Any, Any]) -> None:
         self.gaussian = Gaussian(self.box, mean, sigma, population, self._is_diagonal, run.rng)
         self._retreat_sigma = 0.0
+
+
+def _is_plateau_above(batch: Batch, best: Batch) -> bool:
+    """Whether all solutions have one score, which is worse than the best."""
+    keys = {batch.key(row) for row in range(len(batch))}
+    return len(keys) == 1 and batch.key() > best.key()
 
 
 def _is_diagonal(covariance: str, size: int) -> bool:
