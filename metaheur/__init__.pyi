@@ -29,6 +29,8 @@ from .core.batch import Batch as Batch
 from .core.encodings.base import Encoding as Encoding
 from .core.encodings.groupings import Bits as Bits
 from .core.encodings.groupings import Groupings as Groupings
+from .core.encodings.moves import NO_MOVE as NO_MOVE
+from .core.encodings.moves import Moves as Moves
 from .core.encodings.numbers import Integers as Integers
 from .core.encodings.numbers import Reals as Reals
 from .core.encodings.permutations import Permutations as Permutations
@@ -53,6 +55,7 @@ from .core.roles import Repair as Repair
 from .core.roles import Update as Update
 from .core.run import Run as Run
 from .core.settings import Settings as Settings
+from .core.standard.neighbourhood import StandardNeighbourhood as StandardNeighbourhood
 from .io.csv_writing import as_typed as as_typed
 from .io.csv_writing import csv_text as csv_text
 from .io.documents import read_document as read_document

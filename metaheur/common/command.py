@@ -1,5 +1,6 @@
 """The command that is being carried out: one call of `run`, `tune`, `solve` or the like, from start to end."""
 
+import logging
 import uuid
 from collections.abc import Callable, Hashable
 from contextvars import ContextVar
@@ -48,3 +49,8 @@ def as_command(function: Callable[Arguments, Value]) -> Callable[Arguments, Valu
 def current_command() -> Command:
     """The command that this thread is carrying out. Outside any, it is a new one, so that no answer goes stale."""
     return _current.get() or Command()
+
+
+def warn_once(warning: str) -> None:
+    """Log a warning, unless this command has already given it."""
+    current_command().once(warning, lambda: logging.getLogger("metaheur").warning("%s", warning))

@@ -1,23 +1,29 @@
-"""Warns of a parameter whose value was probably meant for its alias."""
+"""Warns of settings that are valid, but probably not what the user meant."""
 
-import logging
 from collections.abc import Iterable, Iterator
 
+from metaheur.common.command import warn_once
 from metaheur.config.part_spec import PartSpec
 from metaheur.config.run_config import RunConfig
 from metaheur.core.aliases import aliases_of
-
-log = logging.getLogger("metaheur")
+from metaheur.core.problem import Problem
+from metaheur.core.roles import Pipeline
 
 
 def warn_of_doubtful_values(configs: Iterable[RunConfig]) -> None:
     """Log a warning for each doubtful value. It is given once, however many of the configs have the value."""
-    warnings: set[str] = set()
     for config in configs:
         for part in config.chosen_parts():
-            warnings.update(_warnings_about(part))
-    for warning in sorted(warnings):
-        log.warning("%s", warning)
+            for warning in _warnings_about(part):
+                warn_once(warning)
+
+
+def warn_of_idle_parts(pipeline: Pipeline, problem: Problem) -> None:
+    """Log what the parts doubt of their settings on this problem. Each warning is given once in a command."""
+    for part in vars(pipeline).values():
+        if part is not None:
+            for warning in part.doubts_on(problem):
+                warn_once(warning)
 
 
 def _warnings_about(part: PartSpec) -> Iterator[str]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from metaheur import __version__
+from metaheur.common.command import warn_once
 from metaheur.common.errors import InputError, brief, errors_in, suggestion
 from metaheur.common.role_names import METHOD_OF_ROLE, REQUIRED_ROLES
 from metaheur.config.config_file import read_config
@@ -22,6 +23,7 @@ from metaheur.io.input_file import InputFile
 SET_KEY = "--set"
 """The key under which a saved config has the overrides that apply to every algorithm."""
 LAYER_KEYS = (*METHOD_OF_ROLE, "problem", "budget")
+_ROLES_OF_SEARCH = ("constructor", "improve", "update")
 _DOCUMENT_SUFFIXES = (".yaml", ".yml", ".json")
 
 
@@ -37,6 +39,8 @@ class RunConfig:
     parts: Mapping[str, PartSpec | None] = field(default_factory=dict)
     """The part in each role, or None where the role is empty."""
     budget: Mapping[str, Any] = field(default_factory=dict)
+    fallback: str | None = field(default=None, compare=False)
+    """Where the preset is all of one piece: the preset whose parts take its place if a later layer changes any."""
 
     @classmethod
     def for_problem(cls, spec: Any, base: Path) -> Self:
@@ -71,11 +75,29 @@ class RunConfig:
         config = self
         if "preset" in spec:
             config = self.with_algorithm(spec["preset"], base, depth + 1)
-        layer = _without(spec, "preset", "description")
-        return config.with_layer(layer, base)
+        layer = _without(spec, "preset", "description", "fallback")
+        config = config.with_layer(layer, base)
+        if "fallback" in spec:
+            return replace(config, fallback=spec["fallback"])
+        return config
+
+    def in_parts(self) -> Self:
+        """Return the config with parts that can be changed one by one: those of its fallback, if it has one."""
+        if self.fallback is None:
+            return self
+        warn_once(
+            f"On this problem, the default algorithm has no parts to change or to tune, so {self.fallback} stands in "
+            "for it. To start from another preset, name that one."
+        )
+        stand_in = replace(self, fallback=None).with_algorithm(self.fallback, Path())
+        search = {role: stand_in.parts.get(role) for role in _ROLES_OF_SEARCH}
+        return replace(self, parts={**self.parts, **search}, fallback=None)
 
     def with_layer(self, layer: Mapping[str, Any], base: Path) -> Self:
         """Add a mapping whose keys are roles, `problem` or `budget`. What it does not name stays as it is."""
+        if self.fallback and any(role in layer for role in _ROLES_OF_SEARCH):
+            return self.in_parts().with_layer(layer, base)
+
         problem = self.problem
         parts = dict(self.parts)
         budget = self.budget

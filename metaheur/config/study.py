@@ -72,7 +72,7 @@ class Study(BaseConfig):
         """Return a case for each instance. Those with the same content and settings count as one."""
         cases: dict[str, Case] = {}
         for instance, settings in find_instances(entries, self.base, key):
-            start = resolved_for(instance, self.run_config(self.algorithm, instance, settings))
+            start = resolved_for(instance, self.run_config(self.algorithm, instance, settings).in_parts())
             case = Case(instance, start)
             identity = case.job(start, _ANY_SEED, label="").key
             if identity in cases:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from threading import get_ident
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 from metaheur.core.batch import Batch
 from metaheur.core.scores import refuse_nan
@@ -10,12 +10,24 @@ from metaheur.core.scores import refuse_nan
 COUNTED_METHODS = ("cost", "score")
 
 
+class CountedRun(Protocol):
+    """What a neighbourhood may ask of the run whose evaluations it makes."""
+
+    best_key: tuple[float, float]
+
+    @property
+    def is_stopped(self) -> bool: ...
+
+    def allowance(self, wanted: int) -> int: ...
+
+    def offer(self, batch: Batch) -> None: ...
+
+
 class EvaluationCounter:
     """The evaluations of one run."""
 
-    def __init__(self, offer: Callable[[Batch], None] | None = None) -> None:
-        self.offer = offer
-        """Shows the run a solution that a neighbourhood scored, so that none is lost which beats the best."""
+    def __init__(self, run: CountedRun | None = None) -> None:
+        self.run = run
         self.total = 0
         self.calls_since_report = 0
         """Solutions that parts scored through the problem since they last reported any work."""
@@ -76,6 +88,18 @@ class CountedMethod:
     def __set__(self, problem: Any, value: Any) -> None:
         """`load` may set a function, or even an array, under the method's name."""
         problem.__dict__[self.name] = value
+
+
+def counted(problem: Any, name: str, function: Callable[..., Any]) -> Callable[..., Any]:
+    """A function whose calls count as those of the problem's method of this name."""
+    return _CountedCall(problem, name, function)
+
+
+def uncounted(method: Any) -> Any:
+    """The function behind a problem's `cost` or `score`, for a caller that does its own counting."""
+    if isinstance(method, _CountedCall):
+        return method.method
+    return method
 
 
 class _CountedCall:

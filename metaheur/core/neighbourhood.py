@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache, wraps
 from typing import Any, Protocol
 
@@ -63,22 +63,42 @@ def specialise(search: Function, neighbourhood: Neighbourhood) -> Function:
     Returns:
         The search, compiled and cached if the neighbourhood is a NamedTuple, and otherwise as it is.
     """
-    kind: type = type(neighbourhood)
-    if METHODS and issubclass(kind, tuple):
-        return _compiled(search, kind)
+    if isinstance(neighbourhood, SelfSpecialising):
+        return neighbourhood.specialise(search)
+    if METHODS and isinstance(neighbourhood, tuple):
+        return _compiled(search, _classes_in(neighbourhood))
     return search
 
 
+class SelfSpecialising:
+    """A neighbourhood in Python that has a compiled core, and so compiles its searches itself."""
+
+    def specialise(self, search: Function) -> Function:
+        """Return the search, made as fast as it can be for this neighbourhood."""
+        raise NotImplementedError
+
+
+def _classes_in(neighbourhood: tuple[Any, ...]) -> tuple[type, ...]:
+    nested = [type(field) for field in neighbourhood if isinstance(field, tuple)]
+    return type(neighbourhood), *nested
+
+
 @cache
-def _compiled(search: Callable[..., Any], kind: type) -> Any:
+def _compiled(search: Callable[..., Any], classes: tuple[type, ...]) -> Any:
     """One kernel for each class, since Numba cannot tell two classes with the same name and fields apart."""
     return compile_copy(search, allocates=False)
 
 
-def _teach_numba(name: str) -> None:
-    """Numba knows a named tuple's fields but not its methods."""
+def teach_numba(protocol: type, methods: Iterable[str]) -> None:
+    """Let kernels call a protocol's methods on named tuples. By itself, Numba knows only their fields."""
+    for name in methods:
+        _teach_method(getattr(protocol, name))
 
-    @wraps(getattr(Neighbourhood, name))  # for its signature
+
+def _teach_method(method: Callable[..., Any]) -> None:
+    name = method.__name__
+
+    @wraps(method)  # for its signature
     def find(self: Any, *arguments: Any) -> Any:
         return getattr(self.instance_class, name)
 
@@ -86,6 +106,4 @@ def _teach_numba(name: str) -> None:
         METHODS[name] = find
 
 
-for _name in vars(Neighbourhood):
-    if not _name.startswith("_"):
-        _teach_numba(_name)
+teach_numba(Neighbourhood, [name for name in vars(Neighbourhood) if not name.startswith("_")])

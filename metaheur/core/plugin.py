@@ -69,6 +69,10 @@ class Plugin(Settings):
     def check_fit(self, problem: Any) -> None:
         """Raise an InputError if this part cannot work on the loaded problem. Called before any run of a plan."""
 
+    def doubts_on(self, problem: Any) -> list[str]:
+        """Return warnings, to be shown before any run, about settings that have no effect on the loaded problem."""
+        return []
+
     def start(self, run: Any) -> None:
         """Prepare for a run."""
 

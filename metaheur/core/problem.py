@@ -9,21 +9,21 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from metaheur.common.arrays import Floats, Solutions
-from metaheur.core.counting import COUNTED_METHODS, CountedMethod, EvaluationCounter
+from metaheur.core.counting import COUNTED_METHODS, CountedMethod, EvaluationCounter, counted
 from metaheur.core.encodings.base import Encoding
 from metaheur.core.encodings.shorthand import encoding_of
 from metaheur.core.graph import Graph
 from metaheur.core.neighbourhood import Neighbourhood
 from metaheur.core.plugin import Plugin
-from metaheur.core.rescoring import RescoringNeighbourhood
-from metaheur.core.scores import broken_constraints
+from metaheur.core.standard.neighbourhood import StandardNeighbourhood
+from metaheur.core.standard.scorer import scorer_of
 from metaheur.io.documents import read_document
 from metaheur.io.input_file import InputFile
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_METHOD_OF_ENCODING = {"graph": "graph", "crossover": "cross"}
+_METHOD_OF_ENCODING = {"graph": "graph", "neighbourhood": "moves", "crossover": "cross"}
 """What a part may need of a problem, and the method of the encoding that supplies it."""
 
 
@@ -47,7 +47,7 @@ class Problem(Plugin):
 
     if TYPE_CHECKING:
         encoding: Any
-        """The form of the solutions, an `Encoding`. `load` sets it, or its shorthand. Parts read `run.encoding`."""
+        """The form of the solutions, an `Encoding`. `load` sets it, or its shorthand."""
         size: int
         """The length of a solution. Set alone, it is shorthand for the encoding `Permutations`."""
         groups: int | None
@@ -71,6 +71,11 @@ class Problem(Plugin):
             object.__setattr__(self, name, value)
             if name == "encoding" and isinstance(value, Encoding):
                 vars(self).update(value.shorthand())
+
+        def __getattr__(self, name: str) -> Any:
+            if name == "encoding":
+                return encoding_of(self)
+            return super().__getattr__(name)
 
     default_parts: ClassVar[Mapping[str, str]] = {}
     """The part for a role that an algorithm does not mention, such as the problem's repair."""
@@ -102,12 +107,10 @@ class Problem(Plugin):
 
     def score(self, solutions: Solutions) -> tuple[Floats, Floats]:
         """The objective and the violation (0 where feasible) of each row. Override it to score a batch at once."""
-        objective = [float(self.cost(solution.copy())) for solution in solutions]
-        violation = [_total_violation(self, solution) for solution in solutions]
-        return np.array(objective, dtype=np.float64), np.array(violation, dtype=np.float64)
+        return counted(self, "score", scorer_of(self).score)(solutions)
 
-    def violations(self, solution: Solutions) -> dict[str, float]:
-        """How far each constraint is broken. One that holds is left out, or has an amount of 0 or below."""
+    def violations(self, solution: Solutions) -> Any:
+        """How far each constraint is broken, by name or as a sequence. One that holds has an amount of 0 or below."""
         return {}
 
     def metrics(self, solution: Solutions) -> dict[str, Any]:
@@ -150,8 +153,8 @@ class Problem(Plugin):
         return encoding_of(self).graph(candidates)
 
     def neighbourhood(self) -> Neighbourhood:
-        """A new neighbourhood, for searches by small moves. This general one scores each move from scratch."""
-        return RescoringNeighbourhood(self)
+        """A new neighbourhood, for searches by small moves. This general one makes the encoding's moves."""
+        return StandardNeighbourhood(self)
 
     def random_solutions(self, count: int, rng: np.random.Generator) -> Solutions:
         """Solutions drawn uniformly from all that there are, one a row."""
@@ -168,8 +171,3 @@ def lacks(problem: Any, need: str) -> bool:
         has_its_own = getattr(type(problem), need, None) is not getattr(Problem, need, None) or need in vars(problem)
         return not has_its_own and not encoding_of(problem).offers(_METHOD_OF_ENCODING[need])
     return not hasattr(problem, need)
-
-
-def _total_violation(problem: Problem, solution: Solutions) -> float:
-    broken = broken_constraints(problem.violations(solution.copy()))
-    return sum(broken.values())

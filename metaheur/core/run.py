@@ -10,12 +10,13 @@ from typing_extensions import TypeVar
 from metaheur.common.arrays import Floats, Solutions
 from metaheur.core.batch import Batch
 from metaheur.core.budget import Budget
-from metaheur.core.counting import EvaluationCounter
+from metaheur.core.counting import EvaluationCounter, uncounted
 from metaheur.core.encodings.shorthand import encoding_of
 from metaheur.core.pheromone import Pheromone
 from metaheur.core.problem import Problem
 from metaheur.core.quality import quality, quality_of_best
 from metaheur.core.scores import negated_if, scored_batch
+from metaheur.core.standard.scorer import is_general
 from metaheur.jit import clock
 from metaheur.jit.random_stream import new_stream
 
@@ -79,10 +80,11 @@ class Run(Generic[ProblemT, MemoryT]):
         """By name, for a tracked solve to save: text, or a function that draws on a matplotlib figure."""
         self.trace: list[TracePoint] = []
         """Each improvement of the best solution."""
+        self.best_key = (math.inf, math.inf)
+        """The (violation, cost) of the best solution."""
 
-        self._counter = EvaluationCounter(self._keep_if_best)
+        self._counter = EvaluationCounter(self)
         problem.evaluation_counter = self._counter
-        self._best_key = (math.inf, math.inf)
         self._stopped: str | None = None
         self._evaluation_limit = budget.evaluations or math.inf
         self._time_limit = budget.seconds or math.inf
@@ -115,6 +117,11 @@ class Run(Generic[ProblemT, MemoryT]):
     def out_of_time(self) -> bool:
         """Whether the budget's seconds are spent. A part that is slow should then return what it has."""
         return clock.now() - self._started >= self._time_limit
+
+    @property
+    def is_stopped(self) -> bool:
+        """Whether the target is reached, or a part has called `stop`."""
+        return self._stopped is not None
 
     def allowance(self, wanted: int) -> int:
         """How many of `wanted` moves or solutions a part may score now. It is 0 once the budget is spent."""
@@ -162,11 +169,12 @@ class Run(Generic[ProblemT, MemoryT]):
             batch = scored_batch(self.problem, solutions)
         self.spend(0)  # so that no part can claim these calls as its own
         self.batch = batch
-        self._keep_if_best(batch, batch.ranking().item(0))
+        self.offer(batch, batch.ranking().item(0))
         return batch
 
-    def _keep_if_best(self, batch: Batch, row: int = 0) -> None:
-        if not self.trace or batch.key(row) < self._best_key:
+    def offer(self, batch: Batch, row: int = 0) -> None:
+        """Keep a row that has already been scored and counted, if it is the best so far."""
+        if not self.trace or batch.key(row) < self.best_key:
             self._keep_best(batch[[row]])
 
     def _keep_best(self, best: Batch) -> None:
@@ -175,10 +183,10 @@ class Run(Generic[ProblemT, MemoryT]):
         if was_infeasible and isinstance(self.memory, Pheromone) and self.memory.follows_best:
             self.memory.rescale(quality_of_best(best, maximize) / quality_of_best(self.best, maximize))
         self.best = best
-        self._best_key = best.key()
+        self.best_key = best.key()
         self.improved_at = self.iteration
 
-        violation, cost = self._best_key
+        violation, cost = self.best_key
         objective = negated_if(maximize, cost)
         point = TracePoint(self.iteration, self.evaluations, self.seconds, objective, feasible=violation == 0)
         self.trace.append(point)
@@ -226,6 +234,6 @@ class Run(Generic[ProblemT, MemoryT]):
 def _rows_between_clock_readings(problem: Problem, budget: Budget) -> float:
     if not budget.seconds:
         return math.inf
-    if type(problem).score is Problem.score:  # it calls `cost` in Python, which may be slow however small a row is
+    if is_general(uncounted(problem.score)):  # it calls `cost`, which may be slow however small a row is
         return 1
     return max(1, _ITEMS_SCORED_AT_ONCE // problem.size)

@@ -27,7 +27,7 @@ def scored_batch(problem: Any, solutions: Solutions) -> Batch:
 
     refuse_nan(solutions, objective, violation)
     if not problem.maximize and (objective == -np.inf).any():
-        culprit = _shown(solutions[objective.argmin()])
+        culprit = shown(solutions[objective.argmin()])
         raise ValueError(f"the cost is -inf, which nothing could beat (use inf to forbid), for the solution {culprit}")
     forbidden = np.isinf(objective) | (violation == np.inf)
     cost = np.where(forbidden, np.inf, cost)
@@ -48,11 +48,16 @@ def refuse_nan(solutions: Any, objective: Any, violation: Any = 0.0) -> None:
         is_nan = np.not_equal(values, values)
         if np.count_nonzero(is_nan):
             row = np.argwhere(np.atleast_1d(is_nan))[0, 0]
-            raise ValueError(f"the {name} is NaN for the solution {_shown(solutions[row])}")
+            raise ValueError(f"the {name} is NaN for the solution {shown(solutions[row])}")
 
 
-def broken_constraints(amounts: Mapping[str, Any]) -> dict[str, float]:
-    """The constraints whose amount is not 0 or below. An array stands for several constraints of one name."""
+def broken_constraints(amounts: Any) -> dict[str, float]:
+    """The constraints whose amount is not 0 or below. An array stands for several constraints of one name.
+
+    Amounts that come without names, as a number or a sequence, are named by their index.
+    """
+    if not isinstance(amounts, Mapping):
+        amounts = {f"constraint {index}": amount for index, amount in enumerate(_amounts(amounts))}
     broken = {}
     for name, amount in amounts.items():
         if not np.isscalar(amount):
@@ -60,6 +65,25 @@ def broken_constraints(amounts: Mapping[str, Any]) -> dict[str, float]:
         if amount > 0 or math.isnan(amount):
             broken[name] = amount
     return broken
+
+
+def total_violation(amounts: Any) -> float:
+    """The sum of the amounts of the broken constraints."""
+    if isinstance(amounts, Mapping):
+        return sum(broken_constraints(amounts).values())
+    return sum(amount for amount in _amounts(amounts) if not amount <= 0)
+
+
+def _amounts(unnamed: Any) -> list[float]:
+    """A number, an array or a sequence of those, as a flat list."""
+    if isinstance(unnamed, list | tuple):
+        return [amount for item in unnamed for amount in _amounts(item)]
+    if isinstance(unnamed, np.ndarray) and unnamed.dtype.kind != "b":
+        return unnamed.ravel().tolist()
+    if isinstance(unnamed, bool | np.bool_ | np.ndarray) or unnamed is None:
+        # True could mean "holds" as well as "is broken".
+        raise TypeError(f"a constraint should give an amount, which is above 0 if it is broken, not {unnamed}")
+    return [float(unnamed)]
 
 
 def _as_arrays(scores: Any, rows: int) -> tuple[Floats, Floats]:
@@ -84,7 +108,8 @@ def _are_ordinary(objective: Floats, violation: Floats) -> bool:
     return ordinary
 
 
-def _shown(solution: Any) -> str:
+def shown(solution: Any) -> str:
+    """A solution for an error message, to follow the words "the solution"."""
     items = np.ravel(solution).tolist()
     if len(items) <= _ITEMS_SHOWN:
         return str(items)

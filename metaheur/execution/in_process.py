@@ -7,11 +7,13 @@ from pathlib import Path
 
 from metaheur.common.errors import InputError, warning_on_error
 from metaheur.common.progress import on_terminal, progress_bar
+from metaheur.config.doubts import warn_of_idle_parts
 from metaheur.config.job import Job
 from metaheur.core.loop import search
 from metaheur.core.result import Result
 from metaheur.core.roles import Pipeline
 from metaheur.core.run import Run
+from metaheur.execution.advice import advise_on_compiling
 from metaheur.storage.records import Outcome
 from metaheur.storage.solve_folder import Files, SolveFolder
 from metaheur.storage.workspace import find_workspace
@@ -31,6 +33,7 @@ def solve_job(job: Job, track: bool, workspace: str | Path | None) -> Result:
     folder = SolveFolder(find_workspace(workspace), job, deliver) if track else None
     started = time.time()
     pipeline, run = job.begin()
+    warn_of_idle_parts(pipeline, run.problem)
     try:
         result = job.conclude(run, _search(pipeline, run, job))
     except Exception as error:
@@ -38,6 +41,7 @@ def solve_job(job: Job, track: bool, workspace: str | Path | None) -> Result:
             folder.keep(Outcome(started, error=traceback.format_exc()), {})
         raise
 
+    advise_on_compiling(run)
     interrupted = result.stopped == "interrupted"
     files: Files = {}
     try:

@@ -81,7 +81,7 @@ class KernelCache:
         if loaded is None:
             _refresh_all([kernel, classes])
             internals.forget_failures(kernel)
-        self.classes |= {kind: _digest_of(kind) for kind in classes}
+        self.classes |= {kind: digest_of(kind) for kind in classes}
         return loaded
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -93,7 +93,7 @@ class KernelCache:
 
     def has_changed_class(self) -> bool:
         """Whether a named tuple that the kernel is compiled for has been changed or defined again."""
-        return any(_is_replaced(kind) or _digest_of(kind) != digest for kind, digest in self.classes.items())
+        return any(_is_replaced(kind) or digest_of(kind) != digest for kind, digest in self.classes.items())
 
     def flush(self) -> None:
         """Files never go stale, as other code has other files."""
@@ -107,7 +107,7 @@ def follow_package_of(function: Any) -> None:
 def refresh_compiled(source: Any = None) -> None:
     """Drop compiled code whose helpers or constants have changed. `source` may be a function that is about to run."""
     for function in list(_watched):
-        if _is_stale(function, _digest_of(function)):
+        if _is_stale(function, digest_of(function)):
             _refresh_all(function)
     if callable(source):
         refresh_among(Hasher().walk(source).functions)
@@ -149,7 +149,7 @@ def _refresh(function: Any) -> list[Any]:
 
 def _refresh_helper(function: FunctionType) -> None:
     """Forget the code of a plain function that kernels call, if it is stale."""
-    digest = _digest_of(function)
+    digest = digest_of(function)
     if _digests.get(function) == digest:
         return
 
@@ -161,7 +161,8 @@ def _refresh_helper(function: FunctionType) -> None:
     _digests[function] = digest
 
 
-def _digest_of(value: Any) -> str:
+def digest_of(value: Any) -> str:
+    """A hash of all that Numba would compile for a function or a class."""
     return _CompilerView().walk(value).digest
 
 

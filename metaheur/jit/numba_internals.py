@@ -85,7 +85,7 @@ def forget(function: Any) -> list[Any]:
     if not hasattr(function, "_reset_overloads") or not hasattr(function, "_can_compile"):
         function.recompile()
         return []
-    signatures = [] if function._can_compile else function.nopython_signatures
+    signatures = declared_signatures(function)
     function._reset_overloads()
     function._can_compile = True
     return signatures
@@ -104,6 +104,13 @@ def unpickling_copies() -> Iterator[None]:
             vars(copy).pop("_MemoMixin__uuid", None)  # or a worker would take it for the live one
         by_number.clear()
         by_number.update(live)
+
+
+def declared_signatures(function: Any) -> list[Any]:
+    """The signatures that a function was declared with. There are none if it compiles for whatever it is given."""
+    if getattr(function, "_can_compile", True):
+        return []
+    return function.nopython_signatures
 
 
 def compile_again(function: Any, signatures: list[Any], digest: str) -> None:

@@ -10,6 +10,7 @@ from metaheur_aco.construction import all_the_same_tour, walk_assignments, walk_
 
 _GREEDY_CANDIDATES = 20
 _TIE_BREAKING_NOISE = 1e-9
+_IDLE_BETA = "constructor.beta (β) has no effect"
 
 
 class Ants(Constructor[Pheromone]):
@@ -39,9 +40,16 @@ class Ants(Constructor[Pheromone]):
         0.0, "Rate ξ of the local update: each choice made moves its τ by this share back to τ0.", ge=0, le=1
     )
 
+    def doubts_on(self, problem: Any) -> list[str]:
+        if self.beta and _is_blind(problem):
+            return [f"{_IDLE_BETA}, since the problem has no visibility. Give it a matrix as `visibility`."]
+        return []
+
     def start(self, run: Run[Problem, Pheromone]) -> None:
         size = run.problem.size
         self.graph = run.problem.graph(self.candidates)
+        if self.beta and not _is_blind(run.problem) and not np.ptp(self.graph.visibility, axis=1).any():
+            run.notes.append(f"{_IDLE_BETA}, since all of a node's candidates have the same visibility.")
         run.memory = Pheromone(self.graph, ants=self.ants or size)
         self.colony = new_colony(self.graph, run.memory.tau, self.alpha, self.beta, self.q0, self.xi)
         self.every_node = np.arange(size, dtype=np.int32)
@@ -91,6 +99,12 @@ class Greedy(Initializer):
         starts = run.rng.integers(run.problem.size, size=self.count, dtype=np.int32)
         _, solutions = _walk(graph, colony, starts, run)
         return solutions
+
+
+def _is_blind(problem: Any) -> bool:
+    """Whether the problem has neither a graph of its own nor a matrix of visibility."""
+    has_own_graph = type(problem).graph is not Problem.graph or "graph" in vars(problem)
+    return not has_own_graph and getattr(problem.encoding, "visibility", None) is None
 
 
 def _walk(graph: Graph, colony: Colony, starts: Ints, run: Run[Problem, Any]) -> tuple[Ints, Ints]:

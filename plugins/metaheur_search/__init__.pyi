@@ -1,5 +1,7 @@
+from .adaptive_annealing import AdaptiveAnnealing as AdaptiveAnnealing
 from .annealing import Anneal as Anneal
 from .annealing import Metropolis as Metropolis
+from .auto import Auto as Auto
 from .continuous.aco_r import ArchiveUpdate as ArchiveUpdate
 from .continuous.aco_r import GaussianAnts as GaussianAnts
 from .continuous.aco_r import SolutionArchive as SolutionArchive
@@ -10,7 +12,9 @@ from .continuous.differential_evolution import DifferentialPopulation as Differe
 from .continuous.differential_evolution import DifferentialSelection as DifferentialSelection
 from .continuous.differential_evolution import DifferentialTrials as DifferentialTrials
 from .continuous.portfolio import RealPortfolio as RealPortfolio
+from .functions import BitVector as BitVector
 from .functions import Grouping as Grouping
+from .functions import IntegerVector as IntegerVector
 from .functions import Permutation as Permutation
 from .functions import RealVector as RealVector
 from .genetic import Crossover as Crossover

@@ -6,7 +6,7 @@ the scale is a typical move's rise in cost. `metropolis.py` has the rule that ac
 
 from typing import Any
 
-from metaheur import Constructor, Improver, Ints, Part, Problem, Run, param
+from metaheur import Constructor, Improver, Part, Problem, Run, Solutions, param
 from metaheur_search.metropolis import NO_COOLING, metropolis
 from metaheur_search.temperature import TemperatureScale
 from metaheur_search.walker import Walker
@@ -54,7 +54,7 @@ class Anneal(_Cooling, Improver):
         self.steps = max(_FEWEST_MOVES, round(self.effort * run.problem.size**2))
         self.scale = TemperatureScale()
 
-    def improve(self, solutions: Ints, run: Run[Problem, Any]) -> Ints:
+    def improve(self, solutions: Solutions, run: Run[Problem, Any]) -> Solutions:
         walker = self.walker
         for solution in solutions:
             if not run.allowance(1):
@@ -109,7 +109,7 @@ class Metropolis(_Cooling, Constructor[None]):
         self.walker.load(run.best.solutions[0])
         self.scale = TemperatureScale()
 
-    def build(self, run: Run[Problem, None]) -> Ints:
+    def build(self, run: Run[Problem, None]) -> Solutions:
         best_violation, _ = run.best.key()
         if self.scale.is_due(best_violation) and run.allowance(1):
             self.walker.load(run.best.solutions[0])

@@ -1,8 +1,8 @@
 """The parts of a steady-state genetic algorithm. With a local search between them, it is a memetic algorithm."""
 
-from typing import Literal
+from typing import Any, Literal
 
-from metaheur import Batch, Constructor, Population, Problem, Run, Solutions, Update, param
+from metaheur import Batch, Constructor, InputError, Population, Problem, Run, Solutions, Update, param
 
 _NO_PARENT = -1
 """Stands in `Population.parents` for a random newcomer."""
@@ -17,6 +17,11 @@ class Crossover(Constructor[Population]):
     needs = ("crossover",)
 
     population: int = param(10, "Number of solutions in the population.", ge=2, le=10_000, tune=(4, 60), log=True)
+    mutation: float = param(0.0, "Probability that a child is mutated, by one random move.", ge=0, le=1)
+
+    def check_fit(self, problem: Any) -> None:
+        if self.mutation and not (problem.encoding.offers("mutate") or problem.encoding.offers("moves")):
+            raise InputError("constructor.mutation: the problem's encoding has neither `mutate` nor `moves`")
 
     def start(self, run: Run[Problem, Population]) -> None:
         first_members = run.batch.best(self.population)
@@ -31,6 +36,8 @@ class Crossover(Constructor[Population]):
         first, second = run.rng.choice(len(members), 2, replace=False)
         run.memory.parents = [first]
         child = run.encoding.cross(members.solutions[first], members.solutions[second], run.rng)
+        if self.mutation and run.rng.random() < self.mutation:
+            child = run.encoding.mutate(child, run.rng)
         return child[None]
 
 

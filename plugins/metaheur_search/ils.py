@@ -5,7 +5,19 @@ Each iteration kicks the incumbent, improves the result by local search, and dec
 
 import math
 
-from metaheur import Batch, Constructor, Floats, Incumbent, Ints, Neighbourhood, Problem, Run, Stream, Update, param
+from metaheur import (
+    Batch,
+    Constructor,
+    Floats,
+    Incumbent,
+    Neighbourhood,
+    Problem,
+    Run,
+    Solutions,
+    Stream,
+    Update,
+    param,
+)
 from metaheur_search.walker import Walker
 
 _TRIES_PER_MOVE = 20
@@ -23,7 +35,7 @@ class Kick(Constructor[Incumbent]):
         run.memory = Incumbent(run.best)
         self.walker = Walker(run)
 
-    def build(self, run: Run[Problem, Incumbent]) -> Ints:
+    def build(self, run: Run[Problem, Incumbent]) -> Solutions:
         incumbent = run.memory.members
         if not run.allowance(1):  # even loading may cost an evaluation
             return incumbent.solutions.copy()
@@ -32,7 +44,7 @@ class Kick(Constructor[Incumbent]):
         return self.walker.take_best()[None]
 
 
-def _kick(moves: Neighbourhood, result: Ints, best_score: Floats, stream: Stream, count: int, wanted: int) -> int:
+def _kick(moves: Neighbourhood, result: Solutions, best_score: Floats, stream: Stream, count: int, wanted: int) -> int:
     """Make `wanted` random moves. This is a search for a `Walker`, which keeps its last solution as the best."""
     scored = 0
     made = 0

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from metaheur import Constructor, Initializer, Ints, Problem, Run, param
+from metaheur import Constructor, Initializer, Problem, Run, Solutions, param
 
 _STEPS_PER_ITEM = 50
 """Roughly the work of drawing one item of a solution, for `Run.slices`."""
@@ -18,14 +18,14 @@ class Random(Initializer, Constructor[None]):
 
     count: int = param(1, "Number of solutions in each batch.", ge=1, le=10_000)
 
-    def initialize(self, run: Run[Problem, Any]) -> Ints:
+    def initialize(self, run: Run[Problem, Any]) -> Solutions:
         pieces = []
         for rows in run.slices(self.count, _STEPS_PER_ITEM * run.problem.size):
             count = rows.stop - rows.start
             pieces.append(run.problem.random_solutions(count, run.rng))
         return np.concatenate(pieces)
 
-    def build(self, run: Run[Problem, None]) -> Ints:
+    def build(self, run: Run[Problem, None]) -> Solutions:
         solutions = self.initialize(run)
         best_violation, _ = run.best.key()
         is_even_iteration = run.iteration % 2 == 0
@@ -39,7 +39,7 @@ def _draws_uniform_groupings(problem: Problem) -> bool:
     return bool(problem.groups) and not has_own_way
 
 
-def _unequal_grouping(problem: Problem, rng: np.random.Generator) -> Ints:
+def _unequal_grouping(problem: Problem, rng: np.random.Generator) -> Solutions:
     """A random grouping in which one label gets a random share of the items.
 
     Uniform groupings have groups of nearly one size, so that none may be feasible, as in a tight knapsack.

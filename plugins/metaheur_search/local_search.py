@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from metaheur import Improver, Ints, Problem, Run, param
+from metaheur import Improver, Problem, Run, Solutions, param
 from metaheur_search.metropolis import NO_COOLING, metropolis
 from metaheur_search.walker import Walker
 
@@ -33,14 +33,14 @@ class Descent(Improver):
     def start(self, run: Run[Problem, Any]) -> None:
         self.walker = Walker(run)
 
-    def improve(self, solutions: Ints, run: Run[Problem, Any]) -> Ints:
+    def improve(self, solutions: Solutions, run: Run[Problem, Any]) -> Solutions:
         for solution in solutions:
             if not run.allowance(1):
                 break
             solution[:] = self._descend(solution)
         return solutions
 
-    def _descend(self, solution: Ints) -> Ints:
+    def _descend(self, solution: Solutions) -> Solutions:
         moves_per_round = max(_FEWEST_MOVES_PER_ROUND, self.patience * len(solution))
         walker = self.walker
         walker.load(solution)

@@ -2,18 +2,24 @@
 
 import math
 
-from metaheur import Floats, Ints, Neighbourhood, Stream, inline, uniform
+from metaheur import Floats, Neighbourhood, Solutions, Stream, inline, uniform
 from metaheur_search.walker import MOVES_BETWEEN_ADAPTATIONS, keep_if_best
 
 NO_COOLING = 1.0
 """The cooling factor that holds the temperature constant."""
 
-_LARGEST_EXPONENT = 20.0
+LARGEST_EXPONENT = 20.0
 """Beyond this Δ / T, the probability exp(−Δ / T) is so small that a move is rejected without a random draw."""
 
 
 def metropolis(
-    moves: Neighbourhood, best: Ints, best_score: Floats, stream: Stream, count: int, temperature: float, cooling: float
+    moves: Neighbourhood,
+    best: Solutions,
+    best_score: Floats,
+    stream: Stream,
+    count: int,
+    temperature: float,
+    cooling: float,
 ) -> int:
     """Draw `count` random moves, and make those that the Metropolis rule accepts. This is a search for a `Walker`.
 
@@ -39,6 +45,6 @@ def _accepts(delta: float, temperature: float, stream: Stream) -> bool:
     """Accept every move that is no worse, and one that is worse by Δ with probability exp(−Δ / T)."""
     if delta <= 0:
         return True
-    if delta < _LARGEST_EXPONENT * temperature:
+    if delta < LARGEST_EXPONENT * temperature:
         return uniform(stream) < math.exp(-delta / temperature)
     return False

@@ -24,6 +24,13 @@ ANNEALING = {
     "budget": {"seconds": 2},
 }
 
+ADAPTIVE_ANNEALING = {
+    "description": "Simulated annealing that finds its own temperatures.",
+    "initializer": "random",
+    "constructor": "adaptive-annealing",
+    "budget": {"seconds": 2},
+}
+
 TABU = {
     "description": "Tabu search on sampled moves, with aspiration.",
     "initializer": "greedy",
@@ -49,4 +56,10 @@ MEMETIC = {
     "budget": {"seconds": 2},
 }
 
-DEFAULT = {"description": "Iterated local search, for a problem without a default of its own.", "preset": "ils"}
+DEFAULT = {
+    "description": "The search that suits the problem's encoding, for a problem without a default of its own.",
+    "initializer": "random",
+    "constructor": "auto",
+    "budget": {"seconds": 2},
+    "fallback": "ils",
+}

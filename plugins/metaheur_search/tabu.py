@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from metaheur import Constructor, Floats, Ints, Move, Neighbourhood, Problem, Run, Stream, below, inline, param
+from metaheur import Constructor, Floats, Move, Neighbourhood, Problem, Run, Solutions, Stream, below, inline, param
 from metaheur_search.walker import COST, VIOLATION, Walker, is_better, keep_if_best
 
 _ROUNDING = 1e-12
@@ -47,7 +47,7 @@ class Tabu(Constructor[None]):
         self.walker.load(run.best.solutions[0])
         self.tabu_until = np.zeros(run.problem.size + 1, np.int64)  # for each item, the last step at which it is tabu
 
-    def build(self, run: Run[Problem, None]) -> Ints:
+    def build(self, run: Run[Problem, None]) -> Solutions:
         size = run.problem.size
         sample_size = max(1, round(self.sample * size))
         tenure = max(1, round(self.tenure * size))
@@ -59,7 +59,7 @@ class Tabu(Constructor[None]):
 
 def _step(
     moves: Neighbourhood,
-    best: Ints,
+    best: Solutions,
     best_score: Floats,
     stream: Stream,
     count: int,

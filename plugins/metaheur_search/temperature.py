@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from metaheur import Floats, Ints, Neighbourhood, Problem, Stream
+from metaheur import Floats, Neighbourhood, Problem, Solutions, Stream
 from metaheur_search.walker import COST, Walker
 
 _MOST_SAMPLES = 1000
@@ -79,7 +79,7 @@ def _changes_by_trial(walker: Walker, count: int) -> Floats:
 
 
 def _sample_deltas(
-    moves: Neighbourhood, best: Ints, best_score: Floats, stream: Stream, count: int, deltas: Floats
+    moves: Neighbourhood, best: Solutions, best_score: Floats, stream: Stream, count: int, deltas: Floats
 ) -> int:
     """Write down the deltas of random moves, and make none. This is a search for a `Walker`."""
     for index in range(count):
@@ -90,7 +90,7 @@ def _sample_deltas(
 
 def _try_moves(
     moves: Neighbourhood,
-    best: Ints,
+    best: Solutions,
     best_score: Floats,
     stream: Stream,
     count: int,

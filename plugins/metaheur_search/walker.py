@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from metaheur import Floats, Ints, Move, Neighbourhood, Problem, Run, inline, specialise
+from metaheur import Floats, Move, Neighbourhood, Problem, Run, Solutions, StandardNeighbourhood, inline, specialise
 
 # The entries of `best_score`. It is an array so that compiled code can write to it.
 VIOLATION = 0
@@ -33,17 +33,23 @@ class Walker:
 
     def __init__(self, run: Run[Problem, Any]) -> None:
         self.run = run
-        moves = run.problem.neighbourhood()
+        moves: Any = run.problem.neighbourhood()
         self.is_compiled = isinstance(moves, tuple)
-        self.moves: Any = moves if self.is_compiled else _WithinBudget(moves, run)
+        self.is_standard = type(moves) is StandardNeighbourhood
+        self.moves: Any = moves
         """The neighbourhood, which holds the current solution."""
+        if self.is_standard:
+            self.moves.keeps_to_budget = True
+        elif not self.is_compiled:
+            self.moves = _WithinBudget(moves, run)
         self.best = np.zeros(run.encoding.size, run.encoding.dtype)
         """The best solution since the last `load` or `take_best`."""
         self.best_score = np.zeros(2)
         """The violation and the cost of `best`."""
         self.chunk = _SMALLEST_CHUNK
         """The number of moves to score between two readings of the clock."""
-        if self.is_compiled and not run.budget.seconds:
+        self._paces_itself = self.is_standard or not run.budget.seconds
+        if self.is_standard or (self.is_compiled and not run.budget.seconds):
             self.chunk = _LARGEST_CHUNK
 
     @property
@@ -51,12 +57,17 @@ class Walker:
         """The violation of `best`, which is 0 if it is feasible."""
         return self.best_score[VIOLATION]
 
-    def load(self, solution: Ints) -> None:
+    @property
+    def focus(self) -> float:
+        """How many times as often the neighbourhood's moves are accepted as uniformly random ones would be."""
+        return self.moves.focus if self.is_standard else 1.0
+
+    def load(self, solution: Solutions) -> None:
         """Make a copy of this solution both the current one and the best."""
         load = specialise(_load, self.moves)
         load(self.moves, solution, self.best, self.best_score)
 
-    def take_best(self) -> Ints:
+    def take_best(self) -> Solutions:
         """Return the best solution and forget its score, so that the next walk finds a best of its own."""
         best = self.best.copy()
         self.best_score[:] = np.inf
@@ -74,14 +85,14 @@ class Walker:
         search = specialise(search, self.moves)
         scored = search(self.moves, self.best, self.best_score, run.stream, count, *arguments)
 
-        if self.is_compiled:
+        if self.is_compiled or self.is_standard:
             run.spend(scored)
         else:
             already_counted = run.evaluations - evaluations_before  # calls of the problem's cost count by themselves
             skipped = self.moves.take_skipped()
             run.spend(max(0, scored - skipped - already_counted))
 
-        if run.budget.seconds and count == self.chunk:
+        if not self._paces_itself and count == self.chunk:
             self._resize_chunk(run.seconds - seconds_before)
         return scored
 
@@ -133,7 +144,7 @@ class _WithinBudget:
         return skipped
 
 
-def _load(moves: Neighbourhood, solution: Ints, best: Ints, best_score: Floats) -> None:
+def _load(moves: Neighbourhood, solution: Solutions, best: Solutions, best_score: Floats) -> None:
     moves.load(solution)
     moves.store(best)
     violation, cost = moves.standing()
@@ -148,7 +159,7 @@ def is_better(violation: float, cost: float, other_violation: float, other_cost:
 
 
 @inline
-def keep_if_best(moves: Neighbourhood, best: Ints, best_score: Floats) -> None:
+def keep_if_best(moves: Neighbourhood, best: Solutions, best_score: Floats) -> None:
     """Copy the current solution to `best`, if it is better."""
     violation, cost = moves.standing()
     if is_better(violation, cost, best_score[VIOLATION], best_score[COST]):

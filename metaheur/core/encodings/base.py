@@ -5,9 +5,13 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from metaheur.common.arrays import Solutions
+from metaheur.common.arrays import Floats, Solutions
 from metaheur.common.errors import InputError, brief
+from metaheur.core.encodings.moves import NO_MOVE, Moves
 from metaheur.core.graph import Graph
+from metaheur.jit.random_stream import new_stream
+
+_TRIES_TO_MUTATE = 100
 
 
 class Encoding:
@@ -32,6 +36,8 @@ class Encoding:
             raise InputError(f"the length of a solution should be a whole number of at least 1, not {brief(size)}")
         self.size = int(size)
         """The length of a solution."""
+        self.visibility: Floats | None = None
+        """How good each choice looks to the ants, where the user has said so."""
 
     def random(self, count: int, rng: np.random.Generator) -> Solutions:
         """Return solutions that are drawn uniformly from all that there are, one a row."""
@@ -42,6 +48,24 @@ class Encoding:
         if solution.shape != (self.size,):
             raise ValueError(f"a solution has {self.size} items, not {solution.size}")
 
+    def moves(self) -> Moves:
+        """Return the small changes that can be made to a solution."""
+        raise NotImplementedError(f"{type(self).__name__} has no moves")
+
+    def mutate(self, solution: Solutions, rng: np.random.Generator) -> Solutions:
+        """Return a copy of the solution with a small random change. By default that is one of its `moves`."""
+        moves = self.moves()
+        stream = new_stream(rng)
+        mutant = solution.copy()
+        for _ in range(_TRIES_TO_MUTATE):
+            kind = int(rng.integers(len(moves.kinds())))
+            item, other = rng.integers(self.size, size=2).tolist()
+            move = moves.propose(kind, item, other, solution, stream)
+            if move != NO_MOVE:
+                moves.perform(kind, move, mutant)
+                break
+        return mutant
+
     def cross(self, first: Solutions, second: Solutions, rng: np.random.Generator) -> Solutions:
         """Return a child of two parents, and leave the parents unchanged."""
         raise NotImplementedError(f"{type(self).__name__} has no crossover")
@@ -51,7 +75,7 @@ class Encoding:
         raise NotImplementedError(f"{type(self).__name__} has no graph")
 
     def offers(self, method: str) -> bool:
-        """Say whether this encoding defines one of the optional methods `moves`, `cross` and `graph`."""
+        """Say whether this encoding defines one of the optional methods `moves`, `mutate`, `cross` and `graph`."""
         return getattr(type(self), method) is not getattr(Encoding, method)
 
     def as_rows(self, solutions: ArrayLike) -> Solutions:

@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from metaheur.common.arrays import Ints
 from metaheur.common.errors import InputError, brief
 from metaheur.core.encodings.base import Encoding, coin_flips, cross_uniformly
+from metaheur.core.encodings.label_moves import LabelMoves
+from metaheur.core.encodings.moves import Moves
 from metaheur.core.encodings.visibility import checked_visibility, graph_of
 from metaheur.core.graph import Graph
 
@@ -45,6 +47,9 @@ class Groupings(Encoding):
         if solution.min() < 0 or solution.max() >= self.groups:
             raise ValueError(f"a solution's {self.key} run from 0 to {self.groups - 1}")
 
+    def moves(self) -> Moves:
+        return LabelMoves(self.groups, is_binary=False)
+
     def cross(self, first: Ints, second: Ints, rng: np.random.Generator) -> Ints:
         """Uniform crossover, or group crossover where the labels are interchangeable."""
         if self.interchangeable:
@@ -74,6 +79,9 @@ class Bits(Groupings):
         if visibility is not None and np.shape(visibility) == (size,):
             visibility = _with_mean_for_zero(visibility, size)
         super().__init__(size, groups=2, visibility=visibility)
+
+    def moves(self) -> Moves:
+        return LabelMoves(self.groups, is_binary=True)
 
 
 def _with_mean_for_zero(of_ones: ArrayLike, size: int) -> Any:

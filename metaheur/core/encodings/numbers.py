@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from metaheur.common.arrays import Floats, Ints, Solutions
 from metaheur.common.errors import InputError
 from metaheur.core.encodings.base import Encoding, cross_uniformly
+from metaheur.core.encodings.moves import Moves
+from metaheur.core.encodings.number_moves import number_moves
 from metaheur.core.encodings.visibility import checked_visibility
 from metaheur.core.graph import Graph, blind_graph
 
@@ -47,6 +49,9 @@ class _Bounded(Encoding):
     def check(self, solution: Solutions) -> None:
         super().check(solution)
         self._check_bounds(solution[None])
+
+    def moves(self) -> Moves:
+        return number_moves(self.low, self.high)
 
     def as_rows(self, solutions: ArrayLike) -> Solutions:
         rows = super().as_rows(solutions)

@@ -7,10 +7,14 @@ from numpy.typing import ArrayLike
 
 from metaheur.common.arrays import Ints
 from metaheur.core.encodings.base import Encoding, coin_flips
-from metaheur.core.encodings.visibility import checked_visibility, graph_of
+from metaheur.core.encodings.moves import Moves
+from metaheur.core.encodings.permutation_moves import NO_NEIGHBOURS, permutation_moves
+from metaheur.core.encodings.visibility import checked_visibility, graph_of, most_visible
 from metaheur.core.graph import Graph
 
 _UNSET = -1
+_NEIGHBOURS = 12
+"""How many of its most visible items a guided move may put an item beside."""
 
 
 class Permutations(Encoding):
@@ -36,6 +40,9 @@ class Permutations(Encoding):
         super().check(solution)
         if not np.array_equal(np.sort(solution), np.arange(self.size)):
             raise ValueError("a solution must hold each item exactly once")
+
+    def moves(self) -> Moves:
+        return permutation_moves(self.size, is_tour=False)
 
     def cross(self, first: Ints, second: Ints, rng: np.random.Generator) -> Ints:
         """Uniform crossover of permutations: each position takes one parent's item, if that is still free.
@@ -69,6 +76,12 @@ class Tours(Permutations):
     def __init__(self, size: int, visibility: ArrayLike | None = None) -> None:
         super().__init__(size)
         self.visibility = checked_visibility(visibility, size, size, is_tour=True)
+        self._neighbours = NO_NEIGHBOURS
+        if self.visibility is not None:
+            self._neighbours = most_visible(self.visibility, min(_NEIGHBOURS, size - 1), is_tour=True)
+
+    def moves(self) -> Moves:
+        return permutation_moves(self.size, is_tour=True, neighbours=self._neighbours)
 
     def cross(self, first: Ints, second: Ints, rng: np.random.Generator) -> Ints:
         """Order crossover: a segment of the first tour, then the other items as the second goes on from its end."""

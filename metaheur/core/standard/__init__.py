@@ -1,0 +1,1 @@
+"""The neighbourhood of a problem that has none of its own: compiled searches around any cost function."""
