@@ -23,3 +23,8 @@ unsigned: Any = np.uint32
 
 Numba tests each signed index for being negative, and the cast saves that test. The index must not be negative.
 """
+
+
+def record_type(**fields: str) -> np.dtype[Any]:
+    """The type of an array whose items have named fields, which kernels and Python alike read as attributes."""
+    return np.dtype((np.record, list(fields.items())), align=True)

@@ -9,7 +9,7 @@ from metaheur import Constructor, Floats, Neighbourhood, Problem, Run, Solutions
 from metaheur_search.metropolis import LARGEST_EXPONENT, NO_COOLING, metropolis
 from metaheur_search.walker import MOVES_BETWEEN_ADAPTATIONS, Walker, keep_if_best
 
-K = dict(sweeps=50.0, gamma=1.0, p=0.7, q=0.3, shape=1.0, quench=0.03, gain=0.02, focus=1.0, growth=8, pilots=12)  # noqa
+K = dict(sweeps=50.0, gamma=0.5, p=0.7, q=0.3, shape=0.75, quench=0.02, gain=0.02, focus=1.0, growth=8, pilots=12)  # noqa
 
 _MOVES_PER_ITEM = 100
 _FEWEST_MOVES = 1000
@@ -38,7 +38,7 @@ class AdaptiveAnnealing(Constructor[None]):
 
     needs = ("neighbourhood",)
 
-    first_acceptance: float = param(0.1, "First.", gt=0, le=0.5, tune=(0.003, 0.5), log=True)
+    first_acceptance: float = param(0.15, "First.", gt=0, le=0.5, tune=(0.003, 0.5), log=True)
     last_acceptance: float = param(0.0005, "Last.", gt=0, le=0.5, tune=(1e-5, 0.02), log=True)
 
     def start(self, run: Run[Problem, None]) -> None:
@@ -76,7 +76,6 @@ class AdaptiveAnnealing(Constructor[None]):
         count = min(most_moves, self.walker.chunk, max(_SHORTEST_STEP, int(length / _STEPS_PER_ROUND)))
         if done < 1 - K["quench"]:
             acceptance = self._acceptance(done / (1 - K["quench"]), length, run)
-            acceptance = min(_MOST_ACCEPTANCE, acceptance * self.walker.focus ** K["focus"])
             gain = min(_MOST_GAIN, max(acceptance * max(K["gain"], 30 / math.sqrt(length)), 10 / length))
             return self.walker.walk(_steered, count, self.temperature, acceptance, gain)
         if not self.round.is_quenching:

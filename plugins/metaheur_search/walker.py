@@ -57,11 +57,6 @@ class Walker:
         """The violation of `best`, which is 0 if it is feasible."""
         return self.best_score[VIOLATION]
 
-    @property
-    def focus(self) -> float:
-        """How many times as often the neighbourhood's moves are accepted as uniformly random ones would be."""
-        return self.moves.focus if self.is_standard else 1.0
-
     def load(self, solution: Solutions) -> None:
         """Make a copy of this solution both the current one and the best."""
         load = specialise(_load, self.moves)

@@ -30,6 +30,8 @@ class Encoding:
     """The key under which a result holds the solution."""
     noun: ClassVar[str] = "of its own encoding"
     """What the solutions are, to end the words "whose solutions are" in a message."""
+    has_fixed_items: ClassVar[bool] = True
+    """Whether an index always stands for the same item, so that a search can learn which items are worth moving."""
 
     def __init__(self, size: int) -> None:
         if not isinstance(size, int | np.integer) or size < 1:

@@ -27,6 +27,7 @@ class Permutations(Encoding):
 
     key = "permutation"
     noun = "permutations"
+    has_fixed_items = False
 
     def __init__(self, size: int, visibility: ArrayLike | None = None) -> None:
         super().__init__(size)

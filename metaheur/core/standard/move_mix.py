@@ -9,14 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from metaheur.common.arrays import Floats, Ints, unsigned, wide
-from metaheur.jit.kernels import inline
-from metaheur.jit.random_stream import Stream, below, uniform
+from metaheur.common.arrays import Floats, Ints, record_type, unsigned, wide
+from metaheur.jit.kernels import inline, kernel
+from metaheur.jit.random_stream import Stream, below, shuffle, uniform
 
-_KIND = np.dtype(
-    (np.record, [("tried", "f8"), ("accepted", "f8"), ("paid", "f8"), ("share", "f8"), ("learning_rate", "f8")])
-)
-_STATE = np.dtype((np.record, [("dealt", "i8"), ("deck_size", "i8"), ("adaptations", "i8"), ("typical_change", "f8")]))
+_KIND = record_type(tried="f8", paid="f8", share="f8", learning_rate="f8")
+_STATE = record_type(dealt="i8", deck_size="i8", adaptations="i8", typical_change="f8", learns_items="?")
 
 _EVEN_SHARE = 0.03
 """This share of the moves is spread evenly over the kinds."""
@@ -33,6 +31,8 @@ _LEARNING_RATE = 0.1
 _LEARNING_RATE_OF_FLIPS = 0.5
 """A bit has just one flip, so one try says much about the next."""
 _SMOOTHING = 0.05
+_TINY = 1e-100
+"""Keeps divisors above 0, and activities clear of the denormal numbers, on which processors are very slow."""
 
 
 class MoveMix(NamedTuple):
@@ -40,7 +40,7 @@ class MoveMix(NamedTuple):
 
     state: Any
     kinds: Any
-    """For each kind: its moves that were tried and accepted, what they paid, and its share of the draws."""
+    """For each kind: its moves that were tried, what they paid, and its share of the draws."""
     activity: Floats
     """For each item, from 0 to 1."""
     credit: Floats
@@ -49,13 +49,15 @@ class MoveMix(NamedTuple):
     """The items of this pass through the solution. Dealing them in turn wastes fewer moves than drawing at random."""
 
 
-def new_mix(names: Sequence[str], size: int) -> MoveMix:
+def new_mix(names: Sequence[str], size: int, learns_items: bool) -> MoveMix:
     """A mix in which all kinds and items have equal chances."""
     kinds = np.zeros(len(names), _KIND)
     kinds["tried"] = 1.0
     kinds["share"] = 1 / len(names)
     kinds["learning_rate"] = [_LEARNING_RATE_OF_FLIPS if name == "flip" else _LEARNING_RATE for name in names]
-    return MoveMix(np.zeros(1, _STATE), kinds, np.ones(size), np.zeros(size), np.zeros(size, np.int32))
+    state = np.zeros(1, _STATE)
+    state["learns_items"] = learns_items
+    return MoveMix(state, kinds, np.ones(size), np.zeros(size), np.arange(size, dtype=np.int32))
 
 
 @inline
@@ -81,35 +83,36 @@ def deal_items(mix: MoveMix, stream: Stream) -> tuple[int, int]:
     return wide(item), wide(other)
 
 
-@inline
+@kernel(allocates=False)
 def _fill_deck(mix: MoveMix, stream: Stream) -> None:
+    state = mix.state[0]
     size = len(mix.deck)
-    total = 1e-300
+    state.dealt = 0
+    if not state.learns_items or state.adaptations == 0:  # a search that never adapts, such as a kick, wants all alike
+        shuffle(stream, mix.deck)
+        state.deck_size = size
+        return
+
+    total = _TINY
     for item in range(size):
         total += mix.activity[item]
     weight = size / (_FULL_ACTIVITY * total)
-    if mix.state[0].adaptations == 0:  # a search that never adapts, such as a kick, gets all items alike
-        weight = np.inf
-
     count = 0
     for item in range(size):
-        credit = mix.credit[item] + min(1.0, _LEAST_ACTIVITY + weight * (mix.activity[item] + 1e-300))
+        credit = mix.credit[item] + min(1.0, _LEAST_ACTIVITY + weight * mix.activity[item])
         is_in_deck = credit >= 1.0
         mix.credit[item] = credit - is_in_deck
         mix.deck[unsigned(count)] = item
         count += is_in_deck
-    if mix.state[0].adaptations == 0:
-        for last in range(count - 1, 0, -1):
-            other = below(stream, last + 1)
-            mix.deck[last], mix.deck[other] = mix.deck[other], mix.deck[last]
-    mix.state[0].deck_size = count
-    mix.state[0].dealt = 0
+    state.deck_size = count
 
 
 @inline
 def note_try(mix: MoveMix, kind: int, item: int, other: int, delta: float) -> None:
     """Learn from a move that was scored."""
     mix.kinds[kind].tried += 1
+    if not mix.state[0].learns_items:
+        return
     rate = mix.kinds[kind].learning_rate
     activity = _activity_for(delta, mix.state[0].typical_change)
     mix.activity[unsigned(item)] += rate * (activity - mix.activity[unsigned(item)])
@@ -121,8 +124,8 @@ def note_try(mix: MoveMix, kind: int, item: int, other: int, delta: float) -> No
 def _activity_for(delta: float, typical_change: float) -> float:
     if delta == 0:
         return _ACTIVITY_OF_NO_CHANGE
-    rise = max(delta, 0.0) / (typical_change + 1e-300)
-    return 1 / (1 + rise * rise)
+    rise = max(delta, 0.0) / (typical_change + _TINY)
+    return _TINY + 1 / (1 + rise * rise)
 
 
 @inline
@@ -131,7 +134,6 @@ def note_acceptance(mix: MoveMix, kind: int, delta: float) -> None:
     change = abs(delta)
     if change == 0 or change == np.inf:
         return
-    mix.kinds[kind].accepted += 1
     mix.kinds[kind].paid += change
     state = mix.state[0]
     state.typical_change += _SMOOTHING * (change - state.typical_change)
@@ -156,23 +158,10 @@ def reweigh(mix: MoveMix) -> None:
     for index in range(count):
         kind = mix.kinds[index]
         kind.share = _EVEN_SHARE / count + (1 - _EVEN_SHARE) * (_pay(mix, index) / greatest) ** 2 / total
-        kind.tried *= kept
-        kind.accepted *= kept
-        kind.paid *= kept
+        kind.tried = max(1.0, kept * kind.tried)
+        kind.paid = max(_TINY, kept * kind.paid)
 
 
 @inline
 def _pay(mix: MoveMix, kind: int) -> float:
     return mix.kinds[kind].paid / mix.kinds[kind].tried
-
-
-def focus(mix: MoveMix) -> float:
-    """How many times as often a drawn move is accepted as one of a uniformly random kind and item would be."""
-    state = mix.state[0]
-    of_items = len(mix.deck) / (state["deck_size"] or len(mix.deck))
-    acceptance = mix.kinds["accepted"] / mix.kinds["tried"]
-    total = acceptance.sum()
-    if total == 0:
-        return float(of_items)
-    of_kinds = len(acceptance) * (acceptance @ mix.kinds["share"]) / total
-    return float(of_items * of_kinds)

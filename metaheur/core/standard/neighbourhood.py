@@ -18,7 +18,7 @@ from metaheur.core.neighbourhood import Move, Neighbourhood, SelfSpecialising, s
 from metaheur.core.scores import refuse_nan, scored_batch, shown
 from metaheur.core.standard import walk as core
 from metaheur.core.standard.deltas import Deltas, arguments, chosen_kinds, delta_callback
-from metaheur.core.standard.move_mix import focus, new_mix
+from metaheur.core.standard.move_mix import new_mix
 from metaheur.core.standard.scorer import scorer_of
 from metaheur.jit import clock
 from metaheur.jit.callbacks import PythonCallback
@@ -63,7 +63,7 @@ class StandardNeighbourhood(SelfSpecialising):
         self._names = [all_names[index] for index in indexes]
         self._walk = core.Walk(
             moves=encoding_moves,
-            mix=new_mix(self._names, encoding.size),
+            mix=new_mix(self._names, encoding.size, encoding.has_fixed_items),
             state=np.zeros(1, core.STATE),
             kinds=np.zeros(len(indexes), core.KIND),
             scores=np.zeros(core.EXPECTED + 1, core.SCORE),
@@ -101,11 +101,6 @@ class StandardNeighbourhood(SelfSpecialising):
             if name in deltas:
                 kind["delta"], kind["delta_data"] = deltas[name].pointers
         return [cost, violation, check_in, *deltas.values()]
-
-    @property
-    def focus(self) -> float:
-        """How many times as often a drawn move is accepted as a uniformly random one would be."""
-        return focus(self._walk.mix)
 
     @property
     def shares(self) -> dict[str, float]:

@@ -3,9 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from metaheur.common.arrays import Ints, Solutions
+from metaheur.common.arrays import Ints, Solutions, record_type
 from metaheur.core.encodings.moves import Moves
 from metaheur.core.neighbourhood import Move
 from metaheur.core.standard.move_mix import MoveMix, deal_items, draw_kind, note_acceptance, note_try, reweigh
@@ -31,19 +29,15 @@ _DELTA_TOLERANCE = 1e-4
 """A share of the cost. It is wide enough for costs that are added up in single precision."""
 
 
-def _record(**fields: str) -> np.dtype[Any]:
-    return np.dtype((np.record, list(fields.items())))
-
-
 # The rows of `Walk.scores`.
 CURRENT, LOADED, LAST_TRIED, LAST_WANTED, BEST_OF_RUN, EXPECTED = range(6)
-SCORE = _record(violation="f8", cost="f8", item="i8", other="i8", packed="i8")
+SCORE = record_type(violation="f8", cost="f8", item="i8", other="i8", packed="i8")
 """A solution's score and, for a neighbour, the move that leads to it."""
 
-KIND = _record(index="i8", delta="i8", delta_data="i8")
+KIND = record_type(index="i8", delta="i8", delta_data="i8")
 """A kind's index among those of the encoding, and the addresses of its delta function, if it has one."""
 
-STATE = _record(
+STATE = record_type(
     cost="i8",
     cost_data="i8",
     violation="i8",
