@@ -58,6 +58,7 @@ nav:
       - inputs.md
       - configs.md
       - parts.md
+      - continuous.md
   - Experiments:
       - comparing.md
       - tuning.md
