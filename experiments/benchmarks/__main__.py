@@ -30,6 +30,7 @@ def main() -> None:
         peers.qap_peers,
         peers.tagv_peers,
         continuous.bbob,
+        continuous.reals_speed,
         tuners.tuners,
         overheads.paper_cycles,
         overheads.loop_cost,

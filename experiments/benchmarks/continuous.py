@@ -1,16 +1,22 @@
-"""Real variables: the BBOB functions, beside pymoo. It needs the packages ioh and pymoo."""
+"""Real variables: the BBOB functions, beside pymoo, and the time of an evaluation. `bbob` needs ioh and pymoo."""
 
+import math
+import timeit
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from statistics import median
 from typing import Any
 
+import numba
 import numpy as np
+from numba.extending import is_jitted
 
-from common import print_header, print_row, solve
+from common import on_one_core, print_header, print_row, seeds, solve
 from metaheur import Floats
 
+PRESETS = ("default", "cma-es", "de", "aco-r")
 VARIABLES = 10
 BOUND = 5.0
 FUNCTIONS = range(1, 25)
@@ -76,10 +82,10 @@ def run_pymoo(make_algorithm: Callable[[], Any], recorder: Recorder, seed: int) 
                 raise RunEndedError
 
     problem = Function(n_var=recorder.variables, xl=-BOUND, xu=BOUND)
-    seeds = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     with suppress(RunEndedError):
         while True:
-            minimize(problem, make_algorithm(), ("n_eval", recorder.budget), seed=int(seeds.integers(1, 2**30)))
+            minimize(problem, make_algorithm(), ("n_eval", recorder.budget), seed=int(rng.integers(1, 2**30)))
 
 
 def pymoo_cma_es(bipop: bool) -> Any:
@@ -97,10 +103,7 @@ def pymoo_de() -> Any:
 
 
 ARMS = {
-    "`default`": partial(run_ours, "default"),
-    "`cma-es`": partial(run_ours, "cma-es"),
-    "`de`": partial(run_ours, "de"),
-    "`aco-r`": partial(run_ours, "aco-r"),
+    **{f"`{preset}`": partial(run_ours, preset) for preset in PRESETS},
     "pymoo CMAES, BIPOP": partial(run_pymoo, partial(pymoo_cma_es, bipop=True)),
     "pymoo CMAES, IPOP": partial(run_pymoo, partial(pymoo_cma_es, bipop=False)),
     "pymoo DE": partial(run_pymoo, pymoo_de),
@@ -124,3 +127,46 @@ def bbob(options: Namespace) -> None:
         by_group = [final[np.isin(FUNCTIONS, group)].mean() for group in GROUPS.values()]
         percentages = [f"{100 * share:.1f}" for share in (*by_budget, *by_group)]
         print_row(arm, *percentages, np.count_nonzero(final == 1))
+
+
+def rastrigin(values: Floats) -> float:
+    total = 0.0
+    for value in values:
+        total += value * value + 10 - 10 * math.cos(2 * math.pi * value)
+    return total
+
+
+def score_rows(cost: Callable[[Floats], float], rows: Floats) -> float:
+    total = 0.0
+    for row in rows:
+        total += cost(row)
+    return total
+
+
+def bare_microseconds(cost: Callable[[Floats], float], variables: int) -> float:
+    """The time of one call in a plain loop, which is compiled if the cost is."""
+    loop = numba.njit(score_rows) if is_jitted(cost) else score_rows
+    rows = np.random.default_rng(1).uniform(-BOUND, BOUND, (1000, variables))
+    seconds = min(timeit.repeat(lambda: loop(cost, rows), number=1, repeat=20))
+    return 1e6 * seconds / len(rows)
+
+
+@on_one_core
+def reals_speed(options: Namespace) -> None:
+    """Median µs an evaluation of Rastrigin's function, with the search and without."""
+    compiled = numba.njit(rastrigin)
+    cases = [
+        ("Python", rastrigin, 10, "seconds", 1),
+        ("Python", rastrigin, 10, "evaluations", 100_000),
+        ("Numba", compiled, 10, "seconds", 1),
+        ("Numba", compiled, 10, "evaluations", 100_000),
+        ("Numba", compiled, 1000, "seconds", 1),
+    ]
+    print_header("Cost", "Variables", "Budget", "Bare", *(f"`{preset}`" for preset in PRESETS))
+    for kind, cost, variables, limit, amount in cases:
+        problem = {"name": "reals", "items": variables, "low": -BOUND, "high": BOUND}
+        times = [bare_microseconds(cost, variables)]
+        for preset in PRESETS:
+            results = [solve(cost, problem, preset, seed=seed, **{limit: amount}) for seed in seeds(options)]
+            times.append(median(1e6 * result.seconds / result.evaluations for result in results))
+        print_row(kind, f"{variables:,}", f"{limit}: {amount:,}", *(f"{time:.2f}" for time in times))
