@@ -12,6 +12,7 @@ for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 def main() -> None:
     import continuous
     import overheads
+    import own_problems
     import peers
     import quality
     import scale
@@ -29,6 +30,9 @@ def main() -> None:
         peers.tsp_peers,
         peers.qap_peers,
         peers.tagv_peers,
+        own_problems.own_quality,
+        own_problems.own_speed,
+        own_problems.own_extras,
         continuous.bbob,
         continuous.reals_speed,
         tuners.tuners,
