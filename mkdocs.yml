@@ -66,9 +66,13 @@ nav:
       - workspace.md
       - resuming.md
       - clusters.md
+  - Your own problem:
+      - functions.md
+      - gallery.md
+      - constraints.md
   - Extending:
       - plugins.md
-      - constraints.md
+      - encodings.md
       - neighbourhoods.md
       - graphs.md
       - kernels.md

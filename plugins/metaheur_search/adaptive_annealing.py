@@ -1,111 +1,144 @@
-"""Simulated annealing that needs no temperatures. It steers the share of the worsening moves that it accepts."""
+"""Simulated annealing that needs no temperatures. It steers the share of the worsening moves that it accepts.
+
+The constants were chosen by measurement on 18 problems of ten kinds, at 1,000 to 600,000 evaluations.
+"""
 
 import math
-from dataclasses import dataclass
+from collections import Counter
 
 import numpy as np
 
 from metaheur import Constructor, Floats, Neighbourhood, Problem, Run, Solutions, Stream, param, uniform
-from metaheur_search.metropolis import LARGEST_EXPONENT, NO_COOLING, metropolis
+from metaheur_search.cooling_rounds import Round
+from metaheur_search.metropolis import LARGEST_EXPONENT
 from metaheur_search.walker import MOVES_BETWEEN_ADAPTATIONS, Walker, keep_if_best
-
-K = dict(sweeps=50.0, gamma=0.5, p=0.7, q=0.3, shape=0.75, quench=0.02, gain=0.02, focus=1.0, growth=8, pilots=12)  # noqa
 
 _MOVES_PER_ITEM = 100
 _FEWEST_MOVES = 1000
 _FIRST_ROUND_PER_ITEM = 50
+
 _STEPS_PER_ROUND = 300
+"""A step has one target of acceptance."""
 _SHORTEST_STEP = 20
-_MOST_ACCEPTANCE = 0.5
+_QUENCH = 0.02
+"""This last share of a round is a descent from the best solution."""
+_EARLY_FALL = 0.75
+"""Below 1, this exponent makes the acceptance fall faster at first, which leaves more time for the cold end."""
+
+_AMPLE_SWEEPS = 50
+"""A round with fewer evaluations than this, times size × √alternatives, has no time to be hot."""
+_FIRST_WHEN_SHORT = 0.7
+_LAST_WHEN_SHORT = 0.3
+
 _FIRST_TEMPERATURE = 0.1
-_MOST_GAIN = 0.02
+"""A share of the first worsening that is met."""
 _STEEPEST_FALL = 0.7
-
-
-@dataclass
-class _Round:
-    """One cooling, from the best solution so far."""
-
-    length: float
-    evaluations_before: int
-    progress_before: float
-    is_last: bool = False
-    is_quenching: bool = False
+_MOST_GAIN = 0.02
 
 
 class AdaptiveAnnealing(Constructor[None]):
-    """Simulated annealing that finds its own temperatures."""
+    """Simulated annealing that finds its own temperatures, and fits its cooling to the budget.
+
+    It steers the temperature so that a falling share of the worsening moves is accepted. It cools in rounds, each from
+    the best solution so far, of which the last takes most of the budget.
+    """
 
     needs = ("neighbourhood",)
 
-    first_acceptance: float = param(0.15, "First.", gt=0, le=0.5, tune=(0.003, 0.5), log=True)
-    last_acceptance: float = param(0.0005, "Last.", gt=0, le=0.5, tune=(1e-5, 0.02), log=True)
+    first_acceptance: float = param(
+        0.15,
+        "Share of the worsening moves that is accepted as a round begins. Short rounds begin lower.",
+        gt=0,
+        le=0.5,
+        tune=(0.003, 0.5),
+        log=True,
+    )
+    last_acceptance: float = param(
+        0.0005,
+        "Share of the worsening moves that is accepted as a round ends. It is held to the first share or below.",
+        gt=0,
+        le=0.5,
+        tune=(1e-5, 0.02),
+        log=True,
+    )
 
     def start(self, run: Run[Problem, None]) -> None:
         self.walker = Walker(run)
-        self.temperature = np.zeros(1)
-        self.round = self._new_round(_FIRST_ROUND_PER_ITEM * run.encoding.size, run)
+        self.thermostat = np.zeros(1)  # the temperature, in an array so that compiled code can change it
+        self.round = Round(_FIRST_ROUND_PER_ITEM * run.encoding.size, run.evaluations, run.progress)
+        self.is_quenching = False
+        self.summed_shares: Counter[str] = Counter()
 
     def build(self, run: Run[Problem, None]) -> Solutions:
-        moves_left = max(_FEWEST_MOVES, _MOVES_PER_ITEM * run.encoding.size)
-        while moves_left > 0 and not run.is_stopped:
-            scored = self._step(moves_left, run)
-            if scored == 0:
-                break
-            moves_left -= scored
+        if not run.allowance(1):
+            return run.best.solutions.copy()
+        if run.iteration == 1:
+            self.walker.load(run.best.solutions[0])
+
+        moves = max(_FEWEST_MOVES, _MOVES_PER_ITEM * run.encoding.size)
+        made = 0
+        while made < moves and run.allowance(1) and not run.is_stopped:
+            self._follow_rounds(_progress(run, made / moves), run)
+            step = max(_SHORTEST_STEP, int(self.round.length / _STEPS_PER_ROUND))
+            count = min(step, moves - made, self.walker.chunk)
+            acceptance = self._acceptance(run)
+            gain = _gain(acceptance, self.round.length)
+            made += self.walker.walk(_anneal, count, self.thermostat, acceptance, gain)
+
+        if self.walker.is_standard:
+            self.summed_shares.update(self.walker.moves.shares)
         return self.walker.take_best()[None]
 
-    def _new_round(self, length: float, run: Run[Problem, None]) -> _Round:
-        self._return_to_best(run)
-        return _Round(length, run.evaluations, run.progress)
+    def finish(self, run: Run[Problem, None]) -> None:
+        total = self.summed_shares.total()
+        for name, share in self.summed_shares.items():
+            run.metrics[f"share_{name}"] = round(share / total, 3)
+
+    def _follow_rounds(self, progress: float, run: Run[Problem, None]) -> None:
+        """Begin the next round, or this one's quench, when it is due. Both start from the best solution."""
+        self.round.advance(run.evaluations, progress)
+        if self.round.is_over:
+            self.round = self.round.following(run.evaluations, progress)
+            self._return_to_best(run)
+        was_quenching = self.is_quenching
+        self.is_quenching = self.round.done >= 1 - _QUENCH
+        if self.is_quenching and not was_quenching:
+            self._return_to_best(run)
 
     def _return_to_best(self, run: Run[Problem, None]) -> None:
         best = run.best.solutions[0]
-        if run.iteration and tuple(self.walker.best_score) < run.best_key:
+        if tuple(self.walker.best_score) < run.best_key:  # the run does not yet know what this iteration has found
             best = self.walker.best.copy()
-        if run.allowance(1):
-            self.walker.load(best)
-        else:
-            self.walker.best[:] = best
+        self.walker.load(best)
 
-    def _step(self, most_moves: int, run: Run[Problem, None]) -> int:
-        done, length = self._share_done(run)
-        if done >= 1 and not self.round.is_last:
-            self.round = self._new_round(K["growth"] * self.round.length, run)
-            done, length = self._share_done(run)
-        count = min(most_moves, self.walker.chunk, max(_SHORTEST_STEP, int(length / _STEPS_PER_ROUND)))
-        if done < 1 - K["quench"]:
-            acceptance = self._acceptance(done / (1 - K["quench"]), length, run)
-            gain = min(_MOST_GAIN, max(acceptance * max(K["gain"], 30 / math.sqrt(length)), 10 / length))
-            return self.walker.walk(_steered, count, self.temperature, acceptance, gain)
-        if not self.round.is_quenching:
-            self.round.is_quenching = True
-            self._return_to_best(run)
-        return self.walker.walk(metropolis, count, 0.0, NO_COOLING)
-
-    def _share_done(self, run: Run[Problem, None]) -> tuple[float, float]:
-        this = self.round
-        progress = run.progress
-        spent = run.evaluations - this.evaluations_before
-        of_rest = (progress - this.progress_before) / max(1e-12, 1 - this.progress_before)
-        if of_rest > 0 and spent > 0:
-            rest = spent / of_rest
-            this.is_last |= rest < K["pilots"] * this.length
-            if this.is_last:
-                return of_rest, rest
-        return spent / this.length, this.length
-
-    def _acceptance(self, done: float, length: float, run: Run[Problem, None]) -> float:
-        encoding = run.encoding
-        choices = getattr(encoding, "groups", encoding.size)
-        sweeps = length / (encoding.size * max(1, choices - 1) ** K["gamma"])
-        ample = min(1.0, sweeps / K["sweeps"])
-        first = self.first_acceptance * ample ** K["p"]
-        last = min(first, self.last_acceptance * ample ** K["q"])
-        return first * (last / first) ** (done ** K["shape"])
+    def _acceptance(self, run: Run[Problem, None]) -> float:
+        """The share of the worsening moves that is to be accepted now."""
+        if self.is_quenching:
+            return 0.0
+        sweeps = self.round.length / (run.encoding.size * math.sqrt(run.encoding.alternatives))
+        ampleness = min(1.0, sweeps / _AMPLE_SWEEPS)
+        first = self.first_acceptance * ampleness**_FIRST_WHEN_SHORT
+        last = min(first, self.last_acceptance * ampleness**_LAST_WHEN_SHORT)
+        cooled = (self.round.done / (1 - _QUENCH)) ** _EARLY_FALL
+        return first * (last / first) ** cooled
 
 
-def _steered(
+def _progress(run: Run[Problem, None], share_of_iteration: float) -> float:
+    """As `run.progress`, but it counts only the part of the present iteration that is done."""
+    budget = run.budget
+    of_iterations = (run.iteration - 1 + share_of_iteration) / (budget.iterations or math.inf)
+    of_evaluations = run.evaluations / (budget.evaluations or math.inf)
+    of_time = run.seconds / (budget.seconds or math.inf)
+    return min(1.0, max(of_iterations, of_evaluations, of_time))
+
+
+def _gain(acceptance: float, length: float) -> float:
+    """The share by which a hopeless move raises the temperature. A short round has to steer harder, to keep up."""
+    for_each_acceptance = max(0.02, 30 / math.sqrt(length))
+    return min(_MOST_GAIN, max(acceptance * for_each_acceptance, 10 / length))
+
+
+def _anneal(
     moves: Neighbourhood,
     best: Solutions,
     best_score: Floats,
@@ -115,18 +148,24 @@ def _steered(
     acceptance: float,
     gain: float,
 ) -> int:
+    """Follow the Metropolis rule for `count` moves. This is a search for a `Walker`.
+
+    A worsening move raises the temperature if its chance is below `acceptance`, and lowers it if its chance is above.
+    """
     temperature = thermostat[0]
     for step in range(1, count + 1):
         move = moves.draw(stream)
         delta = moves.delta(move)
         is_accepted = delta <= 0
-        if 0 < delta < math.inf:
-            temperature = temperature or _FIRST_TEMPERATURE * delta
+        if 0 < delta < math.inf and acceptance > 0:
+            if temperature == 0:
+                temperature = _FIRST_TEMPERATURE * delta
             chance = 0.0
             if delta < LARGEST_EXPONENT * temperature:
                 chance = math.exp(-delta / temperature)
                 is_accepted = uniform(stream) < chance
             temperature *= max(_STEEPEST_FALL, 1 + gain * (1 - chance / acceptance))
+
         if is_accepted and moves.allows(move):
             moves.apply(move)
             keep_if_best(moves, best, best_score)
@@ -134,5 +173,5 @@ def _steered(
             moves.adapt()
 
     thermostat[0] = temperature
-    keep_if_best(moves, best, best_score)
+    keep_if_best(moves, best, best_score)  # after `take_best`, there must be a best even if no move was made
     return count

@@ -38,6 +38,8 @@ class Encoding:
             raise InputError(f"the length of a solution should be a whole number of at least 1, not {brief(size)}")
         self.size = int(size)
         """The length of a solution."""
+        self.alternatives = max(1, self.size - 1)
+        """About how many other values are worth trying for an item. Annealing needs more time the more there are."""
         self.visibility: Floats | None = None
         """How good each choice looks to the ants, where the user has said so."""
 

@@ -36,6 +36,7 @@ class Groupings(Encoding):
         if not isinstance(groups, int | np.integer) or groups < 1:
             raise InputError(f"the number of groups should be a whole number of at least 1, not {brief(groups)}")
         self.groups = int(groups)
+        self.alternatives = max(1, self.groups - 1)
         self.interchangeable = interchangeable
         self.visibility = checked_visibility(visibility, size, groups)
 

@@ -15,6 +15,8 @@ from metaheur.core.graph import Graph, blind_graph
 
 _LARGEST_BOUND = 10**15
 _MOST_VALUES_FOR_ANTS = 1000
+_ALTERNATIVES = 8
+"""However wide a range is, a few steps up and down stand for it."""
 
 _BLEND = 0.5
 """A child's value may lie outside its parents' values by this share of their distance."""
@@ -32,6 +34,7 @@ class _Bounded(Encoding):
         if (self.low > self.high).any():
             item = np.argmax(self.low > self.high)
             raise InputError(f"low: {self.low[item]} is above high, {self.high[item]}, for item {item}")
+        self.alternatives = _ALTERNATIVES
 
     def _bounds(self, name: str, given: ArrayLike) -> Solutions:
         try:
