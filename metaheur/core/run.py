@@ -22,6 +22,7 @@ from metaheur.jit.random_stream import new_stream
 
 _STEPS_BETWEEN_CLOCK_READINGS = 500_000
 _ITEMS_SCORED_AT_ONCE = 30_000
+_SECONDS_SCORED_AT_ONCE = 0.002
 _TARGET_SLACK = 1e-9
 _TIME_WITH_GRACE = 1.02
 """A batch may be scored until this multiple of the time budget."""
@@ -88,7 +89,9 @@ class Run(Generic[ProblemT, MemoryT]):
         self._stopped: str | None = None
         self._evaluation_limit = budget.evaluations or math.inf
         self._time_limit = budget.seconds or math.inf
-        self._rows_at_once = _rows_between_clock_readings(problem, budget)
+        # The general `score` calls `cost`, which may be slow however small a row is. So its pace has to be measured.
+        self._measures_pace = is_general(uncounted(problem.score))
+        self._rows_at_once = 1 if self._measures_pace else max(1, _ITEMS_SCORED_AT_ONCE // self.encoding.size)
         self._started = clock.now()
 
     @property
@@ -163,7 +166,7 @@ class Run(Generic[ProblemT, MemoryT]):
         affordable = self._evaluation_limit - self.evaluations
         if affordable < len(solutions):
             solutions = solutions[: max(1, int(affordable))]
-        if len(solutions) > self._rows_at_once:
+        if self.budget.seconds and (self._measures_pace or len(solutions) > self._rows_at_once):
             batch = self._score_in_time(solutions)
         else:
             batch = scored_batch(self.problem, solutions)
@@ -196,12 +199,19 @@ class Run(Generic[ProblemT, MemoryT]):
     def _score_in_time(self, solutions: Solutions) -> Batch:
         """A slow batch that is ready only when time is up gets a short grace. Its other rows are dropped."""
         deadline = _TIME_WITH_GRACE * self._time_limit
-        rows = int(self._rows_at_once)
         pieces = []
-        for first in range(0, len(solutions), rows):
-            pieces.append(scored_batch(self.problem, solutions[first : first + rows]))
-            if self.seconds > deadline:
-                break
+        scored = 0
+        now = self.seconds
+        while scored < len(solutions) and (now <= deadline or not pieces):
+            piece = scored_batch(self.problem, solutions[scored : scored + self._rows_at_once])
+            pieces.append(piece)
+            scored += len(piece)
+            before, now = now, self.seconds
+            if self._measures_pace:
+                affordable = len(piece) * _SECONDS_SCORED_AT_ONCE / max(now - before, 1e-9)
+                self._rows_at_once = max(1, min(2 * self._rows_at_once, int(affordable)))
+        if len(pieces) == 1:
+            return pieces[0]
         cost = np.concatenate([piece.cost for piece in pieces])
         violation = np.concatenate([piece.violation for piece in pieces])
         return Batch(solutions[: len(cost)], cost, violation)
@@ -229,11 +239,3 @@ class Run(Generic[ProblemT, MemoryT]):
             return False
         target_cost = negated_if(self.problem.maximize, target)
         return cost <= target_cost + _TARGET_SLACK * abs(target)
-
-
-def _rows_between_clock_readings(problem: Problem, budget: Budget) -> float:
-    if not budget.seconds:
-        return math.inf
-    if is_general(uncounted(problem.score)):  # it calls `cost`, which may be slow however small a row is
-        return 1
-    return max(1, _ITEMS_SCORED_AT_ONCE // problem.size)

@@ -115,6 +115,13 @@ def inline(function: Function) -> Function:
     return cast(Function, register_jitable(**INLINE_OPTIONS)(function))
 
 
+def out_of_line(function: Function) -> Function:
+    """As `inline`, for a rare step that is better kept out of its callers, which are then quicker to compile."""
+    follow_package_of(function)
+    options = {name: value for name, value in INLINE_OPTIONS.items() if name != "forceinline"}
+    return cast(Function, register_jitable(**options)(function))
+
+
 def _register_copy(function: FunctionType) -> bool:
     """Tell Numba of a helper that has reached a worker as a copy. Returns whether the function is one."""
     if function in _registered or "metaheur_inline" not in vars(function):

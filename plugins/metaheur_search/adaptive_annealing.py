@@ -25,10 +25,12 @@ _QUENCH = 0.02
 _EARLY_FALL = 0.75
 """Below 1, this exponent makes the acceptance fall faster at first, which leaves more time for the cold end."""
 
-_AMPLE_SWEEPS = 50
-"""A round with fewer evaluations than this, times size × √alternatives, has no time to be hot."""
-_FIRST_WHEN_SHORT = 0.7
-_LAST_WHEN_SHORT = 0.3
+_USUAL_SWEEPS = 50
+"""A round of this many evaluations, times size × √alternatives, begins at `first_acceptance`."""
+_HEAT_BY_LENGTH = 0.3
+"""The first acceptance grows with this power of a round's length, since a short round has no time to be hot."""
+_MOST_HEAT = 2.5
+_MOST_ACCEPTANCE = 0.6
 
 _FIRST_TEMPERATURE = 0.1
 """A share of the first worsening that is met."""
@@ -46,8 +48,8 @@ class AdaptiveAnnealing(Constructor[None]):
     needs = ("neighbourhood",)
 
     first_acceptance: float = param(
-        0.15,
-        "Share of the worsening moves that is accepted as a round begins. Short rounds begin lower.",
+        0.1,
+        "Share of the worsening moves that is accepted as a round begins. Short rounds begin lower, and long ones higher.",
         gt=0,
         le=0.5,
         tune=(0.003, 0.5),
@@ -55,7 +57,7 @@ class AdaptiveAnnealing(Constructor[None]):
     )
     last_acceptance: float = param(
         0.0005,
-        "Share of the worsening moves that is accepted as a round ends. It is held to the first share or below.",
+        "Share of the worsening moves that is accepted as a round ends.",
         gt=0,
         le=0.5,
         tune=(1e-5, 0.02),
@@ -83,7 +85,7 @@ class AdaptiveAnnealing(Constructor[None]):
             count = min(step, moves - made, self.walker.chunk)
             acceptance = self._acceptance(run)
             gain = _gain(acceptance, self.round.length)
-            made += self.walker.walk(_anneal, count, self.thermostat, acceptance, gain)
+            made += self.walker.walk(_anneal, count, made, self.thermostat, acceptance, gain)
 
         if self.walker.is_standard:
             self.summed_shares.update(self.walker.moves.shares)
@@ -116,9 +118,9 @@ class AdaptiveAnnealing(Constructor[None]):
         if self.is_quenching:
             return 0.0
         sweeps = self.round.length / (run.encoding.size * math.sqrt(run.encoding.alternatives))
-        ampleness = min(1.0, sweeps / _AMPLE_SWEEPS)
-        first = self.first_acceptance * ampleness**_FIRST_WHEN_SHORT
-        last = min(first, self.last_acceptance * ampleness**_LAST_WHEN_SHORT)
+        heat = min(_MOST_HEAT, (sweeps / _USUAL_SWEEPS) ** _HEAT_BY_LENGTH)
+        first = min(_MOST_ACCEPTANCE, heat * self.first_acceptance)
+        last = min(first, self.last_acceptance)
         cooled = (self.round.done / (1 - _QUENCH)) ** _EARLY_FALL
         return first * (last / first) ** cooled
 
@@ -144,6 +146,7 @@ def _anneal(
     best_score: Floats,
     stream: Stream,
     count: int,
+    made_before: int,
     thermostat: Floats,
     acceptance: float,
     gain: float,
@@ -153,7 +156,7 @@ def _anneal(
     A worsening move raises the temperature if its chance is below `acceptance`, and lowers it if its chance is above.
     """
     temperature = thermostat[0]
-    for step in range(1, count + 1):
+    for step in range(made_before + 1, made_before + count + 1):
         move = moves.draw(stream)
         delta = moves.delta(move)
         is_accepted = delta <= 0

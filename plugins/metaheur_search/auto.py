@@ -4,6 +4,7 @@ from typing import Any
 
 from metaheur import Constructor, Problem, Reals, Run, Solutions
 from metaheur_search.adaptive_annealing import AdaptiveAnnealing
+from metaheur_search.continuous.portfolio import RealPortfolio
 
 
 class Auto(Constructor[None]):
@@ -11,8 +12,13 @@ class Auto(Constructor[None]):
 
     needs = ("neighbourhood",)
 
+    def check_fit(self, problem: Any) -> None:
+        self.search: Constructor[Any] = AdaptiveAnnealing.checked({})
+        if isinstance(problem.encoding, Reals):
+            self.search = RealPortfolio.checked({})
+        self.search.check_fit(problem)
+
     def start(self, run: Run[Problem, Any]) -> None:
-        self.search = _search_for(run)
         self.search.start(run)
 
     def build(self, run: Run[Problem, Any]) -> Solutions:
@@ -20,11 +26,3 @@ class Auto(Constructor[None]):
 
     def finish(self, run: Run[Problem, Any]) -> None:
         self.search.finish(run)
-
-
-def _search_for(run: Run[Problem, Any]) -> Constructor[Any]:
-    if not isinstance(run.encoding, Reals):
-        return AdaptiveAnnealing.checked({})
-    from metaheur_search.continuous.portfolio import RealPortfolio  # its library is slow to import
-
-    return RealPortfolio.checked({})

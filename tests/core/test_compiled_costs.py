@@ -46,7 +46,10 @@ def found(result):
 @pytest.mark.parametrize("preset", ["default", "tabu", "memetic", "mmas"])
 def test_compiled_and_plain_functions_give_the_same_run(preset):
     plain = solve(
-        lambda bits: energy(bits, WEIGHTS), BITS | {"constraints": lambda bits: too_many(9, bits)}, preset, evaluations=3000
+        lambda bits: energy(bits, WEIGHTS),
+        BITS | {"constraints": lambda bits: too_many(9, bits)},
+        preset,
+        evaluations=3000,
     )
     compiled = solve(WEIGHTS, Energy, preset, evaluations=3000)
     assert found(compiled) == found(plain)
@@ -131,7 +134,9 @@ def failing_near_the_end(bits, fault):
     return math.nan if fault == 1 else -math.inf
 
 
-@pytest.mark.parametrize("function", [failing_near_the_end, numba.njit(failing_near_the_end)], ids=["plain", "compiled"])
+@pytest.mark.parametrize(
+    "function", [failing_near_the_end, numba.njit(failing_near_the_end)], ids=["plain", "compiled"]
+)
 @pytest.mark.parametrize(
     ("fault", "error", "message"),
     [(0, KeyError, "too few"), (1, ValueError, r"NaN for the solution \[[01], "), (2, ValueError, "the cost is -inf")],

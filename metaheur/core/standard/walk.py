@@ -8,7 +8,7 @@ from metaheur.core.encodings.moves import Moves
 from metaheur.core.neighbourhood import Move
 from metaheur.core.standard.move_mix import MoveMix, deal_items, draw_kind, note_acceptance, note_try, reweigh
 from metaheur.jit.callbacks import call
-from metaheur.jit.kernels import inline, kernel
+from metaheur.jit.kernels import inline, kernel, out_of_line
 from metaheur.jit.random_stream import Stream
 
 MOST_KINDS = 63
@@ -31,7 +31,7 @@ _DELTA_TOLERANCE = 1e-4
 
 # The rows of `Walk.scores`.
 CURRENT, LOADED, LAST_TRIED, LAST_WANTED, BEST_OF_RUN, EXPECTED = range(6)
-SCORE = record_type(violation="f8", cost="f8", item="i8", other="i8", packed="i8")
+SCORE = record_type(violation="f8", cost="f8", first="i8", second="i8", packed="i8")
 """A solution's score and, for a neighbour, the move that leads to it."""
 
 KIND = record_type(index="i8", delta="i8", delta_data="i8")
@@ -214,7 +214,7 @@ def _score_move(walk: Walk, move: Move) -> None:
     """Write the score of the neighbour that a move leads to into the row `LAST_TRIED`."""
     state = walk.state[0]
     score = walk.scores[LAST_TRIED]
-    score.item, score.other, score.packed = move
+    score.first, score.second, score.packed = move
     state.calls += 1
     state.calls_granted -= 1
 
@@ -242,13 +242,12 @@ def _score_move(walk: Walk, move: Move) -> None:
         _check_in(walk)
 
 
-# Rare steps are kernels of their own, which keeps each search small and quick to compile.
-@kernel(allocates=False)
+@out_of_line
 def _score_move_apart(walk: Walk, move: Move) -> None:
     _score_move(walk, move)
 
 
-@kernel(allocates=False)
+@out_of_line
 def _make_candidate_apart(walk: Walk, move: Move) -> None:
     _make_candidate(walk, move)
 
@@ -311,7 +310,7 @@ def _penalised_change(walk: Walk, row: int) -> float:
 @inline
 def _is_score_of(walk: Walk, row: int, move: Move) -> bool:
     score = walk.scores[row]
-    return score.item == move[0] and score.other == move[1] and score.packed == move[2]
+    return score.first == move[0] and score.second == move[1] and score.packed == move[2]
 
 
 @inline
@@ -323,8 +322,8 @@ def _copy_score(walk: Walk, source: int, target: int) -> None:
 def _become(walk: Walk, row: int) -> None:
     """Take a score as that of the current solution. The neighbours' scores then no longer hold."""
     _copy_score(walk, row, CURRENT)
-    walk.scores[LAST_TRIED].item = -1
-    walk.scores[LAST_WANTED].item = -1
+    walk.scores[LAST_TRIED].first = -1
+    walk.scores[LAST_WANTED].first = -1
 
 
 @inline

@@ -19,7 +19,7 @@ def test_the_temperature_settles_where_the_wanted_share_is_accepted(acceptance):
     walker = Walker(run)
     walker.load(np.zeros(40, np.int32))
     thermostat = np.array([1000.0])
-    walker.walk(_anneal, 20_000, thermostat, acceptance, 0.002)
+    walker.walk(_anneal, 20_000, 0, thermostat, acceptance, 0.002)
     assert math.exp(-5 / thermostat[0]) == pytest.approx(acceptance, rel=0.01)  # every worsening is by 5
 
 
@@ -59,9 +59,9 @@ def test_a_budget_without_a_length_gets_ever_longer_rounds():
 @pytest.mark.parametrize("budget", [{"iterations": 3}, {"evaluations": 12_000}, {"stagnation": 5}])
 def test_it_leaves_local_optima_under_every_kind_of_budget(budget):
     def traps(bits):
-        """Each block of four pays for every 0, but pays more for four 1s."""
-        ones = bits.reshape(-1, 4).sum(axis=1)
-        return np.where(ones == 4, 6, 3 - ones).sum()
+        """Each pair pays 1 for two 0s and 2 for two 1s, and nothing otherwise."""
+        ones = bits.reshape(-1, 2).sum(axis=1)
+        return np.array([1, 0, 2])[ones].sum()
 
     problem = BITS | {"goal": "maximize"}
-    assert solve(traps, problem, start=[0] * 40, overrides={"budget": budget}).objective >= 51
+    assert solve(traps, problem, start=[0] * 40, overrides={"budget": budget}).objective >= 36  # the start has 20

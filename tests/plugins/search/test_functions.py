@@ -26,7 +26,9 @@ def limits(values):
 
 @pytest.mark.parametrize("preset", ["default", "tabu", "memetic", "mmas"])
 @pytest.mark.parametrize("batch", [False, True])
-@pytest.mark.parametrize(("problem", "ranges"), [(BITS, [(0, 1)] * 7), (INTEGERS, [range(-4, 5), (0, 1), range(2, 10)])])
+@pytest.mark.parametrize(
+    ("problem", "ranges"), [(BITS, [(0, 1)] * 7), (INTEGERS, [range(-4, 5), (0, 1), range(2, 10)])]
+)
 def test_the_feasible_optimum_of_an_enumeration_is_found(problem, ranges, batch, preset):
     everything = np.array(list(itertools.product(*ranges)))
     feasible = everything[(limits(everything) <= 0).all(axis=1)]
@@ -65,12 +67,19 @@ def test_a_cost_that_takes_no_batch_is_refused_as_one():
 
 
 def test_settings_name_what_an_instance_file_defines(caplog):
-    write("model.py", "cost = lambda x: -x.sum()\nconstraints = lambda x: x.sum() - 2\nflip = lambda x, i: 2 * x[i] - 1")
-    assert solve("model.py", BITS | {"constraints": "constraints", "deltas": {"flip": "flip"}}, evaluations=500).objective == -2
+    write(
+        "model.py", "cost = lambda x: -x.sum()\nconstraints = lambda x: x.sum() - 2\nflip = lambda x, i: 2 * x[i] - 1"
+    )
+    assert (
+        solve("model.py", BITS | {"constraints": "constraints", "deltas": {"flip": "flip"}}, evaluations=500).objective
+        == -2
+    )
     assert "count only with" not in caplog.text
     assert solve("model.py", BITS, evaluations=500).objective == -7
     assert "count only with problem.constraints" in caplog.text
-    outcome = cli("solve", "model.py", "--problem", "binary", "--set", "problem.items=3", "--set", "problem.constraints=limit")
+    outcome = cli(
+        "solve", "model.py", "--problem", "binary", "--set", "problem.items=3", "--set", "problem.constraints=limit"
+    )
     assert outcome.exit_code == 2
     assert "has no 'limit'" in outcome.stderr
 
@@ -146,7 +155,7 @@ def test_mutation_brings_what_no_parent_has():
 
 
 def test_a_name_needs_a_file_to_look_in():
-    with pytest.raises(InputError, match="needs an instance that is a .py file"):
+    with pytest.raises(InputError, match=r"needs an instance that is a \.py file"):
         solve(sum, BITS | {"constraints": "limit"})
 
 
