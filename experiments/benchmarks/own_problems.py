@@ -19,8 +19,8 @@ from own_peers import run_moptipy, run_pymoo
 SECONDS = 2
 ROUTING_SECONDS = 5
 SPEED_SECONDS = 1
-SAMPLES = 256
-"""The number of solutions on which a bare function is timed."""
+SAMPLES = 2048
+"""The number of solutions on which a bare function is timed. With far fewer, the processor learns their branches."""
 PYTHON_ITEMS = 30
 
 

@@ -13,7 +13,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr
 from metaheur.common.errors import InputError, brief, errors_in
 from metaheur.common.role_names import METHOD_OF_ROLE
 from metaheur.config.config_file import config_from, named_files, read_config
-from metaheur.config.doubts import warn_of_idle_parts
+from metaheur.config.doubts import warn_of_idle_settings
 from metaheur.config.instance_entries import InstanceEntry, Instances
 from metaheur.config.instances import saved_entries
 from metaheur.config.job import Instance, Job
@@ -237,7 +237,7 @@ def check_jobs(jobs: Iterable[Job]) -> bool:
         if problem is None or key != loaded_key:
             problem = job.load_problem()
             loaded_key = key
-        warn_of_idle_parts(job.build_pipeline(problem), problem)
+        warn_of_idle_settings(job.build_pipeline(problem), problem)
     return bool(problem and problem.maximize)
 
 

@@ -6,6 +6,7 @@ from metaheur.common.command import warn_once
 from metaheur.config.part_spec import PartSpec
 from metaheur.config.run_config import RunConfig
 from metaheur.core.aliases import aliases_of
+from metaheur.core.lookalikes import ignored_names
 from metaheur.core.problem import Problem
 from metaheur.core.roles import Pipeline
 
@@ -18,8 +19,10 @@ def warn_of_doubtful_values(configs: Iterable[RunConfig]) -> None:
                 warn_once(warning)
 
 
-def warn_of_idle_parts(pipeline: Pipeline, problem: Problem) -> None:
-    """Log what the parts doubt of their settings on this problem. Each warning is given once in a command."""
+def warn_of_idle_settings(pipeline: Pipeline, problem: Problem) -> None:
+    """Log what has no effect, of the problem's attributes and the parts' settings. Each is said once in a command."""
+    for warning in ignored_names(problem):
+        warn_once(warning)
     for part in vars(pipeline).values():
         if part is not None:
             for warning in part.doubts_on(problem):

@@ -113,6 +113,9 @@ class Job:
             if self.instance.path:
                 data = self._read_file(problem)
             problem.load(data)
+        if not hasattr(problem, "size"):
+            name = type(problem).__name__
+            raise InputError(f"{name}.load should set `self.encoding`, such as to metaheur.Permutations(10)")
         return problem
 
     def build_pipeline(self, problem: Problem) -> Pipeline:

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from metaheur.common.arrays import Ints
+from metaheur.common.arrays import Solutions
+from metaheur.config.doubts import warn_of_idle_settings
 from metaheur.config.job import Job
 from metaheur.conformance.errors import require
 from metaheur.core.loop import search
@@ -13,6 +14,7 @@ from metaheur.core.neighbourhood import Neighbourhood, specialise
 from metaheur.core.problem import Problem
 from metaheur.core.result import plain
 from metaheur.core.scores import broken_constraints, scored_batch
+from metaheur.core.standard.neighbourhood import StandardNeighbourhood
 from metaheur.jit.errors import explaining_forbidden_arrays
 from metaheur.jit.random_stream import Stream, new_stream
 
@@ -40,15 +42,16 @@ def check_problem(job: Job) -> None:
         require(len(graph.candidates) == problem.size, "the graph needs a row of candidates for each item")
 
     pipeline, run = job.begin()
+    warn_of_idle_settings(pipeline, problem)
     stopped = search(pipeline, run)
     job.conclude(run, stopped)
 
 
-def _score(problem: Problem, solution: Ints) -> tuple[float, float]:
+def _score(problem: Problem, solution: Solutions) -> tuple[float, float]:
     return scored_batch(problem, solution[None]).key()
 
 
-def _check_solution(problem: Problem, solution: Ints, score_in_batch: tuple[float, float]) -> None:
+def _check_solution(problem: Problem, solution: Solutions, score_in_batch: tuple[float, float]) -> None:
     score = _score(problem, solution)
     require(np.allclose(score, score_in_batch), "a row must score the same alone as in a batch")
 
@@ -64,7 +67,7 @@ def _check_solution(problem: Problem, solution: Ints, score_in_batch: tuple[floa
 
 
 @explaining_forbidden_arrays()
-def _check_moves(problem: Problem, solution: Ints, stream: Stream) -> None:
+def _check_moves(problem: Problem, solution: Solutions, stream: Stream) -> None:
     """Walk at random, and compare the neighbourhood's own figures with `score` after each move."""
     moves = problem.neighbourhood()
     make_move = specialise(_make_move, moves)
@@ -78,11 +81,14 @@ def _check_moves(problem: Problem, solution: Ints, stream: Stream) -> None:
 
         violation_before, cost_before = before
         violation_after, cost_after = after
-        if violation_before == 0 and violation_after == 0:  # otherwise the delta includes a penalty
-            require(np.isclose(delta, cost_after - cost_before), "delta must be the change in cost")
+        has_penalty = violation_before > 0 or violation_after > 0
+        verifies_itself = type(moves) is StandardNeighbourhood
+        if not has_penalty and not verifies_itself:
+            change = cost_after - cost_before
+            require(np.isclose(delta, change), f"delta must be the change in cost, which is {change}, not {delta}")
 
 
-def _make_move(moves: Neighbourhood, solution: Ints, must_load: bool, stream: Stream) -> tuple[float, Any, Any]:
+def _make_move(moves: Neighbourhood, solution: Solutions, must_load: bool, stream: Stream) -> tuple[float, Any, Any]:
     """Make a random move if it is possible. Returns its delta, and (violation, cost) before and after."""
     if must_load:
         moves.load(solution)

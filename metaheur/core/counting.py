@@ -5,7 +5,7 @@ from threading import get_ident
 from typing import Any, Protocol, Self
 
 from metaheur.core.batch import Batch
-from metaheur.core.scores import refuse_nan
+from metaheur.core.scores import as_pair, refuse_nan
 
 COUNTED_METHODS = ("cost", "score")
 
@@ -127,7 +127,7 @@ class _CountedCall:
         given = [*arguments, *keywords.values()][0]
         if self.name == "score":
             counter.count_calls(len(given))
-            refuse_nan(given, *scores)
+            refuse_nan(given, *as_pair(scores))
         else:
             counter.count_calls(1)
             refuse_nan([given], scores)

@@ -199,7 +199,7 @@ class Run(Generic[ProblemT, MemoryT]):
     def _score_in_time(self, solutions: Solutions) -> Batch:
         """A slow batch that is ready only when time is up gets a short grace. Its other rows are dropped."""
         deadline = _TIME_WITH_GRACE * self._time_limit
-        pieces = []
+        pieces: list[Batch] = []
         scored = 0
         now = self.seconds
         while scored < len(solutions) and (now <= deadline or not pieces):

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from metaheur.common.arrays import Floats, Solutions
+from metaheur.common.errors import brief
 from metaheur.core.batch import Batch
 from metaheur.jit.kernels import kernel
 
@@ -78,6 +79,8 @@ def _amounts(unnamed: Any) -> list[float]:
     """A number, an array or a sequence of those, as a flat list."""
     if isinstance(unnamed, list | tuple):
         return [amount for item in unnamed for amount in _amounts(item)]
+    if hasattr(unnamed, "__array__"):  # a pandas Series too
+        unnamed = np.asarray(unnamed)
     if isinstance(unnamed, np.ndarray) and unnamed.dtype.kind != "b":
         return unnamed.ravel().tolist()
     if isinstance(unnamed, bool | np.bool_ | np.ndarray) or unnamed is None:
@@ -86,7 +89,25 @@ def _amounts(unnamed: Any) -> list[float]:
     return [float(unnamed)]
 
 
+def as_objective(returned: Any) -> float:
+    """What a cost function returned, as a number. An array of one item will do."""
+    try:
+        return float(returned)
+    except (TypeError, ValueError):
+        if isinstance(returned, np.ndarray) and returned.size == 1:
+            return float(returned.item())
+    raise TypeError(f"the cost should return one number, not {brief(returned)}")
+
+
+def as_pair(scores: Any) -> tuple[Any, Any]:
+    """What a problem's `score` returned, as its objectives and its violations."""
+    if len(scores) != 2 or np.ndim(scores[0]) == 0:
+        raise ValueError("score must return two arrays: the objective of each solution, and its violation")
+    return scores[0], scores[1]
+
+
 def _as_arrays(scores: Any, rows: int) -> tuple[Floats, Floats]:
+    scores = as_pair(scores)
     objective = np.ascontiguousarray(scores[0], dtype=np.float64)
     violation = np.ascontiguousarray(scores[1], dtype=np.float64)
     if violation.ndim == 2:  # a column for each constraint

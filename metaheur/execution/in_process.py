@@ -7,7 +7,7 @@ from pathlib import Path
 
 from metaheur.common.errors import InputError, warning_on_error
 from metaheur.common.progress import on_terminal, progress_bar
-from metaheur.config.doubts import warn_of_idle_parts
+from metaheur.config.doubts import warn_of_idle_settings
 from metaheur.config.job import Job
 from metaheur.core.loop import search
 from metaheur.core.result import Result
@@ -33,7 +33,7 @@ def solve_job(job: Job, track: bool, workspace: str | Path | None) -> Result:
     folder = SolveFolder(find_workspace(workspace), job, deliver) if track else None
     started = time.time()
     pipeline, run = job.begin()
-    warn_of_idle_parts(pipeline, run.problem)
+    warn_of_idle_settings(pipeline, run.problem)
     try:
         result = job.conclude(run, _search(pipeline, run, job))
     except Exception as error:

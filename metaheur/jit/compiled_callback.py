@@ -68,7 +68,7 @@ def compiled_callback(
     data = (binding.before, numbers, binding.after)
     try:
         data_type = numba.typeof(data)
-    except ValueError:
+    except Exception:  # Numba knows no type for some of the data
         return None
     if not can_lend(data_type):
         return None

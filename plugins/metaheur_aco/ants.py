@@ -82,13 +82,13 @@ class Ants(Constructor[Pheromone]):
 class Greedy(Initializer):
     """A greedy construction, which always takes the most visible choice: on a tour, the nearest neighbour.
 
-    Ties are broken at random. On a problem without a graph all choices tie, so the solutions are random.
+    Ties are broken at random. On a problem without visibility all choices tie, so the solutions are random.
     """
 
     count: int = param(1, "Number of solutions to make, each from a random start.", ge=1, le=10_000)
 
     def initialize(self, run: Run[Problem, Any]) -> Ints:
-        if not _has_own_graph(run.problem) and not run.encoding.offers("graph"):
+        if _is_blind(run.problem):
             return run.problem.random_solutions(self.count, run.rng)
 
         # A greedy ant is one with q0 = 1, on pheromone that is all but uniform.
@@ -102,13 +102,10 @@ class Greedy(Initializer):
         return solutions
 
 
-def _has_own_graph(problem: Problem) -> bool:
-    return type(problem).graph is not Problem.graph or "graph" in vars(problem)
-
-
 def _is_blind(problem: Problem) -> bool:
-    """Whether the problem walks the graph of an encoding that has no visibility."""
-    return not _has_own_graph(problem) and getattr(problem.encoding, "visibility", None) is None
+    """Whether the problem has neither a graph of its own nor an encoding with visibility."""
+    has_own_graph = type(problem).graph is not Problem.graph or "graph" in vars(problem)
+    return not has_own_graph and getattr(problem.encoding, "visibility", None) is None
 
 
 def _walk(graph: Graph, colony: Colony, starts: Ints, run: Run[Problem, Any]) -> tuple[Ints, Ints]:

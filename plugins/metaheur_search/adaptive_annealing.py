@@ -32,6 +32,10 @@ _HEAT_BY_LENGTH = 0.3
 _MOST_HEAT = 2.5
 _MOST_ACCEPTANCE = 0.6
 
+_SLIGHT_SHARE = 0.01
+_SLIGHT_UNTIL = 0.8
+"""After this share of a round, even the slightest changes are annealed."""
+
 _FIRST_TEMPERATURE = 0.1
 """A share of the first worsening that is met."""
 _STEEPEST_FALL = 0.7
@@ -49,7 +53,7 @@ class AdaptiveAnnealing(Constructor[None]):
 
     first_acceptance: float = param(
         0.1,
-        "Share of the worsening moves that is accepted as a round begins. Short rounds begin lower, and long ones higher.",
+        "Share of the worsening moves that is accepted as a round begins: less in short rounds, more in long ones.",
         gt=0,
         le=0.5,
         tune=(0.003, 0.5),
@@ -85,7 +89,7 @@ class AdaptiveAnnealing(Constructor[None]):
             count = min(step, moves - made, self.walker.chunk)
             acceptance = self._acceptance(run)
             gain = _gain(acceptance, self.round.length)
-            made += self.walker.walk(_anneal, count, made, self.thermostat, acceptance, gain)
+            made += self.walker.walk(_anneal, count, made, self.thermostat, acceptance, gain, self._slight(run))
 
         if self.walker.is_standard:
             self.summed_shares.update(self.walker.moves.shares)
@@ -124,6 +128,17 @@ class AdaptiveAnnealing(Constructor[None]):
         cooled = (self.round.done / (1 - _QUENCH)) ** _EARLY_FALL
         return first * (last / first) ** cooled
 
+    def _slight(self, run: Run[Problem, None]) -> float:
+        """The size of the worsenings that are only rounding or a tie-break. Steering by those would freeze the rest.
+
+        A penalty inflates the gain since the start, and an offset the cost, so the smaller of the two is the measure.
+        """
+        _, cost = run.best_key
+        if self.round.done > _SLIGHT_UNTIL or cost == math.inf:
+            return 0.0
+        gained = abs(run.trace[0].objective - run.trace[-1].objective)
+        return _SLIGHT_SHARE * min(gained, abs(cost)) / run.encoding.size
+
 
 def _progress(run: Run[Problem, None], share_of_iteration: float) -> float:
     """As `run.progress`, but it counts only the part of the present iteration that is done."""
@@ -150,10 +165,12 @@ def _anneal(
     thermostat: Floats,
     acceptance: float,
     gain: float,
+    slight: float,
 ) -> int:
     """Follow the Metropolis rule for `count` moves. This is a search for a `Walker`.
 
     A worsening move raises the temperature if its chance is below `acceptance`, and lowers it if its chance is above.
+    One that worsens by no more than `slight` has no say.
     """
     temperature = thermostat[0]
     for step in range(made_before + 1, made_before + count + 1):
@@ -167,7 +184,8 @@ def _anneal(
             if delta < LARGEST_EXPONENT * temperature:
                 chance = math.exp(-delta / temperature)
                 is_accepted = uniform(stream) < chance
-            temperature *= max(_STEEPEST_FALL, 1 + gain * (1 - chance / acceptance))
+            if delta > slight:
+                temperature *= max(_STEEPEST_FALL, 1 + gain * (1 - chance / acceptance))
 
         if is_accepted and moves.allows(move):
             moves.apply(move)

@@ -1,176 +1,23 @@
-"""Problems that are just a user's cost function. The function is the instance."""
+"""The problems that are made from a user's cost function, one for each encoding."""
 
-import logging
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any, Literal
-
-import numpy as np
+from typing import Any
 
 from metaheur import (
     Bits,
     Encoding,
-    Floats,
     Groupings,
-    InputError,
-    InputFile,
     Integers,
-    Neighbourhood,
     Permutations,
-    Problem,
     Reals,
     Solutions,
-    StandardNeighbourhood,
     Tours,
-    load_from_script,
     param,
 )
+from metaheur_search.cost_function import ITEMS, CostFunction, DiscreteCostFunction
 
 MAX_ITEMS = 5_000
-MAX_VALUES = 100_000
-
-log = logging.getLogger("metaheur")
-
-_IN_A_CONFIG = " In a config, the name that it has in the instance's file."
-_ITEMS = "Number of items, which is the length of a solution."
 
 Examples = list[tuple[dict[str, Any], Any]]
-
-
-@dataclass(frozen=True)
-class _Script:
-    """An instance file's cost function. Settings may name the file's other definitions."""
-
-    cost: Callable[..., Any]
-    file: InputFile
-
-    def __call__(self, solution: Solutions) -> Any:
-        return self.cost(solution)
-
-
-class _CostFunction(Problem):
-    """A problem whose instance is a function from a solution to its cost, or a Python file that defines one."""
-
-    items: int = param(..., _ITEMS, ge=1, le=MAX_VALUES)
-    goal: Literal["minimize", "maximize"] = param("minimize", "Whether to minimize or to maximize the cost function.")
-    constraints: Callable[..., Any] | str | None = param(
-        None, "A function from a solution to its constraints' amounts, each above 0 where it is broken." + _IN_A_CONFIG
-    )
-    batch: bool = param(
-        False, "Whether the cost and the constraints take many solutions at once, one a row, and answer for each."
-    )
-    moves: list[str] | None = param(
-        None, "The names of the moves that searches make. By default those that have a delta, or else all."
-    )
-
-    def make_encoding(self) -> Encoding:
-        """Return the encoding that the settings describe."""
-        raise NotImplementedError
-
-    def read(self, file: InputFile) -> Any:
-        if file.path.suffix != ".py":
-            raise file.error("should be a Python file that defines cost(solution)")
-        cost = load_from_script(file, "cost")
-        if not callable(cost):
-            raise file.error("its `cost` should be a function from a solution to a number")
-        if self.constraints is None:
-            with suppress(InputError):
-                load_from_script(file, "constraints")
-                log.warning("%s: its `constraints` count only with problem.constraints=constraints.", file.path)
-        return _Script(cost, file)
-
-    def load(self, data: Callable[[Solutions], float]) -> None:
-        if not callable(data):
-            raise InputError("the instance of this problem is a function from a solution to its cost")
-        self._file = data.file if isinstance(data, _Script) else None
-        self.function = data.cost if isinstance(data, _Script) else data
-        self.maximize = self.goal == "maximize"
-        self.encoding = self.make_encoding()
-
-        self._constraints = self._setting("constraints", self.constraints)
-        if self._constraints is not None and not callable(self._constraints):
-            raise InputError("problem.constraints: should be a function")
-        if self.batch:
-            self._use("score", self._score_batch)
-            self._use("violations", self._constraints and self._violations_of_one)
-        else:
-            self._use("cost", self.function)
-            self._use("violations", self._constraints)
-
-    def _use(self, method: str, function: Callable[..., Any] | None) -> None:
-        """Put a function in the place of a method, where searches can see if it is compiled. A subclass's own stays."""
-        is_inherited = getattr(type(self), method) is getattr(_CostFunction, method)
-        if function is not None and is_inherited:
-            setattr(self, method, function)
-        elif function is not None and method == "violations":
-            raise InputError(f"problem.constraints: {type(self).__name__} has `violations` of its own")
-
-    def _setting(self, key: str, value: Any) -> Any:
-        """A setting's value, which is looked up in the instance's file if it is a name."""
-        if not isinstance(value, str):
-            return value
-        if self._file is None:
-            raise InputError(f"problem.{key}: the name {value!r} needs an instance that is a .py file")
-        return load_from_script(self._file, value)
-
-    def cost(self, solution: Solutions) -> float:
-        if self.batch:
-            return self._objectives(np.asarray(solution)[None]).item()
-        return self.function(solution)
-
-    def _score_batch(self, solutions: Solutions) -> tuple[Floats, Floats]:
-        objectives = self._objectives(solutions)
-        if self._constraints is None:
-            return objectives, np.zeros(len(solutions))
-        return objectives, self._amounts(solutions)
-
-    def _violations_of_one(self, solution: Solutions) -> Floats:
-        return self._amounts(solution[None])[0]
-
-    def _objectives(self, solutions: Solutions) -> Floats:
-        objectives = np.asarray(self.function(solutions.copy()), dtype=np.float64)
-        if objectives.shape not in ((len(solutions),), (len(solutions), 1)):
-            raise ValueError(
-                f"with problem.batch, the cost should return a number for each of its {len(solutions)} rows, "
-                f"not an array of the shape {objectives.shape}"
-            )
-        return objectives.ravel()
-
-    def _amounts(self, solutions: Solutions) -> Floats:
-        """The constraints' amounts, with a row for each solution."""
-        returned = self._constraints(solutions.copy())
-        is_array = isinstance(returned, np.ndarray) and returned.dtype.kind in "iuf"
-        if not is_array or returned.ndim not in (1, 2) or len(returned) != len(solutions):
-            raise ValueError(
-                "with problem.batch, the constraints should return one array of amounts, "
-                f"with a row for each of its {len(solutions)} solutions"
-            )
-        return returned.astype(np.float64).reshape(len(solutions), -1)
-
-    def neighbourhood(self) -> Neighbourhood:
-        return StandardNeighbourhood(self, moves=self.moves)
-
-
-class _DiscreteCostFunction(_CostFunction):
-    """A cost function of whole numbers, which may come with deltas for its moves and visibility for the ants."""
-
-    deltas: dict[str, Callable[..., Any] | str] = param(
-        {}, "For the name of a move, a function that returns what the move adds to the cost." + _IN_A_CONFIG
-    )
-    visibility: Any = param(None, "A matrix that says how good each choice looks to the ants." + _IN_A_CONFIG)
-
-    def load(self, data: Callable[[Solutions], float]) -> None:
-        super().load(data)
-        self._deltas = {name: self._setting(f"deltas.{name}", delta) for name, delta in self.deltas.items()}
-        if self._deltas or self.moves:
-            self.neighbourhood()  # so that a wrong name is refused before any run
-
-    def _visibility(self) -> Any:
-        return self._setting("visibility", self.visibility)
-
-    def neighbourhood(self) -> Neighbourhood:
-        return StandardNeighbourhood(self, self._deltas, self.moves)
 
 
 def _example_cost(solution: Solutions) -> float:
@@ -179,10 +26,10 @@ def _example_cost(solution: Solutions) -> float:
     return float(gaps.sum() - 20)
 
 
-class Permutation(_DiscreteCostFunction):
+class Permutation(DiscreteCostFunction):
     """The problem of ordering the items 0 to items - 1, under your own cost function."""
 
-    items: int = param(..., _ITEMS, ge=2, le=MAX_ITEMS)
+    items: int = param(..., ITEMS, ge=2, le=MAX_ITEMS)
     tour: bool = param(False, "Whether the order is a closed tour, in which neighbours matter and positions do not.")
 
     @classmethod
@@ -198,10 +45,10 @@ class Permutation(_DiscreteCostFunction):
         return Permutations(self.items, self._visibility())
 
 
-class Grouping(_DiscreteCostFunction):
+class Grouping(DiscreteCostFunction):
     """The problem of giving each item a label from 0 to labels - 1, under your own cost function."""
 
-    items: int = param(..., _ITEMS, ge=2, le=MAX_ITEMS)
+    items: int = param(..., ITEMS, ge=2, le=MAX_ITEMS)
     labels: int = param(..., "The number of groups. A group may stay empty.", ge=2, le=MAX_ITEMS)
     interchangeable: bool = param(
         False, "Whether labels are only names, as in clustering, so that crossover may rename them."
@@ -215,7 +62,7 @@ class Grouping(_DiscreteCostFunction):
         return Groupings(self.items, self.labels, self.interchangeable, self._visibility())
 
 
-class BitVector(_DiscreteCostFunction):
+class BitVector(DiscreteCostFunction):
     """The problem of giving each item a 0 or a 1, under your own cost function."""
 
     @classmethod
@@ -230,7 +77,7 @@ _LOW = "The least value, as one number for all items or a list with one for each
 _HIGH = "The greatest value, as one number for all items or a list with one for each. It is included."
 
 
-class IntegerVector(_DiscreteCostFunction):
+class IntegerVector(DiscreteCostFunction):
     """The problem of giving each item a whole number between bounds, under your own cost function."""
 
     low: int | list[int] = param(..., _LOW)
@@ -244,10 +91,10 @@ class IntegerVector(_DiscreteCostFunction):
         return Integers(self.items, self.low, self.high, self._visibility())
 
 
-class RealVector(_CostFunction):
+class RealVector(CostFunction):
     """The problem of giving each item a real number between bounds, under your own cost function."""
 
-    items: int = param(..., _ITEMS, ge=1, le=MAX_ITEMS)
+    items: int = param(..., ITEMS, ge=1, le=MAX_ITEMS)
     low: float | list[float] = param(..., _LOW)
     high: float | list[float] = param(..., _HIGH)
 

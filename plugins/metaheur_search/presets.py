@@ -26,7 +26,7 @@ ANNEALING = {
 
 ADAPTIVE_ANNEALING = {
     "description": "Simulated annealing that finds its own temperatures.",
-    "initializer": "random",
+    "initializer": "greedy",
     "constructor": "adaptive-annealing",
     "budget": {"seconds": 2},
 }
@@ -58,7 +58,7 @@ MEMETIC = {
 
 DEFAULT = {
     "description": "The search that suits the problem's encoding, for a problem without a default of its own.",
-    "initializer": "random",
+    "initializer": "greedy",
     "constructor": "auto",
     "budget": {"seconds": 2},
     "fallback": "ils",

@@ -3,6 +3,7 @@
 import gc
 import math
 import sys
+import time
 from functools import partial
 from typing import NamedTuple
 
@@ -11,7 +12,8 @@ import numpy as np
 import pytest
 from numba.core import event
 
-from metaheur import Bits, Improver, Problem, specialise
+from metaheur import Bits, Improver, InputError, Problem, specialise
+from metaheur.jit.ticker import TICKS
 from support import solve, untimed
 
 BITS = {"name": "binary", "items": 30}
@@ -59,7 +61,9 @@ def test_compiled_and_plain_functions_give_the_same_run(preset):
 
 
 def test_no_python_runs_for_each_move(monkeypatch):
-    monkeypatch.setattr("metaheur.jit.clock.now", float)  # so that no check-in waits on the machine's speed
+    # No check-in may depend on the machine's speed.
+    monkeypatch.setattr("metaheur.jit.clock.now", float)
+    monkeypatch.setattr("metaheur.core.standard.neighbourhood.TICKS", np.zeros(1, np.int64))
     solve(WEIGHTS, Energy, evaluations=2000)
     calls = []
     for evaluations in (100_000, 400_000):
@@ -185,3 +189,35 @@ def test_a_search_that_numba_cannot_compile_runs_as_python(caplog):
     result = solve(sum, BITS, {"preset": "as-given", "improve": BestOfTwenty}, start=[1] * 30)
     assert result.objective == 29
     assert "remembering runs as plain Python" in caplog.text
+
+
+def test_a_cost_that_suddenly_becomes_slow_does_not_overrun_the_time(monkeypatch):
+    calls = []
+    seconds = [0.0]
+    monkeypatch.setattr("metaheur.jit.clock.now", lambda: seconds[0])
+
+    def cost(bits):
+        calls.append(1)
+        if len(calls) > 3000:  # each call now takes a second, in which the ticker does not stand still
+            seconds[0] += 1
+            tick = TICKS[0]
+            deadline = time.monotonic() + 0.05
+            while TICKS[0] == tick and time.monotonic() < deadline:
+                time.sleep(0.002)
+        return bits.sum()
+
+    solve(cost, BITS | {"items": 300}, "tabu", seconds=5)
+    assert len(calls) < 3050
+
+
+def test_a_compiled_method_is_refused_with_the_way_to_write_it():
+    class Mistaken(Problem):
+        def load(self, data):
+            self.size = 3
+
+        @numba.njit
+        def cost(self, order):
+            return order[0]
+
+    with pytest.raises(InputError, match=r"set `self.cost = functools.partial"):
+        solve([], Mistaken)

@@ -109,3 +109,27 @@ def test_items_whose_moves_are_hopeless_are_tried_less_but_still_tried():
         moves.adapt()
     assert tries[15:].min() > 10 * tries[:15].max()
     assert tries.min() > 0
+
+
+@pytest.mark.parametrize("constant", [1e7 + 0.1, 10**7, 10**12 + 1])
+def test_a_large_constant_does_not_hide_a_wrong_delta(constant):
+    weights = np.arange(1, 9) * 3
+    problem = {"name": "binary", "items": 8, "deltas": {"flip": lambda bits, bit: weights[bit] * (2 * bits[bit] - 1)}}
+    with pytest.raises(ValueError, match="is wrong"):
+        solve(lambda bits: constant + weights @ bits, problem, evaluations=500)
+
+
+@pytest.mark.parametrize(("dtype", "size"), [(np.float32, 1.0), (np.float32, 1e9), (np.float64, 1e-9)])
+def test_rounding_is_no_wrong_delta_even_where_the_cost_comes_to_zero(dtype, size):
+    weights = (size * np.random.default_rng(1).random(50)).astype(dtype)
+    problem = {
+        "name": "binary",
+        "items": 50,
+        "deltas": {"flip": lambda bits, bit: -weights[bit] * (2 * int(bits[bit]) - 1)},
+    }
+
+    def load(bits):
+        return weights[bits == 1].sum()
+
+    assert metaheur.check("problem", problem, instance=load)
+    assert solve(load, problem, evaluations=5000).objective == 0

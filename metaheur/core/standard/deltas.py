@@ -3,17 +3,27 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from metaheur.common.arrays import Ints, Solutions
 from metaheur.common.errors import InputError, brief, suggestion
 from metaheur.core.neighbourhood import Move
 from metaheur.jit.callbacks import PythonCallback
 from metaheur.jit.compiled_callback import CompiledCallback, compiled_callback
+from metaheur.jit.kernels import inline
 
 Deltas = Mapping[str, Callable[..., float]]
 
 _NUMBERS_PASSED = {"flip": (0,), "change": (0, 2), "swap": (0, 1), "insert": (0, 1), "reverse": (0, 1)}
 """Which of a move's three numbers its delta function takes. That of any other move takes all three."""
 _ALL_NUMBERS = (0, 1, 2)
+
+_TOLERANCE_OF_CHANGES = 1e-3
+_TOLERANCE_OF_COSTS = 1e-7
+"""A delta may be worked out in single precision."""
+_TOLERANCE_OF_SINGLE_COSTS = 1e-5
+_TOLERANCE_OF_WHOLE_COSTS = 1e-13
+_WHOLE_IN_SINGLE = 2**24
 
 
 def chosen_kinds(names: Sequence[str], wanted: Sequence[str] | None, deltas: Deltas) -> list[int]:
@@ -47,3 +57,15 @@ def delta_callback(name: str, function: Any, current: Solutions, numbers: Ints) 
         return function(current, *[move[index] for index in passed])
 
     return PythonCallback(in_python)
+
+
+@inline
+def differ_by_rounding(expected: float, actual: float, largest_cost: float, typical_change: float) -> bool:
+    """Whether two costs differ by rounding alone. A large constant in the cost must not hide a wrong delta."""
+    is_whole = expected == np.floor(expected) and actual == np.floor(actual)
+    is_single = np.float32(actual) == actual and not (is_whole and abs(actual) < _WHOLE_IN_SINGLE)
+    if is_whole and not is_single:
+        return abs(actual - expected) <= _TOLERANCE_OF_WHOLE_COSTS * largest_cost
+    tolerance = _TOLERANCE_OF_CHANGES * typical_change
+    tolerance += largest_cost * (_TOLERANCE_OF_SINGLE_COSTS if is_single else _TOLERANCE_OF_COSTS)
+    return abs(actual - expected) <= tolerance

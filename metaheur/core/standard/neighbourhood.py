@@ -15,15 +15,25 @@ from metaheur.core.batch import Batch
 from metaheur.core.counting import EvaluationCounter
 from metaheur.core.encodings.shorthand import encoding_of
 from metaheur.core.neighbourhood import Move, Neighbourhood, SelfSpecialising, specialise
-from metaheur.core.scores import refuse_nan, scored_batch, shown
-from metaheur.core.standard import walk as core
-from metaheur.core.standard.deltas import Deltas, arguments, chosen_kinds, delta_callback
+from metaheur.core.standard import records
+from metaheur.core.standard.deltas import Deltas, chosen_kinds, delta_callback
+from metaheur.core.standard.failures import (
+    CallFailedError,
+    DeltaDisagreesError,
+    DeltaFailedError,
+    failed_call,
+    failed_delta,
+    wrong_delta,
+)
 from metaheur.core.standard.move_mix import new_mix
+from metaheur.core.standard.penalty import new_penalty
 from metaheur.core.standard.scorer import scorer_of
+from metaheur.core.standard.walk import Walk
 from metaheur.jit import clock
 from metaheur.jit.callbacks import PythonCallback
 from metaheur.jit.kernels import Function
 from metaheur.jit.random_stream import Stream
+from metaheur.jit.ticker import TICKS, ticking
 
 log = logging.getLogger("metaheur")
 
@@ -58,24 +68,25 @@ class StandardNeighbourhood(SelfSpecialising):
         encoding_moves = encoding.moves()
         all_names = encoding_moves.kinds()
         indexes = chosen_kinds(all_names, moves, self._deltas)
-        if not 0 < len(indexes) <= core.MOST_KINDS:
-            raise InputError(f"an encoding needs 1 to {core.MOST_KINDS} kinds of move, not {len(indexes)}")
+        if not 0 < len(indexes) <= records.MOST_KINDS:
+            raise InputError(f"an encoding needs 1 to {records.MOST_KINDS} kinds of move, not {len(indexes)}")
         self._names = [all_names[index] for index in indexes]
-        self._walk = core.Walk(
+        self._walk = Walk(
             moves=encoding_moves,
             mix=new_mix(self._names, encoding.size, encoding.has_fixed_items),
-            state=np.zeros(1, core.STATE),
-            kinds=np.zeros(len(indexes), core.KIND),
-            scores=np.zeros(core.EXPECTED + 1, core.SCORE),
+            penalty=new_penalty(),
+            state=np.zeros(1, records.STATE),
+            kinds=np.zeros(len(indexes), records.KIND),
+            scores=np.zeros(records.EXPECTED + 1, records.SCORE),
             current=np.zeros(encoding.size, encoding.dtype),
             loaded=np.zeros(encoding.size, encoding.dtype),
             candidate=np.zeros(encoding.size, encoding.dtype),
             numbers=np.zeros(3, np.int64),
+            ticks=TICKS,
         )
         self._walk.kinds["index"] = indexes
         self._state = self._walk.state[0]
         self._state["sign"] = -1.0 if problem.maximize else 1.0
-        self._state["penalty"] = 1.0
         self._callbacks = self._connect()
 
         self._searches: dict[Callable[..., Any], Callable[..., Any]] = {}
@@ -112,7 +123,7 @@ class StandardNeighbourhood(SelfSpecialising):
 
     def load(self, solution: Solutions) -> None:
         """See `Neighbourhood`."""
-        self._step(core.Walk.load, np.ascontiguousarray(solution, self._walk.current.dtype))
+        self._step(Walk.load, np.ascontiguousarray(solution, self._walk.current.dtype))
 
     def store(self, solution: Solutions) -> None:
         """See `Neighbourhood`."""
@@ -125,11 +136,11 @@ class StandardNeighbourhood(SelfSpecialising):
 
     def draw(self, stream: Stream) -> Move:
         """See `Neighbourhood`."""
-        return self._step(core.Walk.draw, stream)
+        return self._step(Walk.draw, stream)
 
     def delta(self, move: Move) -> float:
         """See `Neighbourhood`."""
-        return self._step(core.Walk.delta, move)
+        return self._step(Walk.delta, move)
 
     def allows(self, move: Move) -> bool:
         """See `Neighbourhood`."""
@@ -137,11 +148,11 @@ class StandardNeighbourhood(SelfSpecialising):
 
     def apply(self, move: Move) -> None:
         """See `Neighbourhood`."""
-        self._step(core.Walk.apply, move)
+        self._step(Walk.apply, move)
 
     def adapt(self) -> None:
         """See `Neighbourhood`."""
-        self._step(core.Walk.adapt)
+        self._step(Walk.adapt)
 
     def specialise(self, search: Function) -> Function:
         """Return the search, compiled around the problem's functions. The function `specialise` calls this."""
@@ -171,8 +182,9 @@ class StandardNeighbourhood(SelfSpecialising):
         counter.scoring_threads.add(thread)
         try:
             self._grant()
-            return function(*passed)
-        except (core.CallFailedError, core.DeltaFailedError, core.DeltaDisagreesError) as error:
+            with ticking():
+                return function(*passed)
+        except (CallFailedError, DeltaFailedError, DeltaDisagreesError) as error:
             failure = type(error)
         finally:
             self._take_counts()
@@ -200,7 +212,7 @@ class StandardNeighbourhood(SelfSpecialising):
         return calls
 
     def _offer_candidate(self) -> None:
-        score = self._walk.scores[core.LAST_TRIED : core.LAST_TRIED + 1]
+        score = self._walk.scores[records.LAST_TRIED : records.LAST_TRIED + 1]
         if self._counter.run:
             solutions = self._walk.candidate[None].copy()
             self._counter.run.offer(Batch(solutions, score["cost"].copy(), score["violation"].copy()))
@@ -216,12 +228,13 @@ class StandardNeighbourhood(SelfSpecialising):
     def _grant(self) -> None:
         """Tell the walk how many calls it may make before it checks in, and which score is worth an earlier word."""
         run = self._counter.run
-        best = self._walk.scores[core.BEST_OF_RUN]
+        best = self._walk.scores[records.BEST_OF_RUN]
         best["violation"], best["cost"] = run.best_key if run else (-np.inf, -np.inf)
         granted = self._calls_at_once
         if run and self.keeps_to_budget:
             granted = 0 if run.is_stopped else run.allowance(granted)
         self._state["calls_granted"] = granted
+        self._state["granted_at_tick"] = TICKS[0]
         self._state["is_spent"] = granted == 0
         self._granted_at = clock.now()
 
@@ -230,34 +243,14 @@ class StandardNeighbourhood(SelfSpecialising):
         for callback in self._callbacks:
             if isinstance(callback, PythonCallback):
                 callback.raise_error()
-        walk = self._walk
-        if failure is core.CallFailedError:
-            solutions = walk.candidate[None].copy()
-            scored_batch(self._problem, solutions)
-            refuse_nan(solutions, np.nan)  # the function does not fail twice alike
-
-        row = core.LAST_TRIED if failure is core.DeltaFailedError else core.EXPECTED
-        _, _, *move = walk.scores[row].item()
-        name = self._names[core.kind_of(move)]
-        numbers = arguments(name, core.unpacked(move))
-        call = f"{name}(solution, {', '.join(map(str, numbers))})"
-        if failure is core.DeltaFailedError:
-            change = self._deltas[name](walk.current, *numbers)
-            return ValueError(f"the delta {call} is {change}, for the solution {shown(walk.current)}")
-
-        sign = self._state["sign"]
-        expected = sign * walk.scores[core.EXPECTED]["cost"]
-        actual = sign * walk.scores[core.CURRENT]["cost"]
-        unverified = self._state["deltas_applied"] - self._state["deltas_verified"]
-        culprit = f"the delta {call}" if unverified == 1 else f"one of the last {unverified:,} deltas"
-        return ValueError(
-            f"{culprit} is wrong: by the deltas the objective is now {expected:.10g}, but by the cost {actual:.10g}. "
-            "A delta is the objective after the move, minus the objective before. "
-            f"The move led to the solution {shown(walk.current)}"
-        )
+        if failure is CallFailedError:
+            return failed_call(self._problem, self._walk)
+        if failure is DeltaFailedError:
+            return failed_delta(self._walk, self._names, self._deltas)
+        return wrong_delta(self._walk, self._names)
 
 
-def _compiled(search: Callable[..., Any], walk: core.Walk, passed: list[Any]) -> Callable[..., Any]:
+def _compiled(search: Callable[..., Any], walk: Walk, passed: list[Any]) -> Callable[..., Any]:
     """The search compiled for these arguments, or as it is where that cannot be done."""
     compiled = specialise(search, cast(Neighbourhood, walk))
     if not isinstance(walk.moves, tuple) or not hasattr(compiled, "typeof_pyval"):

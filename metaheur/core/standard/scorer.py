@@ -1,5 +1,6 @@
 """A problem's cost and constraints, as functions that kernels can call."""
 
+import inspect
 import math
 from collections.abc import Callable
 from typing import Any
@@ -7,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from metaheur.common.arrays import Floats, Solutions
+from metaheur.common.errors import InputError
 from metaheur.core.counting import uncounted
 from metaheur.core.encodings.shorthand import encoding_of
-from metaheur.core.scores import total_violation
+from metaheur.core.scores import as_objective, total_violation
 from metaheur.core.standard.walk import copy_into
 from metaheur.jit import clock
 from metaheur.jit.callbacks import NO_FUNCTION, Pointers, PythonCallback, call
@@ -30,6 +32,12 @@ class Scorer:
     def __init__(self, problem: Any, dtype: type) -> None:
         self.functions = _functions_of(problem)
         self._cost, self._violations, self._score = self.functions
+        for function in (self._cost, self._violations):
+            if inspect.ismethod(function) and is_numba_function(function.__func__):
+                raise InputError(
+                    f"{function.__qualname__}: Numba cannot compile `self`. Write a function of the solution and its "
+                    f"data, and set `self.{function.__name__} = functools.partial(function, data=data)` in `load`"
+                )
         self._dtype = dtype
         self.has_constraints = not is_general(self._violations)
         self.has_own_score = not is_general(self._score)
@@ -64,13 +72,17 @@ class Scorer:
             # A call has failed. Made from Python, it says why.
 
         started = clock.now()
-        objective = np.array([float(self.cost(solution.copy())) for solution in solutions])
+        objective = np.array([self.objective(solution.copy()) for solution in solutions])
         violation = np.zeros(len(solutions))
         if self.has_constraints:
             violation[:] = [self.violation(solution.copy()) for solution in solutions]
         self.python_seconds += clock.now() - started
         self.python_calls += len(solutions)
         return objective, violation
+
+    def objective(self, solution: Solutions) -> float:
+        """The cost function's value."""
+        return as_objective(self.cost(solution))
 
     def violation(self, solution: Solutions) -> float:
         """The sum of the amounts by which a solution breaks the constraints."""
@@ -82,7 +94,7 @@ class Scorer:
             both = _OneRowScore(self._score, candidate)
             return PythonCallback(both.objective), PythonCallback(both.violation)
 
-        cost = self.compiled_cost or _on_copy(self.cost, candidate)
+        cost = self.compiled_cost or _on_copy(self.objective, candidate)
         if not self.has_constraints:
             return cost, None
         return cost, self.compiled_violation or _on_copy(self.violation, candidate)

@@ -3,70 +3,34 @@
 import math
 from typing import Any, NamedTuple
 
-from metaheur.common.arrays import Ints, Solutions, record_type
+from metaheur.common.arrays import Ints, Solutions
 from metaheur.core.encodings.moves import Moves
 from metaheur.core.neighbourhood import Move
+from metaheur.core.standard.deltas import differ_by_rounding
+from metaheur.core.standard.failures import CallFailedError, DeltaDisagreesError, DeltaFailedError
 from metaheur.core.standard.move_mix import MoveMix, deal_items, draw_kind, note_acceptance, note_try, reweigh
+from metaheur.core.standard.penalty import Penalty, adjust, begin_at, note_mending
+from metaheur.core.standard.records import (
+    BEST_OF_RUN,
+    CURRENT,
+    EXPECTED,
+    LAST_TRIED,
+    LAST_WANTED,
+    LOADED,
+    MOST_KINDS,
+    NOTHING,
+    kind_of,
+    packed,
+    unpacked,
+)
 from metaheur.jit.callbacks import call
 from metaheur.jit.kernels import inline, kernel, out_of_line
 from metaheur.jit.random_stream import Stream
 
-MOST_KINDS = 63
-_KIND_BITS = 6
-"""The third number of a search's move holds the kind in its lowest bits, and the encoding's own number above."""
-_NOTHING: Move = (0, 0, MOST_KINDS)
 _TRIES_TO_DRAW = 20
-
-_FIRST_PENALTY_SHARE = 0.01
-_PENALTY_RISE = 1.5
-_PENALTY_FALL = 0.8
-_LEAST_PENALTY = 1e-100
-_GREATEST_PENALTY = 1e100
 
 _DELTAS_VERIFIED_SINGLY = 100
 _MOST_DELTAS_UNVERIFIED = 10_000
-_DELTA_TOLERANCE = 1e-4
-"""A share of the cost. It is wide enough for costs that are added up in single precision."""
-
-
-# The rows of `Walk.scores`.
-CURRENT, LOADED, LAST_TRIED, LAST_WANTED, BEST_OF_RUN, EXPECTED = range(6)
-SCORE = record_type(violation="f8", cost="f8", first="i8", second="i8", packed="i8")
-"""A solution's score and, for a neighbour, the move that leads to it."""
-
-KIND = record_type(index="i8", delta="i8", delta_data="i8")
-"""A kind's index among those of the encoding, and the addresses of its delta function, if it has one."""
-
-STATE = record_type(
-    cost="i8",
-    cost_data="i8",
-    violation="i8",
-    violation_data="i8",
-    check_in="i8",
-    sign="f8",
-    penalty="f8",
-    calls="i8",
-    moves="i8",
-    calls_granted="i8",
-    is_spent="?",
-    has_new_best="?",
-    has_loaded="?",
-    deltas_applied="i8",
-    deltas_verified="i8",
-)
-"""The addresses of the functions, and what changes during a search. Python takes the counts when it is called."""
-
-
-class CallFailedError(Exception):
-    """The cost or the constraints raised an error, or gave no valid number, on `Walk.candidate`."""
-
-
-class DeltaFailedError(Exception):
-    """A delta function raised an error, or gave no valid number, on the move that was tried last."""
-
-
-class DeltaDisagreesError(Exception):
-    """The deltas of the moves that were made do not add up to the change in cost."""
 
 
 class Walk(NamedTuple):
@@ -74,6 +38,7 @@ class Walk(NamedTuple):
 
     moves: Moves
     mix: MoveMix
+    penalty: Penalty
     state: Any
     kinds: Any
     scores: Any
@@ -84,6 +49,8 @@ class Walk(NamedTuple):
     """What the user's functions are given. It is written anew for each call, so they may change it."""
     numbers: Ints
     """The move that a delta function is asked about."""
+    ticks: Ints
+    """A count that rises with time. It cuts a grant short when calls have suddenly become slow."""
 
     @inline
     def load(self, solution: Solutions) -> None:
@@ -99,7 +66,7 @@ class Walk(NamedTuple):
         copy_into(self.current, self.loaded)
         _become(self, LOADED)
         if self.scores[CURRENT].cost < math.inf:
-            state.penalty = max(state.penalty, _FIRST_PENALTY_SHARE * abs(self.scores[CURRENT].cost))
+            begin_at(self.penalty, self.scores[CURRENT].cost)
 
     @inline
     def store(self, solution: Solutions) -> None:
@@ -116,9 +83,9 @@ class Walk(NamedTuple):
             item, other = deal_items(self.mix, stream)
             first, second, third = self.moves.propose(self.kinds[kind].index, item, other, self.current, stream)
             if first >= 0:
-                return first, second, (third << _KIND_BITS) + kind
+                return first, second, packed(third, kind)
         self.mix.kinds[kind].tried += 1
-        return _NOTHING
+        return NOTHING
 
     @inline
     def delta(self, move: Move) -> float:
@@ -128,6 +95,8 @@ class Walk(NamedTuple):
             return math.inf
         _score_move(self, move)
         delta = _penalised_change(self, LAST_TRIED)
+        if self.scores[LAST_TRIED].violation < self.scores[CURRENT].violation:
+            note_mending(self.penalty, delta)
         note_try(self.mix, kind, move[0], move[1], delta)
         return delta
 
@@ -158,10 +127,9 @@ class Walk(NamedTuple):
     @inline
     def adapt(self) -> None:
         reweigh(self.mix)
-        state = self.state[0]
-        if self.scores[CURRENT].cost < math.inf:  # no penalty leads out of a forbidden solution
-            factor = _PENALTY_RISE if self.scores[CURRENT].violation else _PENALTY_FALL
-            state.penalty = min(_GREATEST_PENALTY, max(_LEAST_PENALTY, state.penalty * factor))
+        current = self.scores[CURRENT]
+        if current.cost < math.inf:  # no penalty leads out of a forbidden solution
+            adjust(self.penalty, current.violation, self.scores[BEST_OF_RUN].violation)
 
 
 @kernel(allocates=False)
@@ -177,18 +145,6 @@ def _are_equal(first: Solutions, second: Solutions) -> bool:
     for index in range(len(first)):
         differences += first[index] != second[index]
     return differences == 0
-
-
-@inline
-def kind_of(move: Move) -> int:
-    """A move's row in `Walk.kinds`."""
-    return move[2] & MOST_KINDS
-
-
-@inline
-def unpacked(move: Move) -> Move:
-    """A move as its encoding proposed it."""
-    return move[0], move[1], move[2] >> _KIND_BITS
 
 
 @inline
@@ -277,14 +233,15 @@ def _forbid_or_fail(walk: Walk, move: Move) -> None:
 @inline
 def _score_anew(walk: Walk) -> None:
     """Score the current solution from scratch."""
-    _score_move_apart(walk, _NOTHING)
+    _score_move_apart(walk, NOTHING)
     _become(walk, LAST_TRIED)
 
 
 @inline
 def _may_call(walk: Walk) -> bool:
     state = walk.state[0]
-    if state.calls_granted <= 0 and not state.is_spent:
+    is_due = state.calls_granted <= 0 or walk.ticks[0] != state.granted_at_tick
+    if is_due and not state.is_spent:
         _check_in(walk)
     return not state.is_spent
 
@@ -304,7 +261,7 @@ def _penalised_change(walk: Walk, row: int) -> float:
         return 0.0 if after.cost == math.inf else -math.inf
     cost_change = after.cost - before.cost
     violation_change = after.violation - before.violation
-    return cost_change + walk.state[0].penalty * violation_change
+    return cost_change + walk.penalty[0].weight * violation_change
 
 
 @inline
@@ -331,6 +288,7 @@ def _verify_if_due(walk: Walk) -> None:
     """Compare the sum of the deltas with the cost: after each of the first moves, and then ever more rarely."""
     state = walk.state[0]
     state.deltas_applied += 1
+    state.largest_cost = max(state.largest_cost, abs(walk.scores[CURRENT].cost))
     interval = min(state.deltas_verified - _DELTAS_VERIFIED_SINGLY, _MOST_DELTAS_UNVERIFIED)
     if state.deltas_applied - state.deltas_verified < interval or not _may_call(walk):
         return
@@ -339,7 +297,6 @@ def _verify_if_due(walk: Walk) -> None:
     _score_anew(walk)
     expected = walk.scores[EXPECTED].cost
     actual = walk.scores[CURRENT].cost
-    tolerance = _DELTA_TOLERANCE * (abs(expected) + walk.mix.state[0].typical_change)
-    if not (actual == expected or abs(actual - expected) <= tolerance):
+    if not differ_by_rounding(expected, actual, state.largest_cost, walk.mix.state[0].typical_change):
         raise DeltaDisagreesError
     state.deltas_verified = state.deltas_applied

@@ -19,7 +19,7 @@ def test_the_temperature_settles_where_the_wanted_share_is_accepted(acceptance):
     walker = Walker(run)
     walker.load(np.zeros(40, np.int32))
     thermostat = np.array([1000.0])
-    walker.walk(_anneal, 20_000, 0, thermostat, acceptance, 0.002)
+    walker.walk(_anneal, 20_000, 0, thermostat, acceptance, 0.002, 0.0)
     assert math.exp(-5 / thermostat[0]) == pytest.approx(acceptance, rel=0.01)  # every worsening is by 5
 
 
@@ -65,3 +65,13 @@ def test_it_leaves_local_optima_under_every_kind_of_budget(budget):
 
     problem = BITS | {"goal": "maximize"}
     assert solve(traps, problem, start=[0] * 40, overrides={"budget": budget}).objective >= 36  # the start has 20
+
+
+def test_a_tie_break_does_not_freeze_the_rest_of_the_cost():
+    def traps_and_ties(bits):
+        ones = bits[:20].reshape(-1, 2).sum(axis=1)
+        return np.array([1, 0, 2])[ones].sum() + 1e-9 * bits[20:].sum()
+
+    problem = {"name": "binary", "items": 60, "goal": "maximize"}
+    result = solve(traps_and_ties, problem, start=[1, 0, 1, 0] + [0] * 56, evaluations=30_000)
+    assert result.solution == {"values": [1] * 60}

@@ -5,6 +5,7 @@ import runpy
 
 import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 
 import metaheur
 from metaheur import InputError, Problem, Reals
@@ -141,7 +142,7 @@ def test_the_default_suits_the_encoding_of_a_problem_class():
 @pytest.mark.parametrize("overrides", [{"constructor.moves": 2}, {"improve.patience": 3}, {"update": "accept"}])
 def test_changes_to_the_general_default_apply_to_iterated_local_search(overrides, caplog):
     changed = solve(wavy, ORDERS, overrides=overrides, iterations=3)
-    named = solve(wavy, ORDERS, "ils", overrides=overrides | {"initializer": "random"}, iterations=3)
+    named = solve(wavy, ORDERS, "ils", overrides=overrides, iterations=3)
     assert (changed.evaluations, changed.solution) == (named.evaluations, named.solution)
     assert caplog.text.count("ils stands in") == 1
 
@@ -173,3 +174,44 @@ def test_the_gallerys_examples_improve_on_their_starts(script, monkeypatch):
     runpy.run_path(str(script), run_name="__main__")
     assert results[0].feasible
     assert results[0].objective != results[0].trace[0].objective
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("constraints", sum), ("violation", sum), ("goal", "maximize"), ("maximise", True), ("deltas", {"flip": sum})],
+)
+def test_a_name_that_a_class_seems_to_mean_but_that_is_not_read_is_pointed_out(name, value, caplog):
+    class Sack(Problem):
+        def load(self, attributes):
+            self.encoding = metaheur.Bits(4)
+            vars(self).update(attributes)
+
+        def cost(self, packed):
+            return packed.sum()
+
+    solve({}, Sack, evaluations=5)
+    solve({"goal": "maximize", "maximize": True, "constraints": sum, "violations": sum}, Sack, evaluations=5)
+    assert "is not read" not in caplog.text
+    solve({name: value}, Sack, evaluations=5)
+    metaheur.check("problem", Sack, instance={name: value})
+    assert caplog.text.count(f"Sack.{name} is not read by metaheur") == 2
+
+
+def test_an_array_of_one_number_is_a_cost_and_other_values_are_explained():
+    assert solve(lambda bits: bits[:1] - 4, BITS, evaluations=50).objective == -4
+    for wrong in (None, (1, 2), np.ones(2)):
+        with pytest.raises(TypeError, match="the cost should return one number"):
+            solve(lambda _, wrong=wrong: wrong, BITS, evaluations=50)
+
+
+def test_equalities_do_not_drown_the_cost():
+    costs = np.random.default_rng(1).integers(1, 100, (7, 7))
+
+    def unbalanced(bits):
+        chosen = bits.reshape(7, 7)
+        return abs(chosen.sum(axis=0) - 1).sum() + abs(chosen.sum(axis=1) - 1).sum()
+
+    problem = {"name": "binary", "items": 49, "constraints": unbalanced}
+    result = solve(lambda bits: costs.ravel() @ bits, problem, evaluations=15_000)
+    assert result.feasible
+    assert result.objective == costs[linear_sum_assignment(costs)].sum()
