@@ -3,6 +3,7 @@ site_description: A metaheuristic toolkit in Python
 use_directory_urls: false  # so that the site also works when it is opened as files
 exclude_docs: |
   *.py
+  !gallery/*.py
   __pycache__/
 hooks: [docs/site_support/root_pages.py]
 extra_css: [site_support/wide.css]

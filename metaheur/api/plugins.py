@@ -127,6 +127,8 @@ def _fits(kind: str, entry: EntryPoint, problem: str) -> bool:
             config = config.with_algorithm(name, Path())
             config.check_memory()
         else:
+            if kind == "update":  # it fits only where a constructor that keeps its memory does
+                config = config.with_algorithm(registry.host_preset(registry.load(entry).memory), Path())
             config = config.with_layer({kind: name}, Path())
         config.check_needs(_example_of(problem))
     except InputError:

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
+from pydantic import ConfigDict
 
 from metaheur.common.arrays import Floats, Solutions
 from metaheur.core.counting import COUNTED_METHODS, CountedMethod, EvaluationCounter, counted
@@ -19,6 +20,7 @@ from metaheur.core.standard.neighbourhood import StandardNeighbourhood
 from metaheur.core.standard.scorer import scorer_of
 from metaheur.io.documents import read_document
 from metaheur.io.input_file import InputFile
+from metaheur.jit.kernels import COMPILED_FUNCTION
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -76,6 +78,9 @@ class Problem(Plugin):
             if name == "encoding":
                 return encoding_of(self)
             return super().__getattr__(name)
+
+    # A method that Numba compiles is no setting. The scorer says what to write instead.
+    model_config = ConfigDict(ignored_types=(type, COMPILED_FUNCTION))
 
     default_parts: ClassVar[Mapping[str, str]] = {}
     """The part for a role that an algorithm does not mention, such as the problem's repair."""

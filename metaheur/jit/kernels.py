@@ -18,6 +18,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 INLINE_OPTIONS = {"error_model": "numpy"} | internals.known_options(forceinline=True, _nrt=False, no_cfunc_wrapper=True)
 """Numba's options for a helper. `_nrt=False` turns off its counting of references."""
 
+COMPILED_FUNCTION: type = type(numba.njit(lambda: None))
+"""The class of the functions that Numba compiles."""
+
 _registered: WeakSet[Any] = WeakSet()
 """The helpers that Numba has been told of in this process."""
 

@@ -18,11 +18,10 @@ _NUMBERS_PASSED = {"flip": (0,), "change": (0, 2), "swap": (0, 1), "insert": (0,
 """Which of a move's three numbers its delta function takes. That of any other move takes all three."""
 _ALL_NUMBERS = (0, 1, 2)
 
-_TOLERANCE_OF_CHANGES = 1e-3
-_TOLERANCE_OF_COSTS = 1e-7
-"""A delta may be worked out in single precision."""
-_TOLERANCE_OF_SINGLE_COSTS = 1e-5
-_TOLERANCE_OF_WHOLE_COSTS = 1e-13
+_ROUNDING_IN_SINGLE = 1e-5
+_ROUNDING_IN_DOUBLE = 1e-7
+"""This is wide, since a delta may be worked out in single precision even so."""
+_ROUNDING_OF_WHOLE_NUMBERS = 1e-13
 _WHOLE_IN_SINGLE = 2**24
 
 
@@ -60,12 +59,9 @@ def delta_callback(name: str, function: Any, current: Solutions, numbers: Ints) 
 
 
 @inline
-def differ_by_rounding(expected: float, actual: float, largest_cost: float, typical_change: float) -> bool:
-    """Whether two costs differ by rounding alone. A large constant in the cost must not hide a wrong delta."""
+def rounding_in(expected: float, actual: float) -> float:
+    """The share of a cost that rounding may spoil, to judge by the precision that two of its values seem to have."""
     is_whole = expected == np.floor(expected) and actual == np.floor(actual)
-    is_single = np.float32(actual) == actual and not (is_whole and abs(actual) < _WHOLE_IN_SINGLE)
-    if is_whole and not is_single:
-        return abs(actual - expected) <= _TOLERANCE_OF_WHOLE_COSTS * largest_cost
-    tolerance = _TOLERANCE_OF_CHANGES * typical_change
-    tolerance += largest_cost * (_TOLERANCE_OF_SINGLE_COSTS if is_single else _TOLERANCE_OF_COSTS)
-    return abs(actual - expected) <= tolerance
+    if np.float32(actual) == actual and not (is_whole and abs(actual) < _WHOLE_IN_SINGLE):
+        return _ROUNDING_IN_SINGLE
+    return _ROUNDING_OF_WHOLE_NUMBERS if is_whole else _ROUNDING_IN_DOUBLE

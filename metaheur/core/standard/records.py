@@ -29,6 +29,7 @@ STATE = record_type(
     deltas_applied="i8",
     deltas_verified="i8",
     largest_cost="f8",
+    rounding="f8",
 )
 """The addresses of the functions, and what changes during a search. Python takes the counts when it is called."""
 

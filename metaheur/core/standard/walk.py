@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from metaheur.common.arrays import Ints, Solutions
 from metaheur.core.encodings.moves import Moves
 from metaheur.core.neighbourhood import Move
-from metaheur.core.standard.deltas import differ_by_rounding
+from metaheur.core.standard.deltas import rounding_in
 from metaheur.core.standard.failures import CallFailedError, DeltaDisagreesError, DeltaFailedError
 from metaheur.core.standard.move_mix import MoveMix, deal_items, draw_kind, note_acceptance, note_try, reweigh
 from metaheur.core.standard.penalty import Penalty, adjust, begin_at, note_mending
@@ -31,6 +31,7 @@ _TRIES_TO_DRAW = 20
 
 _DELTAS_VERIFIED_SINGLY = 100
 _MOST_DELTAS_UNVERIFIED = 10_000
+_TOLERANCE_OF_CHANGES = 1e-3
 
 
 class Walk(NamedTuple):
@@ -297,6 +298,9 @@ def _verify_if_due(walk: Walk) -> None:
     _score_anew(walk)
     expected = walk.scores[EXPECTED].cost
     actual = walk.scores[CURRENT].cost
-    if not differ_by_rounding(expected, actual, state.largest_cost, walk.mix.state[0].typical_change):
+    # Rounding is allowed for as closely as can be, so that a large constant in the cost hides no wrong delta.
+    state.rounding = max(state.rounding, rounding_in(expected, actual))
+    tolerance = state.rounding * state.largest_cost + _TOLERANCE_OF_CHANGES * walk.mix.state[0].typical_change
+    if not abs(actual - expected) <= tolerance:
         raise DeltaDisagreesError
     state.deltas_verified = state.deltas_applied

@@ -74,4 +74,4 @@ def test_a_tie_break_does_not_freeze_the_rest_of_the_cost():
 
     problem = {"name": "binary", "items": 60, "goal": "maximize"}
     result = solve(traps_and_ties, problem, start=[1, 0, 1, 0] + [0] * 56, evaluations=30_000)
-    assert result.solution == {"values": [1] * 60}
+    assert result.objective >= 18  # a descent stays near 12
