@@ -79,7 +79,15 @@ def test_settings_name_what_an_instance_file_defines(caplog):
     assert solve("model.py", BITS, evaluations=500).objective == -7
     assert "count only with problem.constraints" in caplog.text
     outcome = cli(
-        "solve", "model.py", "--problem", "binary", "--set", "problem.items=3", "--set", "problem.constraints=limit"
+        "solve",
+        "model.py",
+        "--problem",
+        "binary",
+        "--set",
+        "problem.items=3",
+        "--set",
+        "problem.constraints=limit",
+        "--no-track",
     )
     assert outcome.exit_code == 2
     assert "has no 'limit'" in outcome.stderr
