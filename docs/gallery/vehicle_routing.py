@@ -17,27 +17,37 @@ import metaheur
 
 Customers = tuple[np.ndarray, np.ndarray, int]
 
-ALGORITHM = {"preset": "mmas", "constructor": {"ants": 1}, "improve": "anneal"}
+ALGORITHM = {
+    "preset": "mmas",
+    "constructor": {"ants": 2},
+    "improve": {"name": "anneal", "effort": 20, "hot": 0.15, "cold": 0.2},
+}
 
 
 @numba.njit
 def length(tour: np.ndarray, distances: np.ndarray, demands: np.ndarray, capacity: int) -> float:
     """The length of the best routes that keep the tour's order. Customer c is node c + 1."""
-    shortest = np.full(len(tour) + 1, np.inf)  # to serve the first k customers of the tour
-    shortest[0] = 0.0
-    for first in range(len(tour)):
-        load = 0
-        so_far = shortest[first]
-        previous = 0
-        for last in range(first, len(tour)):
-            node = tour[last] + 1
-            load += demands[node]
-            if load > capacity:
-                break
-            so_far += distances[previous, node]
-            shortest[last + 1] = min(shortest[last + 1], so_far + distances[node, 0])
-            previous = node
-    return shortest[-1]
+    count = len(tour)
+    driven = np.zeros(count)  # along the tour, up to each customer
+    leaving = np.zeros(count)  # the best start of a route at each customer, less the way along the tour to there
+    shortest = 0.0  # to serve the customers so far
+    load = 0
+    earliest = 0  # the first customer that a route to the present one can still carry
+    for last in range(count):
+        node = tour[last] + 1
+        if last > 0:
+            driven[last] = driven[last - 1] + distances[tour[last - 1] + 1, node]
+        leaving[last] = shortest + distances[0, node] - driven[last]
+        load += demands[node]
+        while load > capacity and earliest < last:
+            load -= demands[tour[earliest] + 1]
+            earliest += 1
+
+        best_start = leaving[last]
+        for first in range(earliest, last):
+            best_start = min(best_start, leaving[first])
+        shortest = best_start + driven[last] + distances[node, 0]
+    return shortest
 
 
 def read(path: str) -> Customers:

@@ -223,3 +223,18 @@ def test_equalities_do_not_drown_the_cost():
     result = solve(lambda bits: costs.ravel() @ bits, problem, evaluations=15_000)
     assert result.feasible
     assert result.objective == costs[linear_sum_assignment(costs)].sum()
+
+
+def test_the_routing_example_cuts_a_tour_as_well_as_any_cut_can():
+    length = runpy.run_path(str(ROOT / "docs/gallery/vehicle_routing.py"))["length"].py_func
+    rng = np.random.default_rng(1)
+    distances = rng.integers(1, 50, (9, 9))
+    demands = rng.integers(1, 10, 9)
+    for _ in range(10):
+        tour = rng.permutation(8)
+        lengths = []
+        for cuts in itertools.product((0, 1), repeat=7):
+            routes = np.split(tour + 1, np.flatnonzero(cuts) + 1)
+            if all(demands[route].sum() <= 15 for route in routes):
+                lengths.append(sum(distances[[0, *route], [*route, 0]].sum() for route in routes))
+        assert length(tour, distances, demands, 15) == min(lengths)
