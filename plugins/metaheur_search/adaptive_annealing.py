@@ -83,6 +83,7 @@ class AdaptiveAnnealing(Constructor[None]):
 
         moves = max(_FEWEST_MOVES, _MOVES_PER_ITEM * run.encoding.size)
         made = 0
+        evaluations_before = run.evaluations
         while made < moves and run.allowance(1) and not run.is_stopped:
             self._follow_rounds(_progress(run, made / moves), run)
             step = max(_SHORTEST_STEP, int(self.round.length / _STEPS_PER_ROUND))
@@ -91,6 +92,8 @@ class AdaptiveAnnealing(Constructor[None]):
             gain = _gain(acceptance, self.round.length)
             made += self.walker.walk(_anneal, count, made, self.thermostat, acceptance, gain, self._slight(run))
 
+        if made == moves and run.evaluations == evaluations_before:  # such as when every range is a single value
+            run.stop("no move is possible")
         if self.walker.is_standard:
             self.summed_shares.update(self.walker.moves.shares)
         return self.walker.take_best()[None]

@@ -75,3 +75,9 @@ def test_a_tie_break_does_not_freeze_the_rest_of_the_cost():
     problem = {"name": "binary", "items": 60, "goal": "maximize"}
     result = solve(traps_and_ties, problem, start=[1, 0, 1, 0] + [0] * 56, evaluations=30_000)
     assert result.objective >= 18  # a descent stays near 12
+
+
+def test_it_stops_where_no_move_is_possible():
+    result = solve(sum, BITS | {"moves": ["swap"]}, start=[0] * 40, evaluations=200)
+    assert result.stopped == "no move is possible"
+    assert result.iterations == 1
