@@ -59,7 +59,6 @@ nav:
       - inputs.md
       - configs.md
       - parts.md
-      - continuous.md
   - Experiments:
       - comparing.md
       - tuning.md
@@ -70,6 +69,7 @@ nav:
   - Your own problem:
       - functions.md
       - gallery.md
+      - continuous.md
       - constraints.md
   - Extending:
       - plugins.md

@@ -33,8 +33,8 @@ class _Idle(metaheur.Part):
 
     def initialize(self, run: metaheur.Run) -> Any:
         self.solutions = run.problem.random_solutions(30, run.rng)
-        scores = run.problem.score(self.solutions)
-        run.problem.score = lambda _: scores
+        objective, violation = run.problem.score(self.solutions)
+        run.problem.score = lambda rows: (objective[: len(rows)], violation[: len(rows)])
         return self.solutions
 
     def build(self, run: metaheur.Run) -> Any:
