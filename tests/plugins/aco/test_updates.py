@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
+from metaheur import Batch
+from metaheur_aco.max_min import _has_converged
 from metaheur_tagv import generate_plant
-from support import begin, solve
+from support import GEARBOX, begin, solve
 
 RECTANGLE = [(0, 0), (3, 0), (3, 4), (0, 4)]
 TOURS = np.array([[0, 1, 3, 2], [0, 2, 1, 3]], np.int32)  # of lengths 16 and 18. The best so far is 14.
@@ -52,6 +54,67 @@ def test_max_min_keeps_its_bounds_and_restarts_once_settled():
     pipeline.update.update(run.best, run)
     assert on_edges(run.memory) == pytest.approx([1 / 7] * 3)
     assert run.metrics == {"restarts": 1}
+
+
+def set_edge(pheromone, edge, level):
+    for node, other in (edge, edge[::-1]):
+        pheromone.tau[node, pheromone.graph.candidates[node] == other] = level
+
+
+@pytest.mark.parametrize(("walked", "lengths"), [(None, (16, 18)), (TOURS[::-1].copy(), (18, 16))])
+def test_the_papers_update_worked_out_by_hand(walked, lengths):
+    pipeline, run = started("ant-system", update={"name": "ant-cycle", "rho": 0.4, "floor": 0.3})
+    assert on_edges(run.memory) == pytest.approx([25 * 100 / 14] * 3)
+    run.memory.reset(1)
+    set_edge(run.memory, (0, 2), 0)  # the mean is now 10 / 12, and so the floor 0.1
+    run.memory.tours = walked  # where the ants' own tours are known, those get the deposit
+    pipeline.update.update(run.evaluate(TOURS), run)
+    first, second = (100 / length for length in lengths)
+    assert on_edges(run.memory) == pytest.approx([0.4 + first, 0.4 + second, 0.1 + first + second])
+
+
+def test_the_papers_pheromone_starts_from_the_flows_with_a_floor():
+    pipeline, run = begin(GEARBOX, "tagv", "paper-aco")
+    run.evaluate(run.problem.random_solutions(1, run.rng))
+    pipeline.constructor.start(run)
+    pipeline.update.start(run)
+    flows = run.memory.graph.prior
+    assert (flows == 0).any()
+    assert run.memory.tau == pytest.approx(np.where(flows > 0, flows, flows.mean() / 100))
+
+
+def test_the_paper_lets_an_infeasible_ant_deposit_by_its_cost():
+    pipeline, run = started("ant-system", update={"name": "ant-cycle", "ignore_constraints": True})
+    run.memory.reset(1)
+    pipeline.update.update(Batch(TOURS, np.array([16, np.inf]), np.array([3, np.inf])), run)
+    assert on_edges(run.memory) == pytest.approx([0.5 + 100 / 16, 0.5, 0.5 + 100 / 16], abs=0.01)
+
+
+def test_only_the_ants_below_the_last_rank_deposit():
+    pipeline, run = started("rank-based", **{"update.ranks": 2})
+    run.memory.reset(1)
+    pipeline.update.update(run.evaluate(TOURS), run)
+    assert on_edges(run.memory) == pytest.approx([0.9 + 2 / 14 + 1 / 16, 0.9 + 2 / 14, 0.9 + 1 / 16])
+
+
+@pytest.mark.parametrize(("iteration", "violation", "is_leader"), [(5, 0, False), (6, 0, True), (5, 1, True)])
+def test_max_mins_leader_deposits_in_its_turn_or_if_it_alone_is_feasible(iteration, violation, is_leader):
+    pipeline, run = started("mmas", **{"update.p_best": 0.9, "update.best_every": 3})
+    pipeline.update.update(run.best, run)
+    run.memory.reset(1)
+    run.iteration = iteration
+    pipeline.update.update(Batch(TOURS, np.array([16.0, 18.0]), np.full(2, float(violation))), run)
+    expected = [0.98 + 1 / 14, 0.98 + 1 / 14, 0.98] if is_leader else [0.98 + 1 / 16, 0.98, 0.98 + 1 / 16]
+    assert on_edges(run.memory) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("level", "is_converged"), [(10.4, True), (10.6, False)])
+def test_an_edge_is_a_branch_above_a_twentieth_of_the_pheromones_range(level, is_converged):
+    _, run = started("mmas")
+    run.memory.reset(10)
+    run.memory.deposit(run.best.solutions, np.array([10.0]))
+    set_edge(run.memory, (0, 2), level)
+    assert _has_converged(run.memory, run.best) == is_converged
 
 
 def test_the_local_update_moves_the_walked_edges_towards_the_start_level():
