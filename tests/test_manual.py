@@ -45,9 +45,11 @@ def test_the_tutorial_shows_what_its_commands_print(workspace, no_figures):
         assert repeatable(printed[command]) == repeatable(output), command.text
 
 
-@pytest.mark.parametrize(
-    "config", [*sorted(ROOT.glob("configs/*")), ROOT / "experiments/paper_parameters.yaml"], ids=lambda path: path.name
-)
+RUN_FROM_THE_WHEEL = ("demo.yaml", "alpha-beta-rho.yaml")  # by .ci/check-install
+READY = [path for path in sorted(ROOT.glob("configs/*")) if path.name not in RUN_FROM_THE_WHEEL]
+
+
+@pytest.mark.parametrize("config", [*READY, ROOT / "experiments/paper_parameters.yaml"], ids=lambda path: path.name)
 def test_every_ready_config_runs(config, no_figures):
     if "algorithms" in yaml.safe_load(config.read_text()):
         assert metaheur.run(config, overrides=QUICK | {"report": False}, workers=1, track=False).failed == 0

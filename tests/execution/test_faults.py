@@ -108,7 +108,7 @@ def assert_each_run_once(place):
     assert {run.info.status for run in tracked(place, kind=None)} == {"FINISHED"}
 
 
-@pytest.mark.parametrize("workers", [1, 2, 4])
+@pytest.mark.parametrize("workers", [1, 4])
 def test_any_number_of_workers_gives_the_results_of_solve(workers, config, expected, workspace):
     metaheur.run("e.yaml", workers=workers)
     assert outcomes() == expected

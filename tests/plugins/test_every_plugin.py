@@ -1,3 +1,5 @@
+import os
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +19,21 @@ FOUR = ("tagv", "tsp", "qap", "cells")
 ANTS = ("ant-system", "elitist", "rank-based", "mmas", "acs")
 
 
+# A search by moves is compiled for each neighbourhood. These pairs take seconds each, and repeat what others show.
+ADAPTIVE = ("adaptive-annealing", "auto")
+BY_MOVES = (*ADAPTIVE, "annealing", "anneal", "metropolis", "ils", "kick", "accept", "memetic", "local-search", "tabu")
+SLOW_PAIRS = {
+    *product(BY_MOVES, ["reals"]),
+    *product(["annealing", "anneal", "ils", "kick", "accept"], ["integers"]),
+    *product(ADAPTIVE, ["tagv", "cells", "tsp"]),
+}
+
+
+def to_run(cases):
+    """The cases, which end with a name and a problem. EVERY_PAIR=1 keeps the slow ones too."""
+    return [case for case in cases if os.environ.get("EVERY_PAIR") or case[-2:] not in SLOW_PAIRS]
+
+
 def examples(problem):
     cases = RunConfig.for_problem(problem, Path()).problem.load_class().examples()
     return [(data, {"name": problem, **settings}) for settings, data in cases]
@@ -26,7 +43,7 @@ def rank(result):
     return not result.feasible, -result.objective if result.maximize else result.objective
 
 
-@pytest.mark.parametrize(("role", "name", "problem"), PARTS)
+@pytest.mark.parametrize(("role", "name", "problem"), to_run(PARTS))
 def test_every_bundled_plugin_conforms(role, name, problem):
     if name == "given":
         data, settings = examples(problem)[0]
@@ -39,7 +56,7 @@ def test_the_general_presets_claim_all_four_problems():
     assert {(name, problem) for name in general for problem in FOUR} <= set(PRESETS)
 
 
-@pytest.mark.parametrize(("preset", "problem"), PRESETS)
+@pytest.mark.parametrize(("preset", "problem"), to_run(PRESETS))
 def test_every_preset_on_every_problem_that_it_claims(preset, problem):
     for data, settings in examples(problem):
         start = solve(data, settings, "random-search", iterations=0, seed=9)
