@@ -17,7 +17,7 @@ from metaheur.core.graph import Graph
 from metaheur.core.neighbourhood import Neighbourhood
 from metaheur.core.plugin import Plugin
 from metaheur.core.standard.neighbourhood import StandardNeighbourhood
-from metaheur.core.standard.scorer import scorer_of
+from metaheur.core.standard.scorer import is_general, scorer_of
 from metaheur.io.documents import read_document
 from metaheur.io.input_file import InputFile
 from metaheur.jit.kernels import COMPILED_FUNCTION
@@ -173,6 +173,7 @@ class Problem(Plugin):
 def lacks(problem: Any, need: str) -> bool:
     """Whether a problem lacks an attribute that a part needs, or has it only in a form that its encoding lacks."""
     if isinstance(problem, Problem) and need in _METHOD_OF_ENCODING:
-        has_its_own = getattr(type(problem), need, None) is not getattr(Problem, need, None) or need in vars(problem)
+        method = getattr(problem, need, None)
+        has_its_own = method is not None and not is_general(method)
         return not has_its_own and not encoding_of(problem).offers(_METHOD_OF_ENCODING[need])
     return not hasattr(problem, need)

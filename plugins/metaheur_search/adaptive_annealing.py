@@ -1,6 +1,6 @@
 """Simulated annealing that needs no temperatures. It steers the share of the worsening moves that it accepts.
 
-The constants were chosen by measurement on 18 problems of ten kinds, at 1,000 to 600,000 evaluations.
+The constants were chosen by measurement on 18 instances of many kinds, at 1,000 to 600,000 evaluations.
 """
 
 import math

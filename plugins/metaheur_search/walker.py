@@ -48,7 +48,6 @@ class Walker:
         """The violation and the cost of `best`."""
         self.chunk = _SMALLEST_CHUNK
         """The number of moves to score between two readings of the clock."""
-        self._paces_itself = self.is_standard or not run.budget.seconds
         if self.is_standard or (self.is_compiled and not run.budget.seconds):
             self.chunk = _LARGEST_CHUNK
 
@@ -87,7 +86,7 @@ class Walker:
             skipped = self.moves.take_skipped()
             run.spend(max(0, scored - skipped - already_counted))
 
-        if not self._paces_itself and count == self.chunk:
+        if run.budget.seconds and not self.is_standard and count == self.chunk:  # the standard one keeps its own time
             self._resize_chunk(run.seconds - seconds_before)
         return scored
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from metaheur import Batch, Constructor, Floats, Ints, Problem, Reals, Run, Update, kernel, param
 from metaheur_search.continuous.restarting_population import RestartingPopulation
+from metaheur_search.continuous.updating import tell_memory
 
 
 class SolutionArchive(RestartingPopulation):
@@ -84,9 +85,7 @@ class ArchiveUpdate(Update[SolutionArchive]):
         run.memory.growth = self.growth
 
     def update(self, batch: Batch, run: Run[Problem, SolutionArchive]) -> None:
-        run.memory.tell(batch, run)
-        run.converged = run.memory.restarts > 0
-        run.metrics["restarts"] = run.memory.restarts
+        tell_memory(batch, run)
 
 
 def rank_probabilities(size: int, q: float) -> Floats:

@@ -5,6 +5,7 @@ from typing import Any, Literal
 from metaheur import Batch, Constructor, Floats, Problem, Reals, Run, Update, param
 from metaheur_search.continuous.box import Box
 from metaheur_search.continuous.gaussian import Gaussian, largest_population, library, usual_population
+from metaheur_search.continuous.updating import tell_memory
 
 Regimes = Literal["bipop", "ipop", "local"]
 
@@ -158,6 +159,4 @@ class CmaAdaptation(Update[SearchDistribution]):
         run.memory.growth = self.growth
 
     def update(self, batch: Batch, run: Run[Problem, SearchDistribution]) -> None:
-        run.memory.tell(batch, run)
-        run.converged = run.memory.restarts > 0
-        run.metrics["restarts"] = run.memory.restarts
+        tell_memory(batch, run)

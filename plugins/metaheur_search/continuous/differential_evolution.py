@@ -23,6 +23,7 @@ from metaheur import (
 )
 from metaheur_search.continuous.draws import cauchy, normal
 from metaheur_search.continuous.restarting_population import RestartingPopulation
+from metaheur_search.continuous.updating import tell_memory
 
 _SPREAD = 0.1
 """How far F and CR are scattered around the remembered values."""
@@ -158,9 +159,7 @@ class DifferentialSelection(Update[DifferentialPopulation]):
         run.memory.forget_successes()
 
     def update(self, batch: Batch, run: Run[Problem, DifferentialPopulation]) -> None:
-        run.memory.tell(batch, run)
-        run.converged = run.memory.restarts > 0
-        run.metrics["restarts"] = run.memory.restarts
+        tell_memory(batch, run)
 
 
 def _fixed(value: float | None) -> float:
