@@ -9,7 +9,8 @@ from typing import NamedTuple
 import pandas as pd
 from filelock import Timeout
 
-from metaheur.analysis.comparison import Comparison, analyse, comparison_report
+from metaheur.analysis.comparison import Comparison, analyse
+from metaheur.analysis.comparison_report import comparison_report
 from metaheur.analysis.reading import read_reference, read_results
 from metaheur.analysis.report import Report
 from metaheur.common.command import as_command

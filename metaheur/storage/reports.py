@@ -8,7 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from metaheur.analysis.comparison import Comparison, analyse, comparison_report
+from metaheur.analysis.comparison import Comparison, analyse
+from metaheur.analysis.comparison_report import comparison_report
 from metaheur.analysis.report import Report
 from metaheur.analysis.runs import Runs
 from metaheur.analysis.style import rendered

@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from metaheur import InputFile
-from metaheur.analysis.comparison import analyse, comparison_report
+from metaheur.analysis.comparison import analyse
+from metaheur.analysis.comparison_report import comparison_report
 from metaheur.analysis.reading import read_results
 from metaheur.analysis.runs import prepare
 from metaheur.analysis.statistics import holm, run_tests
