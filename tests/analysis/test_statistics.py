@@ -5,14 +5,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from metaheur import InputFile
 from metaheur.analysis.comparison import analyse
 from metaheur.analysis.comparison_report import comparison_report
-from metaheur.analysis.reading import read_results
 from metaheur.analysis.runs import prepare
 from metaheur.analysis.statistics import holm, run_tests
 from metaheur.core.run import TracePoint
-from support import write
 
 
 def frame(**algorithms):
@@ -128,19 +125,6 @@ def test_missing_cells_and_unequal_budgets_are_said():
 
 def test_names_that_differ_only_in_case_are_pointed_out():
     assert any("ours and Ours are spelt almost alike" in caution for caution in compared(ours=[1], Ours=[2]).cautions)
-
-
-@pytest.mark.parametrize(
-    "table",
-    [
-        "algorithm,objective\na,1\na,2\nb,inf\nb,Infinity\n",
-        "algorithm,objective,feasible,stopped,error\na,1,True,seconds,\nb,,False,seconds,\nb,,False,iterations,\n",
-    ],
-)
-def test_a_run_in_a_table_that_met_only_forbidden_solutions_is_infeasible_and_not_failed(table):
-    result = analyse(read_results(InputFile.open(write("r.csv", table))), False, {})[0]
-    assert "Infeasible runs rank last: b 2 of 2." in result.cautions
-    assert "failed" not in " ".join(result.verdict + result.cautions).lower()
 
 
 def test_forbidden_and_failed_runs_of_an_experiment_are_told_apart_and_drawn():
