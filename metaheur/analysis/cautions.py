@@ -6,12 +6,15 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from metaheur.analysis.budget_cautions import on_budgets
 from metaheur.analysis.runs import Runs
-from metaheur.analysis.statistics import ALPHA, Tests
-from metaheur.analysis.verdict import listed
-from metaheur.core.budget import TOLERATED_OVERRUN
+from metaheur.analysis.significance import ALPHA
+from metaheur.analysis.statistics import Tests
+from metaheur.analysis.tolerance import Tolerance
+from metaheur.common.text import listed
 
-_UNEQUAL_EFFORT_RATIO = 1.5
+_USUAL_ZERO = 1e-8  # the CEC and BBOB suites count a smaller error as none
+_MOST_NAMED = 4
 
 
 def cautions(runs: Runs, tests: Tests) -> list[str]:
@@ -23,9 +26,10 @@ def cautions(runs: Runs, tests: Tests) -> list[str]:
         *_on_spelling(runs.instances),
         *_on_infeasible_runs(runs),
         *_on_missing_runs(runs),
-        *_on_missing_references(runs),
-        *_on_budgets(runs),
-        *_on_overruns(runs),
+        *_on_single_values(runs),
+        *_on_references(runs),
+        *_on_values_near_zero(runs),
+        *on_budgets(runs),
     ]
 
 
@@ -63,13 +67,9 @@ def _least_signed_rank_p(instances: int) -> float:
 
 
 def _on_ties(runs: Runs, tests: Tests) -> Iterator[str]:
-    if len(runs.instances) == 1:
-        return
-    scores = runs.scores
-    ties = sum((scores[pair.a] == scores[pair.b]).sum() for pair in tests.pairs)
-    if ties:
+    if len(runs.instances) > 1 and tests.ties:
         total = sum(pair.units for pair in tests.pairs)
-        yield f"{ties} of {total} pairings on an instance are ties. They are no evidence either way."
+        yield f"{tests.ties} of {total} pairings on an instance are ties. They are no evidence either way."
 
 
 def _on_spelling(names: list[str]) -> Iterator[str]:
@@ -98,49 +98,61 @@ def _on_missing_runs(runs: Runs) -> Iterator[str]:
             if (algorithm, instance) not in runs.cells:
                 missing.append(f"{algorithm} on {instance}")
     if missing:
+        shared = sum(all((name, instance) in runs.cells for name in runs.algorithms) for instance in runs.instances)
         yield (
-            f"Runs are missing for {listed(missing, most=4)}. Each pair is tested on the instances that both have, "
-            f"and ranks use the {len(runs.scores.dropna())} that all have."
+            f"Runs are missing for {listed(missing, _MOST_NAMED)}. Each pair is tested on the instances that both "
+            f"have, and ranks use the {shared} that all have. Mean gaps cover different instances."
         )
 
-    sizes = {len(costs) for costs in runs.cells.values()}
+    sizes = {len(costs) for cell, costs in runs.cells.items() if cell not in runs.published}
     if len(sizes) > 1:
         yield f"The numbers of runs are unequal: from {min(sizes)} to {max(sizes)} for an algorithm on an instance."
 
 
-def _on_missing_references(runs: Runs) -> Iterator[str]:
-    given = runs.references.given
-    if given.any() and not given.all():
-        lacking = listed(runs.references.index[~given], most=4)
+def _on_single_values(runs: Runs) -> Iterator[str]:
+    published = dict.fromkeys(algorithm for algorithm, _ in runs.published)
+    if published:
+        yield (
+            f"There are only means for {listed(published)}. They are compared with the others' means, "
+            "to the digits that were printed."
+        )
+
+    repeated = {algorithm for (algorithm, _), costs in runs.cells.items() if len(costs) > 1}
+    single = [algorithm for algorithm in runs.algorithms if algorithm not in repeated and algorithm not in published]
+    if repeated and single:
+        yield (
+            f"There is one value on each instance for {listed(single)}, which is taken as one run. If it is a mean, "
+            "give its table with --means. If it is the best of several runs, the comparison is unfair to the others."
+        )
+
+
+def _on_references(runs: Runs) -> Iterator[str]:
+    references = runs.references
+    if runs.reference_names and not references.given.any():
+        yield (
+            f"The reference matches no instance, so gaps are to the best found. It names "
+            f"{listed(runs.reference_names, _MOST_NAMED)}, and the results name {listed(runs.instances, _MOST_NAMED)}."
+        )
+    elif references.given.any() and not references.given.all():
+        lacking = listed(references.index[~references.given], _MOST_NAMED)
         yield f"There is no reference for {lacking}: gaps there are to the best found."
 
-
-def _on_budgets(runs: Runs) -> Iterator[str]:
-    frame = runs.frame
-    distinct_budgets = frame.groupby("instance").budget.nunique()
-    if (distinct_budgets > 1).any():
-        budgets = frame.groupby("algorithm", sort=False).budget.first()
-        given = listed(f"{algorithm} has {budget}" for algorithm, budget in budgets.items())
-        yield f"The budgets are unequal, so this compares algorithms together with their budgets: {given}."
-        return
-
-    # Equal seconds or evaluations are fair. With any other budget, look at what the algorithms spent.
-    if frame.budget.str.contains("seconds|evaluations").all():
-        return
-    efforts = frame.groupby("algorithm")[["seconds", "evaluations"]].median().dropna(axis=1)
-    ratios = (efforts.max() / efforts.min()).dropna()
-    if len(ratios) and (ratios > _UNEQUAL_EFFORT_RATIO).all():
-        spent = listed(f"{ratio:.3g} times the {effort}" for effort, ratio in ratios.items())
-        yield f"The budgets may be unequal: one algorithm spent {spent} of another."
+    best = runs.frame.groupby("instance", sort=False).cost.min()
+    is_beaten = runs.tolerance.beats(best.to_numpy(), references.cost.to_numpy())
+    if is_beaten.any():
+        yield f"Some runs are better than the reference, on {listed(best.index[is_beaten], _MOST_NAMED)}."
 
 
-def _on_overruns(runs: Runs) -> Iterator[str]:
-    frame = runs.frame
-    limits = frame.budget.str.extract(r"evaluations=(\d+)", expand=False).astype(float)
-    largest_shares = (frame.evaluations / limits).groupby(frame.algorithm, sort=False).max()
-    for algorithm, share in largest_shares.items():
-        if share > TOLERATED_OVERRUN:
-            yield (
-                f"{algorithm} made up to {share:.3g} times the evaluations of its budget, "
-                "which gives it an unfair advantage."
-            )
+def _on_values_near_zero(runs: Runs) -> Iterator[str]:
+    references = runs.references
+    if references.near_zero.any():
+        names = listed(references.index[references.near_zero], _MOST_NAMED)
+        yield f"Gaps are differences, not percentages, since the best objective is 0 or nearly so on {names}."
+
+    tiny = runs.frame[runs.frame.cost.abs() < _USUAL_ZERO]
+    distinct = tiny.groupby("instance", sort=False).cost.nunique()
+    if runs.tolerance == Tolerance() and (distinct > 1).any():
+        yield (
+            f"Objectives within 1e-8 of 0 count as different, on {listed(distinct.index[distinct > 1], _MOST_NAMED)}. "
+            "If that is only rounding, compare with --tolerance 1e-8."
+        )

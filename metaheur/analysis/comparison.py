@@ -1,7 +1,7 @@
 """The comparison of algorithms: from a table of runs to a verdict and its figures."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +9,12 @@ import numpy as np
 import pandas as pd
 
 from metaheur.analysis.cautions import cautions
+from metaheur.analysis.classical import ClassicalPair
+from metaheur.analysis.intervals import interval_of_mean
 from metaheur.analysis.runs import Runs, prepare
-from metaheur.analysis.statistics import Pair, Tests, interval, run_tests
+from metaheur.analysis.second_opinions import results_of
+from metaheur.analysis.statistics import Pair, Tests, run_tests
+from metaheur.analysis.tolerance import Tolerance
 from metaheur.analysis.verdict import verdict
 from metaheur.common.errors import InputError
 from metaheur.core.result import plain
@@ -22,8 +26,8 @@ MAX_ALGORITHMS = 100
 class Comparison:
     """The outcome of comparing algorithms, as `compare` returns it and as the result of `run` holds it.
 
-    A gap is a run's distance from the reference or the best found, in percent. A figure is None where it does not
-    exist, as when a median falls on an infeasible run.
+    A gap is a run's distance from the reference or the best found, in `gap_unit`. A figure is None where it does
+    not exist, as when a median falls on an infeasible run.
 
     Example:
         >>> import pandas as pd
@@ -40,10 +44,11 @@ class Comparison:
     pairs: list[Pair]
     """The test of each pair of algorithms: `a`, `b`, `winner`, `p`, `p_adjusted`, `a12`, `a12_interval` and `units`."""
     friedman_p: float | None
-    """The p value of Friedman's test, which needs three algorithms and two instances. None where it does not apply."""
+    """The p value of Friedman's test on the instances' means. None without three algorithms and two instances."""
     algorithms: list[dict[str, Any]]
-    """A row for each algorithm, best first: `algorithm`, `mean_rank`, `feasible_rate`, `mean_gap` with its 95% interval
-    from `gap_low` to `gap_high`, and the median `seconds` and `evaluations`."""
+    """A row for each algorithm, in the order of `mean_rank`, which ranks the instances' means: `algorithm`,
+    `feasible_rate`, `mean_gap` with its 95% interval from `gap_low` to `gap_high`, the median `seconds` and
+    `evaluations`, and the number of algorithms that it `beats` and is `beaten_by` in the verdict."""
     instances: list[dict[str, Any]]
     """A row for each algorithm on each instance: `instance`, `algorithm`, `runs`, `feasible_rate`, the objective's
     `best`, `median` and `iqr` (interquartile range), and the median `gap`, `seconds` and `evaluations`."""
@@ -53,6 +58,10 @@ class Comparison:
     """What gaps are measured from: "reference" or "best found"."""
     report: Path | None = None
     """The report's HTML file, once it is written."""
+    gap_unit: str = "%"
+    """It is "%", or empty if gaps are plain differences, since some instance's best is 0 or nearly so."""
+    classical_pairs: list[ClassicalPair] = field(default_factory=list)
+    """Wilcoxon-Holm on the instances' means: `a`, `b`, `winner`, `p` and `p_adjusted`. Empty on one instance."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return the comparison as plain data, as `--json` prints it."""
@@ -60,13 +69,15 @@ class Comparison:
         return asdict(self) | {"report": report}
 
 
-def analyse(frame: pd.DataFrame, maximize: bool, reference: Mapping[str, float]) -> tuple[Comparison, Runs, Tests]:
+def analyse(
+    frame: pd.DataFrame, maximize: bool, reference: Mapping[str, float], tolerance: Tolerance | None = None
+) -> tuple[Comparison, Runs, Tests]:
     """Compare the algorithms in a table that has a row for each run. A report also needs the runs and the tests."""
     algorithm_count = frame.algorithm.nunique()
     if algorithm_count > MAX_ALGORITHMS:
         raise InputError(f"{algorithm_count:,} algorithms are past the limit of {MAX_ALGORITHMS} in one comparison")
 
-    runs = prepare(frame, maximize, reference)
+    runs = prepare(frame, maximize, reference, tolerance)
     tests = run_tests(runs)
     best_first = tests.mean_ranks or runs.algorithms
     comparison = Comparison(
@@ -78,27 +89,29 @@ def analyse(frame: pd.DataFrame, maximize: bool, reference: Mapping[str, float])
         instances=[plain(row) for row in _instance_rows(runs)],
         maximize=maximize,
         gaps_to="reference" if runs.references.given.any() else "best found",
+        gap_unit=runs.gap_unit,
+        classical_pairs=tests.classical,
     )
     return comparison, runs, tests
 
 
 def _algorithm_row(runs: Runs, tests: Tests, algorithm: str) -> dict[str, Any]:
     own = runs.frame[runs.frame.algorithm == algorithm]
-    feasible = own[np.isfinite(own.cost)]
-    gaps = feasible.gap.to_numpy()
-    if len(runs.instances) > 1:  # the unit is then the instance, not the run
-        gaps = feasible.groupby("instance").gap.mean().to_numpy()
-    gap_low, gap_high = interval(np.mean, gaps) or (None, None)
+    gaps = runs.gaps[algorithm]
+    gap_low, gap_high = interval_of_mean(gaps) or (None, None)
+    results = results_of(tests.pairs)
 
     return {
         "algorithm": algorithm,
         "mean_rank": tests.mean_ranks.get(algorithm),
-        "feasible_rate": len(feasible) / len(own),
+        "feasible_rate": np.isfinite(own.cost).mean(),
         "mean_gap": gaps.mean() if len(gaps) else None,
         "gap_low": gap_low,
         "gap_high": gap_high,
         "seconds": own.seconds.median(),
         "evaluations": own.evaluations.median(),
+        "beats": sum(winner == algorithm for winner, _ in results),
+        "beaten_by": sum(loser == algorithm for _, loser in results),
     }
 
 

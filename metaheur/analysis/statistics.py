@@ -1,22 +1,22 @@
-"""Tests and effect sizes. Across instances the unit is the instance; on one instance it is the run."""
+"""The tests behind a verdict. Across instances the unit is the instance; on one instance it is the run.
 
-from collections.abc import Callable, Sequence
+A pair's test looks only at which of the two algorithms' runs beat which. So it cannot depend on an instance's scale
+or on a third algorithm.
+"""
+
 from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import Any
 
 import numpy as np
-from scipy import stats
 
-from metaheur.analysis.runs import SCORE_DECIMALS, Runs
-from metaheur.analysis.signed_rank import signed_rank_p
-from metaheur.common.arrays import Floats
+from metaheur.analysis.classical import ClassicalPair, friedman_p, leads_in_mean, ranks_of_means, wilcoxon_holm
+from metaheur.analysis.intervals import Interval, interval_of_a12, interval_of_mean
+from metaheur.analysis.rank_sum import Block, rank_sum_p
+from metaheur.analysis.runs import Runs
+from metaheur.analysis.signed_rank import signed_rank_p, signed_rank_sum
+from metaheur.analysis.significance import ALPHA, holm
 
-ALPHA = 0.05
-"""The level of significance."""
-
-_RESAMPLES = 2000
-_MOST_VALUES_IN_BATCH = 2_000_000  # bounds the memory that the bootstrap takes
+_MOST_INSTANCES_EXACTLY = 200
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Pair:
     """The better algorithm, or None unless the difference is significant."""
     a12: float | None
     """The chance that a run of a beats a run of b on the same instance, with ties as half."""
-    a12_interval: tuple[float, float] | None
+    a12_interval: Interval | None
     units: int
     """The sample size: the number of instances that both have or, on one instance, the smaller number of runs."""
 
@@ -41,123 +41,120 @@ class Pair:
 class Tests:
     """All tests of a comparison."""
 
-    friedman_p: float | None
-    """The p value of Friedman's test, or None where it does not apply."""
     pairs: list[Pair]
+    """The tests on which the verdict rests."""
+    ties: int
+    """How often, over all pairs, neither algorithm leads on an instance."""
     mean_ranks: dict[str, float]
-    """Best first, over the instances that all algorithms have. Empty if there is none."""
-
-
-def holm(p_values: Sequence[float]) -> list[float]:
-    """Adjust p values by Holm's step-down method. They keep their order."""
-    order = np.argsort(p_values, kind="stable")
-    ascending = np.array(p_values)[order]
-    hypotheses_left = np.arange(len(order), 0, -1)
-    scaled = np.minimum(1, ascending * hypotheses_left)
-    adjusted = np.empty(len(order))
-    adjusted[order] = np.maximum.accumulate(scaled)
-    return adjusted.tolist()
-
-
-def a12(first: Floats, second: Floats, axis: int = -1) -> Any:
-    """Return Vargha and Delaney's measure for costs: the chance that `first` is the lower."""
-    first_size = first.shape[axis]
-    second_size = second.shape[axis]
-    ranks = stats.rankdata(np.concatenate([first, second], axis), axis=axis)
-    mean_rank_of_second = ranks[..., first_size:].mean(axis)
-    return (mean_rank_of_second - (second_size + 1) / 2) / first_size
-
-
-def interval(statistic: Callable[..., Any], *samples: Floats) -> tuple[float, float] | None:
-    """Return a 95% percentile bootstrap interval, the same every time. None if a sample has fewer than two values."""
-    sizes = [len(sample) for sample in samples]
-    if min(sizes) < 2:
-        return None
-    bootstrap = stats.bootstrap(
-        samples,
-        statistic,
-        n_resamples=_RESAMPLES,
-        batch=max(1, _MOST_VALUES_IN_BATCH // sum(sizes)),
-        method="percentile",
-        rng=np.random.default_rng(0),
-    )
-    low, high = bootstrap.confidence_interval
-    return float(low), float(high)
+    """The ranks of the means, best first, over the instances that all algorithms have. Empty if there is none."""
+    friedman_p: float | None
+    """The p value of Friedman's test on those ranks, or None where it does not apply."""
+    classical: list[ClassicalPair]
 
 
 def run_tests(runs: Runs, intervals: bool = True) -> Tests:
-    """Test every pair of algorithms, after Friedman's test where it applies. `intervals` adds those of A12."""
-    friedman_p = _friedman_p(runs)
-    may_differ = friedman_p is None or friedman_p < ALPHA
-
+    """Test every pair of algorithms, by the verdict's method and by the classical one. `intervals` adds A12's."""
     test_pair = _across_instances if len(runs.instances) > 1 else _on_one_instance
-    unadjusted = [test_pair(runs, a, b, intervals) for a, b in combinations(runs.algorithms, 2)]
-    adjusted_p_values = holm([pair.p for pair in unadjusted])
-    pairs = []
-    for pair, p_adjusted in zip(unadjusted, adjusted_p_values, strict=True):
-        significant = may_differ and p_adjusted < ALPHA
-        winner = pair.winner if significant else None
-        pairs.append(replace(pair, p_adjusted=p_adjusted, winner=winner))
+    unadjusted = []
+    ties = 0
+    for a, b in combinations(runs.algorithms, 2):
+        blocks = _blocks(runs, a, b)
+        unadjusted.append(test_pair(runs, a, b, blocks, intervals))
+        ties += sum(block.lead == 0 for block in blocks)
 
-    ranks = runs.scores.dropna().rank(axis=1)
-    mean_ranks = ranks.mean().dropna().sort_values(kind="stable")
-    return Tests(friedman_p, pairs, mean_ranks.to_dict())
+    ranks = ranks_of_means(runs)
+    friedman = friedman_p(ranks, len(runs.instances))
+    return Tests(_corrected(unadjusted), ties, _mean_ranks(runs, ranks), friedman, wilcoxon_holm(runs, friedman))
 
 
-def _friedman_p(runs: Runs) -> float | None:
-    """The test needs three algorithms, which share at least two instances and at least half of all."""
-    shared = runs.scores.dropna()
-    if len(runs.algorithms) < 3 or len(shared) < max(2, len(runs.instances) / 2):
+def on_instance(runs: Runs, a: str, b: str, instance: str) -> int | None:
+    """Return 1 if a is better than b on one instance, -1 if it is worse, 0 if neither, and None if a cell is missing.
+
+    The rank-sum test decides, without correction. Against a single value or a published mean, the means decide.
+    """
+    cells = [(a, instance), (b, instance)]
+    if not all(cell in runs.cells for cell in cells):
         return None
-    all_tie = (shared.nunique(axis=1) == 1).all()
-    if all_tie:
-        return 1.0
-    scores_by_algorithm = shared.to_numpy().T
-    return float(stats.friedmanchisquare(*scores_by_algorithm).pvalue)
+    if any(cell in runs.published or len(runs.cells[cell]) == 1 for cell in cells):
+        lead = leads_in_mean(runs, a, b)[runs.instances.index(instance)]
+        return int(np.sign(lead))
+
+    block = Block.of(runs.cells[a, instance], runs.cells[b, instance], runs.tolerance)
+    is_significant = rank_sum_p([block], first_leads=block.lead > 0) < ALPHA
+    return int(np.sign(block.lead)) if is_significant else 0
 
 
-def _across_instances(runs: Runs, a: str, b: str, intervals: bool) -> Pair:
-    """Wilcoxon's signed-rank test. The pair's `winner` is the one that leads, significantly or not."""
-    differences = (runs.scores[a] - runs.scores[b]).dropna().round(SCORE_DECIMALS)
-    nonzero = differences[differences != 0].to_numpy()
-    p_value = signed_rank_p(nonzero)
-    signed_rank_sum = np.sign(nonzero) @ stats.rankdata(np.abs(nonzero))
+def _blocks(runs: Runs, a: str, b: str) -> list[Block]:
+    """A block for each instance that both algorithms have."""
+    blocks = []
+    for instance, lead in zip(runs.instances, leads_in_mean(runs, a, b), strict=True):
+        if np.isnan(lead):
+            continue
+        if (a, instance) in runs.published or (b, instance) in runs.published:
+            # Mean meets mean, since with skewed noise most runs beat even their own mean.
+            score = np.sign([lead]).astype(np.int64)
+            blocks.append(Block(score, -score))
+        else:
+            blocks.append(Block.of(runs.cells[a, instance], runs.cells[b, instance], runs.tolerance))
+    return blocks
 
-    effects = np.empty(len(differences))
-    for index, instance in enumerate(differences.index):
-        effects[index] = a12(runs.cells[a, instance], runs.cells[b, instance])
+
+def _across_instances(runs: Runs, a: str, b: str, blocks: list[Block], intervals: bool) -> Pair:
+    """The signed-rank test on each instance's A12 − 0.5. The `winner` is the one that leads, significantly or not."""
+    leads = np.array([block.lead for block in blocks])
+    decided = leads[leads != 0]
+    a_leads = signed_rank_sum(decided) > 0
+    p_value = signed_rank_p(decided, exact_up_to=_MOST_INSTANCES_EXACTLY)
+    if any(block.is_lopsided for block in blocks):
+        # The signed ranks would be fooled: one run mostly leads thirty of its own kind, if a few of those are bad.
+        p_value = max(p_value, rank_sum_p(blocks, a_leads))
 
     return Pair(
         a=a,
         b=b,
         p=p_value,
         p_adjusted=p_value,
-        winner=a if signed_rank_sum < 0 else b,
-        a12=float(effects.mean()) if len(effects) else None,
-        a12_interval=interval(np.mean, effects) if intervals else None,
-        units=len(effects),
+        winner=a if a_leads else b,
+        a12=0.5 + float(leads.mean()) if blocks else None,
+        a12_interval=interval_of_mean(0.5 + leads) if intervals else None,
+        units=len(blocks),
     )
 
 
-def _on_one_instance(runs: Runs, a: str, b: str, intervals: bool) -> Pair:
-    """The Mann-Whitney test. The pair's `winner` is the one that leads, significantly or not."""
+def _on_one_instance(runs: Runs, a: str, b: str, blocks: list[Block], intervals: bool) -> Pair:
+    """The Mann-Whitney test. The `winner` is the one that leads, significantly or not."""
+    (block,) = blocks
     (instance,) = runs.instances
-    costs_of_a = runs.cells[a, instance]
-    costs_of_b = runs.cells[b, instance]
-    ranks = stats.rankdata(np.concatenate([costs_of_a, costs_of_b]))  # finite, unlike the costs
-    ranks_of_a, ranks_of_b = np.split(ranks, [len(costs_of_a)])
-
-    all_tie = np.ptp(ranks) == 0
-    p_value = 1.0 if all_tie else float(stats.mannwhitneyu(ranks_of_a, ranks_of_b).pvalue)
-    effect = float(a12(ranks_of_a, ranks_of_b))
+    units = min(len(block.first), len(block.second))
+    p_value = rank_sum_p(blocks, first_leads=block.lead > 0) if block.lead else 1.0
+    interval = None
+    if intervals and units > 1:
+        interval = interval_of_a12(runs.cells[a, instance], runs.cells[b, instance], runs.tolerance)
 
     return Pair(
         a=a,
         b=b,
         p=p_value,
         p_adjusted=p_value,
-        winner=a if effect > 0.5 else b,
-        a12=effect,
-        a12_interval=interval(a12, ranks_of_a, ranks_of_b) if intervals else None,
-        units=min(len(costs_of_a), len(costs_of_b)),
+        winner=a if block.lead > 0 else b,
+        a12=0.5 + block.lead,
+        a12_interval=interval,
+        units=units,
     )
+
+
+def _corrected(pairs: list[Pair]) -> list[Pair]:
+    """The pairs with Holm's correction. A leader stays the winner only if its lead is then significant."""
+    corrected = []
+    for pair, p_adjusted in zip(pairs, holm([pair.p for pair in pairs]), strict=True):
+        winner = pair.winner if p_adjusted < ALPHA else None
+        corrected.append(replace(pair, p_adjusted=p_adjusted, winner=winner))
+    return corrected
+
+
+def _mean_ranks(runs: Runs, ranks: np.ndarray) -> dict[str, float]:
+    if not len(ranks):
+        return {}
+    means = dict(zip(runs.algorithms, ranks.mean(axis=0).tolist(), strict=True))
+    best_first = sorted(means, key=means.__getitem__)
+    return {algorithm: means[algorithm] for algorithm in best_first}

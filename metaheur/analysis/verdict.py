@@ -1,22 +1,13 @@
 """The verdict of a comparison, in plain sentences that claim no more than the tests show."""
 
-from collections.abc import Iterable
-
 import numpy as np
+import pandas as pd
 
 from metaheur.analysis.runs import Runs
-from metaheur.analysis.statistics import ALPHA, Tests
-
-
-def listed(names: Iterable[str], most: int = 12) -> str:
-    """Join names as a sentence does: "a, b and c". Those past `most` are only counted."""
-    names = list(names)
-    if len(names) > most:
-        names = [*names[:most], f"{len(names) - most} more"]
-    *others, last = names
-    if not others:
-        return last
-    return f"{', '.join(others)} and {last}"
+from metaheur.analysis.second_opinions import classical_opinion, dissent, results_of
+from metaheur.analysis.significance import ALPHA
+from metaheur.analysis.statistics import Tests
+from metaheur.common.text import listed
 
 
 def verdict(runs: Runs, tests: Tests) -> list[str]:
@@ -25,7 +16,7 @@ def verdict(runs: Runs, tests: Tests) -> list[str]:
     reason = _why_nothing_is_tested(runs, where)
     if reason:
         return [reason]
-    return [*_findings(runs, tests, where), _method(runs, tests)]
+    return [*_findings(runs, tests, where), *dissent(runs, tests), _method(runs, tests), *classical_opinion(tests)]
 
 
 def _why_nothing_is_tested(runs: Runs, where: str) -> str | None:
@@ -45,15 +36,18 @@ def _why_nothing_is_tested(runs: Runs, where: str) -> str | None:
 
 
 def _tie_on_every_instance(runs: Runs) -> bool:
-    distinct_costs = runs.frame.groupby("instance").cost.nunique()
-    return bool((distinct_costs == 1).all())
+    costs = runs.frame.groupby("instance").cost
+    return bool((costs.size() > 1).any()) and _all_tie(runs, costs.min(), costs.max())
 
 
 def _tie_on_every_seed(runs: Runs) -> bool:
-    costs = runs.frame.groupby(["instance", "seed"]).cost
-    all_ran = (costs.size() == len(runs.algorithms)).all()
-    all_equal = (costs.nunique() == 1).all()
-    return bool(all_ran and all_equal)
+    seeds = runs.frame.groupby(["instance", "seed"], dropna=False)
+    all_ran = (seeds.algorithm.nunique() == len(runs.algorithms)).all()
+    return bool(all_ran) and _all_tie(runs, seeds.cost.min(), seeds.cost.max())
+
+
+def _all_tie(runs: Runs, lowest: pd.Series, highest: pd.Series) -> bool:
+    return not runs.tolerance.beats(lowest.to_numpy(), highest.to_numpy()).any()
 
 
 def _findings(runs: Runs, tests: Tests, where: str) -> list[str]:
@@ -84,28 +78,26 @@ def _findings(runs: Runs, tests: Tests, where: str) -> list[str]:
 
 def _losers_by_winner(algorithms: list[str], tests: Tests) -> dict[str, list[str]]:
     """The algorithms that beat any other significantly, each with those that it beats."""
-    losers_to = {}
-    for algorithm in algorithms:
-        won = [pair for pair in tests.pairs if pair.winner == algorithm]
-        if won:
-            losers_to[algorithm] = [pair.b if pair.a == algorithm else pair.a for pair in won]
-    return losers_to
+    losers_to: dict[str, list[str]] = {algorithm: [] for algorithm in algorithms}
+    for winner, loser in results_of(tests.pairs):
+        losers_to[winner].append(loser)
+    return {winner: losers for winner, losers in losers_to.items() if losers}
 
 
 def _method(runs: Runs, tests: Tests) -> str:
-    method = "By "
-    if tests.friedman_p is not None:
-        method += f"Friedman's test (p = {tests.friedman_p:.2g}), then "
-
     if len(runs.instances) > 1:
-        method += "Wilcoxon's signed-rank test over instances"
+        method = "By a signed-rank test of how often runs win on each instance"
     else:
-        method += "the Mann-Whitney test over seeds"
+        method = "By the Mann-Whitney test over seeds"
 
     if len(tests.pairs) > 1:
-        method += " with Holm's correction"
+        method += ", with Holm's correction"
     else:
         method += f" (p = {tests.pairs[0].p:.2g})"
 
     better = "Higher" if runs.maximize else "Lower"
-    return f"{method}, at the {ALPHA:.0%} level. {better} objectives are better."
+    sentences = f"{method}, at the {ALPHA:.0%} level. {better} objectives are better."
+    tolerance = runs.tolerance.in_words()
+    if tolerance:
+        sentences += f" Differences of up to {tolerance} are ties."
+    return sentences

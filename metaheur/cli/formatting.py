@@ -119,10 +119,12 @@ def experiment(result: ExperimentResult) -> str:
 
 def compared(comparison: Comparison) -> str:
     """Give a comparison's verdict, its cautions and a table of the algorithms."""
-    rows = [("algorithm", "mean rank", "feasible", f"% from {comparison.gaps_to}", "seconds")]
+    gap = f"{comparison.gap_unit or 'difference'} from {comparison.gaps_to}"
+    rows = [("algorithm", "beats", "mean rank", "feasible", gap, "seconds")]
     for summary in comparison.algorithms:
         row = (
             summary["algorithm"],
+            summary["beats"],
             _cell(summary["mean_rank"]),
             f"{summary['feasible_rate']:.0%}",
             _cell(summary["mean_gap"]),
