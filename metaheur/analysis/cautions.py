@@ -3,10 +3,12 @@
 import math
 import unicodedata
 from collections.abc import Callable, Iterator
+from itertools import compress
 
 import numpy as np
 
 from metaheur.analysis.budget_cautions import on_budgets
+from metaheur.analysis.classical import classical_leads, leads_in_mean
 from metaheur.analysis.runs import Runs
 from metaheur.analysis.significance import ALPHA
 from metaheur.analysis.statistics import Tests
@@ -29,6 +31,7 @@ def cautions(runs: Runs, tests: Tests) -> list[str]:
         *_on_single_values(runs),
         *_on_references(runs),
         *_on_values_near_zero(runs),
+        *_on_rounded_means(runs),
         *on_budgets(runs),
     ]
 
@@ -155,4 +158,16 @@ def _on_values_near_zero(runs: Runs) -> Iterator[str]:
         yield (
             f"Objectives within 1e-8 of 0 count as different, on {listed(distinct.index[distinct > 1], _MOST_NAMED)}. "
             "If that is only rounding, compare with --tolerance 1e-8."
+        )
+
+
+def _on_rounded_means(runs: Runs) -> Iterator[str]:
+    differs_by_rounding = np.zeros(len(runs.instances), bool)
+    for (a, b), leads in classical_leads(runs).items():
+        differs_by_rounding |= (np.abs(leads) > 0) & (leads_in_mean(runs, a, b) == 0)
+    if differs_by_rounding.any():
+        names = listed(compress(runs.instances, differs_by_rounding), _MOST_NAMED)
+        yield (
+            f"Some means differ only by rounding, on {names}. The mean ranks and the classical test count that as a "
+            "difference, as papers do, unless you give a --tolerance."
         )

@@ -1,6 +1,7 @@
 """The runs of a comparison, with their costs and gaps."""
 
 import math
+import statistics
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -101,7 +102,8 @@ class Runs:
             return math.nan, math.nan, math.nan
         feasible = costs[np.isfinite(costs)]
         infeasible_share = (len(costs) - len(feasible)) / len(costs)
-        return infeasible_share, _exact_mean(feasible), self.published.get(cell, 0.0)
+        mean = statistics.mean(feasible.tolist()) if len(feasible) else math.inf  # exact, so that equal means tie
+        return infeasible_share, mean, self.published.get(cell, 0.0)
 
 
 def prepare(
@@ -147,11 +149,3 @@ def _references(frame: pd.DataFrame, given_costs: Mapping[str, float]) -> pd.Dat
     near_zero = (costs == 0) | (furthest > _LARGEST_RELATIVE_GAP * costs.abs())
     scale = 1.0 if near_zero.any() else 100 / costs.abs()
     return pd.DataFrame({"cost": costs, "given": given.notna(), "near_zero": near_zero, "scale": scale})
-
-
-def _exact_mean(costs: Floats) -> float:
-    """The mean, whatever the order of the costs. That of equal costs is that cost, however many there are."""
-    if not len(costs):
-        return math.inf
-    lowest = costs.min()
-    return lowest + math.fsum(costs / len(costs) - lowest / len(costs))

@@ -9,7 +9,8 @@ from itertools import combinations
 
 import numpy as np
 
-from metaheur.analysis.classical import ClassicalPair, friedman_p, leads_in_mean, ranks_of_means, wilcoxon_holm
+from metaheur.analysis import classical
+from metaheur.analysis.classical import ClassicalPair, leads_in_mean
 from metaheur.analysis.intervals import Interval, interval_of_a12, interval_of_mean
 from metaheur.analysis.rank_sum import Block, rank_sum_p
 from metaheur.analysis.runs import Runs
@@ -62,9 +63,11 @@ def run_tests(runs: Runs, intervals: bool = True) -> Tests:
         unadjusted.append(test_pair(runs, a, b, blocks, intervals))
         ties += sum(block.lead == 0 for block in blocks)
 
-    ranks = ranks_of_means(runs)
-    friedman = friedman_p(ranks, len(runs.instances))
-    return Tests(_corrected(unadjusted), ties, _mean_ranks(runs, ranks), friedman, wilcoxon_holm(runs, friedman))
+    leads = classical.classical_leads(runs)
+    ranks = classical.ranks_of_means(runs, leads)
+    friedman_p = classical.friedman_p(ranks, len(runs.instances))
+    classical_pairs = classical.wilcoxon_holm(leads, friedman_p) if len(runs.instances) > 1 else []
+    return Tests(_corrected(unadjusted), ties, _mean_ranks(runs, ranks), friedman_p, classical_pairs)
 
 
 def on_instance(runs: Runs, a: str, b: str, instance: str) -> int | None:

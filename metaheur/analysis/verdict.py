@@ -1,5 +1,7 @@
 """The verdict of a comparison, in plain sentences that claim no more than the tests show."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 
@@ -51,7 +53,8 @@ def _all_tie(runs: Runs, lowest: pd.Series, highest: pd.Series) -> bool:
 
 
 def _findings(runs: Runs, tests: Tests, where: str) -> list[str]:
-    best_first = list(tests.mean_ranks or runs.algorithms)
+    wins = Counter(winner for winner, _ in results_of(tests.pairs))
+    best_first = sorted(runs.algorithms, key=lambda algorithm: -wins[algorithm])
     losers_to = _losers_by_winner(best_first, tests)
     if not losers_to:
         return [f"No significant difference was found {where}.", "That does not show that they are equally good."]
