@@ -17,6 +17,7 @@ def main() -> None:
     import quality
     import scale
     import tuners
+    import verdicts
 
     everything = [
         quality.tagv,
@@ -36,6 +37,8 @@ def main() -> None:
         continuous.bbob,
         continuous.reals_speed,
         tuners.tuners,
+        verdicts.false_winners,
+        verdicts.power,
         overheads.paper_cycles,
         overheads.loop_cost,
         overheads.start_up,

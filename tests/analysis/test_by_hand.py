@@ -1,4 +1,4 @@
-"""Scores, gaps and intervals, against answers worked out by hand."""
+"""Gaps, tests and intervals, against answers worked out by hand."""
 
 import math
 
@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from metaheur.analysis.intervals import interval_of_a12, interval_of_mean
 from metaheur.analysis.runs import prepare
-from metaheur.analysis.statistics import interval, run_tests
+from metaheur.analysis.statistics import on_instance, run_tests
+from metaheur.analysis.tolerance import Tolerance
 
 
 def runs_of(objectives, maximize=False, reference=None):
@@ -26,21 +28,26 @@ def table(**algorithms):
 
 
 @pytest.mark.parametrize(
-    ("objectives", "options", "gaps", "scores"),
+    ("objectives", "options", "gaps", "unit"),
     [
-        ([200, 250, math.nan], {}, [0, 25, math.inf], [0, 0.2, 2]),
-        ([200, 150], {"maximize": True}, [0, 25], [0, 0.2]),
-        ([200, 250], {"reference": {"i": 160}}, [25, 56.25], [0, 0.2]),
-        ([0, 0.25, 0.5], {}, [0, 50, 100], [0, 1 / 3, 0.5]),
-        ([2, 6], {"reference": {"i": 0}}, [50, 150], [0, 2 / 3]),
-        ([3, 3], {"reference": {"i": 0}}, [300, 300], [0, 0]),
-        ([1e-300, 1e300], {}, [0, math.inf], [0, 1]),
+        ([200, 250, math.nan], {}, [0, 25, math.inf], "%"),
+        ([200, 150], {"maximize": True}, [0, 25], "%"),
+        ([-200, -150], {}, [0, 25], "%"),
+        ([200, 250], {"reference": {"i": 160}}, [25, 56.25], "%"),
+        ([0, 0.25, 0.5], {}, [0, 0.25, 0.5], ""),
+        ([5e-14, 4], {}, [0, 4], ""),
+        ([2, 6], {"reference": {"i": 0}}, [2, 6], ""),
+        ([1e-300, 1e300], {}, [0, 1e300], ""),
     ],
 )
-def test_gaps_and_scores(objectives, options, gaps, scores):
-    frame = runs_of({("a", "i"): objectives}, **options).frame
-    assert frame.gap.tolist() == pytest.approx(gaps)
-    assert frame.score.tolist() == pytest.approx(scores)
+def test_gaps(objectives, options, gaps, unit):
+    runs = runs_of({("a", "i"): objectives}, **options)
+    assert runs.frame.gap.tolist() == pytest.approx(gaps)
+    assert runs.gap_unit == unit
+
+
+def test_one_best_of_0_makes_all_gaps_differences():
+    assert table(a=[0, 200], b=[1, 250]).frame.gap.tolist() == [0, 0, 1, 50]
 
 
 @pytest.mark.parametrize(("maximize", "gap"), [(False, 25), (True, -25)])
@@ -48,8 +55,20 @@ def test_the_gap_of_a_point_on_a_trace(maximize, gap):
     assert runs_of({("a", "i"): [8]}, maximize).gap_of("i", np.array([10.0])).tolist() == [gap]
 
 
-def test_an_algorithm_scores_the_mean_of_its_runs():
-    assert runs_of({("a", "i"): [200, 250, math.nan]}).scores.loc["i", "a"] == pytest.approx(2.2 / 3)
+def test_means_rank_by_the_share_of_infeasible_runs_and_then_by_cost():
+    cells = {"a": [1, math.nan], "b": [7, 8], "c": [1, 2, 4], "d": [2, 2, 3], "e": [math.nan]}
+    ranks = run_tests(runs_of({(name, "i"): values for name, values in cells.items()}), intervals=False).mean_ranks
+    assert list(ranks.items()) == [("c", 1.5), ("d", 1.5), ("b", 3), ("a", 4), ("e", 5)]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "expected"),
+    [([1, 2, 3, 4], [5, 6, 7, 8], 1), ([1, 2, 3], [5, 6, 7], 0), ([5, 6, 7, 8], [1, 2, 3, 4], -1), ([1, 9], [4], -1)],
+)
+def test_wins_ties_and_losses_on_an_instance(first, second, expected):
+    runs = runs_of({("a", "i"): first, ("b", "i"): second, ("a", "j"): [1]})
+    assert on_instance(runs, "a", "b", "i") == expected
+    assert on_instance(runs, "a", "b", "j") is None
 
 
 def test_a_run_without_an_objective_has_failed_only_if_it_stopped_so():
@@ -59,9 +78,17 @@ def test_a_run_without_an_objective_has_failed_only_if_it_stopped_so():
 
 def test_the_bootstrap_interval_of_a_mean():
     values = np.tile([-1.0, 1.0], 50)  # the standard error is 0.1
-    assert interval(np.mean, values) == pytest.approx((-0.196, 0.196), abs=0.025)
-    assert interval(np.mean, values[:2]) == (-1, 1)
-    assert interval(np.mean, values[:1]) is None
+    assert interval_of_mean(values) == pytest.approx((-0.196, 0.196), abs=0.025)
+    assert interval_of_mean(values[:2]) == (-1, 1)
+    assert interval_of_mean(values[:1]) is None
+
+
+def test_the_bootstrap_interval_of_a12():
+    first = np.tile([1.0, 3.0], 50)  # each wins or loses against all of the second, so the standard error is 0.05
+    second = np.full(7, 2.0)
+    assert interval_of_a12(first, second, Tolerance()) == pytest.approx((0.402, 0.598), abs=0.013)
+    assert interval_of_a12(first, second, Tolerance(absolute=1)) == (0.5, 0.5)
+    assert interval_of_a12(second, second + 1, Tolerance()) == (1, 1)
 
 
 @pytest.mark.parametrize(
@@ -77,12 +104,13 @@ def test_friedman_finds_nothing_where_all_tie():
     assert run_tests(table(a=[1, 2], b=[1, 2], c=[1, 2]), intervals=False).friedman_p == 1
 
 
-def test_no_pair_has_a_winner_unless_friedman_finds_a_difference():
+def test_no_classical_pair_has_a_winner_unless_friedman_finds_a_difference():
     # c is first on half of the instances and last on the rest. The rank sums are 12, 20 and 16, so χ² = 4.
     tests = run_tests(table(a=[2] * 8, b=[3] * 8, c=[1, 4] * 4), intervals=False)
     assert tests.friedman_p == pytest.approx(math.exp(-4 / 2))
-    assert tests.pairs[0].p_adjusted == pytest.approx(3 * 2 / 256)
-    assert tests.pairs[0].winner is None
+    assert tests.classical[0].p_adjusted == pytest.approx(3 * 2 / 256)
+    assert tests.classical[0].winner is None
+    assert tests.pairs[0].winner == "a"
 
 
 def test_tied_instances_are_left_out_of_the_test_but_count_in_the_effect():
@@ -114,7 +142,7 @@ def test_friedman_on_one_order_everywhere():
 
 def test_tied_instances_take_up_no_ranks():
     # Of the ranks 1 to 4, a loses rank 3. Five of the 16 patterns of signs have a sum of 3 or less.
-    (pair,) = run_tests(table(a=[*[100] * 7, 103, 100], b=[*[100] * 5, 101, 102, 100, 104]), intervals=False).pairs
+    (pair,) = run_tests(table(a=[*[100] * 7, 103, 100], b=[*[100] * 5, 101, 102, 100, 104]), intervals=False).classical
     assert pair.p == 2 * 5 / 16
 
 

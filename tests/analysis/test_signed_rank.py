@@ -31,6 +31,11 @@ def test_p_is_scipys(count, alternative):
     assert signed_rank_p(differences, alternative) == pytest.approx(expected)
 
 
+def test_many_tied_differences_can_be_counted_exactly():
+    signs = np.repeat([1.0, -1.0], [60, 40])
+    assert signed_rank_p(signs, exact_up_to=100) == pytest.approx(stats.binomtest(60, 100).pvalue)
+
+
 def test_ties_never_make_scipy_try_every_pattern_of_signs(monkeypatch):
     monkeypatch.delattr(stats, "permutation_test")
     assert signed_rank_p(np.ones(13)) == 2 / 2**13

@@ -1,38 +1,12 @@
-import json
 import math
 
-import numpy as np
-import pandas as pd
 import pytest
 
 from metaheur.analysis.comparison import analyse
 from metaheur.analysis.comparison_report import comparison_report
-from metaheur.analysis.runs import prepare
-from metaheur.analysis.statistics import holm, run_tests
+from metaheur.analysis.significance import holm
 from metaheur.core.run import TracePoint
-
-
-def frame(**algorithms):
-    """Each algorithm's objectives, instances by seeds. None has failed, and a string is infeasible."""
-    rows = [
-        {
-            "algorithm": name,
-            "instance": f"i{instance}",
-            "seed": seed,
-            "objective": math.nan if value is None else float(value),
-        }
-        | {"feasible": isinstance(value, int | float), "seconds": 1.0, "evaluations": 10, "budget": ""}
-        for name, instances in algorithms.items()
-        for instance, values in enumerate(instances)
-        for seed, value in enumerate(values if isinstance(values, list) else [values])
-    ]
-    return pd.DataFrame(rows)
-
-
-def compared(maximize=False, reference=None, **algorithms):
-    comparison = analyse(frame(**algorithms), maximize, reference or {})[0]
-    json.dumps(comparison.to_dict(), allow_nan=False)
-    return comparison
+from support.results import compared, frame
 
 
 def test_holm_by_hand():
@@ -42,10 +16,24 @@ def test_holm_by_hand():
 
 def test_wilcoxon_by_hand():
     # a loses where the difference has rank 2, of 8. Three of the 256 sign patterns have a rank sum of 2 or less.
-    (pair,) = compared(a=[100, 102, *[100] * 6], b=[101, 100, 103, 104, 105, 106, 107, 108]).pairs
-    assert pair.p == pytest.approx(2 * 3 / 256)
-    assert pair.winner == "a"
+    result = compared(a=[100, 102, *[100] * 6], b=[101, 100, 103, 104, 105, 106, 107, 108])
+    (classical,) = result.classical_pairs
+    assert classical.p == pytest.approx(2 * 3 / 256)
+    assert classical.winner == "a"
+
+    # The verdict sees only who won: 7 to 1, as 9 of the patterns do or better.
+    (pair,) = result.pairs
+    assert pair.p == pytest.approx(2 * 9 / 256)
+    assert pair.winner is None
     assert pair.a12 == 7 / 8
+    assert result.verdict[-1] == "The classical Wilcoxon test on the instances' means (p = 0.023) puts a ahead of b."
+
+
+def test_the_verdict_ranks_the_instances_by_a12():
+    # Of its four pairings, a wins 4 on six instances and 1 on the seventh, which so has the lowest rank.
+    (pair,) = compared(a=[[1, 2]] * 6 + [[2, 9]], b=[[3, 4]] * 6 + [[1, 3]]).pairs
+    assert pair.p == pytest.approx(2 * 2 / 128)
+    assert pair.a12 == pytest.approx(6.25 / 7)
 
 
 def test_friedman_by_hand():
@@ -53,8 +41,15 @@ def test_friedman_by_hand():
     result = compared(a=[10] * 7 + [12], b=[12, 13, 14, 15, 16, 17, 18, 11], c=[*range(30, 38)])
     assert result.friedman_p == pytest.approx(math.exp(-14.25 / 2))
     assert [row["mean_rank"] for row in result.algorithms] == [9 / 8, 15 / 8, 3]
-    assert [pair.p_adjusted for pair in result.pairs] == pytest.approx([3 * 2 / 256] * 3)
-    assert result.verdict[:2] == ["a is better than b and c on these 8 instances.", "b is better than c."]
+    assert [pair.p_adjusted for pair in result.classical_pairs] == pytest.approx([3 * 2 / 256] * 3)
+    assert result.verdict[:3] == [
+        "There is no single winner on these 8 instances. Not beaten: a and b.",
+        "a is better than c.",
+        "b is better than c.",
+    ]
+    assert result.verdict[-2].endswith("separates 3 of the 3 pairs, and the verdict 2.")
+    assert result.verdict[-1] == "Only the classical analysis puts a ahead of b."
+    assert [(row["beats"], row["beaten_by"]) for row in result.algorithms] == [(1, 0), (1, 0), (0, 2)]
 
 
 def test_mann_whitney_and_a12_by_hand():
@@ -66,19 +61,6 @@ def test_mann_whitney_and_a12_by_hand():
     assert pair.winner == "a"
     assert 0.5 < pair.a12_interval[0] < pair.a12 <= pair.a12_interval[1] == 1
     assert compared(maximize=True, a=[[1, 2, 3, 4, 6]], b=[[5, 7, 8, 9, 10]]).pairs[0].winner == "b"
-
-
-@pytest.mark.parametrize(("algorithms", "instances", "seeds"), [(2, 12, 3), (4, 15, 2), (3, 1, 15)])
-def test_equal_algorithms_have_a_winner_about_5_percent_of_the_time_or_less(algorithms, instances, seeds):
-    rng, winners, repeats = np.random.default_rng(1), 0, 200
-    for _ in range(repeats):
-        draws = 10 ** rng.uniform(0, 6, (instances, 1)) * (
-            1 + 0.1 * rng.exponential(size=(algorithms, instances, seeds))
-        )
-        runs = frame(**{f"a{number}": values.tolist() for number, values in enumerate(draws)})
-        runs["feasible"] = rng.random(len(runs)) > 0.05
-        winners += any(pair.winner for pair in run_tests(prepare(runs, False, {}), intervals=False).pairs)
-    assert winners / repeats <= 0.05 + 2 * math.sqrt(0.05 * 0.95 / repeats)
 
 
 def test_many_seeds_do_not_stand_in_for_instances():
@@ -106,16 +88,16 @@ def test_infeasible_and_failed_runs_rank_last_whatever_their_objective():
 
 
 def test_summaries_by_hand_with_a_reference_and_when_maximising():
-    result = compared(maximize=True, reference={"i0": 200}, a=[[100, 150, 170, 180], [-4, -2]], b=[[10], [0]])
+    result = compared(maximize=True, reference={"i0": 200}, a=[[100, 150, 170, 180], [-4, -2]], b=[[10], [-1]])
     first, _, second, _ = result.instances
     assert [first[key] for key in ("best", "median", "iqr", "gap")] == [180, 160, 172.5 - 137.5, 20]
-    assert [second[key] for key in ("best", "median", "gap")] == [-2, -3, 75]
+    assert [second[key] for key in ("best", "median", "gap")] == [-2, -3, 200]
     assert any("no reference for i1" in caution for caution in result.cautions)
 
 
 def test_missing_cells_and_unequal_budgets_are_said():
     runs = frame(a=[1] * 9, b=[*range(2, 11)], c=[20] * 2)
-    runs.loc[runs.algorithm == "a", "budget"] = "seconds=9"
+    runs["budget"] = runs.algorithm.map({"a": "seconds=9", "b": "seconds=1", "c": "seconds=1"})
     result = analyse(runs, False, {})[0]
     assert [pair.units for pair in result.pairs] == [9, 2, 2]
     assert "Runs are missing for c on i2" in result.cautions[0]
@@ -134,3 +116,58 @@ def test_forbidden_and_failed_runs_of_an_experiment_are_told_apart_and_drawn():
     result, *analysis = analyse(runs, False, {})
     assert result.cautions[-2:] == ["Infeasible runs rank last: b 3 of 4.", "Failed runs rank last: b 1 of 4."]
     assert "figures/convergence-by-time.svg" in comparison_report("t", result, *analysis).files()
+
+
+def test_the_verdict_says_where_the_means_point_the_other_way():
+    result = compared(mostly=[[10, 10, 100 + i] for i in range(8)], steady=[[30] * 3] * 8)
+    assert result.verdict[:2] == [
+        "mostly is better than steady on these 8 instances.",
+        "But the classical test, the mean rank and the mean gap point the other way, with steady ahead of mostly.",
+    ]
+    assert not any("But" in sentence for sentence in compared(a=[1] * 8, b=[2] * 8).verdict)
+
+
+def test_the_verdict_says_where_only_the_gaps_point_the_other_way():
+    result = compared(a=[100] * 11 + [900], b=[101] * 12)
+    assert result.verdict[1] == "But the mean gap points the other way, with b ahead of a."
+
+
+def test_a_published_mean_meets_the_others_mean_to_its_printed_digits():
+    # Two of our three runs beat the paper's figure, but our mean is that figure, before it was rounded.
+    runs = frame(ours=[[10, 10, 40.01]] * 8, paper=[20.0] * 8)
+    as_a_run = analyse(runs, False, {})[0]
+    assert as_a_run.pairs[0].a12 == pytest.approx(2 / 3)
+    assert any("one value on each instance for paper" in caution for caution in as_a_run.cautions)
+
+    runs["is_mean"] = runs.algorithm == "paper"
+    assert analyse(runs, False, {})[0].pairs[0].winner == "paper"
+    runs["rounding"] = 0.05 * runs.is_mean
+    as_a_mean = analyse(runs, False, {})[0]
+    assert as_a_mean.pairs[0].a12 == 0.5
+    assert any("only means for paper" in caution for caution in as_a_mean.cautions)
+
+
+@pytest.mark.parametrize("budget", ["seconds=0.5", "iterations=9 seconds=5e-1", "0.5 s", "0.5 Seconds"])
+def test_a_time_budget_that_was_overrun_is_said(budget):
+    runs = frame(slow=[[1, 2]], prompt=[[3, 4]]).assign(budget=budget, seconds=[0.5, 1.5, 0.5, 0.52])
+    overruns = [caution for caution in analyse(runs, False, {})[0].cautions if "overran" in caution]
+    assert len(overruns) == 1
+    assert overruns[0].startswith("slow overran its budget in 1 of 2 runs, with up to 3 times the seconds.")
+
+
+@pytest.mark.parametrize(
+    ("reference", "caution"),
+    [
+        ({"x": 1}, "The reference matches no instance, so gaps are to the best found. It names x, and"),
+        ({"i0": 5, "i1": 1}, "Some runs are better than the reference, on i0."),
+    ],
+)
+def test_a_reference_that_does_not_fit_is_said(reference, caution):
+    assert any(said.startswith(caution) for said in compared(reference=reference, a=[1, 2], b=[3, 4]).cautions)
+
+
+def test_what_may_be_rounding_is_said():
+    cautions = " ".join(compared(a=[0, 300], b=[5e-14, 300 + 6e-14], c=[1, 400]).cautions)
+    assert "Objectives within 1e-8 of 0 count as different, on i0." in cautions
+    assert "Some means differ only by rounding, on i1." in cautions
+    assert "rounding" not in " ".join(compared(tolerance=1e-8, a=[0, 300], b=[5e-14, 300 + 6e-14], c=[1, 400]).cautions)

@@ -51,5 +51,6 @@ def test_a_comparison_names_an_algorithm_that_passed_its_budget(no_figures):
 
     algorithms = {"fair": "random-search", "greedy": {"preset": "random-search", "improve": Greedy}}
     result = metaheur.run(CONFIG | {"algorithms": algorithms, "budget": {"evaluations": 10}}, workers=1, track=False)
-    overruns = [caution for caution in result.comparison.cautions if "of its budget" in caution]
-    assert overruns == ["greedy made up to 10 times the evaluations of its budget, which gives it an unfair advantage."]
+    (overrun,) = [caution for caution in result.comparison.cautions if "overran" in caution]
+    assert overrun.startswith("greedy overran its budget")
+    assert "up to 10 times the evaluations" in overrun
