@@ -2,19 +2,36 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import PowerNorm
+from matplotlib.colors import Normalize, PowerNorm, SymLogNorm
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullLocator
 
 from metaheur.analysis.runs import Runs
 from metaheur.analysis.statistics import Tests
-from metaheur.analysis.style import colour, panels, scale_gaps, short
+from metaheur.analysis.style import (
+    PAGE_HEIGHT,
+    WIDTH,
+    colour,
+    gap_tick,
+    log_threshold,
+    log_ticks,
+    most_lines,
+    panels,
+    scale_gaps,
+    short,
+    wrapped,
+)
 from metaheur.common.arrays import Floats
 
 MOST_BOX_PANELS = 12
 MOST_MAP_ROWS = 100
+MAP_ROWS_ON_PAGE = 34
 
-_BOX_COLUMNS = 3
+_LONGEST_SHORT_NAME = 16  # longer names leave room for fewer panels, and for fewer figures in a heat map
+_MAP_CELL_WIDTH = 0.3  # inches that a figure in a heat map needs
+_CHARACTER_WIDTH = 0.065  # inches, in a tick's label
 
 # In the critical-difference diagram, the unit of height is one row of labels.
 _FIRST_BAR = 0.6
@@ -22,7 +39,7 @@ _BAR_SPACING = 0.45
 
 
 def critical_difference(runs: Runs, tests: Tests, figure: Figure) -> None:
-    """Draw Demšar's diagram, with bars from the pairwise tests in place of one critical distance."""
+    """Draw Demšar's diagram, with bars from the classical tests of the pairs in place of one critical distance."""
     names = list(tests.mean_ranks)
     ranks = list(tests.mean_ranks.values())
     if len(names) < 2 or len(runs.instances) < 2:
@@ -33,7 +50,7 @@ def critical_difference(runs: Runs, tests: Tests, figure: Figure) -> None:
     first_label = 2 * _FIRST_BAR + _BAR_SPACING * len(groups)
     depth = first_label + (count + 1) // 2
     margin = 0.06 * (count - 1)
-    figure.set_size_inches(9, 0.7 + 0.27 * depth)
+    figure.set_size_inches(WIDTH, 0.6 + (0.06 + 0.15 * most_lines(names)) * depth)
     axes = figure.subplots()
 
     # A line leads from each mean rank to its label: on the left for the better half, on the right for the rest.
@@ -48,7 +65,12 @@ def critical_difference(runs: Runs, tests: Tests, figure: Figure) -> None:
             alignment = "left"
         line_colour = colour(runs.algorithms.index(name))
         axes.plot([rank, rank, label_x], [0, label_y, label_y], color=line_colour, clip_on=False)
-        axes.text(label_x, label_y, f"  {short(name)} ({rank:.2f})  ", ha=alignment, va="center")
+        label = f"{wrapped(name)} ({rank:.2f})"
+        offset = (-4 if alignment == "right" else 4, 0)
+        place = (label_x, label_y)
+        axes.annotate(
+            label, place, offset, textcoords="offset points", ha=alignment, va="center", size=9, annotation_clip=False
+        )
 
     overhang = margin / 6
     for row, (first, last) in enumerate(groups):
@@ -67,7 +89,7 @@ def critical_difference(runs: Runs, tests: Tests, figure: Figure) -> None:
 def _indistinguishable(names: list[str], tests: Tests) -> list[tuple[int, int]]:
     """The longest stretches of the ranking in which no two differ significantly, each by its first and last index."""
     differing = []
-    for pair in tests.pairs:
+    for pair in tests.classical:
         if pair.winner:
             differing.append(sorted([names.index(pair.a), names.index(pair.b)]))
 
@@ -84,32 +106,42 @@ def _indistinguishable(names: list[str], tests: Tests) -> list[tuple[int, int]]:
 
 def boxes(runs: Runs, figure: Figure) -> None:
     """Draw a box plot of each algorithm's gaps over all instances."""
-    (axes,) = panels(figure, 1, _BOX_COLUMNS, _box_panel_height(runs))
-    figure.set_figwidth(9)
-    _box_panel(axes, runs.frame, runs.algorithms, title="", with_names=True)
+    (axes,) = panels(figure, 1, 1, _box_panel_height(runs))
+    _box_panel(axes, runs, runs.frame, with_names=True, most_ticks=8)
 
 
-def boxes_by_instance(runs: Runs, figure: Figure) -> None:
-    """Draw box plots of the algorithms' gaps, in a panel for each instance."""
-    instances = runs.instances[:MOST_BOX_PANELS]
-    plots = panels(figure, len(instances), _BOX_COLUMNS, _box_panel_height(runs))
-    for index, instance in enumerate(instances):
+def boxes_by_instance(runs: Runs, instances: list[str], figure: Figure) -> None:
+    """Draw box plots of the algorithms' gaps, in a panel for each of these instances."""
+    columns = _box_columns(runs)
+    plots = panels(figure, len(instances), columns, _box_panel_height(runs))
+    for index, (axes, instance) in enumerate(zip(plots, instances, strict=True)):
         frame = runs.frame[runs.frame.instance == instance]
-        is_leftmost = index % _BOX_COLUMNS == 0
-        _box_panel(plots[index], frame, runs.algorithms, title=instance, with_names=is_leftmost)
+        _box_panel(axes, runs, frame, with_names=index % columns == 0, most_ticks=4)
+        axes.set_title(wrapped(instance), y=1)
+
+
+def box_panels_on_page(runs: Runs) -> int:
+    """Return the number of instances whose box plots fit on a page."""
+    rows = max(1, int(PAGE_HEIGHT / _box_panel_height(runs)))
+    return rows * _box_columns(runs)
+
+
+def _box_columns(runs: Runs) -> int:
+    longest = max(map(len, runs.algorithms + runs.instances))
+    return 3 if longest <= _LONGEST_SHORT_NAME else 2
 
 
 def _box_panel_height(runs: Runs) -> float:
-    return 0.9 + 0.24 * len(runs.algorithms)
+    return 0.75 + 0.16 * most_lines(runs.algorithms) * len(runs.algorithms)
 
 
-def _box_panel(axes: Axes, frame: pd.DataFrame, algorithms: list[str], title: str, with_names: bool) -> None:
-    for row, algorithm in enumerate(algorithms):
+def _box_panel(axes: Axes, runs: Runs, frame: pd.DataFrame, with_names: bool, most_ticks: int) -> None:
+    for row, algorithm in enumerate(runs.algorithms):
         _box(axes, row, frame.gap[frame.algorithm == algorithm].to_numpy())
-    scale_gaps(axes, "x", frame.gap.to_numpy())
-    labels = [short(algorithm) if with_names else "" for algorithm in algorithms]
-    axes.set_yticks(range(len(algorithms)), labels)
-    axes.set(title=short(title), xlabel="gap, %", ylim=(len(algorithms) - 0.4, -0.6))
+    scale_gaps(axes, "x", frame.gap.to_numpy(), runs.gap_unit, most_ticks)
+    labels = [wrapped(algorithm) for algorithm in runs.algorithms if with_names]
+    axes.set_yticks(range(len(labels)), labels)
+    axes.set(xlabel=runs.gap_label, ylim=(len(runs.algorithms) - 0.4, -0.6))
 
 
 def _box(axes: Axes, row: int, gaps: Floats) -> None:
@@ -119,6 +151,7 @@ def _box(axes: Axes, row: int, gaps: Floats) -> None:
         positions=[row],
         orientation="horizontal",
         widths=0.6,
+        manage_ticks=False,
         patch_artist=True,
         boxprops={"facecolor": colour(row), "alpha": 0.55},
         medianprops={"color": "black", "linewidth": 1.5},
@@ -127,48 +160,73 @@ def _box(axes: Axes, row: int, gaps: Floats) -> None:
     infeasible = np.isinf(gaps).sum()
     if infeasible:
         text = f"{infeasible}/{len(gaps)}"
-        axes.annotate(text, (1.01, row), xycoords=("axes fraction", "data"), va="center", color="C1", size=8)
+        axes.annotate(text, (1.01, row), xycoords=("axes fraction", "data"), va="center", color="C1", size=9)
 
 
-def gap_map(runs: Runs, figure: Figure) -> None:
-    """Draw a heat map of the median gaps, with a row for each instance and a column for each algorithm."""
-    instances = runs.instances[:MOST_MAP_ROWS]
+def gap_map(runs: Runs, instances: list[str], figure: Figure) -> None:
+    """Draw a heat map of the median gaps, with a row for each of these instances and a column for each algorithm."""
     medians = runs.frame.groupby(["instance", "algorithm"]).gap.median().unstack()
     gaps = medians.reindex(index=instances, columns=runs.algorithms).to_numpy()
-    finite = gaps[np.isfinite(gaps)]
+    on_all_pages = medians.reindex(index=runs.instances[:MOST_MAP_ROWS]).to_numpy()
+    finite = on_all_pages[np.isfinite(on_all_pages)]
     rows, columns = gaps.shape
     if rows < 2 or columns < 2 or not len(finite):
         return
 
-    figure.set_size_inches(min(11, 4 + 0.6 * columns), 1.9 + 0.2 * rows)
-    axes = figure.subplots()
-    darkness = PowerNorm(0.5, finite.min(), finite.max() + 1e-9)
-    image = axes.imshow(np.ma.masked_invalid(gaps), cmap="Blues", norm=darkness, aspect="auto")
-    for (row, column), gap in np.ndenumerate(gaps):
-        text_colour = _gap_text_colour(gap, darkness)
-        axes.text(column, row, _gap_text(gap), ha="center", va="center", size=7, color=text_colour)
-
     column_labels = [short(algorithm) for algorithm in runs.algorithms]
     row_labels = [short(instance) for instance in instances]
-    axes.set_xticks(range(columns), column_labels, rotation=35, ha="left", rotation_mode="anchor")
-    axes.set_yticks(range(rows), row_labels, size=8)
+    figure.set_size_inches(WIDTH, 1 + _CHARACTER_WIDTH * max(map(len, column_labels)) + 0.16 * rows)
+    axes = figure.subplots()
+    darkness, ticks = _colour_scale(finite, runs.gap_unit)
+    colours = colormaps["Blues"].with_extremes(bad="#fbe3d0")
+    mesh = axes.pcolormesh(range(columns), range(rows), np.ma.masked_invalid(gaps), cmap=colours, norm=darkness)
+
+    map_width = WIDTH - 0.3 - _CHARACTER_WIDTH * max(map(len, row_labels))
+    if map_width / columns >= _MAP_CELL_WIDTH:
+        for (row, column), gap in np.ndenumerate(gaps):
+            text = _gap_text(gap, runs.gap_unit)
+            ink = _gap_text_colour(gap, darkness)
+            axes.text(column, row, text, ha="center", va="center", size=8, color=ink, in_layout=False)
+
+    is_crowded = _CHARACTER_WIDTH * max(map(len, column_labels)) > map_width / columns
+    axes.set_xticks(range(columns), column_labels, rotation=90 if is_crowded else 0)
+    axes.set_yticks(range(rows), row_labels)
+    axes.invert_yaxis()
     axes.xaxis.set_ticks_position("top")
-    figure.colorbar(image, label="median gap, %", shrink=min(1, 15 / rows), anchor=(0, 1))
+    bar = figure.colorbar(mesh, location="bottom", aspect=45, pad=0.02, ticks=ticks, format=FuncFormatter(gap_tick))
+    bar.set_label(f"median {runs.gap_label}")
+    bar.ax.xaxis.set_minor_locator(NullLocator())
 
 
-def _gap_text(gap: float) -> str:
+def _colour_scale(gaps: Floats, unit: str) -> tuple[Normalize, list[float] | None]:
+    """The scale for these finite gaps, and its ticks unless matplotlib's will do."""
+    lowest = gaps.min()
+    highest = gaps.max()
+    threshold = log_threshold(gaps, unit)
+    if lowest == highest:
+        return Normalize(lowest, lowest + max(1, abs(lowest))), None
+    if threshold is None:
+        return PowerNorm(0.5, lowest, highest), None
+    ticks, decades_a_tick = log_ticks(lowest, highest, threshold, most=8)
+    return SymLogNorm(threshold, 0.8 * decades_a_tick, lowest, highest), ticks
+
+
+def _gap_text(gap: float, unit: str) -> str:
     if np.isnan(gap):
-        return "no runs"
+        return "none"
     if np.isinf(gap):
-        return "infeasible"
-    if abs(gap) >= 1:
-        return f"{gap:.3g}"
-    return f"{gap:.2f}"
+        return "infeas."
+    if unit and abs(gap) < 1:
+        return f"{gap:z.2f}"
+    digits = 1
+    if 1 <= abs(gap) < 1e4:
+        digits = 3
+    elif 0.01 <= abs(gap) < 1:
+        digits = 2
+    return gap_tick(float(f"{gap:.{digits}g}"))
 
 
-def _gap_text_colour(gap: float, darkness: PowerNorm) -> str:
-    if not np.isfinite(gap):
-        return "C1"
-    if darkness(gap) > 0.6:
+def _gap_text_colour(gap: float, darkness: Normalize) -> str:
+    if np.isfinite(gap) and darkness(gap) > 0.6:
         return "white"
     return "black"

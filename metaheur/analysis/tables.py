@@ -1,45 +1,26 @@
-"""A table, and its forms as CSV, Markdown and LaTeX. Users' text stays text in each."""
+"""A table, and its forms as CSV, Markdown and a bare LaTeX `tabular`. Users' text stays text in each."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
-from metaheur.analysis.greek import latex_of_letters
+from metaheur.analysis.formats import MISSING, Notation, is_missing
+from metaheur.analysis.latex_text import escaped
 from metaheur.io.csv_writing import csv_text
 
 _MARKDOWN_MARK = re.compile(r"[\\`*_\[\]<>|&$~]")
-_LATEX_ESCAPES = str.maketrans(
-    {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "|": r"\textbar{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "[": "{[}",  # at the start of a row, [ and * would be read as part of the \\ before them
-        "*": "{*}",
-        "\n": " ",
-        **{mark: f"\\{mark}" for mark in "&%$#_{}"},
-        **latex_of_letters(),
-    }
-)
+_SIGNIFICANT_DIGITS = 4
 
 
-def shown(value: Any) -> str:
-    """Format a cell for people to read. A missing value is a dash."""
-    if _is_missing(value):
-        return "-"
-    if not isinstance(value, float):
-        return str(value)
-    if value == 0:
-        return "0"  # never -0
-    if 1e5 <= abs(value) < 1e15:
-        return f"{value:,.0f}"
-    if abs(value) >= 100:
-        return f"{value:,.6g}"
-    return f"{value:.4g}"
+class Cell(NamedTuple):
+    """A cell as people read it. In the rows of a table, it stands for a figure that is already formatted."""
+
+    text: str
+    bold: bool = False
+    mark: str = ""
+    """A sign after the figure: "+", "=" or "−"."""
 
 
 @dataclass(frozen=True)
@@ -49,57 +30,107 @@ class Table:
     name: str
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
+    caption: str = ""
+    key_columns: int = 1
+    """How many columns on the left say what a row is about. Each block of a wide table repeats them."""
+    summary_rows: int = 0
+    """How many rows at the end sum up the others."""
+    for_programs: "Table | None" = None
+    """The table that the CSV file holds, where the rows of this one are formatted for people."""
 
+    @cached_property
     def numeric(self) -> list[bool]:
-        """Say for each column whether it is free of text, and so aligned on the right."""
-        return [not self._has_text(column) for column in range(len(self.header))]
+        """Whether each column is free of text, and so aligned on the right."""
+        return [not any(isinstance(value, str) for value in column) for column in self._columns]
 
-    def cells(self) -> list[list[str]]:
-        """Return the rows, formatted for people to read."""
-        return [list(map(shown, row)) for row in self.rows]
+    @cached_property
+    def cells(self) -> list[list[Cell]]:
+        """The rows, formatted for people to read. The numbers of a column have the same decimals."""
+        columns = [_formatted(column) for column in self._columns]
+        return [list(row) for row in zip(*columns, strict=True)]
+
+    @property
+    def first_summary_row(self) -> int:
+        """The index of the first row that sums up, or the number of rows if there is none."""
+        return len(self.rows) - self.summary_rows
 
     def csv(self) -> str:
         """Return the table as CSV, with numbers at their full precision."""
+        if self.for_programs:
+            return self.for_programs.csv()
         rows: list[Sequence[Any]] = [self.header]
         for row in self.rows:
-            rows.append([None if _is_missing(value) else value for value in row])
+            rows.append([None if is_missing(value) else value for value in row])
         return csv_text(rows)
 
     def markdown(self) -> str:
-        """Return the table as Markdown."""
-        alignments = ["---:" if numeric else "---" for numeric in self.numeric()]
-        lines = [_markdown_row(self.header), _markdown_row(alignments)]
-        lines += [_markdown_row(row) for row in self.cells()]
+        """Return the table as Markdown. If it has marks, its caption follows, to explain them."""
+        alignments = ["---:" if numeric else "---" for numeric in self.numeric]
+        rows = [[_markdown_text(name) for name in self.header], alignments]
+        rows += [[_markdown_cell(cell) for cell in row] for row in self.cells]
+        lines = [f"| {' | '.join(row)} |" for row in rows]
+        if any(cell.mark for row in self.cells for cell in row):
+            lines += ["", _markdown_text(self.caption)]
         return "\n".join(lines) + "\n"
 
     def latex(self) -> str:
-        """Return the table as a LaTeX `tabular`."""
-        alignments = "".join("r" if numeric else "l" for numeric in self.numeric())
+        """Return the table as one LaTeX `tabular`, which needs no package."""
+        alignments = "".join("r" if numeric else "l" for numeric in self.numeric)
+        body = [latex_row([latex_cell(cell, escaped(cell.text)) for cell in row]) for row in self.cells]
+        if self.summary_rows:
+            body.insert(self.first_summary_row, r"\hline")
         lines = [
             rf"\begin{{tabular}}{{{alignments}}}",
             r"\hline",
-            _latex_row(self.header),
+            latex_row([escaped(name) for name in self.header]),
             r"\hline",
-            *map(_latex_row, self.cells()),
+            *body,
             r"\hline",
             r"\end{tabular}",
         ]
         return "\n".join(lines) + "\n"
 
-    def _has_text(self, column: int) -> bool:
-        return any(isinstance(row[column], str) for row in self.rows)
+    @cached_property
+    def _columns(self) -> list[list[Any]]:
+        return [[row[index] for row in self.rows] for index in range(len(self.header))]
 
 
-def _is_missing(value: Any) -> bool:
-    return value is None or (isinstance(value, float) and math.isnan(value))
+def latex_cell(cell: Cell, text: str) -> str:
+    """Add a cell's weight and mark to its text, which is already LaTeX."""
+    if cell.bold:
+        text = rf"\textbf{{{text}}}"
+    if cell.mark:
+        text += f"~${cell.mark.replace('−', '-')}$"
+    return text
 
 
-def _markdown_row(cells: Sequence[str]) -> str:
-    on_one_line = [" ".join(cell.split()) for cell in cells]
-    escaped = [_MARKDOWN_MARK.sub(r"\\\g<0>", cell) for cell in on_one_line]
-    return f"| {' | '.join(escaped)} |"
+def latex_row(cells: Sequence[str]) -> str:
+    """Join cells that are already LaTeX."""
+    return " & ".join(cells) + r" \\"
 
 
-def _latex_row(cells: Sequence[str]) -> str:
-    escaped = [cell.translate(_LATEX_ESCAPES) for cell in cells]
-    return " & ".join(escaped) + r" \\"
+def _formatted(column: list[Any]) -> list[Cell]:
+    notation = Notation.suiting([value for value in column if isinstance(value, float)], _SIGNIFICANT_DIGITS)
+    return [_as_cell(value, notation) for value in column]
+
+
+def _as_cell(value: Any, notation: Notation) -> Cell:
+    if isinstance(value, Cell):
+        return value
+    if is_missing(value):
+        return Cell(MISSING)
+    if isinstance(value, float):
+        return Cell(notation(value))
+    return Cell(str(value))
+
+
+def _markdown_cell(cell: Cell) -> str:
+    text = _markdown_text(cell.text)
+    if cell.bold:
+        text = f"**{text}**"
+    return f"{text} {cell.mark}".rstrip()
+
+
+def _markdown_text(text: str) -> str:
+    on_one_line = " ".join(text.split())
+    return _MARKDOWN_MARK.sub(r"\\\g<0>", on_one_line)

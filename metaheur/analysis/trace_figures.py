@@ -1,31 +1,29 @@
 """Figures of how the runs improved over time."""
 
-from itertools import chain
+import math
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
+from metaheur.analysis.anytime import shares_reached
+from metaheur.analysis.curves import Curve, Curves, feasible_curves
 from metaheur.analysis.runs import Runs
-from metaheur.analysis.style import colour, dashes, panels, scale_gaps, short
+from metaheur.analysis.style import WIDTH, colour, dashes, gap_tick, panels, scale_gaps, short, wrapped
 from metaheur.common.arrays import Floats
+
+PANELS_ON_PAGE = 15
 
 _MOST_IN_ONE_PLOT = 4  # more bands would hide each other
 _TARGET_GAPS = (0.0, 1.0, 5.0)  # percent
-_GAP_TOLERANCE = 1e-9
+_TARGET_DIFFERENCES = (1e-8, 1e-2, 1.0)
+_GAP_TOLERANCE = 1e-9  # percent
 _GRID_POINTS = 120
 _LEAST_EFFORT = 1e-6  # a log axis cannot start at 0
-
-
-class Curve(NamedTuple):
-    """One run's feasible improvements: when each was found, and its gap."""
-
-    evaluations: Floats
-    seconds: Floats
-    gaps: Floats
 
 
 class _Band(NamedTuple):
@@ -37,44 +35,19 @@ class _Band(NamedTuple):
     upper: Floats
 
 
-def curves_of(runs: Runs) -> dict[str, list[Curve]]:
-    """Return the curves of each algorithm's runs, or nothing if no trace has a feasible point."""
-    if "trace" not in runs.frame:
-        return {}
-
-    curves: dict[str, list[Curve]] = {}
-    for run in runs.frame[runs.frame.trace.notna()].itertuples():
-        points = [point for point in run.trace if point.feasible]
-        objectives = np.array([point.objective for point in points], float)
-        curve = Curve(
-            evaluations=np.array([point.evaluations for point in points], float),
-            seconds=np.array([point.seconds for point in points], float),
-            gaps=runs.gap_of(run.instance, objectives),
-        )
-        curves.setdefault(run.algorithm, []).append(curve)
-    return curves if _feasible_curves(curves) else {}
-
-
-def _feasible_curves(curves: dict[str, list[Curve]]) -> list[Curve]:
-    return [curve for curve in chain(*curves.values()) if len(curve.gaps)]
-
-
-def convergence(runs: Runs, curves: dict[str, list[Curve]], effort: str, figure: Figure) -> None:
-    """Draw each algorithm's best gap so far against the effort, which is "evaluations" or "seconds".
-
-    A quartile is drawn once that share of the runs is feasible, and a curve ends where its runs do.
-    """
-    bands = _bands(runs, curves, effort)
+def convergence(runs: Runs, bands: dict[str, _Band], shown: list[str], effort: str, figure: Figure) -> None:
+    """Draw the best gap so far of the algorithms `shown` against the effort, which is "evaluations" or "seconds"."""
     if len(bands) > _MOST_IN_ONE_PLOT:
-        _draw_apart(figure, runs, bands, effort)
+        _draw_apart(figure, runs, bands, shown, effort)
     else:
         _draw_together(figure, runs, bands, effort)
 
 
-def _bands(runs: Runs, curves: dict[str, list[Curve]], effort: str) -> dict[str, _Band]:
-    first_feasible = [getattr(curve, effort)[0] for curve in _feasible_curves(curves)]
+def bands_of(runs: Runs, curves: Curves, effort: str) -> dict[str, _Band]:
+    """Return each algorithm's band. A quartile starts once that share of the runs is feasible, and ends with them."""
+    first_feasible = [getattr(curve, effort)[0] for curve in feasible_curves(curves)]
     common_start = np.percentile(first_feasible, 10)
-    ends = runs.frame.groupby("algorithm")[effort].max().fillna(common_start)
+    ends = _ends(runs, effort).fillna(common_start)
 
     bands = {}
     for algorithm, own_curves in curves.items():
@@ -90,8 +63,22 @@ def _bands(runs: Runs, curves: dict[str, list[Curve]], effort: str) -> dict[str,
 
 def _best_so_far(curve: Curve, effort: str, grid: Floats) -> Floats:
     """A run's gap at each effort of the grid. It is infinite before the first feasible solution."""
-    improvements_made = np.searchsorted(getattr(curve, effort), grid, side="right")
-    return np.append(np.inf, curve.gaps)[improvements_made]
+    return np.append(np.inf, curve.gaps)[curve.improvements_by(effort, grid)]
+
+
+def _ends(runs: Runs, effort: str) -> pd.Series:
+    """The greatest effort of each algorithm, among the runs that have a trace."""
+    traced = runs.frame[runs.frame.trace.notna()]
+    return traced.groupby("algorithm")[effort].max()
+
+
+def _grid(runs: Runs, curves: Curves, effort: str) -> Floats:
+    """Efforts on a log scale, from the first feasible solution of any run to the end of the longest."""
+    first_feasible = min(getattr(curve, effort)[0] for curve in feasible_curves(curves))
+    last_improvement = max(getattr(curve, effort)[-1] for curve in feasible_curves(curves))
+    end = np.nanmax([_ends(runs, effort).max(), last_improvement, 2 * _LEAST_EFFORT])
+    start = max(_LEAST_EFFORT, min(end / 10, first_feasible))
+    return np.geomspace(start, end, 2 * _GRID_POINTS)
 
 
 def _draw_together(figure: Figure, runs: Runs, bands: dict[str, _Band], effort: str) -> None:
@@ -99,21 +86,22 @@ def _draw_together(figure: Figure, runs: Runs, bands: dict[str, _Band], effort: 
     for algorithm, band in bands.items():
         index = runs.algorithms.index(algorithm)
         _draw_band(axes, band, colour(index), dashes(index))
-    _label_convergence(axes, bands, effort, title="")
-    figure.set_size_inches(9, 3.8)
-    _legend(figure, runs)
+    _label_convergence(axes, runs, bands, effort)
+    figure.set_size_inches(WIDTH, 2.8)
+    _legend(figure, runs, list(bands))
 
 
-def _draw_apart(figure: Figure, runs: Runs, bands: dict[str, _Band], effort: str) -> None:
+def _draw_apart(figure: Figure, runs: Runs, bands: dict[str, _Band], shown: list[str], effort: str) -> None:
     """Each algorithm has a panel, with the others' medians in grey behind it."""
-    plots = panels(figure, len(bands), columns=4, height=2.3)
-    for axes, shown in zip(plots, bands, strict=True):
+    plots = panels(figure, len(shown), columns=3, height=1.65)
+    for axes, own in zip(plots, shown, strict=True):
         for algorithm, band in bands.items():
-            if algorithm == shown:
+            if algorithm == own:
                 _draw_band(axes, band, colour(runs.algorithms.index(algorithm)), "-")
             else:
                 axes.plot(band.efforts, band.median, color="0.8", linewidth=0.7, zorder=0)
-        _label_convergence(axes, bands, effort, title=short(shown))
+        _label_convergence(axes, runs, bands, effort)
+        axes.set_title(wrapped(own), y=1)
 
 
 def _draw_band(axes: Axes, band: _Band, band_colour: str, linestyle: object) -> None:
@@ -121,46 +109,80 @@ def _draw_band(axes: Axes, band: _Band, band_colour: str, linestyle: object) -> 
     axes.plot(band.efforts, band.median, color=band_colour, linestyle=linestyle, linewidth=1.8)
 
 
-def _label_convergence(axes: Axes, bands: dict[str, _Band], effort: str, title: str) -> None:
+def _label_convergence(axes: Axes, runs: Runs, bands: dict[str, _Band], effort: str) -> None:
     gaps = np.ravel([(band.lower, band.median, band.upper) for band in bands.values()])
-    scale_gaps(axes, "y", gaps)
+    scale_gaps(axes, "y", gaps, runs.gap_unit)
     start = min(band.efforts[0] for band in bands.values())
     end = max(band.efforts[-1] for band in bands.values())
     axes.set(xscale="log", xlim=(start, end))
-    axes.set(xlabel=effort, ylabel="gap, %", title=title)
+    axes.set(xlabel=effort, ylabel=runs.gap_label)
     axes.label_outer()
 
 
-def time_to_target(runs: Runs, curves: dict[str, list[Curve]], figure: Figure) -> None:
+def time_to_target(runs: Runs, curves: Curves, figure: Figure) -> None:
     """Draw the share of each algorithm's runs that have reached a target gap by each time, in a panel a target."""
-    first_feasible = min(curve.seconds[0] for curve in _feasible_curves(curves))
-    end = max(runs.frame.seconds.max(), 2 * _LEAST_EFFORT)
-    start = max(_LEAST_EFFORT, min(end / 10, first_feasible))
-    grid = np.geomspace(start, end, 2 * _GRID_POINTS)
+    grid = _grid(runs, curves, "seconds")
+    targets = _TARGET_GAPS if runs.gap_unit else _TARGET_DIFFERENCES
+    slack = _GAP_TOLERANCE if runs.gap_unit else 0.0
 
-    plots = panels(figure, len(_TARGET_GAPS), columns=3, height=3.4)
-    for axes, target in zip(plots, _TARGET_GAPS, strict=True):
+    plots = panels(figure, len(targets), columns=3, height=2.2)
+    for axes, target in zip(plots, targets, strict=True):
+        shares = {}
         for algorithm, own_curves in curves.items():
-            times = np.sort([_seconds_to_reach(curve, target) for curve in own_curves])
-            shares = np.searchsorted(times, grid, side="right") / len(times)
-            index = runs.algorithms.index(algorithm)
-            axes.step(grid, shares, where="post", color=colour(index), linestyle=dashes(index))
-        axes.set(xscale="log", ylim=(-0.02, 1.02), xlabel="seconds", ylabel="runs that are there")
-        axes.set_title(f"within {target:g}%" if target else "at the reference or best found")
-        axes.yaxis.set_major_formatter(PercentFormatter(1))
+            times = np.sort([_seconds_to_reach(curve, target + slack) for curve in own_curves])
+            shares[algorithm] = np.searchsorted(times, grid, side="right") / len(times)
+        _draw_shares(axes, runs, grid, shares)
+        axes.set(xlabel="seconds", ylabel="share of runs")
+        axes.set_title(f"within {gap_tick(target)}{runs.gap_unit}", y=1)
         axes.label_outer()
-    _legend(figure, runs)
+    _legend(figure, runs, list(curves))
 
 
-def _seconds_to_reach(curve: Curve, target: float) -> float:
-    reached = curve.gaps <= target + _GAP_TOLERANCE
-    return curve.seconds[reached].min(initial=np.inf)
+def _seconds_to_reach(curve: Curve, gap: float) -> float:
+    return curve.seconds[curve.gaps <= gap].min(initial=np.inf)
 
 
-def _legend(figure: Figure, runs: Runs) -> None:
+def anytime(runs: Runs, curves: Curves, effort: str, figure: Figure) -> None:
+    """Draw each algorithm's share of (run, target) pairs that are reached, against the effort.
+
+    A dot marks the end of an algorithm's longest run. From there on, its line is thin.
+    """
+    ends = _ends(runs, effort).dropna().clip(lower=_LEAST_EFFORT)
+    grid = np.union1d(_grid(runs, curves, effort), ends)
+    (axes,) = panels(figure, 1, columns=1, height=2.8)
+    shares = shares_reached(curves, runs.tolerance, effort, grid)
+
+    while_running = {}
+    for algorithm, own_shares in shares.items():
+        is_running = grid <= ends.get(algorithm, np.inf)
+        while_running[algorithm] = np.where(is_running, own_shares, np.nan)
+        ending = [grid[is_running][-1], grid[-1]]
+        line_colour = colour(runs.algorithms.index(algorithm))
+        axes.plot(ending, [own_shares[-1]] * 2, "o-", color=line_colour, linewidth=0.5, markersize=4, markevery=[0])
+    _draw_shares(axes, runs, grid, while_running)
+    axes.set(xlabel=effort, ylabel="(run, target) pairs reached")
+    _legend(figure, runs, list(curves))
+
+
+def _draw_shares(axes: Axes, runs: Runs, grid: Floats, shares: dict[str, Floats]) -> None:
+    for algorithm, own_shares in shares.items():
+        index = runs.algorithms.index(algorithm)
+        axes.step(grid, own_shares, where="post", color=colour(index), linestyle=dashes(index))
+    axes.set(xscale="log", ylim=(-0.02, 1.02))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+
+
+def _legend(figure: Figure, runs: Runs, algorithms: list[str]) -> None:
+    """The legend goes under the plots, and the figure grows to make room for it."""
     handles = []
     labels = []
-    for index, algorithm in enumerate(runs.algorithms):
+    for algorithm in algorithms:
+        index = runs.algorithms.index(algorithm)
         handles.append(Line2D([], [], color=colour(index), linestyle=dashes(index)))
         labels.append(f" {short(algorithm)}")  # matplotlib would hide a label that starts with an underscore
-    figure.legend(handles, labels, loc="outside right upper", handlelength=3)
+
+    entry_width = 0.7 + 0.07 * max(map(len, labels))  # inches
+    columns = max(1, int(WIDTH / entry_width))
+    rows = math.ceil(len(labels) / columns)
+    figure.set_figheight(figure.get_figheight() + 0.2 * rows)
+    figure.legend(handles, labels, loc="outside lower center", ncols=columns, handlelength=3, fontsize=9)

@@ -43,9 +43,11 @@ def test_a_browser_shows_the_report_offline_with_names_as_typed(experiment, tmp_
 
 def test_the_report_has_every_figure_and_table_and_is_in_mlflow(experiment):
     figures = "critical-difference boxes boxes-by-instance gaps convergence-by-evaluations convergence-by-time"
-    figures += " time-to-target solution-1 solution-2"
+    figures += " time-to-target anytime-by-evaluations anytime-by-time solution-1 solution-2"
     assert {path.stem for path in experiment.folder.glob("figures/*")} == set(figures.split())
     assert {path.suffix for path in experiment.folder.glob("tables/pairs.*")} == {".csv", ".md", ".tex"}
+    drawn = {path.stem for path in experiment.folder.glob("figures/*.svg")}
+    assert {path.stem for path in experiment.folder.glob("figures/*.pdf")} == drawn
     (parent,) = tracked(experiment.folder.parent, "experiment")
     assert artifact(parent, "report.html").read_bytes() == experiment.comparison.report.read_bytes()
 
