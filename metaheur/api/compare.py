@@ -1,61 +1,56 @@
-"""`metaheur.compare`, which compares the algorithms of an experiment or of any table of results."""
+"""`metaheur.compare`, which compares the algorithms of experiments and of any tables of results."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 import pandas as pd
 from filelock import Timeout
 
-from metaheur.analysis.comparison import Comparison, analyse
-from metaheur.analysis.comparison_report import comparison_report
-from metaheur.analysis.reading import read_reference, read_results
-from metaheur.analysis.report import Report
+from metaheur.analysis.comparison import Comparison
+from metaheur.analysis.reading.request import Request
+from metaheur.api.sources import Gathered, gather
 from metaheur.common.command import as_command
-from metaheur.common.errors import InputError, errors_in
+from metaheur.common.errors import errors_in
 from metaheur.config.identity import fingerprint
-from metaheur.io.input_file import InputFile
-from metaheur.storage.journal import JOURNAL_FILE, Journal
+from metaheur.storage.journal import Journal
 from metaheur.storage.old_folders import open_outputs
 from metaheur.storage.record_types import GroupRecord
-from metaheur.storage.records import group_record, package_versions
-from metaheur.storage.reports import compare_journal, save_report, with_report
-from metaheur.storage.results_table import open_journal
+from metaheur.storage.records import group_record
+from metaheur.storage.reports import compare_source, save_report, with_report
 from metaheur.storage.workspace import find_workspace, make_folder
 from metaheur.storage.yaml_writing import yaml_text
 from metaheur.tracking.delivery import deliver
 
-_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 _LONGEST_STEM = 100
-
-
-class _Compared(NamedTuple):
-    """A comparison that is yet to be saved."""
-
-    comparison: Comparison
-    report: Report
-    folder_name: str
-    """The folder of the workspace that gets the report."""
-    group: GroupRecord | None
-    """The group that shows the report in MLflow, if there is one."""
+_UNFIT_FOR_A_FOLDER = re.compile(r'[<>:"/\\|?*\x00-\x1f]')
 
 
 @as_command
 def compare(
-    results: str | Path | pd.DataFrame,
-    *,
+    results: str | Path | pd.DataFrame | Sequence[str | Path | pd.DataFrame],
+    *more: str | Path | pd.DataFrame,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
+    where: Mapping[str, Any] | None = None,
+    means: str | Path | pd.DataFrame | Sequence[str | Path | pd.DataFrame] = (),
     maximize: bool | None = None,
     reference: str | Path | Mapping[str, float] | None = None,
     workspace: str | Path | None = None,
     track: bool = True,
 ) -> Comparison:
-    """Compare the algorithms of an experiment or of any table of results with statistical tests, and write a report.
+    """Compare the algorithms of experiments and tables of results with statistical tests, and write a report.
 
     Args:
-        results: The name of an experiment or a study, the path of a table (CSV, TSV or Excel), or a DataFrame. A
-            table has a row for each run, and at least the columns `algorithm` and `objective`.
+        results: The name of an experiment or a study, the path of a table (CSV, TSV or Excel), a DataFrame, or a
+            list of these. A table has a row for each run, or a column for each algorithm.
+        *more: Further sources. Their instances are matched by name.
+        columns: The header for each role that the table's own headers do not make clear, as in
+            `{"objective": "err", "instance": ["fid", "dim"]}`.
+        where: The value, or the list of values, that a row must have in a column, as in `{"dim": 20}`.
+        means: Further tables, whose objectives are means of runs, as a paper's are.
         maximize: Whether a higher objective is better. A table is minimised unless this or its column `maximize`
             says otherwise. In an experiment, the problem decides.
         reference: The best known objective of each instance, as a mapping or as the path of a table. The report
@@ -68,7 +63,8 @@ def compare(
         The verdict, the figures behind it and the path of the report.
 
     Raises:
-        InputError: If there is no such experiment, a table cannot be read, or `maximize` contradicts the problem.
+        InputError: If there is no such experiment, a table cannot be read or is ambiguous, the sources share no
+            instance, or `maximize` contradicts the problem.
 
     Example:
         >>> import pandas as pd
@@ -78,85 +74,52 @@ def compare(
         ['a', 'b']
     """
     root = find_workspace(workspace)
-    best_known = _best_known(reference)
-    source = _open_source(results, root)
-    if isinstance(source, InputFile):
-        compared = _compare_table(source, maximize, best_known)
-    else:
-        compared = _compare_experiment(source, maximize, best_known)
+    request = Request.of(columns, where)
+    gathered = gather([*_as_list(results), *more], _as_list(means), request, maximize, reference, root)
+    with errors_in(gathered.place):
+        comparison, report = compare_source(gathered.source, gathered.title, gathered.journal)
+    report.how_to_repeat(yaml_text(gathered.recipe), gathered.versions)
 
-    folder = make_folder(root / compared.folder_name)
-    inputs = [Path(given) for given in (results, reference) if isinstance(given, str | Path)]
-    page, files = save_report(open_outputs(folder, inputs), compared.report)
-    if track and compared.group:
-        group = with_report(compared.group, compared.comparison, files)
-        _track(group, root, compared.folder_name)
-    return replace(compared.comparison, report=page)
+    name, group = _destination(gathered, request, root)
+    outputs = open_outputs(make_folder(root / name), gathered.inputs)
+    page, files = save_report(outputs, report)
+    if track and group:
+        _track(with_report(group, comparison, files), root, name)
+    return replace(comparison, report=page)
 
 
-def _best_known(reference: str | Path | Mapping[str, float] | None) -> Mapping[str, float] | None:
-    if isinstance(reference, str | Path):
-        return read_reference(InputFile.open(reference))
-    return reference
+def _as_list(sources: Any) -> list[Any]:
+    if sources is None:
+        return []
+    if isinstance(sources, str | Path | pd.DataFrame) or not pd.api.types.is_list_like(sources):
+        return [sources]
+    return list(sources)
 
 
-def _open_source(results: str | Path | pd.DataFrame, workspace: Path) -> InputFile | Journal:
-    """The table or the experiment's journal that `results` stands for."""
-    if isinstance(results, pd.DataFrame):
-        flat = results.drop(columns=["trace", "solution", "metrics"], errors="ignore")
-        return InputFile(Path("table.csv"), flat.to_csv(index=False).encode())
+def _destination(gathered: Gathered, request: Request, workspace: Path) -> tuple[str, GroupRecord | None]:
+    """The folder of the workspace that gets the report, and the group that shows it in MLflow, if there is one."""
+    journal = gathered.journal
+    if journal is not None and not request.where:
+        name = journal.folder.name
+        if "study" in journal.plan():  # the study's own folder holds the report of the study
+            return _free_name(name, workspace), group_record("comparison", role="comparison", name=name)
+        return name, journal.group("experiment") if "experiment" in journal else None
 
-    given = Path(results)
-    if given.is_file():
-        return InputFile.open(given)
-    is_named_like_table = given.suffix.lower() in _TABLE_SUFFIXES
-    if is_named_like_table and not (workspace / given).is_dir():
-        return InputFile.open(given)  # its error says that the file is missing
-    if _is_experiment_folder(given, workspace):
-        return open_journal(given.name, workspace)
-    return open_journal(str(given), workspace)
-
-
-def _is_experiment_folder(path: Path, workspace: Path) -> bool:
-    """Whether this is a path such as runs/name, and not a bare name."""
-    if len(path.parts) <= 1 or not (path / JOURNAL_FILE).exists():
-        return False
-    return path.resolve().parent == workspace.resolve()
+    conditions = [f"{column}={','.join(values)}" for column, values in request.where.items()]
+    stem = _UNFIT_FOR_A_FOLDER.sub("_", "-".join([gathered.source.name, *conditions]))
+    name = _free_name(stem.lstrip(".")[:_LONGEST_STEM], workspace)
+    group_id = fingerprint([gathered.recipe, gathered.source.reference])[:32]
+    return name, group_record(group_id, "comparison", name)
 
 
-def _compare_table(file: InputFile, maximize: bool | None, best_known: Mapping[str, float] | None) -> _Compared:
-    frame = read_results(file)
-    is_maximized = maximize
-    if is_maximized is None:
-        if frame.maximize.nunique() > 1:
-            raise file.error("mixes runs that maximise with runs that minimise")
-        is_maximized = bool(frame.maximize.any())
-    with errors_in(file.path):
-        comparison, runs, tests = analyse(frame, is_maximized, best_known or {})
-
-    report = comparison_report(f"Comparison of {file.path.name}", comparison, runs, tests)
-    source = {"results": file.path.name, "sha256": file.digest, "maximize": runs.maximize}
-    report.how_to_repeat(yaml_text(source), package_versions())
-
-    stem = file.path.stem.lstrip(".")[:_LONGEST_STEM]
+def _free_name(stem: str, workspace: Path) -> str:
+    """The name of a comparison's folder. An experiment may have the usual one, and keeps its own report."""
     name = f"{stem}-comparison"
-    group_id = fingerprint([file, maximize, best_known])[:32]
-    return _Compared(comparison, report, name, group_record(group_id, "comparison", name))
-
-
-def _compare_experiment(journal: Journal, maximize: bool | None, best_known: Mapping[str, float] | None) -> _Compared:
-    plan = journal.plan()
-    if maximize is not None and maximize != plan["maximize"]:
-        raise InputError(f"{journal.folder}: an experiment's problem decides whether it is maximised")
-    comparison, report = compare_journal(journal, best_known)
-
-    name = journal.folder.name
-    if "study" in plan:  # the study's own folder holds the report of the study
-        group = group_record("comparison", role="comparison", name=name)
-        return _Compared(comparison, report, f"{name}-comparison", group)
-    if "experiment" in journal:
-        return _Compared(comparison, report, name, journal.group("experiment"))
-    return _Compared(comparison, report, name, group=None)
+    number = 1
+    while "plan" in Journal(workspace / name):
+        number += 1
+        name = f"{stem}-comparison-{number}"
+    return name
 
 
 def _track(group: GroupRecord, workspace: Path, name: str) -> None:

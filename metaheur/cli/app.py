@@ -9,7 +9,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option, Typer
 
 import metaheur
-from metaheur.cli import formatting, solving
+from metaheur.cli import comparing, formatting, solving
 from metaheur.cli.options import Config, Json, NoTrack, Scheduler, Set, Workers, Workspace, overrides
 from metaheur.cli.runtime import Status, command
 from metaheur.common.garbage import collect_garbage_seldom
@@ -96,23 +96,7 @@ def tune(
         sys.exit(Status.DONE if succeeded else Status.RUN_FAILED)
 
 
-@app.command()
-def compare(
-    results: Annotated[str, Argument(metavar="NAME|RESULTS.csv", help="An experiment's name, or a table of runs.")],
-    maximize: Annotated[
-        bool | None, Option("--maximize/--minimize", help="For a table. By default, lower is better.")
-    ] = None,
-    reference: Annotated[Path | None, Option(help="A table of instance and objective, to measure gaps from.")] = None,
-    no_track: NoTrack = False,
-    workspace: Workspace = None,
-    as_json: Json = False,
-) -> None:
-    """Say which algorithm is better, and write a report."""
-    with command(as_json) as answer:
-        comparison = metaheur.compare(
-            results, maximize=maximize, reference=reference, workspace=workspace, track=not no_track
-        )
-        answer(comparison.to_dict(), lambda: formatting.compared(comparison))
+app.command()(comparing.compare)
 
 
 @app.command()

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from metaheur.analysis.comparison import Comparison, analyse
 from metaheur.analysis.comparison_report import comparison_report
+from metaheur.analysis.reading.source import Source
 from metaheur.analysis.report import Report
 from metaheur.analysis.runs import Runs
 from metaheur.analysis.style import rendered
@@ -46,7 +47,9 @@ def report_experiment(journal: Journal, outputs: Outputs, cells: list[Job]) -> t
     The best solutions are drawn here, while the instances are at hand.
     """
     jobs = {(job.algorithm, job.instance.name): job for job in cells}
-    comparison, report = compare_journal(journal, None, jobs)
+    source = experiment_source(journal)
+    comparison, report = compare_source(source, f"Experiment {source.name}", journal, jobs)
+    report.how_to_repeat(yaml_text(journal.plan()["config"]), versions_in(journal, source))
     page, files = save_report(outputs, report)
     return replace(comparison, report=page), files
 
@@ -75,10 +78,8 @@ def with_report(group: GroupRecord, comparison: Comparison, files: list[str]) ->
     return reported
 
 
-def compare_journal(
-    journal: Journal, reference: Mapping[str, float] | None, jobs: Jobs | None = None
-) -> tuple[Comparison, Report]:
-    """Compare an experiment's algorithms, or the starting and the tuned configuration of a study."""
+def experiment_source(journal: Journal) -> Source:
+    """The runs of an experiment, or those of the starting and the tuned configuration of a study."""
     plan = journal.plan()
     is_study = "study" in plan
     cells = plan["cells"]
@@ -91,27 +92,33 @@ def compare_journal(
     if frame.empty:
         missing = "test of a tuned configuration" if is_study else "runs"
         raise InputError(f"{journal.folder}: has no {missing} yet")
+    frame["failed"] = frame.stopped == "failed"
 
-    if reference is None:
-        reference = plan.get("reference", {})
-    comparison, runs, tests = analyse(frame, plan["maximize"], reference)
-    cautions = comparison.cautions
+    cautions = []
+    if len(frame) < planned:
+        cautions.append(f"The experiment is not finished: {len(frame):,} of {planned:,} runs are there.")
     if is_study:
         cautions.append("These tests go by ranks. The study's own verdict is on the mean gain, and may differ.")
-    if len(frame) < planned:
-        cautions.insert(0, f"The experiment is not finished: {len(frame):,} of {planned:,} runs are there.")
+    reference = plan.get("reference", {})
+    return Source(journal.folder.name, frame, cautions=cautions, reference=reference, maximize=plan["maximize"])
 
-    report = comparison_report(f"Experiment {journal.folder.name}", comparison, runs, tests)
-    _add_solutions(report, journal, runs, jobs or {})
-    first_run_ids = frame.groupby("algorithm").id.first()
-    report.how_to_repeat(yaml_text(plan["config"]), _versions_in(journal, first_run_ids))
+
+def compare_source(
+    source: Source, title: str, journal: Journal | None = None, jobs: Jobs | None = None
+) -> tuple[Comparison, Report]:
+    """Compare a source's algorithms. If all runs are one journal's, the report shows their best solutions."""
+    comparison, runs, tests = analyse(source.frame, bool(source.maximize), source.reference)
+    comparison.cautions[:0] = source.cautions
+    report = comparison_report(title, comparison, runs, tests)
+    if journal is not None:
+        _add_solutions(report, journal, runs, jobs or {})
     return comparison, report
 
 
-def _versions_in(journal: Journal, run_ids: Iterable[str]) -> dict[str, str]:
-    """The versions of the packages and plugins that these runs used."""
+def versions_in(journal: Journal, source: Source) -> dict[str, str]:
+    """The versions of the packages and plugins that the algorithms of an experiment used."""
     versions: dict[str, str] = {}
-    for record_id in run_ids:
+    for record_id in source.frame.groupby("algorithm").id.first():
         record = journal.run(record_id)
         versions.update(record["versions"])
         versions.update(record["plugins"])

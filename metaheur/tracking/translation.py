@@ -119,6 +119,7 @@ def _metrics_of(result: StoredResult) -> dict[str, Any]:
         "violation": result["violations"],
         "objective": result["objective"],
         "feasible": result["feasible"],
+        "maximize": result["maximize"],
         "iterations": result["iterations"],
         "evaluations": result["evaluations"],
         "seconds": result["seconds"],
