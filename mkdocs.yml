@@ -61,6 +61,7 @@ nav:
       - parts.md
   - Experiments:
       - comparing.md
+      - result-tables.md
       - report.md
       - tuning.md
       - tracking.md

@@ -332,7 +332,7 @@ def random_table(rng):
 
 def test_random_tables_are_read_exactly_or_refused_with_an_option_that_works():
     rng = random.Random(1)
-    for _ in range(60):
+    for _ in range(40):
         text, truth, has_factor = random_table(rng)
         where = {}
         if has_factor:

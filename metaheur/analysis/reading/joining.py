@@ -117,7 +117,7 @@ def _match_instances(sources: list[Source]) -> list[str]:
         earlier = _by_plain_name(known)
         own = _by_plain_name(source.frame.instance.unique())
         renamed = {name: earlier[key] for key, name in own.items() if key in earlier and name not in known}
-        source.frame["instance"] = source.frame.instance.map(renamed).fillna(source.frame.instance).astype(str)
+        source.frame["instance"] = _renamed(source.frame.instance, renamed)
         source.reference = {renamed.get(name, name): value for name, value in source.reference.items()}
         known.update(dict.fromkeys(source.frame.instance.unique()))
         matches += [f"{name} is {first}" for name, first in renamed.items()]
@@ -171,8 +171,12 @@ def _label_overlapping_algorithms(sources: list[Source]) -> list[str]:
     for source in sources:
         algorithms = source.frame.algorithm
         renamed = {name: f"{name} ({source.name})" for name in algorithms.unique() if name in overlapping}
-        source.frame["algorithm"] = algorithms.map(renamed).fillna(algorithms).astype(str)
+        source.frame["algorithm"] = _renamed(algorithms, renamed)
         labels += renamed.values()
     if labels:
         return [f"Algorithms of one name in several sources are kept apart: {some(labels)}."]
     return []
+
+
+def _renamed(names: pd.Series, new_names: dict[str, str]) -> pd.Series:
+    return names.map({name: new_names.get(name, name) for name in names.unique()})
