@@ -80,12 +80,20 @@ def _entries(runs: Runs, baseline: str) -> dict[str, _Row]:
         if feasible_runs == len(costs):
             entry = entry._replace(mean=statistics.mean(objectives))
             if len(costs) > 1:
-                entry = entry._replace(sd=statistics.stdev(objectives))
+                entry = entry._replace(sd=_standard_deviation(objectives))
             elif (algorithm, instance) in published_sds:
                 sd = published_sds[algorithm, instance]
                 entry = entry._replace(sd=None if math.isnan(sd) else sd, runs=None, feasible_runs=None)
         rows[instance][algorithm] = entry
     return rows
+
+
+def _standard_deviation(objectives: list[float]) -> float:
+    """It is exact, so that equal objectives give 0 and not an error of rounding."""
+    try:
+        return statistics.stdev(objectives)
+    except OverflowError:
+        return math.inf
 
 
 def _costs(runs: Runs, row: _Row) -> dict[str, float]:

@@ -1,5 +1,7 @@
 """Figures of the runs' final results. Each draws on the figure that it is given, or leaves it empty."""
 
+import math
+
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
@@ -21,6 +23,7 @@ from metaheur.analysis.style import (
     panels,
     scale_gaps,
     short,
+    within_axis,
     wrapped,
 )
 from metaheur.common.arrays import Floats
@@ -36,6 +39,7 @@ _CHARACTER_WIDTH = 0.065  # inches, in a tick's label
 # In the critical-difference diagram, the unit of height is one row of labels.
 _FIRST_BAR = 0.6
 _BAR_SPACING = 0.45
+_MOST_RANK_TICKS = 13
 
 
 def critical_difference(runs: Runs, tests: Tests, figure: Figure) -> None:
@@ -78,12 +82,13 @@ def critical_difference(runs: Runs, tests: Tests, figure: Figure) -> None:
         bar_y = _FIRST_BAR + _BAR_SPACING * row
         axes.plot(ends, [bar_y, bar_y], color="black", linewidth=3.5, clip_on=False)
 
-    axes.set(xlim=(1, count), ylim=(depth - 0.5, 0), yticks=[], xlabel="mean rank (1 is best)")
-    axes.locator_params("x", integer=True, nbins=12)
+    axes.set(xlim=(1 - margin, count + margin), ylim=(depth - 0.5, 0), yticks=[], xlabel="mean rank (1 is best)")
+    axes.set_xticks(range(1, count + 1, math.ceil(count / _MOST_RANK_TICKS)))
     axes.xaxis.set_ticks_position("top")
     axes.xaxis.set_label_position("top")
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set_visible(True)
+    axes.spines["top"].set_bounds(1, count)
 
 
 def _indistinguishable(names: list[str], tests: Tests) -> list[tuple[int, int]]:
@@ -147,7 +152,7 @@ def _box_panel(axes: Axes, runs: Runs, frame: pd.DataFrame, with_names: bool, mo
 def _box(axes: Axes, row: int, gaps: Floats) -> None:
     """The box holds the feasible runs. The others are counted to the right of it."""
     axes.boxplot(
-        gaps[np.isfinite(gaps)],
+        within_axis(gaps),
         positions=[row],
         orientation="horizontal",
         widths=0.6,
@@ -168,7 +173,7 @@ def gap_map(runs: Runs, instances: list[str], figure: Figure) -> None:
     medians = runs.frame.groupby(["instance", "algorithm"]).gap.median().unstack()
     gaps = medians.reindex(index=instances, columns=runs.algorithms).to_numpy()
     on_all_pages = medians.reindex(index=runs.instances[:MOST_MAP_ROWS]).to_numpy()
-    finite = on_all_pages[np.isfinite(on_all_pages)]
+    finite = within_axis(on_all_pages)
     rows, columns = gaps.shape
     if rows < 2 or columns < 2 or not len(finite):
         return

@@ -35,6 +35,10 @@ _LARGEST_LINEAR_GAP = 20  # percent
 _WIDEST_LINEAR_RATIO = 1000  # of the largest difference to the smallest
 _MOST_DECADES = 40
 
+# An axis that went past these sizes would overflow or underflow.
+_LEAST_ON_AXIS = 1e-250
+_MOST_ON_AXIS = 1e250
+
 # A long name is cut down to its head, an ellipsis and its tail.
 _NAME_HEAD = 14
 _NAME_TAIL = 19
@@ -61,6 +65,7 @@ _REPORT_STYLE: Any = _STYLE | {
     # Both fonts come with matplotlib. The first matches a paper's text, and is embedded four times as fast.
     "font.family": ["STIXGeneral", "DejaVu Sans"],
     "font.size": 10,
+    "text.hinting": "no_hinting",  # the layout then measures text as the SVG and the PDF set it
     "xtick.labelsize": 9,
     "ytick.labelsize": 9,
     "pdf.fonttype": 42,  # TrueType, since publishers refuse Type 3
@@ -134,7 +139,7 @@ def panels(figure: Figure, count: int, columns: int, height: float) -> list[Axes
 
 def scale_gaps(axes: Axes, which: Literal["x", "y"], gaps: Floats, unit: str, most_ticks: int = 6) -> None:
     """Scale an axis of gaps, whose unit is "%" or none. It is linear unless large gaps would squeeze the small ones."""
-    shown = np.append(gaps[np.isfinite(gaps)], 0.0)
+    shown = np.append(within_axis(gaps), 0.0)
     if unit:
         shown = np.append(shown, 0.1)
     lowest = shown.min()
@@ -158,9 +163,14 @@ def scale_gaps(axes: Axes, which: Literal["x", "y"], gaps: Floats, unit: str, mo
     axis.set_major_formatter(FuncFormatter(gap_tick))
 
 
+def within_axis(gaps: Floats) -> Floats:
+    """Return the finite gaps, cut down to sizes that an axis can hold."""
+    return np.clip(gaps[np.isfinite(gaps)], -_MOST_ON_AXIS, _MOST_ON_AXIS)
+
+
 def log_threshold(gaps: Floats, unit: str) -> float | None:
     """Return the size above which a scale for these finite gaps is logarithmic, or None if it is linear throughout."""
-    sizes = np.abs(gaps[gaps != 0])
+    sizes = np.abs(gaps[np.abs(gaps) >= _LEAST_ON_AXIS])
     if not len(sizes):
         return None
     if unit:

@@ -1,5 +1,6 @@
 """A table, and its forms as CSV, Markdown and a bare LaTeX `tabular`. Users' text stays text in each."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from metaheur.io.csv_writing import csv_text
 
 _MARKDOWN_MARK = re.compile(r"[\\`*_\[\]<>|&$~]")
 _SIGNIFICANT_DIGITS = 4
+_ROUNDING = 1e-15  # a smaller share of a column's largest number has no say in its notation
 
 
 class Cell(NamedTuple):
@@ -110,7 +112,9 @@ def latex_row(cells: Sequence[str]) -> str:
 
 
 def _formatted(column: list[Any]) -> list[Cell]:
-    notation = Notation.suiting([value for value in column if isinstance(value, float)], _SIGNIFICANT_DIGITS)
+    sizes = [abs(value) for value in column if isinstance(value, float) and math.isfinite(value)]
+    noise = _ROUNDING * max(sizes, default=0)
+    notation = Notation.suiting([size for size in sizes if size > noise], _SIGNIFICANT_DIGITS)
     return [_as_cell(value, notation) for value in column]
 
 

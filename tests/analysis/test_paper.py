@@ -109,6 +109,18 @@ def test_default_decimals_tell_the_best_mean_from_the_others(objectives, printed
     assert [cell.text for cell in table.cells[0][1:]] == printed
 
 
+def test_a_column_has_one_notation_which_an_error_of_rounding_does_not_decide():
+    table = Table("t", ["score"], [[-3e-17], [0.25], [-0.12345], [None]])
+    assert [cell.text for (cell,) in table.cells] == ["0.0000", "0.2500", "-0.1235", "-"]
+
+
+@pytest.mark.parametrize("objectives", [[0, 5e-324, 1e-310], [0, 1, 1.7e308]])
+def test_objectives_at_the_limits_of_floating_point_are_drawn(objectives):
+    runs = prepare(frame(a=[objectives]), False, {})
+    svg, _ = svg_and_pdf(lambda figure: boxes(runs, figure))
+    assert b"<!-- difference -->" in svg
+
+
 def test_bad_choices_are_refused():
     with pytest.raises(InputError, match=r"baseline: there is no algorithm 'mmaz'. Did you mean 'mmas'\?"):
         means(frame(mmas=[LOW]), baseline="mmaz")
