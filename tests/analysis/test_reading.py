@@ -112,6 +112,7 @@ TWO_BY_TWO = {"A p": [1], "A q": [3], "B p": [2], "B q": [4]}
         "algorithm,instance,makespan|A,p,1|B,p,2|A,q,3|B,q,4|A,Average,2|B,Average,3",
         "algorithm,instance,best,mean,std|A,p,0,1,5|B,p,0.5,2,5|A,q,2,3,5|B,q,1,4,5",
         "algorithm,instance,run 1,run 2|A,p,1,|B,p,2,|A,q,,3|B,q,4,",
+        "```|algorithm,instance,cost|A,p,1|B,p,2|A,q,3|B,q,4|Total,,10|```",
         "instance,A,B|p,1,2|q,3,4",
         ",A,B|p,1,2|q,3,4",
         "Results, May||Name,n,BKS,A,B|p,50,1,1,2|q,60,3,3,4|Average,,,2,3|Mean rank,,,1,2|W/T/L,,,-,0/0/2|Bold is best",
@@ -152,6 +153,11 @@ def test_algorithms_in_rows_and_instances_in_columns():
     assert source.reference == {"f1": 1, "f2": 1}
 
 
+def test_an_algorithm_with_few_numbers_is_not_dropped():
+    with pytest.raises(InputError, match="line 3, column 2: 'TL' is not a number"):
+        read("instance,A,B|p,1,2|q,TL,4|r,ML,5")
+
+
 def test_a_wide_table_without_instances_has_a_row_for_each_run():
     assert results(read("run,A,B|1,5,7|2,6,")) == {"A r": [5, 6], "B r": [7]}
 
@@ -181,6 +187,8 @@ def test_numbers_that_describe_the_instance_are_told_from_results():
         ("instance,A best,A time,B mean,B time|p,1,2,3,4", "different statistics"),
         ("instance,best,A,B|p,1,5,6", "--columns algorithms=A+B"),
         ("F,A,B|1,5,6|2,7,9|3,8,8", "--columns instance=F"),
+        ("instance,class,A,B|p,x,1,2|p,y,3,4", "--where class=x"),
+        ("algorithm,iteration,cost|A,1,5|A,2,4|B,1,6|B,2,3", "--where iteration=1"),
         ("name,colour|p,red", "needs a header"),
     ],
 )
@@ -188,6 +196,10 @@ def test_a_doubt_is_refused_with_its_remedy_and_the_headers(table, cause):
     with pytest.raises(InputError, match=re.escape(cause)) as refusal:
         read(table)
     assert table.split("|")[0].replace(",", ", ") in str(refusal.value)
+
+
+def test_a_factor_is_pooled_on_request():
+    assert results(read("algorithm,dim,cost|A,10,1|A,30,2", {"ignore": "dim"})) == {"A r": [1, 2]}
 
 
 def test_outcomes_do_not_block_reading():

@@ -14,7 +14,7 @@ from metaheur.io.numerals import to_number
 from metaheur.io.sheets import Row
 
 INFINITE = {"inf", "+inf", "-inf", "infinity", "-infinity", "∞", "infeasible"}
-FAILED = {"failed", "error", "timeout"}
+FAILED = {"failed", "error", "timeout", "dnf", "oom"}
 BLANK = {"", "nan", "none", "null"}
 NOT_REPORTED = {"-", "--", "---", "–", "—", "−", "?", "na", "n/a", "n.a.", "#n/a", "nr", "n/r", "n.r.", "not reported"}
 NO_VALUE = INFINITE | FAILED | BLANK | NOT_REPORTED

@@ -68,12 +68,13 @@ class Pooling:
 
         if self.repeats.any():
             return not self.runs.assign(level=levels)[self.has_seed].duplicated().any()
-        if key in BOOKKEEPING or self._counts_runs(column):
+        if key in BOOKKEEPING:
             return False
         if key in EFFORT or is_time(self.table.headers[column]):
-            may_be_checkpoints = not self.has_seed.any() and len(levels) >= _FEWEST_ROWS_OF_CHECKPOINTS
+            is_chance = is_time(self.table.headers[column]) and len(levels) < _FEWEST_ROWS_OF_CHECKPOINTS
+            may_be_checkpoints = not self.has_seed.any() and not is_chance
             return may_be_checkpoints and varies.all() and self._is_same_for_all_algorithms(levels)
-        return self._follows_plan(levels, varies)
+        return not self._counts_runs(column) and self._follows_plan(levels, varies)
 
     def _counts_runs(self, column: int) -> bool:
         """Whether the column numbers the rows of each group from 0 or 1, in a table that has no seeds."""
@@ -122,10 +123,10 @@ class Pooling:
             for role in ("instance", "algorithm")
             if role == "instance" or role in self.uses
         ]
-        return table.refusal(
-            f"rows that differ in {title[:60]} ({some(mixed, 40)}) would be pooled. Choose one with {choice}, keep "
-            f"them apart with {' or '.join(splits)}, or pool them with {option('columns', 'ignore', title)}"
-        )
+        remedy = f"Choose one with {choice}, or keep them apart with {' or '.join(splits)}"
+        if not self.repeats.any():
+            remedy += f". To pool them, give {option('columns', 'ignore', title)}"
+        return table.refusal(f"rows that differ in {title[:60]} ({some(mixed, 40)}) would be pooled. {remedy}")
 
     def _repeated_run(self) -> InputError:
         second = self.repeats.to_numpy().argmax()

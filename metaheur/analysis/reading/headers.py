@@ -48,7 +48,7 @@ def table_under(sheet: Sheet, name: str, header_rows: list[Row], headers: list[s
 
 
 def _is_comment(row: Row) -> bool:
-    return len(row.cells) == 1 and row.cells[0].startswith("#")
+    return len(row.cells) == 1 and row.cells[0].startswith(("#", "```"))
 
 
 def _header_position(rows: list[Row]) -> int | None:

@@ -59,6 +59,10 @@ def _drop_averages(table: Table, uses: Uses) -> None:
         unseeded = table.cells[uses["seed"][0]] == ""
         cells = table.cells[uses["instance"][0]]
         is_summary |= unseeded & cells.isin(list(filter(is_average, cells[unseeded].unique())))
+    if "instance" in uses:
+        unnamed = table.cells[uses["instance"][0]] == ""
+        labels = table.cells[0]
+        is_summary |= unnamed & labels.isin(list(filter(is_average, labels[unnamed].unique())))
     if is_summary.any() and not is_summary.all():
         table.sheet.remarks.append(f"rows of averages or totals left out: {is_summary.sum()}")
         table.cells = table.cells[~is_summary]

@@ -20,7 +20,7 @@ from metaheur.analysis.reading.roles import (
 )
 from metaheur.analysis.reading.source import Source
 from metaheur.analysis.reading.table import NoResultsError, Table
-from metaheur.analysis.reading.vocabulary import HIGHER_IS_BETTER, MEAN, is_known, words_of
+from metaheur.analysis.reading.vocabulary import HIGHER_IS_BETTER, MEAN, is_known, may_be_algorithm, words_of
 from metaheur.analysis.reading.wide_form import NEEDS_COLUMNS, read_wide
 from metaheur.analysis.reading.wording import option, some
 from metaheur.common.errors import errors_in
@@ -154,7 +154,8 @@ def _is_long(table: Table, uses: Uses) -> bool:
         raise table.refusal(NEEDS_COLUMNS, NoResultsError)
     candidates = objective_candidates(table, uses)
     unknown = unknown_numbers(table, uses)
-    has_only_summary = len(candidates) == 1 and table.keys[candidates[0]] in ("best", *MEAN)
+    is_doubtful = len(candidates) == 1 and table.keys[candidates[0]] in ("best", *MEAN)
+    is_doubtful |= len(candidates) == 1 and may_be_algorithm(table.headers[candidates[0]])
 
     if "algorithm" in uses:
         may_be_transposed = uses["algorithm"][0] == 0 and "instance" not in uses and len(unknown) > 1
@@ -170,7 +171,7 @@ def _is_long(table: Table, uses: Uses) -> bool:
         raise table.refusal(NEEDS_COLUMNS)
     if not candidates or (len(unknown) > 1 and _is_summary_of(table, candidates, unknown)):
         return False
-    if len(unknown) > 1 or (unknown and has_only_summary and "sd" not in uses):
+    if len(unknown) > 1 or (unknown and is_doubtful and "sd" not in uses):
         as_objective = option("columns", "objective", table.title(candidates[0]))
         as_algorithms = option("columns", "algorithms", *table.titles(unknown))
         raise table.refusal(f"this could be one algorithm's table or several's. Give {as_objective} or {as_algorithms}")

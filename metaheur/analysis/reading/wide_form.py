@@ -2,7 +2,15 @@
 
 import pandas as pd
 
-from metaheur.analysis.reading.cells import FAILED, INFINITE, figures, holds_numbers, numbers, settle_decimal_mark
+from metaheur.analysis.reading.cells import (
+    FAILED,
+    INFINITE,
+    figures,
+    holds_numbers,
+    is_number,
+    numbers,
+    settle_decimal_mark,
+)
 from metaheur.analysis.reading.factors import Pooling
 from metaheur.analysis.reading.objectives import finish, read_objectives, reference_in
 from metaheur.analysis.reading.reshaping import drop_summary_rows
@@ -55,6 +63,9 @@ def read_wide(table: Table, uses: Uses) -> Source:
     for role in (in_rows, "seed"):
         if role in uses:
             labels[role] = table.names(uses[role], role)
+    # Words between the name and the results describe the row.
+    leading = [column for column in others if column < found[0].column and not is_known(table.headers[column])]
+    table.settings.update(column for column in leading if not holds_numbers(table, column))
     Pooling(table, labels, uses).check(others)
 
     parts = [_runs_of(table, series, labels.assign(**{in_headers: series.name})) for series in found]
@@ -86,7 +97,9 @@ def _candidates(table: Table, uses: Uses) -> list[int]:
         if column in taken or not is_name:
             continue
         words = set(table.cells[column].str.casefold().unique()) - {""}
-        if holds_numbers(table, column) or (words and words <= FAILED | INFINITE):
+        is_among_results = bool(candidates) or column > max(uses.get("instance", [column]))
+        has_some_results = is_among_results and any(map(is_number, words))
+        if holds_numbers(table, column) or has_some_results or (words and words <= FAILED | INFINITE):
             candidates.append(column)
     return candidates
 
