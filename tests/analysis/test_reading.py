@@ -306,7 +306,7 @@ def random_table(rng):
     """Random results in a random form with decoys. Returns the text, the true results, and whether a factor hides."""
     algorithms = rng.sample(["GA", "SA", "tabu 2", "ILS+", "CMA-ES"], rng.randint(2, 4))
     instances = rng.sample(["a280", "p 1", "f7", "kroA100.tsp"], rng.randint(1, 3))
-    levels = rng.choice([[10], [10], [10, 30]])
+    levels = rng.choice([[10], [10, 30]])
     factor = rng.choice(["dim", "tenure", "Budget", "zeta"])
     seeds = range(rng.randint(1, 4))
     is_wide = rng.random() < 0.4
