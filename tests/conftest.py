@@ -71,5 +71,5 @@ def stored(tmp_path, request):
 @pytest.fixture
 def no_figures(monkeypatch):
     """Drawing takes longer than the runs of most tests."""
-    for module in ("metaheur.analysis.report", "metaheur.storage.reports"):
-        monkeypatch.setattr(f"{module}.rendered", lambda *_: None)
+    for function in ("metaheur.analysis.report.svg_and_pdf", "metaheur.storage.reports.rendered"):
+        monkeypatch.setattr(function, lambda *_: None)

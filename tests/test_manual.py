@@ -31,7 +31,7 @@ def repeatable(output):
     """The output without its timings and generated names."""
     output = re.sub(r"[\d.]+ s, stopped by", "TIME s, stopped by", output)
     output = re.sub(r"solve/\d+-\d+-(\w+)-\w+", r"solve/DATE-\1-ID", output)
-    row_up_to_its_seconds = r"^(\w+ +[\d.]+ +\d+% +[\d.]+ +)\S+$"
+    row_up_to_its_seconds = r"^(\w+ +\d+ +[\d.]+ +\d+% +[\d.]+ +)\S+$"
     return re.sub(row_up_to_its_seconds, r"\1TIME", output, flags=re.MULTILINE)
 
 

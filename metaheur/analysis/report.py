@@ -10,7 +10,7 @@ from jinja2 import Environment, StrictUndefined
 from matplotlib.figure import Figure
 
 from metaheur.analysis import latex_pages
-from metaheur.analysis.style import svg_and_pdf as rendered
+from metaheur.analysis.style import svg_and_pdf
 from metaheur.analysis.tables import Table
 
 PAPER_FILE = "paper.tex"
@@ -48,7 +48,7 @@ class Report:
 
     def figure(self, name: str, caption: str, draw: Callable[[Figure], None]) -> None:
         """Add the figure that `draw` makes, unless it draws nothing."""
-        drawn = rendered(draw)
+        drawn = svg_and_pdf(draw)
         if drawn is None:
             return
         svg, pdf = drawn

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,17 +11,23 @@ import pandas as pd
 from filelock import Timeout
 
 from metaheur.analysis.comparison import Comparison
+from metaheur.analysis.iohanalyzer import iohanalyzer_zip
 from metaheur.analysis.reading.request import Request
+from metaheur.analysis.reading.source import Source
+from metaheur.analysis.report_options import ReportOptions
+from metaheur.analysis.runs import prepare
+from metaheur.analysis.tolerance import Tolerance
 from metaheur.api.sources import Gathered, gather
 from metaheur.common.command import as_command
-from metaheur.common.errors import errors_in
+from metaheur.common.errors import InputError, errors_in
 from metaheur.config.identity import fingerprint
+from metaheur.core.result import plain
 from metaheur.storage.journal import Journal
 from metaheur.storage.old_folders import open_outputs
 from metaheur.storage.record_types import GroupRecord
 from metaheur.storage.records import group_record
 from metaheur.storage.reports import compare_source, save_report, with_report
-from metaheur.storage.workspace import find_workspace, make_folder
+from metaheur.storage.workspace import find_workspace, make_folder, save
 from metaheur.storage.yaml_writing import yaml_text
 from metaheur.tracking.delivery import deliver
 
@@ -38,6 +44,11 @@ def compare(
     means: str | Path | pd.DataFrame | Sequence[str | Path | pd.DataFrame] = (),
     maximize: bool | None = None,
     reference: str | Path | Mapping[str, float] | None = None,
+    tolerance: float | str | None = None,
+    baseline: str | None = None,
+    decimals: int | None = None,
+    unit: str | None = None,
+    iohanalyzer: str | Path | None = None,
     workspace: str | Path | None = None,
     track: bool = True,
 ) -> Comparison:
@@ -55,6 +66,11 @@ def compare(
             says otherwise. In an experiment, the problem decides.
         reference: The best known objective of each instance, as a mapping or as the path of a table. The report
             measures gaps to these.
+        tolerance: The largest difference that is a tie, such as `1e-8` or `"0.1%"`. By default only rounding is.
+        baseline: The algorithm against which the table of means counts wins, ties and losses. By default the best.
+        decimals: The decimals of objectives in the report's tables.
+        unit: The objective's unit, for the report's headers.
+        iohanalyzer: A zip file to which the runs' traces are exported, for IOHanalyzer.
         workspace: The folder that holds the experiment and gets the report. The default is `$METAHEUR_WORKSPACE`, or
             else `runs`.
         track: Whether to send the report to MLflow.
@@ -75,9 +91,24 @@ def compare(
     """
     root = find_workspace(workspace)
     request = Request.of(columns, where)
-    gathered = gather([*_as_list(results), *more], _as_list(means), request, maximize, reference, root)
+    ties = Tolerance.parse(tolerance)
+    options = ReportOptions(decimals, unit, baseline)
+    if iohanalyzer is not None and Path(iohanalyzer).suffix.lower() != ".zip":
+        raise InputError(f"iohanalyzer: {iohanalyzer} should end in .zip")
+
+    sources = [*_as_list(results), *more]
+    gathered = gather(sources, _as_list(means), request, maximize, reference, root, all_traces=iohanalyzer is not None)
     with errors_in(gathered.place):
-        comparison, report = compare_source(gathered.source, gathered.title, gathered.journal)
+        comparison, report = compare_source(
+            gathered.source, gathered.title, gathered.journal, tolerance=ties, options=options
+        )
+        if iohanalyzer is not None:
+            _export(gathered.source, Path(iohanalyzer))
+
+    choices = {"tolerance": tolerance, **asdict(options)}
+    chosen = {key: value for key, value in choices.items() if value is not None}
+    if chosen:
+        gathered.recipe = gathered.recipe | {"compared with": plain(chosen)}
     report.how_to_repeat(yaml_text(gathered.recipe), gathered.versions)
 
     name, group = _destination(gathered, request, root)
@@ -94,6 +125,13 @@ def _as_list(sources: Any) -> list[Any]:
     if isinstance(sources, str | Path | pd.DataFrame) or not pd.api.types.is_list_like(sources):
         return [sources]
     return list(sources)
+
+
+def _export(source: Source, path: Path) -> None:
+    runs = prepare(source.frame, bool(source.maximize), source.reference)
+    archive = iohanalyzer_zip(runs)
+    make_folder(path.parent)
+    save(path, archive)
 
 
 def _destination(gathered: Gathered, request: Request, workspace: Path) -> tuple[str, GroupRecord | None]:

@@ -51,6 +51,7 @@ def gather(
     maximize: bool | None,
     reference: str | Path | Mapping[str, float] | None,
     workspace: Path,
+    all_traces: bool = False,
 ) -> Gathered:
     """Read all sources, say how each was read, and join them."""
     opened = _open_all(results, means, workspace)
@@ -59,7 +60,7 @@ def gather(
     versions = package_versions()
     for (origin, are_means), name in zip(opened, _names([origin for origin, _ in opened]), strict=True):
         if isinstance(origin, Journal):
-            own = [_read_experiment(origin, request, maximize)]
+            own = [_read_experiment(origin, request, maximize, all_traces)]
             entries.append({"experiment": origin.folder.name, "config": origin.plan()["config"]})
             versions = versions | versions_in(origin, own[0])
         else:
@@ -121,8 +122,8 @@ def _names(origins: list[InputFile | Journal]) -> list[str]:
     return names
 
 
-def _read_experiment(journal: Journal, request: Request, maximize: bool | None) -> Source:
-    source = experiment_source(journal)
+def _read_experiment(journal: Journal, request: Request, maximize: bool | None, all_traces: bool) -> Source:
+    source = experiment_source(journal, all_traces)
     request.headers_seen.extend(("algorithm", "instance", "seed"))
     with errors_in(journal.folder):
         if maximize is not None and maximize != source.maximize:

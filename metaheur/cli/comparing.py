@@ -31,6 +31,11 @@ Means = Annotated[
 ]
 Maximize = Annotated[bool | None, Option("--maximize/--minimize", help="For a table. By default, lower is better.")]
 Reference = Annotated[Path | None, Option(help="A table of instance and objective, to measure gaps from.")]
+Tolerance = Annotated[str | None, Option(metavar="1e-8|0.1%", help="The largest difference that is a tie.")]
+Baseline = Annotated[str | None, Option(metavar="NAME", help="The algorithm to count wins, ties and losses against.")]
+Decimals = Annotated[int | None, Option(help="The decimals of objectives in the report.")]
+Unit = Annotated[str | None, Option(help="The objective's unit, for the report.")]
+Iohanalyzer = Annotated[Path | None, Option(metavar="FILE.zip", help="Export the runs' traces for IOHanalyzer.")]
 
 
 def compare(
@@ -40,6 +45,11 @@ def compare(
     means: Means = None,
     maximize: Maximize = None,
     reference: Reference = None,
+    tolerance: Tolerance = None,
+    baseline: Baseline = None,
+    decimals: Decimals = None,
+    unit: Unit = None,
+    iohanalyzer: Iohanalyzer = None,
     no_track: NoTrack = False,
     workspace: Workspace = None,
     as_json: Json = False,
@@ -54,6 +64,11 @@ def compare(
             means=means or [],
             maximize=maximize,
             reference=reference,
+            tolerance=tolerance,
+            baseline=baseline,
+            decimals=decimals,
+            unit=unit,
+            iohanalyzer=iohanalyzer,
             workspace=workspace,
             track=not no_track,
         )

@@ -11,9 +11,11 @@ from typing import Any, NamedTuple
 from metaheur.analysis.comparison import Comparison, analyse
 from metaheur.analysis.comparison_report import comparison_report
 from metaheur.analysis.reading.source import Source
-from metaheur.analysis.report import Report
+from metaheur.analysis.report import PAPER_FILE, Report
+from metaheur.analysis.report_options import ReportOptions
 from metaheur.analysis.runs import Runs
 from metaheur.analysis.style import rendered
+from metaheur.analysis.tolerance import Tolerance
 from metaheur.common.errors import InputError
 from metaheur.config.job import Job
 from metaheur.storage.journal import Journal
@@ -56,7 +58,7 @@ def report_experiment(journal: Journal, outputs: Outputs, cells: list[Job]) -> t
 
 def remove_report(outputs: Outputs) -> None:
     """Delete the report with its figures and tables, except for files that the user has edited."""
-    outputs.remove(REPORT_FILE, "figures", "tables")
+    outputs.remove(REPORT_FILE, PAPER_FILE, "figures", "tables")
 
 
 def save_report(outputs: Outputs, report: Report) -> tuple[Path, list[str]]:
@@ -78,8 +80,11 @@ def with_report(group: GroupRecord, comparison: Comparison, files: list[str]) ->
     return reported
 
 
-def experiment_source(journal: Journal) -> Source:
-    """The runs of an experiment, or those of the starting and the tuned configuration of a study."""
+def experiment_source(journal: Journal, all_traces: bool = False) -> Source:
+    """The runs of an experiment, or those of the starting and the tuned configuration of a study.
+
+    Of very many runs, only a sample keeps its traces, unless `all_traces` is true.
+    """
     plan = journal.plan()
     is_study = "study" in plan
     cells = plan["cells"]
@@ -87,7 +92,7 @@ def experiment_source(journal: Journal) -> Source:
         cells = [cell for cell in cells if cell["algorithm"] in _LABELS_OF_TEST]
 
     planned = sum(len(cell["runs"]) for cell in cells)
-    trace_every = math.ceil(planned / _MAX_TRACES)
+    trace_every = 1 if all_traces else math.ceil(planned / _MAX_TRACES)
     frame = as_frame(planned_runs(journal, cells), solutions=False, trace_every=trace_every)
     if frame.empty:
         missing = "test of a tuned configuration" if is_study else "runs"
@@ -104,12 +109,17 @@ def experiment_source(journal: Journal) -> Source:
 
 
 def compare_source(
-    source: Source, title: str, journal: Journal | None = None, jobs: Jobs | None = None
+    source: Source,
+    title: str,
+    journal: Journal | None = None,
+    jobs: Jobs | None = None,
+    tolerance: Tolerance | None = None,
+    options: ReportOptions | None = None,
 ) -> tuple[Comparison, Report]:
     """Compare a source's algorithms. If all runs are one journal's, the report shows their best solutions."""
-    comparison, runs, tests = analyse(source.frame, bool(source.maximize), source.reference)
+    comparison, runs, tests = analyse(source.frame, bool(source.maximize), source.reference, tolerance)
     comparison.cautions[:0] = source.cautions
-    report = comparison_report(title, comparison, runs, tests)
+    report = comparison_report(title, comparison, runs, tests, options)
     if journal is not None:
         _add_solutions(report, journal, runs, jobs or {})
     return comparison, report

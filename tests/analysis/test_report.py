@@ -4,6 +4,8 @@ import os
 import re
 import shutil
 import subprocess
+import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -74,3 +76,16 @@ def test_names_stay_text_in_every_form_of_a_table():
 @pytest.mark.parametrize(("letter", "latex"), [("α", r"$\alpha$"), ("λ", r"$\lambda$"), ("Δ", r"$\Delta$"), ("Β", "B")])
 def test_latex_can_write_any_greek_letter(letter, latex):
     assert rf"{latex} \\" in Table("t", [letter], []).latex().splitlines()
+
+
+def test_the_options_of_compare_reach_the_verdict_the_tables_and_the_export(experiment, no_figures):
+    copy = shutil.copytree(experiment.folder, Path("runs", experiment.name))
+    options = ["--tolerance", "50%", "--baseline", NAMES[2], "--decimals", 5, "--unit", "trips"]
+    printed = cli("compare", experiment.name, *options, "--iohanalyzer", "out/runs.zip", "--no-track", "--json").stdout
+    assert json.loads(printed)["pairs"][0]["a12"] == 0.5
+
+    means = (copy / "tables/means.md").read_text()
+    assert re.search(r"\.\d{5} ± ", means)
+    assert re.search(r"wins/ties/losses .* baseline \|\n", means)
+    assert "trips" in (copy / "tables/means-paged.tex").read_text()
+    assert sum(name.endswith(".json") for name in zipfile.ZipFile("out/runs.zip").namelist()) == 6
