@@ -1,6 +1,7 @@
 """The cautions of a comparison: sentences that say what limits its verdict."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Callable, Iterator
 from itertools import compress
@@ -79,6 +80,7 @@ def _on_spelling(names: list[str]) -> Iterator[str]:
     first_spellings: dict[str, str] = {}
     for name in names:
         simplified = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        simplified = re.sub(r"(?<=\w)[-_ ]+(?=\w)", "-", simplified)
         first = first_spellings.setdefault(simplified, name)
         if first != name:
             yield f"{first} and {name} are spelt almost alike, and are taken as two."

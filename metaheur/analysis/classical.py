@@ -41,6 +41,8 @@ def leads_in_mean(runs: Runs, a: str, b: str, tolerance: Tolerance | None = None
     first = runs.means[a]
     second = runs.means[b]
     rounding = np.maximum(first.rounding, second.rounding)
+    if runs.tolerance.relative == 0:  # the user wants only equal figures to tie
+        rounding = 0 * rounding
     is_ahead = tolerance.beats(first.cost + rounding, second.cost)
     is_behind = tolerance.beats(second.cost + rounding, first.cost)
 

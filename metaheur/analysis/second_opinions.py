@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from metaheur.analysis.classical import ClassicalPair
 from metaheur.analysis.runs import Runs
+from metaheur.analysis.significance import ALPHA
 from metaheur.analysis.statistics import Pair, Tests
 from metaheur.common.text import listed
 
@@ -60,6 +61,9 @@ def classical_opinion(tests: Tests) -> Iterator[str]:
     else:
         name = f"The classical analysis of the instances' means (Friedman's p = {tests.friedman_p:.2g}, Wilcoxon-Holm)"
 
+    if not ours and not theirs and tests.friedman_p is not None and tests.friedman_p < ALPHA:
+        yield f"{name} finds that they are not all equal, but separates no pair either."
+        return
     if set(ours) == set(theirs):
         yield f"{name} agrees."
         return

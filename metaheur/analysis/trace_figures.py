@@ -125,6 +125,9 @@ def time_to_target(runs: Runs, curves: Curves, figure: Figure) -> None:
     targets = _TARGET_GAPS if runs.gap_unit else _TARGET_DIFFERENCES
     slack = _GAP_TOLERANCE if runs.gap_unit else 0.0
 
+    if not any((curve.gaps <= max(targets) + slack).any() for own in curves.values() for curve in own):
+        return  # every panel would be empty
+
     plots = panels(figure, len(targets), columns=3, height=2.2)
     for axes, target in zip(plots, targets, strict=True):
         shares = {}

@@ -14,11 +14,23 @@ from metaheur.common.text import listed
 
 def verdict(runs: Runs, tests: Tests) -> list[str]:
     """Say which algorithm is better than which, and by what test."""
-    where = f"on these {len(runs.instances)} instances" if len(runs.instances) > 1 else f"on {runs.instances[0]}"
+    where = _where(runs, tests)
     reason = _why_nothing_is_tested(runs, where)
     if reason:
         return [reason]
     return [*_findings(runs, tests, where), *dissent(runs, tests), _method(runs, tests), *classical_opinion(tests)]
+
+
+def _where(runs: Runs, tests: Tests) -> str:
+    count = len(runs.instances)
+    if count == 1:
+        return f"on {runs.instances[0]}"
+    shared = {pair.units for pair in tests.pairs} or {count}
+    if shared == {count}:
+        return f"on these {count} instances"
+    if len(shared) == 1:
+        return f"on the {shared.pop()} of these {count} instances that they share"
+    return f"on the {min(shared)} to {max(shared)} instances that each pair shares"
 
 
 def _why_nothing_is_tested(runs: Runs, where: str) -> str | None:
@@ -28,7 +40,8 @@ def _why_nothing_is_tested(runs: Runs, where: str) -> str | None:
     if not np.isfinite(frame.cost).any():
         return f"No run found a feasible solution {where}, so there is no winner."
     if _tie_on_every_instance(runs) or _tie_on_every_seed(runs):
-        return f"No difference: {listed(runs.algorithms)} tie on every run {where}."
+        result = "result" if runs.published else "run"
+        return f"No difference: {listed(runs.algorithms)} tie on every {result} {where}."
 
     all_failed = frame.failed.groupby(frame.algorithm, sort=False).all()
     failing = all_failed.index[all_failed]

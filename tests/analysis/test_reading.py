@@ -355,3 +355,70 @@ def test_random_tables_are_read_exactly_or_refused_with_an_option_that_works():
             truth = {key: [run for run in runs if run[0] == int(level)] for key, runs in truth.items()}
         found = {key: sorted(values) for key, values in results(read(text, where=where)).items()}
         assert found == {key: sorted(value for _, value in runs) for key, runs in truth.items()}, text
+
+
+def test_a_bare_zero_is_an_exact_mean():
+    assert read("f,A,B|p,0,0.00|q,2.01E+01,1.50", means=True).frame.rounding.tolist() == [0, 0.05, 0.005, 0.005]
+
+
+@pytest.mark.parametrize(
+    ("means", "roundings"),
+    [
+        ([1230, 45600, 1.5e-05, 0], [5, 50, 5e-7, 0]),
+        ([426.5, 21282.7, 7542, 0], [0.05, 0.05, 0.05, 0]),
+        ([426, 21282, 7540, 0], [0.5, 0.5, 0.5, 0]),
+    ],
+)
+def test_a_workbooks_means_have_the_digits_that_they_show(means, roundings):
+    pd.DataFrame({"instance": list("pqrs"), "A": means}).to_excel("means.xlsx", index=False)
+    frame = read(Path("means.xlsx").read_bytes(), means=True).frame
+    assert frame.rounding.tolist() == pytest.approx(roundings)
+
+
+@pytest.mark.parametrize("keys", [["Function"], ["Function", "Dim"]])
+@pytest.mark.parametrize("statistics", [["mean", "std"], ["mean"]])
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_a_summary_that_pandas_saved(keys, statistics, suffix):
+    runs = pd.DataFrame(
+        itertools.product(["F1", "F2"], [10], "AB", [0, 2]), columns=["Function", "Dim", "Algorithm", "x"]
+    )
+    runs["x"] += 10 * (runs.Algorithm == "B") + 100 * (runs.Function == "F2")
+    summary = runs.groupby([*keys, "Algorithm"]).x.agg(statistics).unstack()
+    (summary.to_csv if suffix == "csv" else summary.to_excel)(f"summary.{suffix}")
+    assert results(read(Path(f"summary.{suffix}").read_bytes())) == {
+        "A F1": [1],
+        "A F2": [101],
+        "B F1": [11],
+        "B F2": [111],
+    }
+
+
+@pytest.mark.parametrize("column", ["status|infeasible|optimal", "valid|FALSE|TRUE", "constraint_violation|0.5|0"])
+def test_infeasible_runs_by_other_names(column):
+    header, bad, good = column.split("|")
+    assert read(f"algorithm,cost,{header}|A,1,{bad}|B,2,{good}").frame.feasible.tolist() == [False, True]
+
+
+def test_a_validation_score_says_nothing_of_feasibility():
+    assert read("algorithm,cost,valid|A,1,0.93|B,2,0").frame.feasible.all()
+
+
+def test_a_table_that_says_max_is_maximised_or_doubted():
+    assert read("algorithm,cost,sense|A,1,max|B,2,max").maximize
+    assert read("algorithm,cost,direction|A,1,maximize|B,2,maximize").doubt_on_direction
+
+
+@pytest.mark.parametrize("label", ["Geometric mean", "geomean", "Mittelwert"])
+def test_other_averages_are_no_instances(label):
+    assert set(read(f"instance,A,B|p,1,2|q,3,4|{label},2,3").frame.instance) == {"p", "q"}
+
+
+def test_times_as_papers_print_them():
+    assert read("instance,A,t(s),B,t(s)|p,10,1,20,2|q,30,<0.1,40,>4").frame.seconds.tolist() == [1, 0.1, 2, 4]
+
+
+def test_sheets_can_name_the_instances():
+    book = workbook(D10="f,A,B|p,1,2|q,5,6", D30="f,B,A|p,4,3|q,8,7")
+    found = results(read(book, columns={"instance": "f+sheet"}))
+    assert len(found) == 8
+    assert found.items() >= {"A p / D10": [1], "A p / D30": [3], "B q / D30": [8]}.items()

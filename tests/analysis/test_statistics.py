@@ -171,3 +171,11 @@ def test_what_may_be_rounding_is_said():
     assert "Objectives within 1e-8 of 0 count as different, on i0." in cautions
     assert "Some means differ only by rounding, on i1." in cautions
     assert "rounding" not in " ".join(compared(tolerance=1e-8, a=[0, 300], b=[5e-14, 300 + 6e-14], c=[1, 400]).cautions)
+
+
+def test_the_headline_counts_only_the_instances_that_were_compared():
+    assert compared(a=[1] * 8, b=[2] * 6).verdict[0].endswith("on the 6 of these 8 instances that they share.")
+
+
+def test_friedmans_test_may_find_a_difference_that_no_pair_shows():
+    assert compared(a=[1] * 5, b=[2] * 5, c=[3] * 5).verdict[-1].endswith("but separates no pair either.")

@@ -4,13 +4,14 @@ import math
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
 
 from metaheur.analysis.reading.table import Table
 from metaheur.common.errors import InputError
-from metaheur.io.numerals import to_number
+from metaheur.io.numerals import Numeric, to_number
 from metaheur.io.sheets import Row
 
 INFINITE = {"inf", "+inf", "-inf", "infinity", "-infinity", "∞", "infeasible"}
@@ -19,9 +20,10 @@ BLANK = {"", "nan", "none", "null"}
 NOT_REPORTED = {"-", "--", "---", "–", "—", "−", "?", "na", "n/a", "n.a.", "#n/a", "nr", "n/r", "n.r.", "not reported"}
 NO_VALUE = INFINITE | FAILED | BLANK | NOT_REPORTED
 
-_TRUE = {"true", "yes", "y", "t", "1", "1.0", "1,0", "wahr"}
-_FALSE = {"false", "no", "n", "f", "0", "0.0", "0,0", "falsch"}
+_TRUE = {"true", "yes", "y", "t", "1", "1.0", "1,0", "wahr", "feasible", "valid", "max", "maximize", "maximise"}
+_FALSE = {"false", "no", "n", "f", "0", "0.0", "0,0", "falsch", "infeasible", "invalid", "min", "minimize", "minimise"}
 _SAMPLE_SIZE = 200
+_FEWEST_DIGITS = 3
 _NUMBER = r"[-+−]?[.,]?\d[\d.,]*(?:[eE][-+−]?\d+)?"
 _MARK = r"[-+−=≈~*†‡]"
 _PRINTED = re.compile(
@@ -44,6 +46,11 @@ def holds_numbers(table: Table, column: int) -> bool:
     return bool(filled) and 2 * sum(map(is_number, filled)) >= len(filled)
 
 
+def holds_truths(table: Table, column: int) -> bool:
+    """Whether all of a column's values say true or false."""
+    return {cell.casefold() for cell in table.cells[column].unique()} <= _TRUE | _FALSE | NO_VALUE
+
+
 def settle_decimal_mark(table: Table, columns: Iterable[int]) -> None:
     """Decide on the decimal mark, from the columns that will be read as numbers."""
     texts = [cell for column in columns for cell in table.cells[column].unique()]
@@ -54,6 +61,15 @@ def settle_decimal_mark(table: Table, columns: Iterable[int]) -> None:
 def numbers(table: Table, column: int) -> pd.Series:
     """The numbers of a column, with NaN where a cell says that there is none."""
     return figures(table, column).value
+
+
+def efforts(table: Table, column: int) -> pd.Series:
+    """The times or evaluations in a column. A bound such as <0.01 or >3600 stands for its number."""
+    bounded = table.cells[column].str.startswith(("<", ">", "≤", "≥"))
+    if bounded.any():
+        table.cells = table.cells.copy()
+        table.cells.loc[bounded, column] = table.cells[column][bounded].str.lstrip("<>≤≥= ")
+    return numbers(table, column)
 
 
 def figures(table: Table, column: int, strict: bool = True) -> pd.DataFrame:
@@ -91,7 +107,16 @@ def roundings(cells: pd.Series, values: pd.Series) -> list[float]:
     """
     printed = [_last_digit(cell, value) for cell, value in zip(cells, values, strict=True)]
     finest = min((unit for unit, is_scientific in printed if not is_scientific), default=0.0)
-    return [(unit if is_scientific else finest) / 2 for unit, is_scientific in printed]
+    units = [unit if is_scientific else finest for unit, is_scientific in printed]
+
+    # A workbook stores 1.23E+03 as 1230, and its format is not read. So significant digits count there too.
+    stored = [index for index, cell in enumerate(cells) if isinstance(cell, Numeric) and float(cell) != 0]
+    numbers = [Decimal(cells.iloc[index]).normalize() for index in stored]
+    digits = max([_FEWEST_DIGITS, *(len(number.as_tuple().digits) for number in numbers)])
+    last_place = min((int(number.as_tuple().exponent) for number in numbers), default=0)
+    for index, number in zip(stored, numbers, strict=True):
+        units[index] = 10.0 ** max(min(last_place, 0), number.adjusted() + 1 - digits)
+    return [unit / 2 for unit in units]
 
 
 def truths(table: Table, column: int, role: str, needed: pd.Series) -> pd.Series:
@@ -138,8 +163,9 @@ def _last_digit(cell: str, value: float) -> tuple[float, bool]:
         text = text.replace(".", "").replace(",", ".")
     digits = _DIGITS.search(text)
     decimals = len(digits["decimals"] or "") if digits else 0
-    if not digits or digits["exponent"] is None:
-        return 10.0**-decimals, False
-    if value == 0:
+    is_fixed = not digits or digits["exponent"] is None
+    if value == 0 and not (is_fixed and decimals):  # a bare 0 or 0.00E+00 is exact
         return 0.0, True
+    if not digits or is_fixed:
+        return 10.0**-decimals, False
     return float(f"1e{int(digits['exponent']) - decimals}"), True

@@ -121,7 +121,7 @@ class Pooling:
         splits = [
             option("columns", role, *table.titles([*self.uses.get(role, []), column]))
             for role in ("instance", "algorithm")
-            if role == "instance" or role in self.uses
+            if role == "instance" or (self.labels.algorithm != "").all()  # in a wide table, the headers name them
         ]
         remedy = f"Choose one with {choice}, or keep them apart with {' or '.join(splits)}"
         if not self.repeats.any():

@@ -6,11 +6,12 @@ import pandas as pd
 
 from metaheur.analysis.reading.cells import NO_VALUE, is_number
 from metaheur.analysis.reading.table import NoResultsError, Table
-from metaheur.analysis.reading.vocabulary import OBJECTIVE, ROLES, key_of
+from metaheur.analysis.reading.vocabulary import OBJECTIVE, ROLES, SIZE, key_of
 from metaheur.analysis.reading.wording import some
 from metaheur.io.sheets import Row, Sheet
 
 ROWS_SEARCHED = 30
+_SIZES = [word for word in SIZE if len(word) > 1]  # a single letter may as well name an instance
 
 
 def table_of(sheet: Sheet, name: str) -> Table:
@@ -24,10 +25,30 @@ def table_of(sheet: Sheet, name: str) -> Table:
         )
         raise NoResultsError(str(sheet.error(cause)))
 
+    for names in (position + 1, position + 2):
+        if names < len(rows) - 1 and _names_the_index(rows[names], rows[names - 1], rows[names + 1]):
+            return _table_from_pandas(sheet, name, rows[: names + 1])
     for top in (position, position - 1):
         if 0 <= top < len(rows) - 1 and (joined := _joined_headers(sheet, rows[top], rows[top + 1])):
             return table_under(sheet, name, rows[top : top + 2], joined)
     return table_under(sheet, name, [rows[position]], rows[position].cells)
+
+
+def _names_the_index(row: Row, above: Row, below: Row) -> bool:
+    """Whether the row is the one that pandas writes under two rows of headers, with only the names of the index."""
+    is_short = len(row.cells) < len(above.cells) and len(row.cells) < len(below.cells)
+    starts_with_name = is_short and key_of(row.cells[0]) in (*ROLES["instance"], *ROLES["algorithm"], *_SIZES)
+    return starts_with_name and not any(map(is_number, [*row.cells, *above.cells[:1]]))
+
+
+def _table_from_pandas(sheet: Sheet, name: str, rows: list[Row]) -> Table:
+    """The last of the rows names the index. Above it, the same columns hold the names of the headers' levels."""
+    index_names = rows[-1].cells
+    levels = [row for row in rows[-3:-1] if len(row.cells) > len(index_names)]
+    labels = [Row(row.line, [""] * len(index_names) + row.cells[len(index_names) :]) for row in levels]
+    joined = _joined_headers(sheet, *labels) if len(labels) == 2 else []
+    headers = [*index_names, *(joined or labels[-1].cells)[len(index_names) :]]
+    return table_under(sheet, name, [*levels, rows[-1]], headers)
 
 
 def table_under(sheet: Sheet, name: str, header_rows: list[Row], headers: list[str]) -> Table:

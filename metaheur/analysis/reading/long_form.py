@@ -2,7 +2,15 @@
 
 import pandas as pd
 
-from metaheur.analysis.reading.cells import FAILED, NO_VALUE, holds_numbers, numbers, settle_decimal_mark, truths
+from metaheur.analysis.reading.cells import (
+    FAILED,
+    NO_VALUE,
+    efforts,
+    holds_numbers,
+    numbers,
+    settle_decimal_mark,
+    truths,
+)
 from metaheur.analysis.reading.factors import Pooling
 from metaheur.analysis.reading.objectives import finish, read_objectives, reference_in
 from metaheur.analysis.reading.roles import Uses, choose_objective, objective_candidates, used_columns
@@ -11,7 +19,8 @@ from metaheur.analysis.reading.table import Table
 from metaheur.analysis.reading.vocabulary import MEAN, RELATIVE, is_average, seconds_per_unit, words_of
 
 _LABELS = ("algorithm", "instance", "seed")
-_NUMBERS = ("objective", "seconds", "evaluations", "sd", "reference")
+_NUMBERS = ("objective", "seconds", "evaluations", "sd", "reference", "violation")
+_SAYS_INFEASIBLE = "infeasible|invalid|not feasible"
 _MAY_BE_FACTORS = ("seconds", "evaluations", "budget")
 
 
@@ -90,9 +99,9 @@ def _runs(table: Table, uses: Uses, labels: pd.DataFrame) -> pd.DataFrame:
     runs = pd.concat([labels, read_objectives(table, column["objective"], column.get("sd"), are_means)], axis=1)
     if "seconds" in column:
         unit = seconds_per_unit(table.headers[column["seconds"]])
-        runs["seconds"] = numbers(table, column["seconds"]) * unit
+        runs["seconds"] = efforts(table, column["seconds"]) * unit
     if "evaluations" in column:
-        runs["evaluations"] = numbers(table, column["evaluations"])
+        runs["evaluations"] = efforts(table, column["evaluations"])
     if "budget" in column:
         runs["budget"] = table.cells[column["budget"]].map(str)
 
@@ -106,6 +115,10 @@ def _runs(table: Table, uses: Uses, labels: pd.DataFrame) -> pd.DataFrame:
         feasible = truths(table, column["feasible"], "feasible", must_be_given)
         runs["unreported"] &= ~feasible.eq(False)
         runs["feasible"] = has_value & ~feasible.eq(False)
+    if "violation" in column:
+        runs["feasible"] &= ~(numbers(table, column["violation"]) > 0)
+    if "status" in column:
+        runs["feasible"] &= ~table.cells[column["status"]].str.casefold().str.contains(_SAYS_INFEASIBLE)
     if "maximize" in column:
         runs["maximize"] = truths(table, column["maximize"], "maximize", must_be_given).where(has_value)
     return runs

@@ -1,5 +1,7 @@
 """Reading a file or a DataFrame of results, whatever its form."""
 
+import re
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
@@ -60,17 +62,37 @@ def read_sources(file: InputFile, request: Request, name: str | None = None, mea
         with errors_in(file.path):
             accepted = request.accepts(choice, pd.Series([sheet.name for sheet in sheets]))
         sheets = [sheet for sheet, is_accepted in zip(sheets, accepted, strict=True) if is_accepted]
-    elif len(sheets) > 1:
+    is_a_column = any("sheet" in re.split(r"\W+", text.casefold()) for text in chain(*request.columns.values()))
+    if is_a_column and sheets[0].name is not None:
+        return [_read_table(_stacked(sheets, name), request, means)]
+    if len(sheets) > 1 and not is_chosen:
         sheets, unread = _choose_sheets(sheets, request)
         if unread:
             source = _read_table(table_of(sheets[0], name), request, means)
             remedy = option("where", "sheet", unread[0])
             source.cautions.append(
-                f"Only the sheet {sheets[0].name} is read, not {some(unread)}. Choose with {remedy}."
+                f"Only the sheet {sheets[0].name} is read, not {some(unread)}. Choose with {remedy}, "
+                "or name the instances by sheet too, as in --columns instance=HEADER+sheet."
             )
             return [source]
     names = [name] if len(sheets) == 1 else [str(sheet.name) for sheet in sheets]
     return [_read_table(table_of(sheet, own), request, means) for sheet, own in zip(sheets, names, strict=True)]
+
+
+def _stacked(sheets: list[Sheet], name: str) -> Table:
+    """The sheets as one table, with their names in the column `sheet`."""
+    tables = [table_of(sheet, name) for sheet in sheets]
+    first = tables[0]
+    for table in tables:
+        if sorted(table.headers) != sorted(first.headers):
+            raise table.refusal(f"has other headers than the sheet {first.sheet.name}. Choose with --where sheet=NAME")
+    parts = []
+    for table in tables:
+        order = range(len(table.headers)) if table.headers == first.headers else map(table.headers.index, first.headers)
+        cells = table.cells[list(order)].set_axis(range(len(first.headers)), axis=1)
+        cells[len(first.headers)] = pd.Series(table.sheet.name, index=cells.index, dtype=object)
+        parts.append(cells)
+    return Table(first.sheet, name, [*first.headers, "sheet"], pd.concat(parts))
 
 
 def _choose_sheets(sheets: list[Sheet], request: Request) -> tuple[list[Sheet], list[str]]:
@@ -204,6 +226,8 @@ def _doubt_on_direction(table: Table, uses: Uses, is_export: bool) -> str:
     texts.append(table.sheet.name or "")
     for text in texts:
         words = set(words_of(text))
+        if words & {"max", "maximize", "maximise", "maximization", "maximisation"} and len(words) == 1:
+            return f"the table says {text[:60]}"
         if words & _HIGHER_IS_BETTER and words.isdisjoint(("error", "gap", "loss", "difference", "regret")):
             return f"higher is usually better for {text[:60]}"
     if is_export:

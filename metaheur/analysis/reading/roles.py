@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from metaheur.analysis.reading.cells import holds_numbers
+from metaheur.analysis.reading.cells import holds_numbers, holds_truths
 from metaheur.analysis.reading.table import Table
 from metaheur.analysis.reading.vocabulary import (
     OBJECTIVE,
@@ -18,7 +18,8 @@ Uses = dict[str, list[int]]
 """The columns of each role."""
 
 _OF_SEVERAL_COLUMNS = ("algorithm", "instance", "seed", "algorithms", "ignore")
-_OF_NUMBERS = ("seconds", "evaluations", "sd", "reference")
+_OF_NUMBERS = ("seconds", "evaluations", "sd", "reference", "violation")
+_OF_TRUTHS = ("feasible", "maximize")
 
 
 def assign_roles(table: Table, given: Uses) -> Uses:
@@ -31,6 +32,8 @@ def assign_roles(table: Table, given: Uses) -> Uses:
         found = [column for column in _headed_as(table, role) if column not in taken]
         if role in _OF_NUMBERS:
             found = [column for column in found if holds_numbers(table, column)]
+        if role in _OF_TRUTHS:  # under the role's own name, any other value is a mistake to be named
+            found = [column for column in found if table.keys[column] == role or holds_truths(table, column)]
         if not found:
             continue
         first = found[0]

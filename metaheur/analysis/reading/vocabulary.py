@@ -13,7 +13,9 @@ MEAN = _words("mean avg average ave aver")
 SD = _words("std sd stdev stddev std_dev st_dev standard_deviation")
 INSTANCE = _words("instance file dataset problem benchmark")
 OBJECTIVE = _words("objective cost value fitness score best result length")
-HIGHER_IS_BETTER = _words("hv hypervolume accuracy acc profit reward auc precision recall utility throughput revenue")
+HIGHER_IS_BETTER = _words(
+    "hv hypervolume accuracy acc profit reward auc precision recall f1_score utility throughput revenue"
+)
 RELATIVE = _words("err error gap rpd arpd deviation regret")
 """Objectives that are measured from the optimum, so that a best known value is not on their scale."""
 RARER_OBJECTIVE = (
@@ -36,10 +38,12 @@ ROLES = {
         *_words("file_name function func fid function_id func_id funcid function_name test_function"),
     ),
     "seed": _words("seed run repetition rep execution_id random_seed replicate replication trial"),
-    "feasible": ("feasible",),
+    "feasible": _words("feasible is_feasible feasibility feas valid is_valid"),
+    "violation": _words("violation violations constraint_violation constraint_violations infeasibility"),
+    "status": _words("status solver_status solution_status"),
     "seconds": _words("seconds time runtime run_time cpu_time wall_time elapsed elapsed_time duration cpu secs"),
     "evaluations": _words("evaluations evals nfe nfev fes fevals n_evals n_eval"),
-    "maximize": ("maximize", "maximise"),
+    "maximize": _words("maximize maximise sense objective_sense"),
     "budget": ("budget",),
     "stopped": ("stopped",),
     "error": ("error",),
@@ -73,7 +77,10 @@ BOOKKEEPING = (
     *_words("start_time end_time started finished hit hits success solved converged status stopped stop_reason"),
     *_words("termination message note notes comment solution feasible error"),
 )
-OTHER_FIGURES = _words("lb ub lower_bound upper_bound bound runs rank worst min max p p_value winner diff difference")
+OTHER_FIGURES = (
+    *_words("lb ub lower_bound upper_bound bound runs rank worst min max p p_value winner diff difference"),
+    *_words("improvement speedup speed_up"),
+)
 
 SECONDS_IN = {
     **dict.fromkeys(_words("ns nanoseconds"), 1e-9),
@@ -90,6 +97,10 @@ _SUMMARY = re.compile(
     rf"({_OF_ALL_ROWS} )*(ranks?|rankings?)"
     r"|median|best|worst|min|max|std|sd|stdev|wins?|ties?|loss(es)?|better|worse|overall|p values?"
     r"|w [td] l|w l t|wins? (ties?|draws?) loss(es)?|b [es] w"
+)
+_AVERAGE = re.compile(
+    rf"((shifted )?(geometric|geom?|arithmetic|harmonic) ?)?({'|'.join(MEAN)})"
+    r"|mittelwert|durchschnitt|moyenne|media|promedio|gemiddelde"
 )
 _SIGNS = re.compile(r"[-−+=≈~<>](\s*/\s*[-−+=≈~<>])+")
 
@@ -109,6 +120,8 @@ def is_time(header: str) -> bool:
     name = [word for word in key_of(header).split() if word not in MEAN]
     while len(name) > 1 and name[-1] in (*SECONDS_IN, "in"):
         name.pop()
+    if name == ["t"]:  # alone, T could be an algorithm
+        return words_of(header)[-1] in SECONDS_IN
     return " ".join(name) in (*ROLES["seconds"], "sec", "milliseconds", "minutes", "hours")
 
 
@@ -127,7 +140,7 @@ def says_mean(header: str) -> bool:
 
 def is_average(label: str) -> bool:
     """Whether a label is surely that of an average or a total of other rows."""
-    return header_key(label) in MEAN or is_total(label)
+    return bool(_AVERAGE.fullmatch(header_key(label))) or is_total(label)
 
 
 def is_summary_header(header: str) -> bool:

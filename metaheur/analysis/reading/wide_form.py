@@ -5,10 +5,10 @@ import pandas as pd
 from metaheur.analysis.reading.cells import (
     FAILED,
     INFINITE,
+    efforts,
     figures,
     holds_numbers,
     is_number,
-    numbers,
     settle_decimal_mark,
 )
 from metaheur.analysis.reading.factors import Pooling
@@ -181,7 +181,7 @@ def _runs_of(table: Table, series: Series, labels: pd.DataFrame) -> pd.DataFrame
     runs = pd.concat([labels, read_objectives(table, series.column, series.sd, series.are_means)], axis=1)
     runs["unreported"] |= runs.blank
     if series.seconds is not None:
-        runs["seconds"] = numbers(table, series.seconds) * seconds_per_unit(table.headers[series.seconds])
+        runs["seconds"] = efforts(table, series.seconds) * seconds_per_unit(table.headers[series.seconds])
     return runs
 
 
