@@ -1,17 +1,19 @@
 """`metaheur solve`: one run on one instance, in this process."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from metaheur.common.command import as_command
+from metaheur.common.errors import InputError, brief
 from metaheur.config.doubts import warn_of_doubtful_values
 from metaheur.config.job import Instance
 from metaheur.config.single_run import single_job
 from metaheur.core.conventions import DEFAULT_PRESET, START_INITIALIZER
 from metaheur.core.result import Result
+from metaheur.core.run import Run
 from metaheur.execution.in_process import solve_job
 from metaheur.io.input_file import InputFile
 
@@ -31,6 +33,7 @@ def solve(
     seconds: float | None = None,
     iterations: int | None = None,
     evaluations: int | None = None,
+    callback: Callable[[Run[Any, Any]], object] | None = None,
     track: bool = True,
     workspace: str | Path | None = None,
 ) -> Result:
@@ -49,6 +52,8 @@ def solve(
         seconds: The time budget. Any budget that is given here replaces the preset's.
         iterations: The budget in iterations.
         evaluations: The budget in evaluations of the objective.
+        callback: A function that is called with the `Run` after each iteration. It may call `run.log` and `run.stop`.
+            If it raises, the search ends and is saved, and the exception goes on with the best as its `result`.
         track: Whether to save the run in the workspace and send it to MLflow. Without it, no files are written.
         workspace: The folder for output. By default METAHEUR_WORKSPACE, or else ./runs.
 
@@ -66,6 +71,9 @@ def solve(
         >>> print(f"{result.objective:g}")
         0
     """
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback: should be a function that takes the run, not {brief(callback)}")
+
     all_overrides = dict(overrides or {})
     all_overrides |= budget_overrides(seconds, iterations, evaluations)
     if start is not None:
@@ -73,7 +81,7 @@ def solve(
 
     job = single_job(Instance.of(instance), problem, algorithm, all_overrides, seed)
     warn_of_doubtful_values([job.run_config])
-    return solve_job(job, track, workspace)
+    return solve_job(job, track, workspace, callback)
 
 
 def _initializer(start: Start) -> dict[str, Any]:

@@ -2,6 +2,8 @@
 
 import time
 import traceback
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -28,14 +30,42 @@ class Interrupted(KeyboardInterrupt):
         self.result = result
 
 
-def solve_job(job: Job, track: bool, workspace: str | Path | None) -> Result:
+class _Callback:
+    """The user's callback. An error in it ends the search, and is raised only once the result is safe."""
+
+    def __init__(self, function: Callable[[Run], object]) -> None:
+        self._function = function
+        self._error: Exception | None = None
+
+    def __call__(self, run: Run) -> None:
+        try:
+            self._function(run)
+        except Exception as error:
+            self._error = error
+            run.stop("callback failed")
+
+    def raise_if_failed(self, result: Result) -> None:
+        """Raise the callback's own exception, with its own traceback."""
+        if self._error is None:
+            return
+        note = f"The callback failed in iteration {result.iterations}, which ended the search."
+        with suppress(AttributeError):  # an exception may refuse new attributes
+            self._error.result = result  # type: ignore[attr-defined]
+            self._error.add_note(f"{note} The best solution until then is this exception's `result`.")
+        raise self._error
+
+
+def solve_job(
+    job: Job, track: bool, workspace: str | Path | None, callback: Callable[[Run], object] | None = None
+) -> Result:
     """Run a job and return its result. With `track`, also save it in the workspace and send it to MLflow."""
     folder = SolveFolder(find_workspace(workspace), job, deliver) if track else None
+    guarded_callback = None if callback is None else _Callback(callback)
     started = time.time()
     pipeline, run = job.begin()
     warn_of_idle_settings(pipeline, run.problem)
     try:
-        result = job.conclude(run, _search(pipeline, run, job))
+        result = job.conclude(run, _search(pipeline, run, job, guarded_callback))
     except Exception as error:
         if folder and not isinstance(error, InputError):
             folder.keep(Outcome(started, error=traceback.format_exc()), {})
@@ -60,6 +90,8 @@ def solve_job(job: Job, track: bool, workspace: str | Path | None) -> Result:
 
     if interrupted:
         raise Interrupted(result)
+    if guarded_callback:
+        guarded_callback.raise_if_failed(result)
     return result
 
 
@@ -74,14 +106,16 @@ def _summary(run: Run, result: Result) -> str:
     return "\n\n".join([summary, *map(str, run.notes)])
 
 
-def _search(pipeline: Pipeline, run: Run, job: Job) -> str:
+def _search(pipeline: Pipeline, run: Run, job: Job, callback: _Callback | None) -> str:
     with progress_bar(f"{job.algorithm} on {job.instance.name}", 1) as show:
 
         def watch(run: Run) -> None:
+            if callback:
+                callback(run)
             best = run.trace[-1]
             status = f"best {best.objective:.10g}"
             if not best.feasible:
                 status += ", infeasible"
             show(run.progress, status)
 
-        return search(pipeline, run, watch if on_terminal() else None)
+        return search(pipeline, run, watch if on_terminal() else callback)
