@@ -14,6 +14,7 @@ import numpy as np
 
 from metaheur.common.arrays import Solutions
 from metaheur.core.budget import TOLERATED_OVERRUN
+from metaheur.core.curves import CurvePoint
 from metaheur.core.problem import Problem
 from metaheur.core.run import Run, TracePoint
 from metaheur.core.scores import FORBIDDEN, broken_constraints, negated_if, refuse_nan, scored_batch
@@ -61,11 +62,13 @@ class Result:
     """From `solve`: the solution in the problem's own words."""
     folder: Path | None = None
     """From a tracked `solve`: where its files are."""
+    curves: dict[str, list[CurvePoint]] = field(default_factory=dict, repr=False)
+    """What was given to `run.log`, by name, thinned. A point has `iteration`, `evaluations`, `seconds` and `value`."""
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""
         document = dict(vars(self))
-        for name in ("trace", "summary", "folder"):
+        for name in ("trace", "summary", "folder", "curves"):
             del document[name]
         document["objective"] = plain(self.objective)
         return document
@@ -96,6 +99,7 @@ def conclude(run: Run, stopped: str, *, problem: str, instance: str, algorithm: 
         stopped=stopped,
         maximize=run.problem.maximize,
         trace=thin(run.trace, MAX_TRACE_POINTS),
+        curves={name: list(points) for name, points in run.curves.items()},
     )
 
 

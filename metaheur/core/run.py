@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Any, Generic, NamedTuple, cast
+from typing import Any, Generic, NamedTuple, SupportsFloat, cast
 
 import numpy as np
 from typing_extensions import TypeVar
@@ -11,6 +11,7 @@ from metaheur.common.arrays import Floats, Solutions
 from metaheur.core.batch import Batch
 from metaheur.core.budget import Budget
 from metaheur.core.counting import EvaluationCounter, uncounted
+from metaheur.core.curves import CurveLog, CurvePoint, curve_value
 from metaheur.core.encodings.shorthand import encoding_of
 from metaheur.core.pheromone import Pheromone
 from metaheur.core.problem import Problem
@@ -77,13 +78,14 @@ class Run(Generic[ProblemT, MemoryT]):
         """Figures that parts add to the result."""
         self.notes: list[str] = []
         """Text that `solve` prints under the solution."""
-        self.files: dict[str, str | Callable[[Any], None]] = {}
-        """By name, for a tracked solve to save: text, or a function that draws on a matplotlib figure."""
+        self.files: dict[str, str | bytes | Callable[[Any], None]] = {}
+        """Files to save with the run, by name: text, bytes, or a function that draws on a matplotlib figure."""
         self.trace: list[TracePoint] = []
         """Each improvement of the best solution."""
         self.best_key = (math.inf, math.inf)
         """The (violation, cost) of the best solution."""
 
+        self._curve_log = CurveLog()
         self._counter = EvaluationCounter(self)
         problem.evaluation_counter = self._counter
         self._stopped: str | None = None
@@ -125,6 +127,22 @@ class Run(Generic[ProblemT, MemoryT]):
     def is_stopped(self) -> bool:
         """Whether the target is reached, or a part has called `stop`."""
         return self._stopped is not None
+
+    @property
+    def curves(self) -> dict[str, list[CurvePoint]]:
+        """What `log` was given, by name. Each point has `iteration`, `evaluations`, `seconds` and `value`."""
+        return self._curve_log.points
+
+    def log(self, /, **values: SupportsFloat) -> None:
+        """Add a point to the curve of each name, as in `run.log(temperature=2.5)`.
+
+        A run keeps up to 50 curves. Each is thinned to at most 200 points, which include its first and its last.
+        """
+        evaluations = self.evaluations
+        seconds = self.seconds
+        for name, value in values.items():
+            point = CurvePoint(self.iteration, evaluations, seconds, curve_value(name, value))
+            self._curve_log.add(name, point)
 
     def allowance(self, wanted: int) -> int:
         """How many of `wanted` moves or solutions a part may score now. It is 0 once the budget is spent."""
