@@ -21,7 +21,10 @@ def page() -> str:
         for parameter in plugin["parameters"]:
             default = "required" if parameter["required"] else json.dumps(parameter["default"])
             tuned = tuning_range(parameter["tune"]) if parameter["tune"] else ""
-            cells = (f"`{parameter['name']}`", default, parameter["range"], tuned, parameter["description"])
+            meaning = parameter["description"]
+            if parameter["varies"]:
+                meaning += " It may follow a schedule."
+            cells = (f"`{parameter['name']}`", default, parameter["range"], tuned, meaning)
             lines.append(f"| {' | '.join(cells)} |")
     return "\n".join(lines) + "\n"
 

@@ -41,6 +41,11 @@ from .core.nearest_points import nearest_points as nearest_points
 from .core.neighbourhood import Move as Move
 from .core.neighbourhood import Neighbourhood as Neighbourhood
 from .core.neighbourhood import specialise as specialise
+from .core.operators import Observer as Observer
+from .core.operators import Operator as Operator
+from .core.operators import Restart as Restart
+from .core.operators import Schedule as Schedule
+from .core.operators import slot as slot
 from .core.pheromone import Pheromone as Pheromone
 from .core.plugin import param as param
 from .core.population import Incumbent as Incumbent

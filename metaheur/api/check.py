@@ -6,8 +6,9 @@ from typing import Any
 from metaheur.common.command import as_command
 from metaheur.common.errors import InputError, suggestion
 from metaheur.common.role_names import METHOD_OF_ROLE
+from metaheur.config.hosting import algorithm_with_operator
 from metaheur.config.job import Instance, Job
-from metaheur.config.part_spec import merge_spec
+from metaheur.config.part_spec import choose_plugin, is_no_part
 from metaheur.config.run_config import RunConfig
 from metaheur.config.single_run import single_job
 from metaheur.conformance.errors import reported
@@ -27,7 +28,8 @@ def check(role: str, plugin: Any, problem: Any = None, instance: Any = None) -> 
     result for one seed. A problem's scores, violations, descriptions and moves must agree with each other.
 
     Args:
-        role: "problem", "initializer", "constructor", "repair", "improve" or "update".
+        role: "problem", "initializer", "constructor", "repair", "improve", "update", or a kind of operator such as
+            "crossover".
         plugin: The plugin's name, `file.py:Class`, a class, or a mapping of `name` and parameters.
         problem: The only problem to try a part on, given as to `solve`.
         instance: An instance to use in place of the problem's examples.
@@ -43,7 +45,7 @@ def check(role: str, plugin: Any, problem: Any = None, instance: Any = None) -> 
         >>> metaheur.check("update", "max-min", "permutation")
         ['permutation']
     """
-    roles = ("problem", *METHOD_OF_ROLE)
+    roles = [kind for kind in registry.kinds() if kind not in ("preset", "schedule")]
     if role not in roles:
         raise InputError(f"unknown role {role!r}. {suggestion(role, roles)}")
 
@@ -77,11 +79,11 @@ def _problems_to_try(role: str, plugin: Any, problem: Any) -> list[Any]:
 
 def _jobs(role: str, plugin: Any, problem: Any, instance: Any) -> list[Job]:
     """A short run for each of the problem's examples. Raises InputError if the plugin does not fit the problem."""
-    problem_spec = RunConfig.for_problem(problem, Path()).problem
-    algorithm = _algorithm_around(role, plugin, problem_spec.name)
+    config = RunConfig.for_problem(problem, Path())
+    algorithm = _algorithm_around(role, plugin, config)
     examples: list[tuple[dict[str, Any], Any]] = [({}, instance)]
     if instance is None:
-        examples = problem_spec.load_class().examples()
+        examples = config.problem.load_class().examples()
 
     jobs = []
     for settings, data in examples:
@@ -93,15 +95,15 @@ def _jobs(role: str, plugin: Any, problem: Any, instance: Any) -> list[Job]:
     return jobs
 
 
-def _algorithm_around(role: str, plugin: Any, problem: str) -> dict[str, Any]:
+def _algorithm_around(role: str, plugin: Any, config: RunConfig) -> dict[str, Any]:
     """An algorithm in which the plugin has its role, and whose other parts suit its memory."""
-    spec = None
-    if role != "problem":
-        spec = merge_spec(None, role, plugin, problem, Path())
-    if spec is None:
+    if role == "problem" or is_no_part(plugin):
         return {"preset": registry.host_preset(None), "budget": _BUDGET}
-    host = registry.host_preset(spec.load_class().memory)
-    return {"preset": host, "budget": _BUDGET, "improve": None, role: plugin}
+    if role in METHOD_OF_ROLE:
+        spec, _ = choose_plugin(None, role, role, plugin, config.problem.name, Path())
+        host = registry.host_preset(spec.load_class().memory if spec else None)
+        return {"preset": host, "budget": _BUDGET, "improve": None, role: plugin}
+    return algorithm_with_operator(role, plugin, config) | {"budget": _BUDGET}
 
 
 def _check_job(job: Job, role: str) -> None:

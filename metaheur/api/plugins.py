@@ -11,9 +11,11 @@ from pydantic.fields import FieldInfo
 
 from metaheur.common.command import as_command
 from metaheur.common.errors import InputError, suggestion
+from metaheur.common.role_names import METHOD_OF_ROLE
+from metaheur.config.hosting import algorithm_with_operator
 from metaheur.config.run_config import RunConfig
 from metaheur.core import registry
-from metaheur.core.plugin import declared_space
+from metaheur.core.plugin import declared_space, varying_parameters
 from metaheur.core.roles import Part
 
 _SIGN_OF_BOUND = {"ge": ">=", "gt": ">", "le": "<=", "lt": "<"}
@@ -40,7 +42,7 @@ def plugins(name: str | None = None) -> list[dict[str, Any]]:
     """
     described = []
     known_names = set()
-    for kind in registry.GROUP_OF_KIND:
+    for kind in registry.kinds():
         for entry in registry.entries(kind).values():
             known_names.add(_short_name(entry))
             if name in (None, kind, entry.name, _short_name(entry)):
@@ -92,6 +94,7 @@ def _parameters(plugin: type[Part]) -> list[dict[str, Any]]:
             "default": None if required else field.default,
             "range": _allowed_range(field),
             "tune": space.get(name),
+            "varies": name in varying_parameters(plugin),
             "description": field.description or "",
         }
         parameters.append(parameter)
@@ -110,7 +113,7 @@ def _allowed_range(field: FieldInfo) -> str:
 
 
 def _fitting_problems(kind: str, entry: EntryPoint) -> list[str]:
-    if kind == "problem":
+    if kind in ("problem", "schedule"):
         return []
     own_problem, _, _ = entry.name.rpartition(".")
     candidates = [own_problem] if own_problem else list(registry.entries("problem"))
@@ -126,6 +129,8 @@ def _fits(kind: str, entry: EntryPoint, problem: str) -> bool:
         if kind == "preset":
             config = config.with_algorithm(name, Path())
             config.check_memory()
+        elif kind not in METHOD_OF_ROLE:
+            config = config.with_algorithm(algorithm_with_operator(kind, name, config), Path())
         else:
             if kind == "update":  # it fits only where a constructor that keeps its memory does
                 config = config.with_algorithm(registry.host_preset(registry.load(entry).memory), Path())

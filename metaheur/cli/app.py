@@ -113,7 +113,9 @@ def plugins(
 
 @app.command()
 def check(
-    role: Annotated[str, Argument(help="problem, initializer, constructor, repair, improve or update.")],
+    role: Annotated[
+        str, Argument(help="problem, initializer, constructor, repair, improve, update, or a kind of operator.")
+    ],
     plugin: Annotated[str, Argument(help="Its name, or file.py:Class.")],
     problem: Annotated[str | None, Option(help="Try a part on this problem alone.")] = None,
     instance: Annotated[Path | None, Option(help="Try it on this instance, not on the problem's examples.")] = None,

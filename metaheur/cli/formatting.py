@@ -201,6 +201,8 @@ def _parameter_heading(parameter: dict[str, Any]) -> str:
         notes.append(parameter["range"])
     if parameter["tune"]:
         notes.append(f"tuned over {tuning_range(parameter['tune'])}")
+    if parameter["varies"]:
+        notes.append("may follow a schedule")
     if notes:
         heading += f"  ({'; '.join(notes)})"
     return heading

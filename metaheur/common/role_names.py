@@ -11,3 +11,9 @@ METHOD_OF_ROLE = {
 
 REQUIRED_ROLES = ("initializer", "constructor")
 """The roles that every algorithm must fill."""
+
+OPTIONAL_KEYS = ("restart", "observe")
+"""The keys for operators that go with the run as a whole. A config has them only where they are used."""
+
+PART_KEYS = (*METHOD_OF_ROLE, *OPTIONAL_KEYS)
+"""All keys of an algorithm under which plugins stand."""

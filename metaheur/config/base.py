@@ -11,7 +11,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr
 
 from metaheur.common.errors import InputError, brief, errors_in
-from metaheur.common.role_names import METHOD_OF_ROLE
+from metaheur.common.role_names import PART_KEYS
 from metaheur.config.config_file import config_from, named_files, read_config
 from metaheur.config.doubts import warn_of_idle_settings
 from metaheur.config.instance_entries import InstanceEntry, Instances
@@ -84,6 +84,8 @@ class BaseConfig(Settings):
     instances: Instances = Field(min_length=1)
     seeds: Annotated[list[int], BeforeValidator(_expand_seeds)] = [1]
     budget: dict[str, Any] = {}
+    observe: Any = None
+    """The observers of every algorithm that names none of its own."""
     timeout: float | None = Field(None, gt=0, le=1e8)
     """Seconds on the wall clock after which a run counts as hung."""
 
@@ -207,6 +209,8 @@ class BaseConfig(Settings):
         if "preset" in own_keys:
             config = config.with_algorithm(own_keys.pop("preset"), self.base)
         config = config.with_layer({"problem": problem, "budget": self.budget}, self.base)
+        if self.observe is not None:
+            config = config.with_layer({"observe": self.observe}, self.base)
         config = config.with_algorithm(own_keys, self.base)
         config = config.with_layer({"problem": problem_settings}, self.base)
         return config.with_dotted_keys(self._run_overrides, Path())
@@ -266,7 +270,7 @@ def _applies_to_runs(key: str) -> bool:
     if key.startswith("problem."):
         return key != "problem.name"
     role, _, _ = key.partition(".")
-    return role in METHOD_OF_ROLE
+    return role in PART_KEYS
 
 
 def _seeds_as_written(seeds: list[int]) -> int | list[int]:

@@ -146,18 +146,19 @@ class Dimension:
     values: Range | list[Any]
     part: str | None = None
     """The part that has to be chosen for this dimension to apply."""
+    owner: str | None = None
+    """The key of its part, if that is a place within a role, such as `constructor.crossover`."""
 
     @property
     def role(self) -> str:
-        """The role that it belongs to."""
-        role, _, _ = self.key.partition(".")
-        return role
+        """The key of the part that it chooses or belongs to."""
+        first, _, _ = self.key.partition(".")
+        return self.owner or first
 
     @property
     def parameter(self) -> str:
         """The name of the parameter that it sets. It is empty if the dimension chooses a part."""
-        _, _, parameter = self.key.partition(".")
-        return parameter
+        return self.key.removeprefix(self.role).removeprefix(".")
 
     @property
     def name(self) -> str:

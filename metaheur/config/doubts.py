@@ -7,8 +7,8 @@ from metaheur.config.part_spec import PartSpec
 from metaheur.config.run_config import RunConfig
 from metaheur.core.aliases import aliases_of
 from metaheur.core.lookalikes import ignored_names
+from metaheur.core.pipeline import Pipeline
 from metaheur.core.problem import Problem
-from metaheur.core.roles import Pipeline
 
 
 def warn_of_doubtful_values(configs: Iterable[RunConfig]) -> None:
@@ -23,10 +23,9 @@ def warn_of_idle_settings(pipeline: Pipeline, problem: Problem) -> None:
     """Log what has no effect, of the problem's attributes and the parts' settings. Each is said once in a command."""
     for warning in ignored_names(problem):
         warn_once(warning)
-    for part in vars(pipeline).values():
-        if part is not None:
-            for warning in part.doubts_on(problem):
-                warn_once(warning)
+    for part in pipeline.all_parts():
+        for warning in part.doubts_on(problem):
+            warn_once(warning)
 
 
 def _warnings_about(part: PartSpec) -> Iterator[str]:

@@ -1,20 +1,21 @@
 """Jobs and their instances. A job describes one run so fully that any worker can carry it out."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Self, cast
 
 from metaheur.common.errors import InputError, errors_in
+from metaheur.config.assembly import assemble
 from metaheur.config.identity import file_fingerprint, fingerprint
 from metaheur.config.python_objects import PythonObject, is_object_file
 from metaheur.config.run_config import RunConfig
 from metaheur.config.scripts import check_module_names
 from metaheur.core import registry
 from metaheur.core.budget import Budget
+from metaheur.core.pipeline import Pipeline
 from metaheur.core.problem import Problem
 from metaheur.core.result import Result, conclude
-from metaheur.core.roles import Pipeline
 from metaheur.core.run import Run
 from metaheur.io.input_file import InputFile
 from metaheur.jit.cache import refresh_compiled
@@ -121,11 +122,11 @@ class Job:
     def build_pipeline(self, problem: Problem) -> Pipeline:
         """Build the algorithm's parts, and check that they fit the loaded problem."""
         self.run_config.check_needs(problem)
-        parts = {spec.role: spec.build() for spec in self.run_config.chosen_parts()}
+        pipeline = assemble(self.run_config.parts)
         with errors_in(self.instance.place):
-            for part in parts.values():
+            for part in pipeline.all_parts():
                 part.check_fit(problem)
-        return Pipeline(**parts)
+        return replace(pipeline, afresh=partial(self.build_pipeline, problem))
 
     def begin(self) -> tuple[Pipeline, Run]:
         """Read the instance, build the parts and start the clock."""

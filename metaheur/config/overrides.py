@@ -81,15 +81,23 @@ def _set_dotted_key(document: dict[str, Any], key: str, value: Any) -> None:
     if len(parents) >= MAX_NESTING:
         raise InputError(f"{brief(key)}: nested deeper than the limit of {MAX_NESTING} levels")
 
-    node = document
+    node: Any = document
     for depth, name in enumerate(parents):
-        child = node.get(name)
-        if isinstance(child, list):
-            raise InputError(f"{key}: {name} is a list, and can only be set as a whole")
+        step = _step_into(node, name, key, parents[depth - 1])
+        child = node[step] if isinstance(node, list) else node.get(step)
         is_algorithm = parents[:depth] == ["algorithms"]
-        node[name] = _long_form(child, is_algorithm)
-        node = node[name]
-    node[last] = value
+        node[step] = list(child) if isinstance(child, list) else _long_form(child, is_algorithm)
+        node = node[step]
+    node[_step_into(node, last, key, parents[-1] if parents else "")] = value
+
+
+def _step_into(node: Any, name: str, key: str, own_name: str) -> Any:
+    """Return a mapping's key as it is, and a list's as a position."""
+    if not isinstance(node, list):
+        return name
+    if name not in map(str, range(len(node))):
+        raise InputError(f"{key}: {own_name} is a list, and can only be set as a whole or by a position from 0")
+    return int(name)
 
 
 def _long_form(value: Any, is_algorithm: bool) -> dict[str, Any]:
@@ -105,7 +113,7 @@ def _long_form(value: Any, is_algorithm: bool) -> dict[str, Any]:
 
 def as_taken(run_config: "RunConfig", key: str, value: Any) -> Any:
     """Return a dotted key's value as the config takes it, for labels: `010` is 10 for `loops`, "010" for `sheet`."""
-    role, _, parameter = key.partition(".")
+    role, _, parameter = key.rpartition(".")
     spec = run_config.problem if role == "problem" else run_config.parts.get(role)
     if spec is None:
         return as_declared(value, Any)

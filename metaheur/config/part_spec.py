@@ -4,10 +4,11 @@ import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from importlib.metadata import EntryPoint
 from pathlib import Path
 from typing import Any, Self, get_args
 
-from metaheur.common.errors import InputError, brief
+from metaheur.common.errors import InputError, brief, errors_in
 from metaheur.common.role_names import METHOD_OF_ROLE
 from metaheur.config.identity import file_fingerprint, parameter_identity, plugin_version
 from metaheur.config.python_objects import PythonObject, as_document, class_version, has_objects, is_data, map_leaves
@@ -16,6 +17,7 @@ from metaheur.config.starts import plain_start
 from metaheur.core import registry
 from metaheur.core.aliases import without_aliases
 from metaheur.core.conventions import START_INITIALIZER
+from metaheur.core.operators import Operator, slots_of
 from metaheur.core.plugin import parameters
 from metaheur.core.problem import Problem
 from metaheur.core.result import plain
@@ -35,7 +37,9 @@ class PartSpec:
     """
 
     role: str
-    """One of the five roles, or "problem"."""
+    """Its dotted key in a config: "problem", a role, or a place within one, such as `constructor.crossover`."""
+    kind: str
+    """What it is: "problem", a role, or a kind of operator."""
     name: str
     source: InputFile | type | PythonObject | None
     """A user's script, a class from Python or from a saved config, or None for an entry point."""
@@ -50,24 +54,25 @@ class PartSpec:
     """The parameters that were last set under their own names, and not under an alias."""
 
     @classmethod
-    def named(cls, role: str, name: object, problem: str | None, base: Path) -> Self:
+    def named(cls, role: str, name: object, problem: str | None, base: Path, kind: str | None = None) -> Self:
         """Look up an entry point's name, `file.py:Class` or a class, and check that it can fill the role."""
+        kind = kind or role
         if isinstance(name, type):
-            spec = cls(role, name.__name__, name, problem, class_version(name))
+            spec = cls(role, kind, name.__name__, name, problem, class_version(name))
         elif isinstance(name, PythonObject):
-            spec = cls(role, name.name, name, problem, name.version)
+            spec = cls(role, kind, name.name, name, problem, name.version)
         elif not isinstance(name, str):
             raise InputError(f"{role}: should be a name or a mapping, not {brief(name)}")
         elif ".py:" in name:
             path, _, class_name = name.rpartition(":")
             script = InputFile.open(base / Path(path).expanduser())
             version = f"source {file_fingerprint(script)[:16]}"
-            spec = cls(role, class_name, script, problem, version)
+            spec = cls(role, kind, class_name, script, problem, version)
         elif name.endswith(".py"):
             raise InputError(f"{role}: name the class too, as in {name}:MyClass")
         else:
-            entry = registry.find(role, name, problem)
-            spec = cls(role, name, None, problem, plugin_version(entry))
+            entry = _find(role, kind, name, problem)
+            spec = cls(role, kind, name, None, problem, plugin_version(entry))
 
         if not spec.is_missing:
             spec._check_role()
@@ -83,6 +88,13 @@ class PartSpec:
         """Whether the plugin was passed as a class or an object, and not by name."""
         return isinstance(self.source, type | PythonObject)
 
+    @property
+    def slots(self) -> list[str]:
+        """The names of the plugin's slots. What fills them has specs of its own, and is not among `params`."""
+        if self.is_missing:
+            return []
+        return list(slots_of(self.load_class()))
+
     def load_class(self) -> Any:
         """Return the plugin's class. An installed plugin must still have the version that the spec was made with."""
         if isinstance(self.source, PythonObject):
@@ -95,7 +107,7 @@ class PartSpec:
         if self.source:
             return self.source
 
-        entry = registry.find(self.role, self.name, self.problem)
+        entry = registry.find(self.kind, self.name, self.problem)
         installed = plugin_version(entry)
         if installed != self.version:
             raise InputError(f"the plan has {self.name} from {self.version}, but this machine has {installed}")
@@ -134,7 +146,10 @@ class PartSpec:
 
     def resolved(self) -> Self:
         """Return a copy whose parameters are checked, with every default written out."""
-        return replace(self, params=parameters(self.build()))
+        values = parameters(self.build())
+        for name in self.slots:
+            del values[name]
+        return replace(self, params=values)
 
     def build(self) -> Any:
         """Make a new object of the plugin, with these parameters."""
@@ -191,12 +206,15 @@ class PartSpec:
 
     def _check_role(self) -> None:
         plugin_class = self.load_class()
+        if self.kind not in registry.GROUP_OF_KIND:
+            self._check_operator(plugin_class)
+            return
         parent = Problem if self.role == "problem" else Part
         parent_name = "Problem" if self.role == "problem" else "Part"
         if not (isinstance(plugin_class, type) and issubclass(plugin_class, parent)):
             raise InputError(f"{self.role}: {self.name} should be a subclass of metaheur.{parent_name}")
 
-        method_name = METHOD_OF_ROLE.get(self.role, "load")
+        method_name = METHOD_OF_ROLE.get(self.kind, "load")
         method = getattr(plugin_class, method_name, None)
         if not callable(method) or method_name in plugin_class.__abstractmethods__:
             raise InputError(f"{self.role}: {self.name} has no method {method_name!r}, so it cannot fill this role")
@@ -206,32 +224,65 @@ class PartSpec:
             if "run" in arguments[:-1]:
                 raise InputError(f"{self.role}: `run` should be the last argument of {self.name}.{method_name}")
 
+    def _check_operator(self, plugin_class: Any) -> None:
+        if getattr(plugin_class, "operator_kind", None) != self.kind:
+            base = next(
+                (kind for kind in Operator.__subclasses__() if vars(kind).get("operator_kind") == self.kind), None
+            )
+            wanted = f"a subclass of {base.__name__}" if base else f"an Operator of the kind {self.kind!r}"
+            raise InputError(f"{self.role}: {self.name} should be {wanted}")
+        for method_name in sorted(plugin_class.__abstractmethods__):
+            raise InputError(f"{self.role}: {self.name} has no method {method_name!r}")
+
+
+def _find(role: str, kind: str, name: str, problem: str | None) -> EntryPoint:
+    """The kind in the error says where the name stands, unless that is a place within a role."""
+    with errors_in(role if role != kind else None):
+        return registry.find(kind, name, problem)
+
+
+def is_no_part(spec: Any) -> bool:
+    """Tell whether a config's value leaves a place empty."""
+    return spec is None or spec is False or (isinstance(spec, str) and spec == NO_PART)
+
 
 def merge_spec(current: PartSpec | None, role: str, spec: Any, problem: str | None, base: Path) -> PartSpec | None:
-    """Return the spec of a role after a config has set it, or None if that leaves the role empty.
+    """Return the spec of a problem, or of a part without slots, after a config has set it."""
+    chosen, params = choose_plugin(current, role, role, spec, problem, base)
+    return chosen.with_params(params, base) if chosen else None
+
+
+def choose_plugin(
+    current: PartSpec | None, role: str, kind: str, spec: Any, problem: str | None, base: Path
+) -> tuple[PartSpec | None, dict[str, Any]]:
+    """Return the plugin that a config chooses for a place, or None for none, and the parameters that it gives.
 
     Args:
-        current: The role's spec so far. Its parameters are kept unless `spec` names another plugin.
-        role: One of the five roles, or "problem".
+        current: The place's spec so far. It is returned itself unless `spec` names another plugin.
+        role: The place's dotted key.
+        kind: The kind of plugin that goes there.
         spec: What the config gives: a name, a class, a part, or a mapping of parameters that may have a `name`.
         problem: The name of the problem, which may have plugins of its own.
         base: The folder from which relative paths start.
     """
-    if spec is None or spec is False or spec == NO_PART:
-        return None
-
+    if is_no_part(spec):
+        return None, {}
     params = _as_mapping(spec)
-    if "name" in params:
-        name = params.pop("name")
-        if name in (None, NO_PART):
-            return None
-        named = PartSpec.named(role, name, problem, base)
-        current = _switched_to(named, current, base)
+    if "name" not in params:
+        if current is None:
+            known = ", ".join(registry.names(kind, problem))
+            raise InputError(f"{role}: no part is chosen here, so give its `name` too. Choose from: {known}.")
+        return current, params
 
-    if current is None:
-        known = ", ".join(registry.names(role, problem))
-        raise InputError(f"{role}: no part is chosen here, so give its `name` too. Choose from: {known}.")
-    return current.with_params(params, base)
+    name = params.pop("name")
+    if is_no_part(name):
+        return None, {}
+    named = PartSpec.named(role, name, problem, base, kind)
+    if current is None or current.name != named.name:
+        return named, params
+    if current.is_missing:
+        return named, {**current.given, **params}
+    return (current if current.version == named.version else named), params
 
 
 def _as_mapping(spec: Any) -> dict[str, Any]:
@@ -243,17 +294,6 @@ def _as_mapping(spec: Any) -> dict[str, Any]:
     if isinstance(spec, Mapping):
         return dict(spec)
     return {"name": spec}
-
-
-def _switched_to(named: PartSpec, current: PartSpec | None, base: Path) -> PartSpec:
-    """Return the spec of the named plugin, which keeps the current parameters if it is the same plugin."""
-    if current is None or current.name != named.name:
-        return named
-    if current.is_missing:
-        return named.with_params(current.given, base)
-    if current.version != named.version:
-        return named
-    return current
 
 
 def _declared_type(plugin_class: Any, parameter: str) -> Any:

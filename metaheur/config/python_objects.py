@@ -134,7 +134,7 @@ def class_version(kind: type) -> str:
 def plugin_entries() -> dict[str, list[EntryPoint]]:
     """Return the installed plugins, by the top-level package that has them."""
     by_package: dict[str, list[EntryPoint]] = {}
-    for kind in registry.GROUP_OF_KIND:
+    for kind in registry.kinds():
         for entry in registry.entries(kind).values():
             package, _, _ = entry.module.partition(".")
             by_package.setdefault(package, []).append(entry)

@@ -8,7 +8,9 @@ from typing import Any, Self
 from metaheur import __version__
 from metaheur.common.command import warn_once
 from metaheur.common.errors import InputError, brief, errors_in, suggestion
-from metaheur.common.role_names import METHOD_OF_ROLE, REQUIRED_ROLES
+from metaheur.common.role_names import METHOD_OF_ROLE, OPTIONAL_KEYS, PART_KEYS, REQUIRED_ROLES
+from metaheur.config import part_tree
+from metaheur.config.assembly import check_against_budget
 from metaheur.config.config_file import read_config
 from metaheur.config.overrides import with_overrides
 from metaheur.config.part_spec import PartSpec, merge_spec
@@ -22,7 +24,7 @@ from metaheur.io.input_file import InputFile
 
 SET_KEY = "--set"
 """The key under which a saved config has the overrides that apply to every algorithm."""
-LAYER_KEYS = (*METHOD_OF_ROLE, "problem", "budget")
+LAYER_KEYS = (*PART_KEYS, "problem", "budget")
 _ROLES_OF_SEARCH = ("constructor", "improve", "update")
 _DOCUMENT_SUFFIXES = (".yaml", ".yml", ".json")
 
@@ -36,8 +38,8 @@ class RunConfig:
     """
 
     problem: PartSpec
-    parts: Mapping[str, PartSpec | None] = field(default_factory=dict)
-    """The part in each role, or None where the role is empty."""
+    parts: part_tree.Parts = field(default_factory=dict)
+    """Each part and operator under its dotted key, such as `update` or `constructor.crossover`."""
     budget: Mapping[str, Any] = field(default_factory=dict)
     fallback: str | None = field(default=None, compare=False)
     """Where the preset is all of one piece: the preset whose parts take its place if a later layer changes any."""
@@ -54,10 +56,10 @@ class RunConfig:
         scope = problem.name
         if problem.source is not None:  # a subclass inherits default parts that are registered for its base
             scope = registry.problem_inherited_by(kind) or scope
-        parts = {}
+        merger = part_tree.Merger({}, scope, base)
         for role, name in kind.default_parts.items():
-            parts[role] = PartSpec.named(role, name, scope, base)
-        return cls(problem, parts)
+            merger.merge(role, part_tree.place_of(role), name)
+        return cls(problem, merger.parts)
 
     def with_algorithm(self, spec: Any, base: Path, depth: int = 0) -> Self:
         """Add an algorithm: a preset's name, a file, or a mapping of roles that may itself start from a `preset`."""
@@ -90,8 +92,10 @@ class RunConfig:
             "for it. To start from another preset, name that one."
         )
         stand_in = replace(self, fallback=None).with_algorithm(self.fallback, Path())
-        search = {role: stand_in.parts.get(role) for role in _ROLES_OF_SEARCH}
-        return replace(self, parts={**self.parts, **search}, fallback=None)
+        parts = self.parts
+        for role in _ROLES_OF_SEARCH:
+            parts = part_tree.without(parts, role) | part_tree.within(stand_in.parts, role)
+        return replace(self, parts=parts, fallback=None)
 
     def with_layer(self, layer: Mapping[str, Any], base: Path) -> Self:
         """Add a mapping whose keys are roles, `problem` or `budget`. What it does not name stays as it is."""
@@ -99,11 +103,11 @@ class RunConfig:
             return self.in_parts().with_layer(layer, base)
 
         problem = self.problem
-        parts = dict(self.parts)
+        merger = part_tree.Merger(dict(self.parts), problem.name, base)
         budget = self.budget
         for key, value in layer.items():
-            if key in METHOD_OF_ROLE:
-                parts[key] = merge_spec(parts.get(key), key, value, problem.name, base)
+            if key in PART_KEYS:
+                merger.merge(key, part_tree.place_of(key), value)
             elif key == "problem":
                 problem = _merged_problem(problem, value, base)
             elif key == "budget":
@@ -111,7 +115,7 @@ class RunConfig:
             else:
                 hint = suggestion(key, (*LAYER_KEYS, "preset"))
                 raise InputError(f"{key}: unknown key. {hint}")
-        return replace(self, problem=problem, parts=parts, budget=budget)
+        return replace(self, problem=problem, parts=merger.parts, budget=budget)
 
     def with_dotted_keys(self, overrides: Mapping[str, Any], base: Path) -> Self:
         """Add a layer that is given as dotted keys, such as `constructor.alpha`."""
@@ -120,12 +124,10 @@ class RunConfig:
 
     def resolved(self) -> Self:
         """Return a copy that is checked, and has every role and every part's defaults written out."""
-        parts: dict[str, PartSpec | None] = dict.fromkeys(METHOD_OF_ROLE)
+        parts = {key: part and part.resolved() for key, part in self.parts.items()}
         for role in METHOD_OF_ROLE:
-            part = self.parts.get(role)
-            if part:
-                parts[role] = part.resolved()
-
+            if not part_tree.specs_at(parts, role):
+                parts[role] = None
         for role in REQUIRED_ROLES:
             if parts[role] is None:
                 known = ", ".join(registry.names(role, self.problem.name))
@@ -134,10 +136,11 @@ class RunConfig:
 
         budget = Budget.checked(dict(self.budget), "budget")
         limits = budget.model_dump(exclude_defaults=True)
+        check_against_budget(parts, limits)
         return replace(self, problem=self.problem.resolved(), parts=parts, budget=limits)
 
     def chosen_parts(self) -> list[PartSpec]:
-        """Return the parts of the roles that are not empty."""
+        """Return every part and operator."""
         return [part for part in self.parts.values() if part]
 
     def algorithm_config(self) -> dict[str, Any]:
@@ -180,26 +183,23 @@ class RunConfig:
     def check_memory(self) -> None:
         """Refuse an update that writes another kind of memory than the constructor keeps."""
         constructor = self.parts.get("constructor")
-        update = self.parts.get("update")
-        if not constructor or not update:
+        if not constructor:
             return
-        written = update.load_class().memory
-        if not written:
-            return
-
         kept = constructor.load_class().memory
-        if kept is None or not issubclass(kept, written):
-            kept_name = kept.__name__ if kept else "none"
-            raise InputError(
-                f"update: {update.name} writes the memory {written.__name__}, "
-                f"but the constructor {constructor.name} keeps {kept_name}"
-            )
+        for update in part_tree.specs_at(self.parts, "update"):
+            written = update.load_class().memory
+            if written and (kept is None or not issubclass(kept, written)):
+                kept_name = kept.__name__ if kept else "none"
+                raise InputError(
+                    f"{update.role}: {update.name} writes the memory {written.__name__}, "
+                    f"but the constructor {constructor.name} keeps {kept_name}"
+                )
 
     def _by_role(self, describe: Callable[[PartSpec], Any]) -> dict[str, Any]:
-        descriptions = dict.fromkeys(self.parts)
-        for role, part in self.parts.items():
-            if part:
-                descriptions[role] = describe(part)
+        descriptions = {key: part_tree.described(self.parts, key, describe) for key in PART_KEYS}
+        for key in OPTIONAL_KEYS:
+            if descriptions[key] is None:
+                del descriptions[key]
         return descriptions
 
     def _with_file(self, file: InputFile, depth: int) -> Self:

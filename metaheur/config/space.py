@@ -11,6 +11,7 @@ from metaheur.common.errors import InputError, errors_in
 from metaheur.config.dimensions import Dimension, Range
 from metaheur.config.identity import parameter_identity
 from metaheur.config.part_spec import NO_PART, PartSpec
+from metaheur.config.part_tree import specs_at
 from metaheur.config.run_config import RunConfig
 from metaheur.config.space_parsing import parse_dimensions
 from metaheur.core.aliases import aliases_of
@@ -53,8 +54,7 @@ class Space:
         point: dict[str, Any] = {}
         for dimension in self.dimensions:
             if dimension.applies(point):
-                part = run_config.parts.get(dimension.role)
-                point[dimension.name] = _value_of(part, dimension)
+                point[dimension.name] = _value_in(run_config, dimension)
         return point
 
     def probes(self, start: RunConfig) -> Iterator[RunConfig]:
@@ -124,17 +124,22 @@ def _completions(point: dict[str, Any], dimensions: list[Dimension]) -> Iterator
         yield from _completions(point | {dimension.name: value}, rest)
 
 
-def _value_of(part: PartSpec | None, dimension: Dimension) -> Any:
-    """Return the value that a part has in one of its role's dimensions."""
-    if part is None:
-        return NO_PART
-    if dimension.chooses_part:
-        return _name_among(dimension.extremes(), part)
+def _value_in(run_config: RunConfig, dimension: Dimension) -> Any:
+    """Return the value that a config has in a dimension. A list of parts or a schedule is outside any space."""
+    chosen = specs_at(run_config.parts, dimension.key)
+    if chosen and chosen[0].role == dimension.key:
+        return _name_among(dimension.extremes(), chosen[0])
+    if chosen:
+        return ", ".join(part.name for part in chosen)
 
-    alias = aliases_of(part.load_class()).get(dimension.parameter)
+    owner, _, parameter = dimension.key.rpartition(".")
+    part = run_config.parts.get(owner)
+    if part is None or parameter in part.slots:
+        return NO_PART
+    alias = aliases_of(part.load_class()).get(parameter)
     if alias:
         return alias.from_parameter(part.params[alias.parameter])
-    value = part.params.get(dimension.parameter)
+    value = part.params.get(parameter)
     if dimension.holds(value):
         return value
     return parameter_identity(value)  # a form that the journal can store
@@ -143,7 +148,7 @@ def _value_of(part: PartSpec | None, dimension: Dimension) -> Any:
 def _name_among(options: list[str], part: PartSpec) -> str:
     """Return a part's name as the space spells it, which may be `file.py:Class`."""
     for option in options:
-        _, _, name = option.rpartition(":")
+        _, _, name = str(option).rpartition(":")
         if name == part.name:
             return option
     return part.name

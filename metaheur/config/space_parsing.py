@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import Any, get_args
 
 from metaheur.common.errors import InputError, brief, errors_in
-from metaheur.common.role_names import METHOD_OF_ROLE
+from metaheur.common.role_names import METHOD_OF_ROLE, PART_KEYS
 from metaheur.config.dimensions import Dimension, Range
 from metaheur.config.part_spec import NO_PART, PartSpec
+from metaheur.config.part_tree import items_of, parameter_behind, schedules_of, specs_at
 from metaheur.config.run_config import RunConfig
 from metaheur.core.aliases import aliases_of
+from metaheur.core.operators import slots_of
 from metaheur.core.plugin import declared_space
 from metaheur.io.scalars import Word, as_declared
 
@@ -26,26 +28,61 @@ def parse_dimensions(written: Mapping[str, Any] | None, start: RunConfig, base: 
     parameter_keys = []
     for key, options in written.items():
         role = key.removesuffix(".name")
-        if role in METHOD_OF_ROLE:
+        if _kind_at(role, start):
             with errors_in(f"space.{key}"):
+                _check_not_within_chosen(role, written)
                 dimensions += _part_dimensions(role, options, start, base)
         else:
             parameter_keys.append(key)
 
     for key in parameter_keys:
         with errors_in(f"space.{key}"):
-            dimensions.append(_parameter_dimension(key, written[key], start, dimensions))
+            dimensions.append(_parameter_dimension(key, written, start))
 
     _check_aliases(dimensions, start, base)
     return dimensions
 
 
+def _kind_at(key: str, start: RunConfig) -> str | None:
+    """Return the kind of plugin that stands under a key, or None if it is the key of a parameter."""
+    if key in PART_KEYS:
+        return key
+    owner, _, name = key.rpartition(".")
+    if key in items_of(start.parts, owner):
+        return specs_at(start.parts, key)[0].kind
+    part = start.parts.get(owner)
+    if part and name in part.slots:
+        return slots_of(part.load_class())[name].kind
+    return None
+
+
+def _check_not_within_chosen(key: str, written: Mapping[str, Any]) -> None:
+    for other in written:
+        role = other.removesuffix(".name")
+        if key.startswith(f"{role}."):
+            raise InputError(f"the study also chooses the {role}, so put this parameter under the part that has it")
+
+
 def _declared_ranges(start: RunConfig) -> dict[str, Any]:
-    ranges = {}
-    for part in start.chosen_parts():
+    """The ranges of the algorithm's parts and operators. Those of a scheduled parameter go to the schedule's ends."""
+    ranges: dict[str, Any] = {}
+    for part in sorted(start.chosen_parts(), key=_order_in_a_space):
+        if part.kind == "observe" or any(f"{part.role}.".startswith(f"{key}.") for key in ranges):
+            continue
+        schedules = schedules_of(start.parts, part.role)
+        scheduled = {parameter_behind(part, name) for name in schedules}
         for name, values in declared_space(part.load_class()).items():
-            ranges[f"{part.role}.{name}"] = values
+            if name not in scheduled:
+                ranges[f"{part.role}.{name}"] = values
+            elif name in schedules:
+                ends = [end for end in ("first", "last") if end in schedules[name].params]
+                ranges |= {f"{part.role}.{name}.{end}": values for end in ends}
     return ranges
+
+
+def _order_in_a_space(part: PartSpec) -> tuple[int, str]:
+    role, _, rest = part.role.partition(".")
+    return PART_KEYS.index(role), rest
 
 
 def _part_dimensions(role: str, options: Any, start: RunConfig, base: Path) -> list[Dimension]:
@@ -56,7 +93,7 @@ def _part_dimensions(role: str, options: Any, start: RunConfig, base: Path) -> l
         raise InputError(f"should list parts, or map each part to its own space, not {brief(options)}")
     space_of_part = {_part_name(name): space for name, space in options.items()}
 
-    dimensions = [Dimension(role, list(space_of_part))]
+    dimensions = [Dimension(role, list(space_of_part), owner=role)]
     for name, space in space_of_part.items():
         if not space:
             continue
@@ -64,9 +101,9 @@ def _part_dimensions(role: str, options: Any, start: RunConfig, base: Path) -> l
             raise InputError(f"{name}: should map parameters of the part to ranges or choices, not {brief(space)}")
         for parameter, written in space.items():
             with errors_in(f"{name}.{parameter}"):
-                part = PartSpec.named(role, name, start.problem.name, base)
+                part = PartSpec.named(role, name, start.problem.name, base, _kind_at(role, start))
                 values = _parse_values(written, part.declared_type(parameter))
-            dimensions.append(Dimension(f"{role}.{parameter}", values, part=name))
+            dimensions.append(Dimension(f"{role}.{parameter}", values, part=name, owner=role))
     return dimensions
 
 
@@ -82,25 +119,25 @@ def _part_name(name: Any) -> str:
     return str(name)
 
 
-def _parameter_dimension(key: str, written: Any, start: RunConfig, earlier: list[Dimension]) -> Dimension:
+def _parameter_dimension(key: str, space: Mapping[str, Any], start: RunConfig) -> Dimension:
     """Read the range or the choices for a parameter of one of the starting algorithm's parts."""
-    role, _, parameter = key.partition(".")
+    role, _, _ = key.partition(".")
+    owner, _, parameter = key.rpartition(".")
     similar_keys = _keys_with_same_parameter(key, start)
     if similar_keys and key not in similar_keys and role not in ("problem", "budget"):
         raise InputError(f"unknown key. Did you mean {similar_keys[0]!r}?")
-    if role not in METHOD_OF_ROLE:
+    if role not in PART_KEYS:
         raise InputError(
             f"a study tunes parts ({', '.join(METHOD_OF_ROLE)}). Other problem settings or budgets "
             "give scores that do not compare: put those in the grid of an experiment"
         )
-    if any(dimension.key == role for dimension in earlier):
-        raise InputError(f"the study also chooses the {role}, so put this parameter under the part that has it")
+    _check_not_within_chosen(key, space)
 
-    part = start.parts.get(role)
+    part = start.parts.get(owner)
     if part is None:
-        raise InputError(f"this algorithm has no {role}")
-    values = _parse_values(written, part.declared_type(parameter))
-    return Dimension(key, values)
+        raise InputError(f"this algorithm has no {owner}")
+    values = _parse_values(space[key], part.declared_type(parameter))
+    return Dimension(key, values, owner=owner)
 
 
 def _keys_with_same_parameter(key: str, start: RunConfig) -> list[str]:
@@ -161,7 +198,9 @@ def _check_aliases(dimensions: list[Dimension], start: RunConfig, base: Path) ->
     for dimension in dimensions:
         part = start.parts.get(dimension.role)
         if dimension.part:
-            part = PartSpec.named(dimension.role, dimension.part, start.problem.name, base)
+            part = PartSpec.named(
+                dimension.role, dimension.part, start.problem.name, base, _kind_at(dimension.role, start)
+            )
         if part is None:
             continue
 

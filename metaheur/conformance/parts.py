@@ -3,6 +3,7 @@
 import pickle
 import random
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,8 @@ import numpy as np
 from metaheur.common.arrays import Solutions
 from metaheur.common.role_names import METHOD_OF_ROLE
 from metaheur.config.job import Job
+from metaheur.config.part_spec import PartSpec
+from metaheur.config.part_tree import described
 from metaheur.config.space import Space
 from metaheur.conformance.errors import reported, require
 from metaheur.core.encodings.shorthand import encoding_of
@@ -24,22 +27,28 @@ from metaheur.core.scores import scored_batch
 _ROUNDING = 1e-9
 
 
-def check_part(job: Job, role: str) -> None:
-    """Run the job twice, and then at both ends of each of the part's tuning ranges."""
+def check_part(job: Job, kind: str) -> None:
+    """Run the job twice, and then at both ends of each of the tuning ranges of its part or operator of this kind.
+
+    An operator is judged by what the part that holds it returns.
+    """
+    specs = [spec for spec in job.run_config.chosen_parts() if spec.kind == kind]
+    spec = min(specs, key=lambda spec: spec.role.count("."))
+    role, _, _ = spec.role.partition(".")
+    if role not in METHOD_OF_ROLE:
+        role = "constructor"
     random_state = _global_random_state()
     solutions = _watched_run(job, role)
     require(_global_random_state() == random_state, "it must draw from run.rng or run.stream only")
     require(_watched_run(job, role) == solutions, "one seed must give one result, so no state may outlive a run")
 
-    spec = job.run_config.parts[role]
-    assert spec
     declared = declared_space(spec.load_class())
     if not declared:
         return
-    ranges = {f"{role}.{name}": values for name, values in declared.items()}
+    ranges = {f"{spec.role}.{name}": values for name, values in declared.items()}
     space = Space.parse(ranges, job.run_config, Path())
     for config in space.probes(job.run_config):
-        with reported(f"with {config.algorithm_config()[role]}"):
+        with reported(f"with {described(config.parts, spec.role, PartSpec.to_config)}"):
             _watched_run(replace(job, run_config=config), role)
 
 
@@ -70,15 +79,19 @@ def _watched_run(job: Job, role: str) -> list[Any]:
     setattr(part, METHOD_OF_ROLE[role], watched_method)
 
     # The loop forgives an error in `finish`, so the check calls it instead.
-    finish = part.finish
-    calls_of_finish: list[Run] = []
-    part.finish = calls_of_finish.append
+    calls_of_finish: list[tuple[Any, Run]] = []
+    for member in pipeline.all_parts():
+        setattr(member, "finish", partial(_put_off, member.finish, calls_of_finish))  # noqa: B010
 
     history = []
     search(pipeline, run, lambda run: history.append(run.batch.solutions.tolist()))
-    if calls_of_finish:
-        finish(run)
+    for finish, finished_run in calls_of_finish:
+        finish(finished_run)
     return [history, run.best.solutions.tolist()]
+
+
+def _put_off(finish: Any, calls: list[tuple[Any, Run]], run: Run) -> None:
+    calls.append((finish, run))
 
 
 def _check_update(returned: Any, run: Run[Problem, Any]) -> None:

@@ -30,7 +30,10 @@ class Budget(Settings):
         return self
 
 
-SURE_LIMITS = ("seconds", "iterations", "evaluations", "stagnation")
+LIMITS_WITH_A_LENGTH = ("seconds", "iterations", "evaluations")
+"""The limits of which a run can tell how much it has spent."""
+
+SURE_LIMITS = (*LIMITS_WITH_A_LENGTH, "stagnation")
 """The limits that are sure to be reached, of which a budget needs one."""
 
 TOLERATED_OVERRUN = 1.05

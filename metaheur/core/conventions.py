@@ -8,3 +8,6 @@ SCORING_PRESET = "as-given"
 
 START_INITIALIZER = "given"
 """The initializer that takes a user's start, as its parameter `file` or `solution`."""
+
+USUAL_OPERATORS = {"restart": "regular", "schedule": "linear"}
+"""For each of these kinds, the operator that a mapping without a `name` stands for."""

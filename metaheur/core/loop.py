@@ -1,10 +1,12 @@
 """The one loop. Every algorithm is this loop with other parts."""
 
 import logging
-from collections.abc import Callable
 
 from metaheur.common.arrays import Solutions
-from metaheur.core.roles import Part, Pipeline
+from metaheur.core.operators import with_members
+from metaheur.core.pipeline import Pipeline
+from metaheur.core.restarts import Watch, search_with_restarts
+from metaheur.core.roles import Part
 from metaheur.core.run import Run
 from metaheur.jit.errors import explaining_forbidden_arrays
 
@@ -12,8 +14,47 @@ log = logging.getLogger("metaheur")
 
 
 @explaining_forbidden_arrays()
-def search(pipeline: Pipeline, run: Run, watch: Callable[[Run], None] | None = None) -> str:
-    """Search until the budget ends, and say which limit ended it. `run.best` holds the answer."""
+def search(pipeline: Pipeline, run: Run, watch: Watch | None = None) -> str:
+    """Search until the budget ends, and say which limit ended it. `run.best` holds the answer.
+
+    `watch` is called after each iteration, after the pipeline's observers.
+    """
+    started: list[Part] = []
+    watchers = _watchers(pipeline, watch, started)
+    if pipeline.restart:
+        _start(pipeline.restart, run, started)
+        reason = search_with_restarts(pipeline, run, watchers, _search_once)
+    else:
+        reason = _search_once(pipeline, run, watchers)
+    for part in started:
+        _finish(part, run)
+    return reason
+
+
+def _watchers(pipeline: Pipeline, watch: Watch | None, started: list[Part]) -> Watch | None:
+    """One function for all that look at the run, or None if nothing does. Observers are added to `started`."""
+    if not pipeline.observe and not watch:
+        return None
+    waiting = list(pipeline.observe)
+
+    def look_at(run: Run) -> None:
+        problem = run.problem
+        counter = problem.evaluation_counter
+        problem.evaluation_counter = None  # what watchers score must not use up the budget, and so change the result
+        try:
+            while waiting:
+                _start(waiting.pop(0), run, started)
+            for observer in pipeline.observe:
+                observer.observe(run)
+            if watch:
+                watch(run)
+        finally:
+            problem.evaluation_counter = counter
+
+    return look_at
+
+
+def _search_once(pipeline: Pipeline, run: Run, watch: Watch | None) -> str:
     started: list[Part] = []
     try:
         _initialize(pipeline, run, started)
@@ -29,13 +70,22 @@ def search(pipeline: Pipeline, run: Run, watch: Callable[[Run], None] | None = N
     return str(reason)
 
 
+def _start(part: Part | None, run: Run, started: list[Part]) -> None:
+    """Start a part and all that it holds. Each is added to `started`."""
+    if part is None:
+        return
+    for member in with_members(part):
+        member.start(run)
+        started.append(member)
+
+
 def _start_the_rest(pipeline: Pipeline, run: Run, started: list[Part]) -> None:
     """Start the parts that the search never came to, if they ask for that."""
     for part in (pipeline.constructor, pipeline.update):
-        has_started = any(part is other for other in started)
-        if part is not None and part.always_starts and not has_started:
-            part.start(run)
-            started.append(part)
+        if part is None or any(part is other for other in started):
+            continue
+        if any(member.always_starts for member in with_members(part)):
+            _start(part, run, started)
 
 
 def _finish(part: Part, run: Run) -> None:
@@ -49,9 +99,7 @@ def _finish(part: Part, run: Run) -> None:
 def _initialize(pipeline: Pipeline, run: Run, started: list[Part]) -> None:
     """Score the initial batch, and start the parts. Each is added to `started`."""
     for part in (pipeline.initializer, pipeline.repair, pipeline.improve):
-        if part is not None:
-            part.start(run)
-            started.append(part)
+        _start(part, run, started)
 
     solutions = run.encoding.as_rows(pipeline.initializer.initialize(run))
     run.evaluate(solutions)  # as they are, so that a given solution is never lost to its repair
@@ -62,14 +110,14 @@ def _initialize(pipeline: Pipeline, run: Run, started: list[Part]) -> None:
     if run.stop_reason():
         return
     for later_part in (pipeline.constructor, pipeline.update):
-        if later_part is not None:
-            later_part.start(run)
-            started.append(later_part)
+        _start(later_part, run, started)
 
 
-def _iterate(pipeline: Pipeline, run: Run, watch: Callable[[Run], None] | None) -> None:
+def _iterate(pipeline: Pipeline, run: Run, watch: Watch | None) -> None:
     while not run.stop_reason():
         run.iteration += 1
+        for parameter in pipeline.schedules:
+            parameter.set(run.progress)
         solutions = run.encoding.as_rows(pipeline.constructor.build(run))
         batch = run.evaluate(_refine(pipeline, solutions, run))
         if pipeline.update is not None and not run.out_of_time:

@@ -19,6 +19,7 @@ def param(
     lt: float | None = None,
     tune: tuple[float, float] | list[Any] | None = None,
     log: bool = False,
+    varies: bool = False,
 ) -> Any:
     """Declare a parameter of a part or a problem.
 
@@ -33,6 +34,7 @@ def param(
         lt: A value that it must be below.
         tune: What a study searches by default: a range `(low, high)`, or a list of choices.
         log: Whether that range is searched on a logarithmic scale.
+        varies: Whether a schedule may change it during a run. The part must then read it anew in each iteration.
 
     Example:
         >>> class Shuffle(metaheur.Part):
@@ -43,7 +45,8 @@ def param(
     space: Any = tune
     if isinstance(tune, tuple):
         space = {"low": tune[0], "high": tune[1], "log": log}
-    return Field(default, description=description, ge=ge, gt=gt, le=le, lt=lt, json_schema_extra={"tune": space})
+    extra = {"tune": space, "varies": varies}
+    return Field(default, description=description, ge=ge, gt=gt, le=le, lt=lt, json_schema_extra=extra)
 
 
 class Plugin(Settings):
@@ -97,14 +100,24 @@ class Plugin(Settings):
 
 def parameters(part: Plugin) -> dict[str, Any]:
     """The values of a plugin's parameters, without its state."""
-    return {name: getattr(part, name) for name in type(part).model_fields}
+    declared = {name: getattr(part, name) for name in type(part).model_fields}
+    return declared | (part.model_extra or {})
 
 
 def declared_space(kind: type[Plugin]) -> dict[str, Any]:
     """The `tune` range or choices of each parameter that declares them."""
-    space = {}
+    return _declared(kind, "tune")
+
+
+def varying_parameters(kind: type[Plugin]) -> list[str]:
+    """The parameters that a schedule may change."""
+    return list(_declared(kind, "varies"))
+
+
+def _declared(kind: type[Plugin], keyword: str) -> dict[str, Any]:
+    values = {}
     for name, field in kind.model_fields.items():
         extra = field.json_schema_extra
-        if isinstance(extra, dict) and extra.get("tune"):
-            space[name] = extra["tune"]
-    return space
+        if isinstance(extra, dict) and extra.get(keyword):
+            values[name] = extra[keyword]
+    return values

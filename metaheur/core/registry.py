@@ -20,6 +20,7 @@ GROUP_OF_KIND = {
     "improve": "metaheur.improvers",
     "update": "metaheur.updates",
 }
+_OPERATOR_GROUP = "metaheur.operators."
 
 
 @cache
@@ -33,9 +34,17 @@ def _group(group: str) -> tuple[EntryPoint, ...]:
 
 
 @cache
+def kinds() -> list[str]:
+    """Every kind of plugin: problems, presets, the roles, and the kinds of operator that packages have registered."""
+    groups = sorted(group for group in _installed().groups if group.startswith(_OPERATOR_GROUP))
+    return [*GROUP_OF_KIND, *(group.removeprefix(_OPERATOR_GROUP) for group in groups)]
+
+
+@cache
 def entries(kind: str) -> dict[str, EntryPoint]:
     """The entry points of one kind of plugin, by their full names, in alphabetical order."""
-    found = {entry.name: entry for entry in _group(GROUP_OF_KIND[kind])}
+    group = GROUP_OF_KIND.get(kind, _OPERATOR_GROUP + kind)
+    found = {entry.name: entry for entry in _group(group)}
     return dict(sorted(found.items()))
 
 
@@ -112,6 +121,14 @@ def host_preset(memory: type | None) -> Any:
         if base.__name__ in hosts:
             return load(hosts[base.__name__])
     raise InputError("no installed plugin offers a preset in which to check this one")
+
+
+def host_of_operators(kind: str) -> Any:
+    """The preset in which `check` tries an operator: the entry of `metaheur.hosts` that is named after its kind."""
+    for entry in _group("metaheur.hosts"):
+        if entry.name == kind:
+            return load(entry)
+    raise InputError(f"no installed plugin offers a preset in which to check a {kind}")
 
 
 def problem_inherited_by(kind: type) -> str | None:

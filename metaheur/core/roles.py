@@ -1,7 +1,6 @@
 """The five roles of an algorithm, as classes to inherit from. Solutions travel as arrays, one solution a row."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
 from types import GenericAlias
 from typing import TYPE_CHECKING, Any, Generic, get_args, get_origin
 
@@ -119,12 +118,32 @@ class Update(_RoleWithMemory, Generic[MemoryT, ProblemT]):
         """Write what the scored batch teaches into `run.memory`."""
 
 
-@dataclass(frozen=True)
-class Pipeline:
-    """The parts of one run, by role."""
+class InSequence(Part):
+    """Several parts in one of the roles `repair`, `improve` and `update`, which take their turns in order."""
 
-    initializer: Part
-    constructor: Part
-    repair: Part | None = None
-    improve: Part | None = None
-    update: Part | None = None
+    @classmethod
+    def of(cls, parts: list[Part]) -> "InSequence":
+        """Put built parts in sequence."""
+        sequence = cls()
+        sequence.parts = parts
+        return sequence
+
+    if TYPE_CHECKING:
+        parts: list[Part] = []
+
+    def repair(self, solutions: Solutions, run: Run[Any, Any]) -> Solutions:
+        """Give each part the solutions that the one before returned."""
+        for part in self.parts:
+            solutions = run.encoding.as_rows(part.repair(solutions, run))
+        return solutions
+
+    def improve(self, solutions: Solutions, run: Run[Any, Any]) -> Solutions:
+        """Give each part the solutions that the one before returned."""
+        for part in self.parts:
+            solutions = run.encoding.as_rows(part.improve(solutions, run))
+        return solutions
+
+    def update(self, batch: Batch, run: Run[Any, Any]) -> None:
+        """Give each part the same batch."""
+        for part in self.parts:
+            part.update(batch, run)

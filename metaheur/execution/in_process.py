@@ -12,8 +12,8 @@ from metaheur.common.progress import on_terminal, progress_bar
 from metaheur.config.doubts import warn_of_idle_settings
 from metaheur.config.job import Job
 from metaheur.core.loop import search
+from metaheur.core.pipeline import Pipeline
 from metaheur.core.result import Result
-from metaheur.core.roles import Pipeline
 from metaheur.core.run import Run
 from metaheur.execution.advice import advise_on_compiling
 from metaheur.storage.records import Outcome

@@ -15,7 +15,7 @@ import yaml
 from pydantic import BaseModel
 
 from metaheur.common.errors import InputError, brief
-from metaheur.common.role_names import METHOD_OF_ROLE
+from metaheur.common.role_names import PART_KEYS
 from metaheur.io.input_file import InputFile
 
 _DIGITS = r"(?:[0-9]{1,3}(?:_[0-9]{3})+|[0-9]+)"  # an underscore separates thousands, so 2025_01 is no number
@@ -89,7 +89,7 @@ def read_key(text: str) -> str:
 def for_key(key: str, value: Any) -> Any:
     """Return the value of a dotted key, with its meaning chosen at once if the key alone tells which it is."""
     _, _, last_name = key.rpartition(".")
-    is_role = last_name in METHOD_OF_ROLE
+    is_role = last_name in PART_KEYS
     names_files = key in ("instances", "test_instances")
 
     if isinstance(value, list) and (is_role or names_files):

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import Any, cast
 
-from metaheur.common.role_names import METHOD_OF_ROLE
+from metaheur.common.role_names import PART_KEYS
 from metaheur.config.config_file import CONFIG_VERSION
 from metaheur.config.job import Job
 from metaheur.core.result import Result, plain
@@ -76,7 +76,7 @@ def _repeat_config(record: RunRecord) -> dict[str, Any]:
     """A config that repeats one run, for `metaheur run` or for `solve --algorithm`."""
     saved = record.get("repeat") or _described_run(record)
     config = saved["config"]
-    parts = {role: config[role] for role in METHOD_OF_ROLE}
+    parts = {role: config[role] for role in PART_KEYS if role in config}
     return {
         "version": CONFIG_VERSION,
         "name": f"repeat-{record['id'][:8]}",

@@ -12,7 +12,10 @@ from support import begin, solve, untimed
 
 PLUGINS = metaheur.plugins()
 PARTS = [
-    (p["kind"], p["name"], problem) for p in PLUGINS if p["kind"] != "preset" for problem in p["problems"] or [None]
+    (p["kind"], p["name"], problem)
+    for p in PLUGINS
+    if p["kind"] not in ("preset", "schedule")
+    for problem in p["problems"] or [None]
 ]
 PRESETS = [(p["name"], problem) for p in PLUGINS if p["kind"] == "preset" for problem in p["problems"]]
 FOUR = ("tagv", "tsp", "qap", "cells")
@@ -48,6 +51,8 @@ def test_every_bundled_plugin_conforms(role, name, problem):
     if name == "given":
         data, settings = examples(problem)[0]
         name = {"name": name, "solution": solve(data, settings, "random-search", iterations=0).solution}
+    if name == "regular":
+        name = {"name": name, "iterations": 2}
     assert metaheur.check(role, name, problem) == [problem or name]
 
 
