@@ -59,6 +59,7 @@ nav:
       - inputs.md
       - configs.md
       - parts.md
+      - composing.md
   - Experiments:
       - comparing.md
       - result-tables.md
