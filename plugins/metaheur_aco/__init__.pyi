@@ -1,6 +1,7 @@
 from .ant_cycle import AntCycle as AntCycle
 from .ants import Ants as Ants
 from .ants import Greedy as Greedy
+from .best_worst import BestWorst as BestWorst
 from .classic_updates import AntSystem as AntSystem
 from .classic_updates import ColonySystem as ColonySystem
 from .classic_updates import Elitist as Elitist

@@ -13,11 +13,22 @@ class AntCycle(Update[Pheromone]):
     """
 
     rho: float = param(
-        0.5, "Persistence ρ: the share of pheromone that stays in each iteration.", ge=0, le=1, tune=(0.3, 0.999)
+        0.5,
+        "Persistence ρ: the share of pheromone that stays in each iteration.",
+        ge=0,
+        le=1,
+        tune=(0.3, 0.999),
+        varies=True,
     )
-    q: float = param(100.0, "Deposit constant Q: the pheromone that an ant of cost 1 would deposit.", gt=0, le=1e12)
+    q: float = param(
+        100.0, "Deposit constant Q: the pheromone that an ant of cost 1 would deposit.", gt=0, le=1e12, varies=True
+    )
     floor: float = param(
-        0.01, "Least pheromone on an arc, as a share of the mean, so that no arc becomes impossible.", ge=0, le=1
+        0.01,
+        "Least pheromone on an arc, as a share of the mean, so that no arc becomes impossible.",
+        ge=0,
+        le=1,
+        varies=True,
     )
     ignore_constraints: bool = param(
         False,

@@ -22,8 +22,12 @@ class Ants(Constructor[Pheromone]):
 
     needs = ("graph",)
 
-    alpha: float = param(1.0, "Exponent α of the pheromone τ. 0 ignores the pheromone.", ge=0, le=100, tune=(0, 5))
-    beta: float = param(1.0, "Exponent β of the visibility η. 0 ignores the visibility.", ge=0, le=100, tune=(0, 5))
+    alpha: float = param(
+        1.0, "Exponent α of the pheromone τ. 0 ignores the pheromone.", ge=0, le=100, tune=(0, 5), varies=True
+    )
+    beta: float = param(
+        1.0, "Exponent β of the visibility η. 0 ignores the visibility.", ge=0, le=100, tune=(0, 5), varies=True
+    )
     ants: int | None = param(
         None, "Number of ants in each iteration. By default, one starts on each node.", ge=1, le=10_000
     )
@@ -34,10 +38,18 @@ class Ants(Constructor[Pheromone]):
         ge=1,
     )
     q0: float = param(
-        0.0, "Probability that an ant takes the choice of greatest τ^α · η^β, as in the Ant Colony System.", ge=0, le=1
+        0.0,
+        "Probability that an ant takes the choice of greatest τ^α · η^β, as in the Ant Colony System.",
+        ge=0,
+        le=1,
+        varies=True,
     )
     xi: float = param(
-        0.0, "Rate ξ of the local update: each choice made moves its τ by this share back to τ0.", ge=0, le=1
+        0.0,
+        "Rate ξ of the local update: each choice made moves its τ by this share back to τ0.",
+        ge=0,
+        le=1,
+        varies=True,
     )
 
     def doubts_on(self, problem: Any) -> list[str]:
@@ -52,10 +64,15 @@ class Ants(Constructor[Pheromone]):
             run.notes.append(f"{_IDLE_BETA}, since all of a node's candidates have the same visibility.")
         run.memory = Pheromone(self.graph, ants=self.ants or size)
         self.colony = new_colony(self.graph, run.memory.tau, self.alpha, self.beta, self.q0, self.xi)
+        self.colony_made_for = (self.alpha, self.beta, self.q0, self.xi)
         self.every_node = np.arange(size, dtype=np.int32)
 
     def build(self, run: Run[Problem, Pheromone]) -> Ints:
         pheromone = run.memory
+        parameters = (self.alpha, self.beta, self.q0, self.xi)
+        if parameters != self.colony_made_for:  # a schedule has changed one
+            self.colony = new_colony(self.graph, pheromone.tau, *parameters)
+            self.colony_made_for = parameters
         if self.xi and self.colony.start_level != pheromone.start_level:  # the update has changed τ0
             self.colony = self.colony._replace(start_level=pheromone.start_level)
         if not weigh(self.colony):

@@ -18,7 +18,7 @@ class AntSystem(Update[Pheromone]):
     τ ← ρ·τ + Σ Δτ_k, starting from τ0 = m·Δτ_best.
     """
 
-    rho: float = param(0.5, _PERSISTENCE, ge=0, lt=1, tune=(0.1, 0.99))
+    rho: float = param(0.5, _PERSISTENCE, ge=0, lt=1, tune=(0.1, 0.99), varies=True)
 
     def start(self, run: Run[Problem, Pheromone]) -> None:
         pheromone = run.memory
@@ -42,17 +42,22 @@ class Elitist(AntSystem):
         "Number of elitist ants e: the best so far deposits as much as e ants. By default, the number of ants.",
         ge=0,
         le=10**6,
+        varies=True,
     )
 
     def start(self, run: Run[Problem, Pheromone]) -> None:
         pheromone = run.memory
-        self.weight = pheromone.ants if self.elitists is None else self.elitists
         best_quality = run.quality(run.best)[0]
-        pheromone.reset((self.weight + pheromone.ants) * best_quality / (1 - self.rho))
+        pheromone.reset((self._weight(pheromone) + pheromone.ants) * best_quality / (1 - self.rho))
 
     def update(self, batch: Batch, run: Run[Problem, Pheromone]) -> None:
         super().update(batch, run)
-        run.memory.deposit(run.best.solutions, self.weight * run.quality(run.best))
+        run.memory.deposit(run.best.solutions, self._weight(run.memory) * run.quality(run.best))
+
+    def _weight(self, pheromone: Pheromone) -> int:
+        if self.elitists is None:
+            return pheromone.ants
+        return self.elitists
 
 
 class RankBased(Update[Pheromone]):
@@ -61,9 +66,14 @@ class RankBased(Update[Pheromone]):
     τ ← ρ·τ + w·Δτ_best + Σ (w − r)·Δτ_r, where r = 1, ..., w − 1 is an ant's rank in this iteration.
     """
 
-    rho: float = param(0.9, _PERSISTENCE, ge=0, lt=1, tune=(0.1, 0.99))
+    rho: float = param(0.9, _PERSISTENCE, ge=0, lt=1, tune=(0.1, 0.99), varies=True)
     ranks: int = param(
-        6, "Number of ranks w: the best so far and the top w − 1 ants deposit.", ge=1, le=10_000, tune=(2, 12)
+        6,
+        "Number of ranks w: the best so far and the top w − 1 ants deposit.",
+        ge=1,
+        le=10_000,
+        tune=(2, 12),
+        varies=True,
     )
 
     def start(self, run: Run[Problem, Pheromone]) -> None:
@@ -87,7 +97,7 @@ class ColonySystem(Update[Pheromone]):
     The local update belongs to the ants: see `xi` of `Ants`.
     """
 
-    rho: float = param(0.9, _PERSISTENCE, ge=0, lt=1, tune=(0.1, 0.99))
+    rho: float = param(0.9, _PERSISTENCE, ge=0, lt=1, tune=(0.1, 0.99), varies=True)
 
     def start(self, run: Run[Problem, Pheromone]) -> None:
         best_quality = run.quality(run.best)[0]

@@ -20,7 +20,12 @@ class MaxMin(Update[Pheromone]):
     """
 
     rho: float = param(
-        0.98, "Persistence ρ: the share of pheromone that stays in each iteration.", ge=0, lt=1, tune=(0.5, 0.99)
+        0.98,
+        "Persistence ρ: the share of pheromone that stays in each iteration.",
+        ge=0,
+        lt=1,
+        tune=(0.5, 0.99),
+        varies=True,
     )
     p_best: float = param(
         0.05,
@@ -29,6 +34,7 @@ class MaxMin(Update[Pheromone]):
         le=1,
         tune=(0.001, 0.5),
         log=True,
+        varies=True,
     )
     best_every: int = param(
         25,
@@ -36,14 +42,16 @@ class MaxMin(Update[Pheromone]):
         ge=1,
         tune=(1, 50),
         log=True,
+        varies=True,
     )
     restart_after: int | None = param(
-        250, "Number of iterations without a gain after which a converged colony's pheromone is reset.", ge=1
+        250,
+        "Number of iterations without a gain after which a converged colony's pheromone is reset.",
+        ge=1,
+        varies=True,
     )
 
     def start(self, run: Run[Problem, Pheromone]) -> None:
-        candidates = run.memory.tau.shape[1]
-        self.floor_share = _tau_min_over_tau_max(self.p_best, run.problem.size, candidates)
         self.leader: Batch | None = None
         self._restart(run)
 
@@ -64,7 +72,8 @@ class MaxMin(Update[Pheromone]):
         pheromone.deposit(depositing_ant.solutions, run.quality(depositing_ant))
 
         tau_max = self._ceiling(run)
-        tau_min = self.floor_share * tau_max
+        nodes, candidates = pheromone.tau.shape
+        tau_min = _tau_min_over_tau_max(self.p_best, nodes, candidates) * tau_max
         np.clip(pheromone.tau, tau_min, tau_max, out=pheromone.tau)
 
         iterations_without_gain = run.iteration - self.led_since

@@ -33,6 +33,7 @@ class RobustTabu(Improver[QuadraticAssignment]):
         le=1e6,
         tune=(0.5, 100),
         log=True,
+        varies=True,
     )
     tenure: float = param(
         1.0,
@@ -40,6 +41,7 @@ class RobustTabu(Improver[QuadraticAssignment]):
         gt=0,
         le=10,
         tune=(0.1, 2),
+        varies=True,
     )
 
     def start(self, run: Run[QuadraticAssignment, Any]) -> None:

@@ -58,6 +58,7 @@ class AdaptiveAnnealing(Constructor[None]):
         le=0.5,
         tune=(0.003, 0.5),
         log=True,
+        varies=True,
     )
     last_acceptance: float = param(
         0.0005,
@@ -66,6 +67,7 @@ class AdaptiveAnnealing(Constructor[None]):
         le=0.5,
         tune=(1e-5, 0.02),
         log=True,
+        varies=True,
     )
 
     def start(self, run: Run[Problem, None]) -> None:

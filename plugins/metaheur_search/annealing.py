@@ -23,10 +23,22 @@ class _Cooling(Part):
     needs = ("neighbourhood",)
 
     hot: float = param(
-        0.3, "First temperature, as a share of a typical move's rise in cost.", gt=0, le=1e3, tune=(0.01, 3), log=True
+        0.3,
+        "First temperature, as a share of a typical move's rise in cost.",
+        gt=0,
+        le=1e3,
+        tune=(0.01, 3),
+        log=True,
+        varies=True,
     )
     cold: float = param(
-        0.03, "Last temperature, as a share of the first temperature.", gt=0, le=1, tune=(0.001, 0.5), log=True
+        0.03,
+        "Last temperature, as a share of the first temperature.",
+        gt=0,
+        le=1,
+        tune=(0.001, 0.5),
+        log=True,
+        varies=True,
     )
 
     def _temperature(self, scale: TemperatureScale, progress: float) -> float:
@@ -47,11 +59,11 @@ class Anneal(_Cooling, Improver):
         le=1e6,
         tune=(1, 300),
         log=True,
+        varies=True,
     )
 
     def start(self, run: Run[Problem, Any]) -> None:
         self.walker = Walker(run)
-        self.steps = max(_FEWEST_MOVES, round(self.effort * run.problem.size**2))
         self.scale = TemperatureScale()
 
     def improve(self, solutions: Solutions, run: Run[Problem, Any]) -> Solutions:
@@ -72,15 +84,16 @@ class Anneal(_Cooling, Improver):
 
     def _cool(self, run: Run[Problem, Any]) -> None:
         """Anneal the walker's solution, from the first temperature to the last."""
-        cooling_per_move = self.cold ** (1 / self.steps)
+        steps = max(_FEWEST_MOVES, round(self.effort * run.problem.size**2))
+        cooling_per_move = self.cold ** (1 / steps)
         progress_at_start = run.progress
         moves_done = 0
-        while moves_done < self.steps:
-            share_of_moves = moves_done / self.steps
+        while moves_done < steps:
+            share_of_moves = moves_done / steps
             share_of_budget = _share_spent_since(progress_at_start, run)
             temperature = self._temperature(self.scale, max(share_of_moves, share_of_budget))
 
-            count = min(self.walker.chunk, self.steps - moves_done)
+            count = min(self.walker.chunk, steps - moves_done)
             scored = self.walker.walk(metropolis, count, temperature, cooling_per_move)
             if scored == 0:
                 return
@@ -101,7 +114,7 @@ class Metropolis(_Cooling, Constructor[None]):
     """
 
     sweeps: int = param(
-        20, "Each temperature tries sweeps × n moves, where n is the solution's length.", ge=1, le=10**6
+        20, "Each temperature tries sweeps × n moves, where n is the solution's length.", ge=1, le=10**6, varies=True
     )
 
     def start(self, run: Run[Problem, None]) -> None:

@@ -31,6 +31,7 @@ class Tabu(Constructor[None]):
         le=1e4,
         tune=(0.5, 50),
         log=True,
+        varies=True,
     )
     tenure: float = param(
         0.1,
@@ -39,8 +40,9 @@ class Tabu(Constructor[None]):
         ge=0,
         le=1,
         tune=(0, 0.3),
+        varies=True,
     )
-    steps: int = param(10, "Number of steps in each iteration.", ge=1, le=10**6)
+    steps: int = param(10, "Number of steps in each iteration.", ge=1, le=10**6, varies=True)
 
     def start(self, run: Run[Problem, None]) -> None:
         self.walker = Walker(run)

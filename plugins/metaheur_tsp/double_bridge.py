@@ -17,7 +17,13 @@ class DoubleBridge(Constructor[Incumbent, TravellingSalesman]):
     needs = ("tour_metric",)
 
     span: int = param(
-        100, "The most cities that a kick's three segments cover together.", ge=4, le=10**6, tune=(10, 1000), log=True
+        100,
+        "The most cities that a kick's three segments cover together.",
+        ge=4,
+        le=10**6,
+        tune=(10, 1000),
+        log=True,
+        varies=True,
     )
 
     def start(self, run: Run[TravellingSalesman, Incumbent]) -> None:

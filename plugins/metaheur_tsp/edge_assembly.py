@@ -46,7 +46,12 @@ class EdgeAssembly(Constructor[Population, TravellingSalesman]):
         8, "Number of tours in the first population, each made by 3-opt.", ge=2, le=2000, tune=(4, 100), log=True
     )
     children: int = param(
-        20, "The most children tried for each pair of tours, one for each AB-cycle.", ge=1, le=1000, tune=(5, 50)
+        20,
+        "The most children tried for each pair of tours, one for each AB-cycle.",
+        ge=1,
+        le=1000,
+        tune=(5, 50),
+        varies=True,
     )
 
     def start(self, run: Run[TravellingSalesman, Population]) -> None:

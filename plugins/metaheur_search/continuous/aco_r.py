@@ -1,6 +1,7 @@
 """Ant colony optimisation for real variables (ACO_R, by Socha and Dorigo)."""
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,16 +18,13 @@ class SolutionArchive(RestartingPopulation):
         self.settings = settings
         super().__init__(run, settings.archive)
 
-    def _begin(self) -> None:
-        super()._begin()
-        self._thresholds = np.cumsum(rank_probabilities(self.size, self.settings.q))[:-1]
-
     def _window(self) -> int:
         return 20 + 5 * (self.size + self.box.size) // self.settings.ants
 
     def _offspring(self, run: Run[Any, Any]) -> Floats:
         ants = self.settings.ants
-        ranks = self._thresholds.searchsorted(run.rng.random(ants), side="right")
+        thresholds = _rank_thresholds(self.size, self.settings.q)
+        ranks = thresholds.searchsorted(run.rng.random(ants), side="right")
         guides = self.order[ranks]
         points = self.members.solutions
         deviations = self.settings.xi * mean_distances(points, guides)
@@ -48,7 +46,7 @@ class GaussianAnts(Constructor[SolutionArchive]):
 
     encodings = (Reals,)
 
-    ants: int = param(10, "Number of ants in each iteration.", ge=1, le=10_000, tune=(2, 50), log=True)
+    ants: int = param(10, "Number of ants in each iteration.", ge=1, le=10_000, tune=(2, 50), log=True, varies=True)
     archive: int = param(
         50, "Number k of solutions in the archive before the first restart.", ge=2, le=10_000, tune=(10, 200), log=True
     )
@@ -59,9 +57,15 @@ class GaussianAnts(Constructor[SolutionArchive]):
         le=1e9,
         tune=(0.001, 1),
         log=True,
+        varies=True,
     )
     xi: float = param(
-        0.85, "Spread ξ of the ants around their guide. Less converges sooner.", gt=0, le=100, tune=(0.4, 1.2)
+        0.85,
+        "Spread ξ of the ants around their guide. Less converges sooner.",
+        gt=0,
+        le=100,
+        tune=(0.4, 1.2),
+        varies=True,
     )
 
     def start(self, run: Run[Problem, SolutionArchive]) -> None:
@@ -92,6 +96,12 @@ def rank_probabilities(size: int, q: float) -> Floats:
     """Each rank's chance to be the guide, best first. It falls as a normal density with the deviation q × size."""
     weights = np.exp(-0.5 * (np.arange(size) / (q * size)) ** 2)
     return weights / weights.sum()
+
+
+@lru_cache(maxsize=1)
+def _rank_thresholds(size: int, q: float) -> Floats:
+    """The values of a uniform draw at which it passes from one rank to the next."""
+    return np.cumsum(rank_probabilities(size, q))[:-1]
 
 
 @kernel

@@ -118,14 +118,20 @@ class DifferentialTrials(Constructor[DifferentialPopulation]):
         tune=["current-to-pbest", "rand"],
     )
     greediness: float = param(
-        0.15, "Share p of the best members, from which `current-to-pbest` draws a leader.", gt=0, le=1, tune=(0.05, 0.5)
+        0.15,
+        "Share p of the best members, from which `current-to-pbest` draws a leader.",
+        gt=0,
+        le=1,
+        tune=(0.05, 0.5),
+        varies=True,
     )
-    scale: float | None = param(None, "A fixed scale factor F. By default it adapts.", gt=0, le=2)
+    scale: float | None = param(None, "A fixed scale factor F. By default it adapts.", gt=0, le=2, varies=True)
     crossover: float | None = param(
         None,
         "A fixed crossover rate CR: a variable's chance to come from the mutant. By default it adapts.",
         ge=0,
         le=1,
+        varies=True,
     )
 
     def start(self, run: Run[Problem, DifferentialPopulation]) -> None:

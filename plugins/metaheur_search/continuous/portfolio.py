@@ -60,7 +60,12 @@ class RealPortfolio(Constructor[None]):
     encodings = (Reals,)
 
     greed: float = param(
-        0.6, "Share of the effort that goes to the search that improves fastest.", ge=0, lt=1, tune=(0.2, 0.9)
+        0.6,
+        "Share of the effort that goes to the search that improves fastest.",
+        ge=0,
+        lt=1,
+        tune=(0.2, 0.9),
+        varies=True,
     )
 
     def check_fit(self, problem: Problem) -> None:

@@ -25,7 +25,11 @@ class Guided(Repair[TandemLoops]):
     needs = ("layout_model",)
 
     rounds: int = param(
-        10, "Most rounds of moves on one layout. Each round doubles the penalty for a violation.", ge=0, le=50
+        10,
+        "Most rounds of moves on one layout. Each round doubles the penalty for a violation.",
+        ge=0,
+        le=50,
+        varies=True,
     )
 
     def start(self, run: Run[TandemLoops, Any]) -> None:

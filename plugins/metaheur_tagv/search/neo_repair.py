@@ -23,7 +23,7 @@ class Neo(Repair[TandemLoops]):
 
     needs = ("layout_model",)
 
-    attempts: int = param(10, "Most moves of a machine that are tried on one layout.", ge=0, le=10_000)
+    attempts: int = param(10, "Most moves of a machine that are tried on one layout.", ge=0, le=10_000, varies=True)
 
     def start(self, run: Run[TandemLoops, Any]) -> None:
         """Take the plant's arrays from the problem."""

@@ -41,9 +41,16 @@ class Zones(Constructor[Pheromone, TandemLoops]):
 
     needs = ("layout_model",)
 
-    alpha: float = param(2.0, "Exponent α of the pheromone on pairs that share a zone.", ge=0, le=100, tune=(0, 5))
+    alpha: float = param(
+        2.0, "Exponent α of the pheromone on pairs that share a zone.", ge=0, le=100, tune=(0, 5), varies=True
+    )
     beta: float = param(
-        1.0, "Exponent β of the visibility, which is a pair's nearness or its flow.", ge=0, le=100, tune=(0, 5)
+        1.0,
+        "Exponent β of the visibility, which is a pair's nearness or its flow.",
+        ge=0,
+        le=100,
+        tune=(0, 5),
+        varies=True,
     )
     ants: int = param(5, "Number of ants in each iteration. Each builds one layout.", ge=1, le=10_000)
     candidates: int = param(16, "Number of most visible machines that each machine draws into its zone.", ge=1)
@@ -60,7 +67,8 @@ class Zones(Constructor[Pheromone, TandemLoops]):
         self.floor = new_floor(self.sites, loops)
 
         machines = self.sites.first_machine
-        self.heuristic_weights = _relative_power(graph.visibility[machines], self.beta)
+        self.visibility = graph.visibility[machines]
+        self._weigh_visibility()
         self.growth = Growth(
             candidates=self.sites.of_machine[graph.candidates[machines]],
             weights=np.empty_like(self.heuristic_weights),
@@ -73,6 +81,8 @@ class Zones(Constructor[Pheromone, TandemLoops]):
 
     def build(self, run: Run[TandemLoops, Pheromone]) -> Ints:
         """Return a layout for each ant, or fewer if time runs out."""
+        if self.beta != self.weighed_with:  # a schedule has changed it
+            self._weigh_visibility()
         tau = run.memory.tau[self.sites.first_machine]
         self.growth.weights[:] = _relative_power(tau, self.alpha) * self.heuristic_weights
 
@@ -80,6 +90,10 @@ class Zones(Constructor[Pheromone, TandemLoops]):
         while len(layouts) < self.ants and not run.out_of_time:
             layouts.append(self._build_layout(run.stream))
         return np.array(layouts)
+
+    def _weigh_visibility(self) -> None:
+        self.heuristic_weights = _relative_power(self.visibility, self.beta)
+        self.weighed_with = self.beta
 
     def _build_layout(self, stream: Stream) -> Ints:
         _grow(self.growth, self.sites, self.floor, self.separate, stream)

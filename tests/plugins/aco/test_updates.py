@@ -1,10 +1,13 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
 from metaheur import Batch
+from metaheur.core.loop import search
 from metaheur_aco.max_min import _has_converged
 from metaheur_tagv import generate_plant
-from support import GEARBOX, begin, solve
+from support import GEARBOX, begin, solve, write
 
 RECTANGLE = [(0, 0), (3, 0), (3, 4), (0, 4)]
 TOURS = np.array([[0, 1, 3, 2], [0, 2, 1, 3]], np.int32)  # of lengths 16 and 18. The best so far is 14.
@@ -43,6 +46,52 @@ def test_one_update_worked_out_by_hand(preset, first_level, expected):
     run.memory.reset(1)
     pipeline.update.update(run.evaluate(TOURS), run)
     assert on_edges(run.memory) == pytest.approx(expected or [0.98 + 1 / 16, 0.98, 0.98 + 1 / 16])
+
+
+def test_best_worst_punishes_the_worst_ant_and_restarts_when_it_is_like_the_best():
+    pipeline, run = started("best-worst", **{"update.mutation": 0})
+    assert on_edges(run.memory) == pytest.approx([1 / 14 / 0.2] * 3)
+    run.memory.reset(1)
+    pipeline.update.update(run.evaluate(TOURS), run)
+    assert on_edges(run.memory) == pytest.approx([0.8 + 1 / 14, 0.8 + 1 / 14, 0.8 * 0.8])
+
+    pipeline.update.update(run.best, run)
+    assert on_edges(run.memory) == pytest.approx([1 / 14 / 0.2] * 3)
+    assert run.metrics == {"restarts": 1}
+
+
+def test_best_worst_mutates_by_a_step_that_grows_with_the_budget_spent():
+    settings = {"update.mutation": 1, "update.sigma": 0.2, "budget.iterations": 100}
+    pipeline, run = started("best-worst", **settings)
+    run.iteration = 25
+    step = 0.2 * 0.25 * (0.8 + 1 / 14)
+    steps_taken = set()
+    for _ in range(50):
+        run.memory.reset(1)
+        pipeline.update.update(run.evaluate(TOURS), run)
+        change = np.subtract(on_edges(run.memory), [0.8 + 1 / 14, 0.8 + 1 / 14, 0.8 * 0.8])
+        steps_taken.update((change / step).round(9))
+    assert {-1, 0, 1} <= steps_taken <= {-2, -1, 0, 1, 2}  # an edge can be drawn at both ends
+
+
+def test_max_min_follows_a_schedule_of_rho_from_a_config():
+    write("scheduled.yaml", "preset: mmas\nupdate: {rho: {first: 0.5, last: 0.9}}\nbudget: {iterations: 8}")
+    pipeline, run = begin([*RECTANGLE, (9, 1), (7, 8), (5, 9), (1, 7)], "tsp", "scheduled.yaml")
+    states = []
+    search(pipeline, run, lambda run: states.append((run.memory.tau.copy(), run.batch.best(), run.best.cost[0])))
+
+    candidates = run.memory.graph.candidates
+    p_step = 0.05 ** (1 / 8)
+    floor_share = (1 - p_step) / ((7 / 2 - 1) * p_step)
+    for iteration, ((before, _, _), (after, ant, least_cost)) in enumerate(pairwise(states), 2):
+        rho = 0.5 + 0.4 * iteration / 8
+        tour = ant.solutions[0]
+        deposit = np.zeros((8, 8))
+        deposit[tour, np.roll(tour, 1)] = deposit[np.roll(tour, 1), tour] = 1 / ant.cost[0]
+        tau_max = 1 / least_cost / (1 - rho)
+        expected = rho * before + np.take_along_axis(deposit, candidates, axis=1)
+        assert after == pytest.approx(expected.clip(floor_share * tau_max, tau_max))
+    assert len(states) == 8
 
 
 def test_max_min_keeps_its_bounds_and_restarts_once_settled():
