@@ -65,6 +65,7 @@ nav:
       - result-tables.md
       - report.md
       - tuning.md
+      - outside-solvers.md
       - tracking.md
       - workspace.md
       - resuming.md

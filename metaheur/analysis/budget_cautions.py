@@ -22,6 +22,7 @@ def on_budgets(runs: Runs) -> Iterator[str]:
     """Say where the algorithms did not have, or did not keep to, the same budget."""
     frame = runs.frame.assign(budget=runs.frame.budget.fillna(""))
     yield from _on_unequal_budgets(frame)
+    yield from _on_uncounted_evaluations(frame)
     yield from _on_overruns(frame, "evaluations", slack=0)
     yield from _on_overruns(frame, "seconds", slack=_TOLERATED_DELAY)
 
@@ -45,6 +46,19 @@ def _on_unequal_budgets(frame: pd.DataFrame) -> Iterator[str]:
     if len(ratios) and (ratios > _UNEQUAL_EFFORT_RATIO).all():
         spent = listed(f"{ratio:.3g} times the {effort}" for effort, ratio in ratios.items())
         yield f"The budgets may be unequal: one algorithm spent {spent} of another."
+
+
+def _on_uncounted_evaluations(frame: pd.DataFrame) -> Iterator[str]:
+    if "trace" not in frame or frame.evaluations.isna().all():
+        return
+    has_trace = frame.trace.map(lambda trace: isinstance(trace, list) and bool(trace))
+    uncounted = frame[has_trace & frame.evaluations.isna()]
+    unheld = uncounted.algorithm[~uncounted.budget.str.contains("seconds")].unique()
+    if len(unheld):
+        yield (
+            f"The evaluations of {listed(unheld)} cannot be counted, and the budget has no seconds. "
+            "So nothing shows that the efforts were equal."
+        )
 
 
 def _on_overruns(frame: pd.DataFrame, effort: str, slack: float) -> Iterator[str]:

@@ -7,13 +7,14 @@ from functools import partial
 from metaheur.analysis import anytime, comparison_tables, rank_figures, trace_figures
 from metaheur.analysis.comparison import Comparison
 from metaheur.analysis.comparison_tables import gap_word
-from metaheur.analysis.curves import Curves, curves_of
+from metaheur.analysis.curves import Curves, counted_in, curves_of
 from metaheur.analysis.formats import p_value
 from metaheur.analysis.means_table import means_table
 from metaheur.analysis.report import Report
 from metaheur.analysis.report_options import ReportOptions
 from metaheur.analysis.runs import Runs
 from metaheur.analysis.statistics import Tests
+from metaheur.common.text import listed
 
 # A longer table in the report is folded away until the reader opens it.
 _MOST_UNFOLDED_PAIRS = 15
@@ -106,17 +107,32 @@ def _add_final_results(report: Report, comparison: Comparison, runs: Runs, optio
 
 def _add_convergence(report: Report, comparison: Comparison, runs: Runs, curves: Curves) -> None:
     report.section("Convergence", _untraced_note(runs, curves))
-    for effort, word in _EFFORTS.items():
+    for effort, word, counted in _by_effort(runs, curves):
         caption = (
             f"The best {gap_word(comparison)} so far, by {word}: the median and the quartiles over all runs. "
             "A line starts once half of them are feasible."
-        )
-        bands = trace_figures.bands_of(runs, curves, effort)
+        ) + _uncounted_note(curves, counted, word)
+        bands = trace_figures.bands_of(runs, counted, effort)
         for name, algorithms in _pages(f"convergence-by-{word}", list(bands), trace_figures.PANELS_ON_PAGE):
             report.figure(name, caption, partial(trace_figures.convergence, runs, bands, algorithms, effort))
 
     caption = f"Time to target: the share of runs that are so near the {comparison.gaps_to}."
     report.figure("time-to-target", caption, partial(trace_figures.time_to_target, runs, curves))
+
+
+def _by_effort(runs: Runs, curves: Curves) -> Iterator[tuple[str, str, Curves]]:
+    """Each effort that some curves can be drawn against, with the word for it and those curves."""
+    for effort, word in _EFFORTS.items():
+        counted = counted_in(effort, runs, curves)
+        if counted:
+            yield effort, word, counted
+
+
+def _uncounted_note(curves: Curves, counted: Curves, word: str) -> str:
+    left_out = [algorithm for algorithm in curves if algorithm not in counted]
+    if not left_out:
+        return ""
+    return f" It leaves out {listed(left_out)}, whose {word} cannot be counted."
 
 
 def _untraced_note(runs: Runs, curves: Curves) -> str:
@@ -140,9 +156,10 @@ def _add_anytime(report: Report, runs: Runs, curves: Curves) -> None:
             "trace of every algorithm shown."
         )
     report.section("Anytime performance", "A higher curve is better, at any budget that you read off.")
-    for effort, word in _EFFORTS.items():
+    for effort, word, counted in _by_effort(runs, curves):
         caption = f"The share of (run, target) pairs reached, by {word}. {method} A dot marks where the runs end."
-        report.figure(f"anytime-by-{word}", caption, partial(trace_figures.anytime, runs, curves, effort))
+        caption += _uncounted_note(curves, counted, word)
+        report.figure(f"anytime-by-{word}", caption, partial(trace_figures.anytime, runs, counted, effort))
 
 
 def _pages(name: str, items: list[str], most_on_page: int) -> Iterator[tuple[str, list[str]]]:

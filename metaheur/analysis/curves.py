@@ -47,6 +47,13 @@ def curves_of(runs: Runs) -> Curves:
     return curves if feasible_curves(curves) else {}
 
 
+def counted_in(effort: str, runs: Runs, curves: Curves) -> Curves:
+    """Return the curves of the algorithms for which the effort is known. An outside solver may have no evaluations."""
+    known = set(runs.frame.algorithm[runs.frame.trace.notna() & runs.frame[effort].notna()])
+    counted = {algorithm: own_curves for algorithm, own_curves in curves.items() if algorithm in known}
+    return counted if feasible_curves(counted) else {}
+
+
 def feasible_curves(curves: Curves) -> list[Curve]:
     """Return the curves that have a point."""
     return [curve for own_curves in curves.values() for curve in own_curves if len(curve.costs)]

@@ -72,6 +72,10 @@ def _traced_runs(runs: Runs) -> pd.DataFrame:
             raise InputError(f"iohanalyzer: only {share} runs of {algorithm} have a trace")
 
     traced = frame[frame.trace.notna()]
+    is_uncounted = traced.evaluations.isna() & traced.trace.map(bool)
+    for algorithm in traced.algorithm[is_uncounted].unique():
+        log.warning("The evaluations of %s cannot be counted, so the export for IOHanalyzer leaves it out.", algorithm)
+        traced = traced[traced.algorithm != algorithm]
     unsolved = sum(not any(point.feasible for point in trace) for trace in traced.trace)
     if unsolved:
         log.warning("Runs with no feasible solution are exported with an infinite objective: %d.", unsolved)

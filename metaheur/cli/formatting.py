@@ -40,11 +40,12 @@ def solved(result: Result) -> str:
         verdict = "INFEASIBLE: the nearest that was found"
     else:
         verdict = "INFEASIBLE"
+    evaluations = "uncounted" if result.evaluations is None else f"{result.evaluations:,}"
 
     lines = [
         f"{result.instance} ({result.problem}): objective {result.objective:,.10g}, {verdict}",
         f"{result.algorithm}, seed {result.seed}: {result.iterations:,} iterations, "
-        f"{result.evaluations:,} evaluations, {result.seconds:.2f} s, stopped by: {result.stopped}",
+        f"{evaluations} evaluations, {result.seconds:.2f} s, stopped by: {result.stopped}",
         "",
         result.summary,
     ]

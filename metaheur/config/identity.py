@@ -47,7 +47,7 @@ def fingerprint(value: Any) -> str:
 
 def file_fingerprint(file: InputFile) -> str:
     """The identity of an instance file or a part's file. That of a script covers what it imports and loads."""
-    if file.path.suffix != ".py":
+    if file.path.suffix != ".py" or not file.is_imported:
         return file.digest
     try:
         state = script_state(file)

@@ -14,7 +14,7 @@ from metaheur.config.scripts import check_module_names
 from metaheur.core import registry
 from metaheur.core.budget import Budget
 from metaheur.core.pipeline import Pipeline
-from metaheur.core.problem import Problem
+from metaheur.core.problem import LoadedFrom, Problem
 from metaheur.core.result import Result, conclude
 from metaheur.core.run import Run
 from metaheur.io.input_file import InputFile
@@ -117,6 +117,7 @@ class Job:
         if not hasattr(problem, "size"):
             name = type(problem).__name__
             raise InputError(f"{name}.load should set `self.encoding`, such as to metaheur.Permutations(10)")
+        problem.loaded_from = LoadedFrom(self.instance.source if self.instance.path else None, data)
         return problem
 
     def build_pipeline(self, problem: Problem) -> Pipeline:

@@ -11,7 +11,15 @@ from typing import Any, Self, get_args
 from metaheur.common.errors import InputError, brief, errors_in
 from metaheur.common.role_names import METHOD_OF_ROLE
 from metaheur.config.identity import file_fingerprint, parameter_identity, plugin_version
-from metaheur.config.python_objects import PythonObject, as_document, class_version, has_objects, is_data, map_leaves
+from metaheur.config.python_objects import (
+    PythonObject,
+    as_document,
+    class_version,
+    has_objects,
+    is_data,
+    leaves,
+    map_leaves,
+)
 from metaheur.config.scripts import load_from_script
 from metaheur.config.starts import plain_start
 from metaheur.core import registry
@@ -125,7 +133,7 @@ class PartSpec:
         plugin_class = self.load_class()
         try:
             typed = as_declared(dict(params), plugin_class)
-            values = without_aliases(plugin_class, typed)
+            values = plugin_class.with_files(without_aliases(plugin_class, typed), base)
         except InputError as error:
             raise InputError(f"{self.role}: {error}") from None
 
@@ -162,8 +170,8 @@ class PartSpec:
         """Return the spec as plain data, for people to read. An object from Python is only described."""
         params = dict(self.params)
         for name, value in self.params.items():
-            if isinstance(value, InputFile):
-                params[name] = str(value.path.absolute())
+            if any(isinstance(leaf, InputFile) for leaf in leaves(value)):
+                params[name] = map_leaves(value, _path_if_file)
         return {"name": self._full_name(), **plain(params)}
 
     @cached_property
@@ -306,6 +314,12 @@ def _declared_type(plugin_class: Any, parameter: str) -> Any:
 def _takes_file(plugin_class: Any, parameter: str) -> bool:
     declared = _declared_type(plugin_class, parameter)
     return declared is InputFile or InputFile in get_args(declared)
+
+
+def _path_if_file(leaf: Any) -> Any:
+    if isinstance(leaf, InputFile):
+        return str(leaf.path.absolute())
+    return leaf
 
 
 def _saved_parameters(part: PythonObject) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The base of every plugin: a class whose annotated attributes are its validated parameters."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from pydantic import ConfigDict, Field, model_validator
@@ -89,6 +90,14 @@ class Plugin(Settings):
     def with_persistence(cls, values: Mapping[str, Any]) -> dict[str, Any]:
         """The values with each alias turned into its parameter. Validation does this by itself."""
         return without_aliases(cls, values)
+
+    @classmethod
+    def with_files(cls, values: Mapping[str, Any], base: Path) -> dict[str, Any]:
+        """The values that a config gives, with an InputFile for each that names a file, starting from `base`.
+
+        A parameter of the type InputFile needs none of this. It is for paths within other values, such as a command.
+        """
+        return dict(values)
 
     @model_validator(mode="before")
     @classmethod

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 from pydantic import ConfigDict
@@ -27,6 +27,15 @@ if TYPE_CHECKING:
 
 _METHOD_OF_ENCODING = {"graph": "graph", "neighbourhood": "moves", "crossover": "cross"}
 """What a part may need of a problem, and the method of the encoding that supplies it."""
+
+
+class LoadedFrom(NamedTuple):
+    """The instance of a loaded problem, as it was given."""
+
+    file: InputFile | None
+    """The instance's file, or None for data from Python."""
+    data: Any
+    """What `load` was given."""
 
 
 class Problem(Plugin):
@@ -62,6 +71,8 @@ class Problem(Plugin):
         """Whether the labels of a grouping are only names, so that renaming them changes no score."""
         evaluation_counter: EvaluationCounter | None
         """The counter of the run that is searching this problem. The run sets it."""
+        loaded_from: LoadedFrom
+        """The instance's `file`, if it has one, and the `data` that `load` got. The toolkit sets it after `load`."""
     else:  # as class variables, they are not taken for parameters
         groups: ClassVar = None
         maximize: ClassVar = False

@@ -44,6 +44,7 @@ class Start(Run[Any, Any]):
 
     def _report_effort(self) -> None:
         whole = self.whole
+        whole.counts_evaluations &= self.counts_evaluations
         whole.iteration = self._iterations_before + self.iteration
         whole.spend(self._evaluations_before + self.evaluations - whole.evaluations)
 

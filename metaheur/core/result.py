@@ -48,8 +48,8 @@ class Result:
     """Further figures from the problem and the parts."""
     iterations: int
     """The passes through the loop."""
-    evaluations: int
-    """The solutions and moves that were scored."""
+    evaluations: int | None
+    """The solutions and moves that were scored, or None for an outside solver whose evaluations cannot be counted."""
     seconds: float
     """The time of the search, without compilation."""
     stopped: str
@@ -94,7 +94,7 @@ def conclude(run: Run, stopped: str, *, problem: str, instance: str, algorithm: 
         solution=plain(_description(run.problem, solution)),
         metrics=plain(_metrics(run.problem, solution) | run.metrics),
         iterations=run.iteration,
-        evaluations=run.evaluations,
+        evaluations=run.evaluations if run.counts_evaluations else None,
         seconds=seconds,
         stopped=stopped,
         maximize=run.problem.maximize,
@@ -134,7 +134,7 @@ def _metrics(problem: Problem, solution: Solutions) -> dict[str, Any]:
 
 def _note_overrun(run: Run) -> None:
     limit = run.budget.evaluations
-    if limit and run.evaluations > TOLERATED_OVERRUN * limit:
+    if limit and run.counts_evaluations and run.evaluations > TOLERATED_OVERRUN * limit:
         run.notes.append(
             f"The run made {run.evaluations:,} evaluations, past its budget of {limit:,}. "
             "A part keeps to the budget by asking run.allowance before it scores."

@@ -62,6 +62,8 @@ class Run(Generic[ProblemT, MemoryT]):
         """The form of the problem's solutions."""
         self.budget = budget
         """The limits that end the run."""
+        self.seed = seed
+        """The seed of `rng`, for a solver that has random numbers of its own."""
         self.rng = np.random.default_rng(seed)
         """The source of all random numbers in Python code."""
         self.stream = new_stream(self.rng)
@@ -74,6 +76,8 @@ class Run(Generic[ProblemT, MemoryT]):
         """The iteration that found the best solution."""
         self.converged = False
         """A constructor sets this when all its solutions are the same. A budget with `convergence` then ends."""
+        self.counts_evaluations = True
+        """A part clears this if it scores solutions where they cannot be counted. The result then has no count."""
         self.metrics: dict[str, Any] = {}
         """Figures that parts add to the result."""
         self.notes: list[str] = []

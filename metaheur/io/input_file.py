@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from pydantic_core import core_schema
 
@@ -57,6 +57,9 @@ class InputFile:
 
     path: Path
     content: bytes = field(repr=False)
+
+    is_imported: ClassVar[bool] = True
+    """Whether a Python file is imported to find what it uses. A subclass for scripts that are programs says no."""
 
     @classmethod
     def open(cls, path: str | Path) -> "InputFile":

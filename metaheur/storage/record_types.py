@@ -86,7 +86,7 @@ class StoredResult(TypedDict):
     """Further figures from the problem and the parts."""
     iterations: int
     """The passes through the loop."""
-    evaluations: int
+    evaluations: int | None
     """The solutions and moves that were scored."""
     seconds: float
     """The time of the search, without compilation."""

@@ -134,6 +134,8 @@ def _solution_json(result: StoredResult) -> str:
 
 def _best_objectives(result: StoredResult) -> dict[int, float]:
     """The best objective so far, by evaluations. There is none for as long as all solutions were forbidden."""
+    if result["evaluations"] is None:
+        return {}
     trace = [TracePoint(*fields) for fields in result["trace"]]
     points = [point for point in trace if _is_number(point.objective)]
     curve = {point.evaluations: point.objective for point in thin(points, _CURVE_POINTS)}

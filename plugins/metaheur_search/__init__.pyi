@@ -25,4 +25,6 @@ from .ils import Kick as Kick
 from .initializers import Random as Random
 from .kmeans import KMeansClusters as KMeansClusters
 from .local_search import Descent as Descent
+from .outside.parts import AfterOutside as AfterOutside
+from .outside.parts import Outside as Outside
 from .tabu import Tabu as Tabu

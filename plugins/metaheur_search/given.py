@@ -28,7 +28,7 @@ class Given(Initializer):
             if self.file:
                 self.given = problem.read_solution(self.file)
             else:
-                self.given = _parse(problem, self.solution)
+                self.given = parse_given(problem, self.solution)
             problem.check(self.given)
         except ValueError as error:
             source = str(self.file.path) if self.file else "initializer.solution"
@@ -45,7 +45,8 @@ class Given(Initializer):
         run.metrics["start_feasible"] = start.feasible
 
 
-def _parse(problem: Problem, solution: Any) -> Solutions:
+def parse_given(problem: Problem, solution: Any) -> Solutions:
+    """The solution that a result, a mapping, a list or an array stands for."""
     if isinstance(solution, Result):
         solution = solution.solution
     if isinstance(solution, np.ndarray):

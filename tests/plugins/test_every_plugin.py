@@ -11,6 +11,7 @@ from metaheur.config.run_config import RunConfig
 from support import begin, solve, untimed
 
 PLUGINS = metaheur.plugins()
+NEED_A_SOLVER = ("outside", "after-outside")  # test_outside.py gives them one on every problem
 PARTS = [
     (p["kind"], p["name"], problem)
     for p in PLUGINS
@@ -19,7 +20,7 @@ PARTS = [
 ]
 PRESETS = [(p["name"], problem) for p in PLUGINS if p["kind"] == "preset" for problem in p["problems"]]
 FOUR = ("tagv", "tsp", "qap", "cells")
-ANTS = ("ant-system", "elitist", "rank-based", "mmas", "acs")
+ANTS = ("ant-system", "elitist", "rank-based", "mmas", "acs", "best-worst")
 
 
 # A search by moves is compiled for each neighbourhood. These pairs take seconds each, and repeat what others show.
@@ -34,6 +35,7 @@ SLOW_PAIRS = {
 
 def to_run(cases):
     """The cases, which end with a name and a problem. EVERY_PAIR=1 keeps the slow ones too."""
+    cases = [case for case in cases if case[-2] not in NEED_A_SOLVER]
     return [case for case in cases if os.environ.get("EVERY_PAIR") or case[-2:] not in SLOW_PAIRS]
 
 

@@ -1,0 +1,1 @@
+"""Outside solvers: a program or a Python function, run as an algorithm."""
