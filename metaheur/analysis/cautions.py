@@ -15,6 +15,7 @@ from metaheur.analysis.significance import ALPHA
 from metaheur.analysis.statistics import Tests
 from metaheur.analysis.tolerance import Tolerance
 from metaheur.common.text import listed
+from metaheur.core.result import kept_its_start
 
 _USUAL_ZERO = 1e-8  # the CEC and BBOB suites count a smaller error as none
 _MOST_NAMED = 4
@@ -28,6 +29,7 @@ def cautions(runs: Runs, tests: Tests) -> list[str]:
         *_on_spelling(runs.algorithms),
         *_on_spelling(runs.instances),
         *_on_infeasible_runs(runs),
+        *_on_kept_starts(runs),
         *_on_missing_runs(runs),
         *_on_single_values(runs),
         *_on_references(runs),
@@ -94,6 +96,23 @@ def _on_infeasible_runs(runs: Runs) -> Iterator[str]:
             counts = is_of_kind.groupby(frame.algorithm, sort=False).agg(["sum", "size"])
             shares = [f"{algorithm} {count} of {total}" for algorithm, count, total in counts.itertuples() if count]
             yield f"{kind} runs rank last: {listed(shares)}."
+
+
+def _on_kept_starts(runs: Runs) -> Iterator[str]:
+    """Only runs from a journal have the traces that tell."""
+    if not {"trace", "iterations", "stopped"}.issubset(runs.frame):
+        return
+    traced = runs.frame[runs.frame.trace.notna() & ~runs.frame.failed]
+    shares = []
+    for algorithm, own in traced.groupby("algorithm", sort=False):
+        count = sum(kept_its_start(run.trace, run.iterations, run.stopped) for run in own.itertuples())
+        if count:
+            shares.append(f"{algorithm} {count} of {len(own)}")
+    if shares:
+        yield (
+            f"Some runs never improved on their start: {listed(shares)}. Their results come from the initializer, "
+            "with any repair and local search of its solutions."
+        )
 
 
 def _on_missing_runs(runs: Runs) -> Iterator[str]:

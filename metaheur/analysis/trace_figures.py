@@ -88,7 +88,7 @@ def _draw_together(figure: Figure, runs: Runs, bands: dict[str, _Band], effort: 
         _draw_band(axes, band, colour(index), dashes(index))
     _label_convergence(axes, runs, bands, effort)
     figure.set_size_inches(WIDTH, 2.8)
-    _legend(figure, runs, list(bands))
+    legend(figure, runs.algorithms, list(bands))
 
 
 def _draw_apart(figure: Figure, runs: Runs, bands: dict[str, _Band], shown: list[str], effort: str) -> None:
@@ -138,7 +138,7 @@ def time_to_target(runs: Runs, curves: Curves, figure: Figure) -> None:
         axes.set(xlabel="seconds", ylabel="share of runs")
         axes.set_title(f"within {gap_tick(target)}{runs.gap_unit}", y=1)
         axes.label_outer()
-    _legend(figure, runs, list(curves))
+    legend(figure, runs.algorithms, list(curves))
 
 
 def _seconds_to_reach(curve: Curve, gap: float) -> float:
@@ -164,7 +164,7 @@ def anytime(runs: Runs, curves: Curves, effort: str, figure: Figure) -> None:
         axes.plot(ending, [own_shares[-1]] * 2, "o-", color=line_colour, linewidth=0.5, markersize=4, markevery=[0])
     _draw_shares(axes, runs, grid, while_running)
     axes.set(xlabel=effort, ylabel="(run, target) pairs reached")
-    _legend(figure, runs, list(curves))
+    legend(figure, runs.algorithms, list(curves))
 
 
 def _draw_shares(axes: Axes, runs: Runs, grid: Floats, shares: dict[str, Floats]) -> None:
@@ -175,12 +175,12 @@ def _draw_shares(axes: Axes, runs: Runs, grid: Floats, shares: dict[str, Floats]
     axes.yaxis.set_major_formatter(PercentFormatter(1))
 
 
-def _legend(figure: Figure, runs: Runs, algorithms: list[str]) -> None:
-    """The legend goes under the plots, and the figure grows to make room for it."""
+def legend(figure: Figure, algorithms: list[str], drawn: list[str]) -> None:
+    """Name the `drawn` algorithms under the plots. The figure grows to make room for that."""
     handles = []
     labels = []
-    for algorithm in algorithms:
-        index = runs.algorithms.index(algorithm)
+    for algorithm in drawn:
+        index = algorithms.index(algorithm)
         handles.append(Line2D([], [], color=colour(index), linestyle=dashes(index)))
         labels.append(f" {short(algorithm)}")  # matplotlib would hide a label that starts with an underscore
 

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from metaheur.common.command import as_command
-from metaheur.storage.results_table import as_frame, open_journal, planned_runs
+from metaheur.storage.results_table import as_frame, open_journal
 from metaheur.storage.workspace import find_workspace
 
 if TYPE_CHECKING:
@@ -22,7 +22,8 @@ def results(name: str, *, workspace: str | Path | None = None) -> "DataFrame":
         workspace: The folder that holds it. The default is `$METAHEUR_WORKSPACE`, or else `runs`.
 
     Returns:
-        The columns of results.csv, and each run's `id`, `trace`, `solution` and `metrics`.
+        The columns of results.csv, and each run's `id`, `trace`, `solution`, `metrics`, `curves` and `files`. The last
+        two map names to lists of points and to paths.
 
     Raises:
         InputError: If the workspace has no experiment or study of that name.
@@ -44,4 +45,4 @@ def results(name: str, *, workspace: str | Path | None = None) -> "DataFrame":
         [1, 2, 3]
     """
     journal = open_journal(name, find_workspace(workspace))
-    return as_frame(planned_runs(journal))
+    return as_frame(journal)

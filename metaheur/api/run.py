@@ -11,7 +11,7 @@ from metaheur.config.experiment import Experiment
 from metaheur.execution.coordinator import coordinating
 from metaheur.execution.experiment import ExperimentRunner
 from metaheur.storage.journal import Journal
-from metaheur.storage.results_table import as_frame, planned_runs
+from metaheur.storage.results_table import as_frame
 from metaheur.storage.saved_configs import workspace_of
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ class ExperimentResult:
 
     def table(self) -> "DataFrame":
         """The runs as a DataFrame, one a row. It is the same as `metaheur.results(name)`."""
-        return as_frame(planned_runs(Journal(self.folder)))
+        return as_frame(Journal(self.folder))
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `metaheur run --json` prints."""

@@ -20,6 +20,8 @@ from metaheur.core.run import Run, TracePoint
 from metaheur.core.scores import FORBIDDEN, broken_constraints, negated_if, refuse_nan, scored_batch
 
 MAX_TRACE_POINTS = 200
+_NOTHING_TO_GAIN = ("optimal", "infeasible", "target")
+"""The reasons for stopping which say that no better solution exists, or that none is wanted."""
 
 log = logging.getLogger("metaheur")
 
@@ -83,6 +85,7 @@ def conclude(run: Run, stopped: str, *, problem: str, instance: str, algorithm: 
     violation, cost = scored_batch(run.problem, solution[None].copy()).key()
     violations = _violations(run.problem, solution.copy(), violation)
     _note_overrun(run)
+    _note_no_improvement(run, stopped)
     return Result(
         problem=problem,
         instance=instance,
@@ -139,6 +142,20 @@ def _note_overrun(run: Run) -> None:
             f"The run made {run.evaluations:,} evaluations, past its budget of {limit:,}. "
             "A part keeps to the budget by asking run.allowance before it scores."
         )
+
+
+def kept_its_start(trace: list[TracePoint], iterations: int, stopped: str) -> bool:
+    """Whether a run searched in vain: its best solution was there before the first iteration."""
+    return iterations > 0 and trace[-1].iteration == 0 and stopped not in _NOTHING_TO_GAIN
+
+
+def _note_no_improvement(run: Run, stopped: str) -> None:
+    if not kept_its_start(run.trace, run.iteration, stopped):
+        return
+    if len(run.trace) == 1:
+        run.notes.append("The search never improved on its start.")
+    else:
+        run.notes.append("Repair or local search improved the start, and no iteration found anything better.")
 
 
 def thin(points: list[Any], most: int) -> list[Any]:

@@ -169,7 +169,7 @@ class Run(Generic[ProblemT, MemoryT]):
             yield slice(first, min(rows, first + width))
 
     def stop(self, reason: str) -> None:
-        """End the run after this iteration, as when optimality is proved."""
+        """End the run after this iteration, as with `run.stop("optimal")` when optimality is proved."""
         self._stopped = reason
 
     def quality(self, batch: Batch) -> Floats:

@@ -17,7 +17,8 @@ from metaheur.core.result import Result
 from metaheur.core.run import Run
 from metaheur.execution.advice import advise_on_compiling
 from metaheur.storage.records import Outcome
-from metaheur.storage.solve_folder import Files, SolveFolder
+from metaheur.storage.run_files import Files
+from metaheur.storage.solve_folder import SolveFolder
 from metaheur.storage.workspace import find_workspace
 from metaheur.tracking.delivery import deliver
 

@@ -10,10 +10,12 @@ from metaheur.execution.storable import storable
 from metaheur.storage.journal import Journal
 from metaheur.storage.record_types import RecordT, RunRecord
 from metaheur.storage.records import Outcome, cause_of
+from metaheur.storage.run_files import save_run_files
 from metaheur.storage.run_records import run_record
 from metaheur.tracking.delivery import Delivery
 
 _SHOWN_FAILURES = 5
+_SHOWN_WARNINGS = 50
 _FRAME = re.compile(r'File "([^"]+)", line (\d+)')
 _LIBRARY_FOLDER = re.compile(r"/(site-packages|metaheur|lib)/")
 
@@ -30,6 +32,7 @@ class RunWriter:
         """The runs that this command has written."""
         self.failed = 0
         """Those of them that failed."""
+        self._shown_warnings: set[tuple[str, str]] = set()
 
     def write(self, record: RecordT) -> RecordT:
         """Write a record of any kind, and return it as it was stored."""
@@ -43,13 +46,27 @@ class RunWriter:
 
     def write_run(self, record_id: str, job: Job, outcome: Outcome, parent: str) -> RunRecord:
         """Write the record of a run that has ended, and warn of the first few that failed."""
-        record = self.write(_checked_record(record_id, job, outcome, parent))
+        record = _checked_record(record_id, job, outcome, parent)
+        record["files"] = save_run_files(self.journal.folder, record_id, outcome.files)
+        record = self.write(record)
+        for warning in outcome.warnings:
+            self._warn_once(job.algorithm, warning)
         self.runs += 1
         if record["error"]:
             self.failed += 1
             if self.failed <= _SHOWN_FAILURES:
                 _warn_of_failure(job, record["error"])
         return record
+
+    def _warn_once(self, algorithm: str, warning: str) -> None:
+        """Each run of an algorithm tends to give the same warnings."""
+        shown = self._shown_warnings
+        if (algorithm, warning) in shown or len(shown) == _SHOWN_WARNINGS:
+            return
+        shown.add((algorithm, warning))
+        log.warning("%s: %s", algorithm, warning)
+        if len(shown) == _SHOWN_WARNINGS:
+            log.warning("The runs have given %d warnings. Any further ones are not shown.", _SHOWN_WARNINGS)
 
 
 def _checked_record(record_id: str, job: Job, outcome: Outcome, parent: str) -> RunRecord:

@@ -18,10 +18,12 @@ from metaheur.common.command import as_command
 from metaheur.common.garbage import collect_garbage_seldom
 from metaheur.core.loop import search
 from metaheur.core.result import Result
+from metaheur.execution.held_warnings import held_warnings
 from metaheur.execution.job_pickling import Unpacker, UsedProcessError
 from metaheur.execution.storable import storable
 from metaheur.execution.worker_pool import NEEDS_NEW_PROCESS, Request
 from metaheur.storage.records import Outcome
+from metaheur.storage.run_files import files_to_send
 
 _STDOUT = 1
 _STDERR = 2
@@ -60,15 +62,18 @@ def _listen(connection: Connection, inbox: "queue.Queue[Request]") -> None:
 def _perform(unpacker: Unpacker, pickled_job: bytes, contents: dict[str, bytes]) -> bytes:
     """Carry out one run, and return its pickled outcome."""
     started = time.time()
+    warnings: list[str] = []
     try:
         job = unpacker.unpack(pickled_job, contents)
-        pipeline, run = job.begin()
-        result = job.conclude(run, search(pipeline, run))
-        return pickle.dumps(Outcome(started, _as_data(result)))
+        with held_warnings(warnings):
+            pipeline, run = job.begin()
+            result = job.conclude(run, search(pipeline, run))
+            files = files_to_send(run)
+        return pickle.dumps(Outcome(started, _as_data(result), files=files, warnings=warnings))
     except UsedProcessError:
         return NEEDS_NEW_PROCESS
     except BaseException:
-        return pickle.dumps(Outcome(started, error=traceback.format_exc()))
+        return pickle.dumps(Outcome(started, error=traceback.format_exc(), warnings=warnings))
 
 
 def _as_data(result: Result) -> Result:

@@ -21,9 +21,9 @@ from metaheur.common.secrets import redact
 from metaheur.config.python_objects import map_leaves
 from metaheur.storage.record_types import GroupRecord, HeaderRecord, PlanRecord, RecordT, RunRecord, TrialRecord
 
-FORMAT = 2
-_READABLE_FORMATS = (1, 2)
-"""Format 2 only adds to format 1, so a record of format 1 migrates as it is."""
+FORMAT = 3
+_READABLE_FORMATS = (1, 2, 3)
+"""Each format only adds optional fields to the one before, so an earlier record migrates as it is."""
 JOURNAL_FILE = "journal.jsonl"
 _LINE_START = b'{"format":'
 _REQUIRED_KEYS = {"format", "kind", "written"}

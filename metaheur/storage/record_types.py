@@ -96,6 +96,9 @@ class StoredResult(TypedDict):
     """Whether a higher objective is better."""
     trace: list[list[Any]]
     """The improvements of the best solution, each as the fields of a `TracePoint`."""
+    curves: NotRequired[dict[str, list[list[Any]]]]
+    """Since format 3, if any were logged: each curve's points, as the fields of a `CurvePoint`. A value that is not
+    finite is None."""
 
 
 class SavedRun(TypedDict):
@@ -136,7 +139,7 @@ class RunRecord(BaseRecord):
     error: str | None
     """The traceback or the cause, if the run failed."""
     files: list[str]
-    """The names of the run's artifacts, in the journal's folder."""
+    """The paths of the run's artifacts, from the journal's folder. Since format 3 they may lie in a subfolder."""
     repeat: NotRequired[SavedRun]
     """Present where `config` and `instance_file` are not enough. It names each object from Python by its file."""
 

@@ -30,6 +30,10 @@ class Outcome:
     result: Result | None = None
     error: str | None = None
     versions: dict[str, str] = field(default_factory=package_versions)
+    files: dict[str, bytes] = field(default_factory=dict)
+    """The parts' files, by name."""
+    warnings: list[str] = field(default_factory=list)
+    """What the run warned of. The coordinator shows it, since a worker may be on another machine."""
 
 
 def cause_of(error: str) -> str:

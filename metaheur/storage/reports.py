@@ -22,7 +22,8 @@ from metaheur.storage.journal import Journal
 from metaheur.storage.outputs import Outputs
 from metaheur.storage.record_types import GroupRecord
 from metaheur.storage.records import result_of
-from metaheur.storage.results_table import as_frame, planned_runs
+from metaheur.storage.results_table import as_frame
+from metaheur.storage.watched_sections import add_watched
 from metaheur.storage.workspace import make_folder, save
 from metaheur.storage.yaml_writing import yaml_text
 
@@ -93,7 +94,7 @@ def experiment_source(journal: Journal, all_traces: bool = False) -> Source:
 
     planned = sum(len(cell["runs"]) for cell in cells)
     trace_every = 1 if all_traces else math.ceil(planned / _MAX_TRACES)
-    frame = as_frame(planned_runs(journal, cells), solutions=False, trace_every=trace_every)
+    frame = as_frame(journal, cells, details=False, trace_every=trace_every)
     if frame.empty:
         missing = "test of a tuned configuration" if is_study else "runs"
         raise InputError(f"{journal.folder}: has no {missing} yet")
@@ -121,6 +122,7 @@ def compare_source(
     comparison.cautions[:0] = source.cautions
     report = comparison_report(title, comparison, runs, tests, options)
     if journal is not None:
+        add_watched(report, journal, runs.frame)
         _add_solutions(report, journal, runs, jobs or {})
     return comparison, report
 

@@ -1,11 +1,13 @@
 """An experiment's results as a table: results.csv, or a DataFrame."""
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from metaheur.common.errors import InputError, suggestion
 from metaheur.config.base import check_name
+from metaheur.core.curves import CurvePoint
 from metaheur.core.run import TracePoint
 from metaheur.io.csv_writing import csv_text
 from metaheur.storage.journal import JOURNAL_FILE, Journal
@@ -31,7 +33,7 @@ COLUMNS = (
     "budget",
     "error",
 )
-_SOLUTION_COLUMNS = ("solution", "metrics")
+_DETAIL_COLUMNS = ("solution", "metrics", "curves", "files")
 _RESULT_OF_FAILURE = {"feasible": False, "stopped": "failed"}
 
 
@@ -63,27 +65,30 @@ def planned_runs(journal: Journal, cells: list[Cell] | None = None) -> Iterator[
             yield record
 
 
-def as_frame(records: Iterable[RunRecord], solutions: bool = True, trace_every: int = 1) -> "DataFrame":
-    """The runs as a DataFrame, one a row.
+def as_frame(
+    journal: Journal, cells: list[Cell] | None = None, details: bool = True, trace_every: int = 1
+) -> "DataFrame":
+    """The planned runs as a DataFrame, one a row.
 
-    A huge experiment fits in memory without its `solutions`, and with the trace of only one run in `trace_every`.
+    A huge experiment fits in memory without `details`, such as solutions and curves, and with the trace of only one
+    run in `trace_every`.
     """
     import pandas as pd
 
     rows = []
-    for index, record in enumerate(records):
+    for index, record in enumerate(planned_runs(journal, cells)):
         row = _as_row(record)
         row["id"] = record["id"]
         row["trace"] = None
         if index % trace_every == 0:
             row["trace"] = _trace_of(record)
-        if solutions:
-            row.update(_solution_of(record))
+        if details:
+            row.update(_details_of(record, journal.folder))
         rows.append(row)
 
     columns = [*COLUMNS, "id", "trace"]
-    if solutions:
-        columns.extend(_SOLUTION_COLUMNS)
+    if details:
+        columns.extend(_DETAIL_COLUMNS)
     frame = pd.DataFrame(rows, columns=columns)
     return frame.astype({"objective": float, "seconds": float, "feasible": bool})
 
@@ -121,6 +126,24 @@ def _trace_of(record: RunRecord) -> list[TracePoint]:
     return [TracePoint(*point) for point in result.get("trace", [])]
 
 
-def _solution_of(record: RunRecord) -> dict[str, Any]:
+def stored_curves(record: RunRecord) -> dict[str, list[CurvePoint]]:
+    """A run's curves, by name. NaN stands for each value that was not finite."""
+    result = record["result"]
+    if not result:
+        return {}
+    return {name: [_curve_point(*fields) for fields in points] for name, points in result.get("curves", {}).items()}
+
+
+def _curve_point(iteration: int, evaluations: int, seconds: float, value: float | None) -> CurvePoint:
+    return CurvePoint(iteration, evaluations, seconds, math.nan if value is None else value)
+
+
+def _details_of(record: RunRecord, folder: Path) -> dict[str, Any]:
     result = record["result"] or _RESULT_OF_FAILURE
-    return {column: result.get(column) for column in _SOLUTION_COLUMNS}
+    paths = [folder.absolute() / name for name in record["files"]]
+    return {
+        "solution": result.get("solution"),
+        "metrics": result.get("metrics"),
+        "curves": stored_curves(record),
+        "files": {path.name: path for path in paths},
+    }

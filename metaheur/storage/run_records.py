@@ -64,6 +64,8 @@ def _stored_result(result: Result | None) -> StoredResult | None:
         return None
     document = result.to_dict()
     document["trace"] = plain(result.trace)
+    if result.curves:
+        document["curves"] = plain(result.curves)
     return cast(StoredResult, document)
 
 

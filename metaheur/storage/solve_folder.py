@@ -4,7 +4,6 @@ The search is over by then, so each step that fails gives a warning, and the oth
 """
 
 import json
-import logging
 import os
 import re
 import time
@@ -14,25 +13,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from metaheur.common.errors import InputError, brief, warning_on_error
-from metaheur.common.text import as_bytes
+from metaheur.common.errors import brief, warning_on_error
 from metaheur.config.job import Job
 from metaheur.core.result import Result
 from metaheur.core.run import Run
-from metaheur.storage.journal import JOURNAL_FILE, Journal
+from metaheur.storage.journal import Journal
 from metaheur.storage.records import Outcome
+from metaheur.storage.run_files import SOLUTION_FILE, Files, contents_of, wanted_by_parts
 from metaheur.storage.run_records import repeat_files, run_record, saved_run
 from metaheur.storage.saved_configs import CONFIG_FILE, object_files
 from metaheur.storage.workspace import make_folder, save
 
-_SOLUTION_FILE = "solution.json"
-_MAX_NAME_BYTES = 255
 _UNFIT_FOR_A_NAME = re.compile(r"[/\x00-\x1f\ud800-\udfff]")
-
-Files = dict[str, str | bytes]
-"""The content of files, by name."""
-
-log = logging.getLogger("metaheur")
 
 
 class SolveFolder:
@@ -54,23 +46,15 @@ class SolveFolder:
         """The result, the problem's picture and exports, and the files of the parts."""
         solution = run.best.solutions[0]
         files: Files = {}
-        with warning_on_error(f"{_SOLUTION_FILE} is not saved"):
-            files[_SOLUTION_FILE] = json.dumps(result.to_dict(), ensure_ascii=False)
+        with warning_on_error(f"{SOLUTION_FILE} is not saved"):
+            files[SOLUTION_FILE] = json.dumps(result.to_dict(), ensure_ascii=False)
 
         # Each of these is text, bytes, or a function that draws a figure.
         wanted: dict[Any, Any] = {"solution.png": partial(run.problem.draw, solution.copy())}
         with warning_on_error("The problem's `export` failed"):
             wanted.update(run.problem.export(solution.copy()))
-        with warning_on_error("`run.files` should map names to contents"):
-            wanted.update(run.files)
-
-        for name, source in wanted.items():
-            with warning_on_error(f"{brief(name)} is not saved"):
-                taken = {_SOLUTION_FILE, CONFIG_FILE, JOURNAL_FILE, *self.objects, *files}
-                own_name = _free_name(name, taken)
-                content = _content(own_name, source)
-                if content is not None:
-                    files[own_name] = content
+        wanted.update(wanted_by_parts(run))
+        files.update(contents_of(wanted, reserved=self.objects))
         return files
 
     def keep(self, outcome: Outcome, files: Mapping[str, str | bytes]) -> Path | None:
@@ -109,30 +93,3 @@ class SolveFolder:
         if journalled:
             with warning_on_error("The run is not in MLflow yet"), Journal.writing(folder, "solve") as journal:
                 self.deliver(self.workspace, journal)
-
-
-def _free_name(name: Any, taken: set[str]) -> str:
-    """A plugin's name for a file, without folders, and changed where another file has it."""
-    own_name = as_bytes(Path(name).name).decode()
-    if own_name in ("", "..") or "\0" in own_name:
-        raise InputError("that is not the name of a file")
-    if own_name in taken or own_name.startswith("."):  # hidden files are the workspace's locks and markers
-        own_name = f"_{own_name}"
-        while own_name in taken:
-            own_name = f"_{own_name}"
-        log.warning("The name %s is taken or reserved, so that file is saved as %s.", brief(name), own_name)
-    if len(own_name.encode()) > _MAX_NAME_BYTES:
-        raise InputError(f"its name is too long: the limit is {_MAX_NAME_BYTES} bytes")
-    return own_name
-
-
-def _content(name: str, source: Any) -> str | bytes | None:
-    """The content of a plugin's file, or None for a figure that stays empty."""
-    from metaheur.analysis.style import rendered  # matplotlib would slow an untracked solve
-
-    if isinstance(source, str | bytes):
-        return source
-    if not callable(source):
-        raise InputError(f"its content should be text, bytes or a function that draws, not {brief(source)}")
-    image_format = Path(name).suffix.removeprefix(".")
-    return rendered(source, image_format)

@@ -3,11 +3,13 @@
 import json
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Container, Iterable, Mapping
+from itertools import count
 from pathlib import Path
 from typing import Any, TypeGuard
 
 from metaheur.config.overrides import flatten
+from metaheur.core.curves import MAX_CURVE_POINTS, MAX_CURVES, CurvePoint
 from metaheur.core.result import thin
 from metaheur.core.run import TracePoint
 from metaheur.storage.record_types import GroupRecord, RunRecord, StoredResult
@@ -16,6 +18,7 @@ from metaheur.storage.run_records import repeat_files
 from metaheur.tracking.entry import Entry, Heading, acceptable
 
 _CURVE_POINTS = 40
+_OWN_METRICS = ("objective", "best_objective", "feasible", "maximize", "iterations", "evaluations", "seconds")
 _LONGEST_NAME = 240
 _LONGEST_KEY = 250
 _LONGEST_PARAM = 6000
@@ -90,6 +93,7 @@ def _run_entry(record: RunRecord, folder: Path) -> Entry:
         result = result_of(record)
         entry.metrics = _numbers(_metrics_of(result))
         entry.curves["best_objective"] = _best_objectives(result)
+        _add_curves(entry, result)
         tags["stopped"] = result["stopped"]
         files["solution.json"] = _solution_json(result)
 
@@ -129,6 +133,7 @@ def _metrics_of(result: StoredResult) -> dict[str, Any]:
 def _solution_json(result: StoredResult) -> str:
     document = dict(result)
     del document["trace"]
+    document.pop("curves", None)
     return json.dumps(document, ensure_ascii=False)
 
 
@@ -142,6 +147,46 @@ def _best_objectives(result: StoredResult) -> dict[int, float]:
     if _is_number(final_objective):
         curve[result["evaluations"]] = final_objective
     return curve
+
+
+def _add_curves(entry: Entry, result: StoredResult) -> None:
+    """Add the logged curves, and the lists of numbers among the metrics. solution.json has those lists in full."""
+    for name, points in result.get("curves", {}).items():
+        key = curve_key(name, taken={*entry.metrics, *entry.curves})
+        entry.curves[key] = history_of(CurvePoint(*fields) for fields in points)
+
+    lists = [(name, value) for name, value in flatten(result["metrics"]).items() if _is_list_of_numbers(value)]
+    for name, values in lists[:MAX_CURVES]:
+        key = curve_key(name, taken={*entry.metrics, *entry.curves})
+        numbered = [(index, float(value)) for index, value in enumerate(values) if _is_number(value)]
+        entry.curves[key] = dict(thin(numbered, MAX_CURVE_POINTS))
+
+
+def curve_key(name: str, taken: Container[str] = ()) -> str:
+    """A curve's name in MLflow. Where a figure of the run has that name, "curve." goes in front."""
+    key = _acceptable_key(name)
+    prefixes = (f"curve{number if number > 1 else ''}." for number in count(1))
+    while key in _OWN_METRICS or key in taken:
+        key = _acceptable_key(next(prefixes) + name)
+    return key
+
+
+def history_of(points: Iterable[CurvePoint]) -> dict[int, float]:
+    """A curve's finite values, by evaluations. Points with no evaluation between them take successive steps."""
+    history = {}
+    step = -1
+    for point in points:
+        if _is_number(point.value):
+            step = max(step + 1, point.evaluations)
+            history[step] = point.value
+    return history
+
+
+def _is_list_of_numbers(value: Any) -> bool:
+    """None stands for a number that was not finite."""
+    if not isinstance(value, list):
+        return False
+    return any(map(_is_number, value)) and all(item is None or _is_number(item) for item in value)
 
 
 def _texts(values: Mapping[str, Any], longest: int) -> dict[str, str]:
