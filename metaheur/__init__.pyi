@@ -81,3 +81,4 @@ from .jit.random_stream import shuffle as shuffle
 from .jit.random_stream import uniform as uniform
 
 __version__: str
+from .core.gauge import Gauge as Gauge

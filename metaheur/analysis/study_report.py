@@ -1,6 +1,6 @@
 """The report of a tuning study."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from metaheur.analysis import study_figures
@@ -9,12 +9,19 @@ from metaheur.analysis.study_findings import StudyFindings
 from metaheur.analysis.tables import Table
 
 
-def study_report(findings: StudyFindings, config: str, versions: Mapping[str, str]) -> Report:
-    """Build the report of a study. `config` is the text of its config, and `versions` are those of the packages."""
+def study_report(
+    findings: StudyFindings, config: str, versions: Mapping[str, str], add_runs: Callable[[Report], None] | None = None
+) -> Report:
+    """Build the report of a study. `config` is the text of its config, and `versions` are those of the packages.
+
+    `add_runs` adds the sections that need the runs themselves.
+    """
     report = Report(f"Study {findings.name}", findings.verdict())
     if findings.chosen is not None:
         _add_choice(report, findings, findings.chosen)
         _add_search(report, findings)
+    if add_runs:
+        add_runs(report)
     _add_trials(report, findings)
     report.how_to_repeat(config, versions)
     return report

@@ -6,6 +6,7 @@ from typing import Any
 import optuna
 
 from metaheur.analysis.gain import Gain
+from metaheur.analysis.report import Report
 from metaheur.analysis.study_report import StudyFindings, study_report
 from metaheur.common.errors import warning_on_error
 from metaheur.config.config_file import CONFIG_VERSION
@@ -13,8 +14,9 @@ from metaheur.storage.outputs import Outputs
 from metaheur.storage.record_types import GroupRecord
 from metaheur.storage.records import group_record, package_versions
 from metaheur.storage.reports import remove_report, save_report
-from metaheur.storage.results_table import save_results
+from metaheur.storage.results_table import as_frame, save_results
 from metaheur.storage.saved_configs import save_config
+from metaheur.storage.watched_sections import add_watched
 from metaheur.storage.yaml_writing import yaml_text
 from metaheur.tuning.racing import Race
 from metaheur.tuning.sampling import as_history
@@ -91,9 +93,17 @@ class Conclusion:
         """Returns the names of the files and subfolders."""
         remove_report(outputs)  # it would show an earlier plan
         config_text = yaml_text(self._journal.plan()["config"])
-        report = study_report(self.findings, config_text, package_versions())
+        report = study_report(self.findings, config_text, package_versions(), self._add_watched)
         self.report, names = save_report(outputs, report)
         return names
+
+    def _add_watched(self, report: Report) -> None:
+        """Show the curves and pictures of the start and of the chosen trial."""
+        if not self._chosen:
+            return
+        labels = (self._race.trials[0].label, self._chosen.label)
+        cells = [cell for cell in self._journal.plan()["cells"] if cell["algorithm"] in labels]
+        add_watched(report, self._journal, as_frame(self._journal, cells, details=False))
 
     def _summary(self, files: list[str]) -> GroupRecord:
         findings = self.findings
