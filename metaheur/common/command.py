@@ -51,6 +51,11 @@ def current_command() -> Command:
     return _current.get() or Command()
 
 
+def in_command() -> bool:
+    """Tell whether this thread is carrying out a command."""
+    return _current.get() is not None
+
+
 def warn_once(warning: str) -> None:
     """Log a warning, unless this command has already given it."""
     current_command().once(warning, lambda: logging.getLogger("metaheur").warning("%s", warning))

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from metaheur.common.errors import InputError, warning_on_error
-from metaheur.common.progress import on_terminal, progress_bar
+from metaheur.common.progress import progress_bar, shows_progress
 from metaheur.config.doubts import warn_of_idle_settings
 from metaheur.config.job import Job
 from metaheur.core.loop import search
@@ -119,4 +119,4 @@ def _search(pipeline: Pipeline, run: Run, job: Job, callback: _Callback | None) 
                 status += ", infeasible"
             show(run.progress, status)
 
-        return search(pipeline, run, watch if on_terminal() else callback)
+        return search(pipeline, run, watch if shows_progress() else callback)

@@ -16,12 +16,13 @@ from typing import IO
 
 from metaheur.common.command import as_command
 from metaheur.common.garbage import collect_garbage_seldom
+from metaheur.common.progress import forward_compiling
 from metaheur.core.loop import search
 from metaheur.core.result import Result
 from metaheur.execution.held_warnings import held_warnings
 from metaheur.execution.job_pickling import Unpacker, UsedProcessError
 from metaheur.execution.storable import storable
-from metaheur.execution.worker_pool import NEEDS_NEW_PROCESS, Request
+from metaheur.execution.worker_pool import COMPILING, NEEDS_NEW_PROCESS, Request
 from metaheur.storage.records import Outcome
 from metaheur.storage.run_files import files_to_send
 
@@ -39,6 +40,7 @@ def serve(connection: Connection, crash_report: IO[bytes]) -> None:
     unpacker = Unpacker()
     contents: dict[str, bytes] = {}
     connection.send_bytes(b"ready")
+    forward_compiling(lambda name: connection.send_bytes(COMPILING + name.encode(errors="replace")))
     while True:
         request = inbox.get()
         contents |= request.new_contents
@@ -101,7 +103,7 @@ def _leave_start_up(messages: int) -> IO[bytes]:
 
 def main() -> None:
     """Start as a worker, with the arguments that the worker pool gives."""
-    channel, messages, log_level = map(int, sys.argv[1:])
+    channel, messages = map(int, sys.argv[1:])
     if sys.platform == "win32":
         import msvcrt
         from multiprocessing.connection import PipeConnection
@@ -113,7 +115,6 @@ def main() -> None:
         connection = Connection(channel)
     crash_report = _leave_start_up(messages)
     logging.basicConfig(format="%(message)s")
-    logging.getLogger("metaheur.compiling").setLevel(log_level)
     serve(connection, crash_report)
 
 

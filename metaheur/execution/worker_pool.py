@@ -1,6 +1,5 @@
 """Worker processes, each driven by one thread. A run that crashes or hangs takes only its own process with it."""
 
-import logging
 import math
 import os
 import pickle
@@ -14,6 +13,7 @@ from contextlib import ExitStack
 from multiprocessing.connection import Pipe
 from typing import Any, NamedTuple
 
+from metaheur.common.progress import note_compiling
 from metaheur.execution.job_pickling import PackedJob, Shelf
 from metaheur.execution.thread_limits import ONE_THREAD
 from metaheur.storage.records import Outcome, cause_of
@@ -28,6 +28,8 @@ _KEEP_COMPILED = {"NUMBA_FUNCTION_CACHE_SIZE": "1024"}
 
 NEEDS_NEW_PROCESS = b"needs a new process"
 """A worker's answer if what earlier runs left in its modules stands in the way of a job."""
+COMPILING = b"compiling "
+"""The start of a message that a worker sends before its answer. The name of a function follows, or none at its end."""
 
 
 class Request(NamedTuple):
@@ -159,9 +161,8 @@ class _Worker:
         with far_end, ExitStack() as stack:
             messages = os.dup(_STDERR)
             stack.callback(os.close, messages)
-            log_level = logging.getLogger("metaheur").getEffectiveLevel()
             handles, inheritance = _inheritable(far_end.fileno(), messages)
-            arguments = map(str, [*handles, log_level])
+            arguments = map(str, handles)
             self.process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "metaheur.execution.worker", *arguments],
                 stdin=subprocess.DEVNULL,
@@ -182,7 +183,14 @@ class _Worker:
         new_contents = {parcel.digest: parcel.content for parcel in missing}
         self._shelf.keep(job.parcels)
         self._connection.send(Request(job.pickled, new_contents, list(self._shelf.parcels), timeout))
-        return self._receive(check_wanted, math.inf)  # the process watches the timeout itself
+        try:
+            while True:
+                message = self._receive(check_wanted, math.inf)  # the process watches the timeout itself
+                if not message.startswith(COMPILING):
+                    return message
+                note_compiling(message.removeprefix(COMPILING).decode())
+        finally:
+            note_compiling("")
 
     def end(self, patience: float = 0) -> str:
         """Kill the process, unless it ends within `patience` seconds. Returns the traceback of a crash or a hang."""

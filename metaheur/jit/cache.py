@@ -16,6 +16,7 @@ from numba.extending import is_jitted
 from metaheur.hashing.hasher import Hasher, Reach
 from metaheur.hashing.origins import METAHEUR, library_of
 from metaheur.jit import numba_internals as internals
+from metaheur.jit.kernel_lock import take_turn
 
 METHODS: dict[str, Any] = {}
 """The methods of named tuples that compiled code can call, each with the overload that finds it."""
@@ -78,6 +79,9 @@ class KernelCache:
         self._files[signature] = files
 
         loaded = internals.load(files, signature, context) if files else None
+        if files and loaded is None:
+            take_turn(kernel.py_func, Path(files.cache_path) / f"{found.digest[:16]}.lock")
+            loaded = internals.load(files, signature, context)  # another process may have stored it meanwhile
         if loaded is None:
             _refresh_all([kernel, classes])
             internals.forget_failures(kernel)

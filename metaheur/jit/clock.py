@@ -1,12 +1,9 @@
 """A stopwatch that stands still while Numba compiles or loads a kernel."""
 
-import logging
 import threading
 from time import perf_counter
 
 from numba.core import event
-
-log = logging.getLogger("metaheur.compiling")
 
 
 class _Compiling(threading.local):
@@ -35,22 +32,7 @@ class _Timer(event.Listener):
             _compiling.seconds += perf_counter() - _compiling.since
 
 
-class _Announcer(event.Listener):
-    """Tells the user of the first compilation in this process."""
-
-    announced = False
-
-    def on_start(self, _: event.Event) -> None:
-        if not self.announced:
-            self.announced = True
-            log.info("Compiling kernels. This happens once, and is not counted in the budget.")
-
-    def on_end(self, _: event.Event) -> None:
-        pass
-
-
 event.register("numba:compiler_lock", _Timer())
-event.register("numba:compile", _Announcer())
 
 
 def now() -> float:
