@@ -1,9 +1,9 @@
 """The comparison of algorithms: from a table of runs to a verdict and its figures."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,10 @@ from metaheur.analysis.tolerance import Tolerance
 from metaheur.analysis.verdict import verdict
 from metaheur.common.errors import InputError
 from metaheur.core.result import plain
+from metaheur.display.drawings import ReportFigures
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MAX_ALGORITHMS = 100
 
@@ -62,11 +66,36 @@ class Comparison:
     """It is "%", or empty if gaps are plain differences, since some instance's best is 0 or nearly so."""
     classical_pairs: list[ClassicalPair] = field(default_factory=list)
     """Wilcoxon-Holm on the instances' means: `a`, `b`, `winner`, `p` and `p_adjusted`. Empty on one instance."""
+    _figures: ReportFigures = field(default_factory=ReportFigures, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the comparison as plain data, as `--json` prints it."""
         report = str(self.report) if self.report else None
-        return asdict(self) | {"report": report}
+        document = asdict(replace(self, _figures=ReportFigures()))
+        del document["_figures"]
+        return document | {"report": report}
+
+    def plot(self, name: str = "boxes") -> "Figure":
+        """Draw a figure of the report, as a matplotlib Figure that a notebook shows and `savefig` saves.
+
+        Args:
+            name: The name of its file, such as "convergence-by-time". By default it shows the gaps of all runs.
+
+        Raises:
+            InputError: If the report has no such figure. The message lists those that it has.
+        """
+        return self._figures.plot(name)
+
+    def __str__(self) -> str:
+        return "\n".join([*self.verdict, *(f"Note: {caution}" for caution in self.cautions)])
+
+    def _repr_html_(self) -> str:
+        from metaheur.analysis.comparison_html import comparison_html  # it needs this class
+
+        return comparison_html(self)
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(str(self))
 
 
 def analyse(

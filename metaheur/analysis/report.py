@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from importlib.resources import files
 from typing import Any
 
@@ -12,6 +13,8 @@ from matplotlib.figure import Figure
 from metaheur.analysis import latex_pages
 from metaheur.analysis.style import svg_and_pdf
 from metaheur.analysis.tables import Table
+from metaheur.display.drawings import ReportFigures
+from metaheur.display.figures import draw_png
 
 PAPER_FILE = "paper.tex"
 
@@ -25,6 +28,8 @@ class Report:
     title: str
     verdict: list[str]
     cautions: list[str] = field(default_factory=list)
+    figures: ReportFigures = field(default_factory=ReportFigures)
+    """What draws each figure again, for `plot`."""
     _sections: list[dict[str, Any]] = field(default_factory=list)
     _files: dict[str, str | bytes] = field(default_factory=dict)
     _latex_tables: list[str] = field(default_factory=list)
@@ -51,6 +56,7 @@ class Report:
         drawn = svg_and_pdf(draw)
         if drawn is None:
             return
+        self.figures.drawings[name] = draw
         svg, pdf = drawn
         self._show(name, caption, svg, "svg")
         self._print(name, caption, pdf, "pdf")
@@ -59,6 +65,7 @@ class Report:
         """Add a finished picture, whose kind is "svg" or "png"."""
         self._show(name, caption, content, kind)
         if kind == "png":
+            self.figures.drawings[name] = partial(draw_png, content)
             self._print(name, caption, content, kind)
 
     def how_to_repeat(self, config: str, versions: Mapping[str, str]) -> None:

@@ -1,33 +1,22 @@
-"""One look for every figure."""
+"""The files, scales and labels of the figures in a report."""
 
 import io
 import math
 import textwrap
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any, Literal
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
-from matplotlib.rcsetup import cycler
-from matplotlib.ticker import EngFormatter, FixedLocator, FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
 
 from metaheur.common.arrays import Floats
+from metaheur.display.figures import COLOURS, REPORT_STYLE, STYLE, WIDTH, drawn
 
-# Okabe and Ito's colours, then some of Paul Tol's. Both sets are made for colour-blind readers.
-COLOURS = (
-    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9",
-    "#000000", "#882255", "#999933", "#332288", "#44AA99", "#888888",
-)  # fmt: skip
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 
-WIDTH = 6.0
-"""The width of a report's figures, in inches. At the width of an article's text, their type is 7 to 8 pt."""
 PAGE_HEIGHT = 8.4
 """The height of a figure that then fills a page, in inches."""
 
@@ -47,35 +36,10 @@ _LINE_CHARACTERS = 20
 # Without a date, the same figure gives the same file.
 _WITHOUT_DATE = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
-_STYLE: Any = {
-    "text.parse_math": False,  # a name with $ in it stays text
-    "axes.prop_cycle": cycler(color=COLOURS),
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.titlesize": 10,
-    "axes.formatter.useoffset": False,
-    "figure.autolayout": False,
-    "figure.constrained_layout.use": False,
-    "font.size": 9,
-    "legend.frameon": False,
-    "savefig.dpi": 130,
-    "svg.hashsalt": "metaheur",
-}
-_REPORT_STYLE: Any = _STYLE | {
-    # Both fonts come with matplotlib. The first matches a paper's text, and is embedded four times as fast.
-    "font.family": ["STIXGeneral", "DejaVu Sans"],
-    "font.size": 10,
-    "text.hinting": "no_hinting",  # the layout then measures text as the SVG and the PDF set it
-    "xtick.labelsize": 9,
-    "ytick.labelsize": 9,
-    "pdf.fonttype": 42,  # TrueType, since publishers refuse Type 3
-    "pdf.use14corefonts": False,
-}
-
 
 def rendered(draw: Callable[[Figure], None], kind: str = "png") -> bytes | None:
     """Return the file of the figure that `draw` makes, or None if it draws nothing."""
-    with _drawn(draw, _STYLE) as figure:
+    with drawn(draw, STYLE) as figure:
         if not figure.axes:
             return None
         return _saved(figure, kind)
@@ -83,7 +47,7 @@ def rendered(draw: Callable[[Figure], None], kind: str = "png") -> bytes | None:
 
 def svg_and_pdf(draw: Callable[[Figure], None]) -> tuple[bytes, bytes] | None:
     """Return the SVG and the PDF file of the figure that `draw` makes, or None if it draws nothing."""
-    with _drawn(draw, _REPORT_STYLE) as figure:
+    with drawn(draw, REPORT_STYLE) as figure:
         if not figure.axes:
             return None
         figure.set_figwidth(WIDTH)
@@ -94,39 +58,10 @@ def svg_and_pdf(draw: Callable[[Figure], None]) -> tuple[bytes, bytes] | None:
         return _saved(figure, "svg"), _saved(figure, "pdf")
 
 
-@contextmanager
-def _drawn(draw: Callable[[Figure], None], style: Any) -> Iterator[Figure]:
-    """The figure that `draw` makes, while the style is in force. It never touches pyplot or the caller's settings."""
-    with matplotlib.rc_context(style), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure((9, 5), layout="constrained")
-        draw(figure)
-        for axes in figure.axes:
-            for axis in (axes.xaxis, axes.yaxis):
-                if axis.get_scale() == "log":
-                    _label_plainly(axis)
-        yield figure
-
-
 def _saved(figure: Figure, kind: str) -> bytes:
     file = io.BytesIO()
     figure.savefig(file, format=kind, metadata=_WITHOUT_DATE.get(kind))
     return file.getvalue()
-
-
-def _label_plainly(axis: Axis) -> None:
-    """The usual labels of a log axis are mathematics, which is switched off."""
-    low, high = sorted(axis.get_view_interval())
-    ticks_in_decade = (1, 2, 5) if high < 30 * low else (1,)
-    axis.set_major_formatter(FuncFormatter(_log_label))
-    axis.set_major_locator(LogLocator(subs=ticks_in_decade))
-    axis.set_minor_locator(NullLocator())  # minor ticks would take most of the time to draw
-
-
-def _log_label(value: float, _position: int | None) -> str:
-    if value < 1000:
-        return f"{value:g}"
-    return EngFormatter(sep="")(value)
 
 
 def panels(figure: Figure, count: int, columns: int, height: float) -> list[Axes]:

@@ -13,8 +13,9 @@ from matplotlib.ticker import PercentFormatter
 from metaheur.analysis.anytime import shares_reached
 from metaheur.analysis.curves import Curve, Curves, feasible_curves
 from metaheur.analysis.runs import Runs
-from metaheur.analysis.style import WIDTH, colour, dashes, gap_tick, panels, scale_gaps, short, wrapped
+from metaheur.analysis.style import colour, dashes, gap_tick, panels, scale_gaps, short, wrapped
 from metaheur.common.arrays import Floats
+from metaheur.display.figures import WIDTH
 
 PANELS_ON_PAGE = 15
 

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from metaheur.analysis.comparison import Comparison
 from metaheur.common.command import as_command
+from metaheur.common.errors import InputError
 from metaheur.config.experiment import Experiment
+from metaheur.display import markup
 from metaheur.execution.coordinator import coordinating
 from metaheur.execution.experiment import ExperimentRunner
 from metaheur.storage.journal import Journal
@@ -15,6 +17,7 @@ from metaheur.storage.results_table import as_frame
 from metaheur.storage.saved_configs import workspace_of
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from pandas import DataFrame
 
 
@@ -50,6 +53,31 @@ class ExperimentResult:
         if self.results_file:
             document["results_file"] = str(self.results_file)
         return document
+
+    def plot(self, name: str = "boxes") -> "Figure":
+        """Draw a figure of the report, as `Comparison.plot` does."""
+        if self.comparison is None:
+            raise InputError(f"plot: {self.name} has no report. metaheur.compare({self.name!r}) makes one")
+        return self.comparison.plot(name)
+
+    def __str__(self) -> str:
+        if self.comparison is None:
+            return self._counts()
+        return f"{self._counts()}\n{self.comparison}"
+
+    def _repr_html_(self) -> str:
+        results = markup.paragraphs([f"Results: {self.results_file or self.folder}"])
+        comparison = self.comparison._repr_html_() if self.comparison else ""
+        return markup.card(self._counts(), results) + comparison
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _counts(self) -> str:
+        counts = f"{self.name}: {self.runs:,} runs, of which {self.reused:,} were there already."
+        if self.failed:
+            counts += f" {self.failed:,} FAILED."
+        return counts
 
 
 @as_command

@@ -1,16 +1,21 @@
 """`metaheur.tune`, which carries out a study, and its result."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from metaheur.analysis.gain import Gain
 from metaheur.common.command import as_command
 from metaheur.config.study import Study
+from metaheur.display import markup
+from metaheur.display.drawings import ReportFigures
 from metaheur.execution.coordinator import coordinating
 from metaheur.storage.saved_configs import workspace_of
 from metaheur.tuning.study import StudyRunner
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -41,14 +46,46 @@ class StudyResult:
     """The path of best.yaml, or of the file beside it if that name is the user's. None if there is none."""
     report: Path | None = None
     """The path of report.html, or of the file beside it if that name is the user's. None if the report failed."""
+    _figures: ReportFigures = field(default_factory=ReportFigures, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `metaheur tune --json` prints."""
-        document = asdict(self)
+        document = asdict(replace(self, _figures=ReportFigures()))
+        del document["_figures"]
         for name, value in document.items():
             if isinstance(value, Path):
                 document[name] = str(value)
         return document
+
+    def plot(self, name: str = "history") -> "Figure":
+        """Draw a figure of the report, as a matplotlib Figure that a notebook shows and `savefig` saves.
+
+        Args:
+            name: "history", "importance", "slices" or "contours", where the trials allow it.
+
+        Raises:
+            InputError: If the report has no such figure. The message lists those that it has.
+        """
+        return self._figures.plot(name)
+
+    def __str__(self) -> str:
+        return "\n".join(self.verdict)
+
+    def _repr_html_(self) -> str:
+        headline, *details = self.verdict
+        if self.failed:
+            details.append(f"{self.failed:,} runs FAILED.")
+        choice = [(name, self.trials[0]["point"].get(name), value) for name, value in (self.best or {}).items()]
+        files = {"Best settings": self.best_file, "Report": self.report}
+        return markup.card(
+            f"{self.name}: {headline}",
+            markup.paragraphs(details),
+            markup.table(("parameter", "start", "chosen"), choice),
+            markup.paragraphs(f"{label}: {path}" for label, path in files.items() if path),
+        )
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(str(self))
 
 
 @as_command
@@ -117,4 +154,5 @@ def tune(
         failed=coordinator.writer.failed,
         best_file=conclusion.best_file,
         report=conclusion.report,
+        _figures=conclusion.figures,
     )

@@ -5,6 +5,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Self, cast
 
+from metaheur.common.arrays import Solutions
 from metaheur.common.errors import InputError, errors_in
 from metaheur.config.assembly import assemble
 from metaheur.config.identity import file_fingerprint, fingerprint
@@ -17,6 +18,8 @@ from metaheur.core.pipeline import Pipeline
 from metaheur.core.problem import Problem
 from metaheur.core.result import Result, conclude
 from metaheur.core.run import Run
+from metaheur.core.standard.scorer import is_general
+from metaheur.display.drawings import Pictures
 from metaheur.io.input_file import InputFile
 from metaheur.jit.cache import refresh_compiled
 
@@ -144,7 +147,7 @@ class Job:
 
     def conclude(self, run: Run, stopped: str) -> Result:
         """Return the result of a run that has ended for the reason `stopped`, under this job's names."""
-        return conclude(
+        result = conclude(
             run,
             stopped,
             seed=self.seed,
@@ -152,6 +155,22 @@ class Job:
             instance=self.instance.name,
             algorithm=self.algorithm,
         )
+        return replace(result, _pictures=self._pictures_of(run))
+
+    def _pictures_of(self, run: Run) -> Pictures:
+        """The problem's picture of the best solution, and the parts' pictures. None is drawn until it is asked for."""
+        pictures = Pictures()
+        if not is_general(run.problem.draw):
+            pictures["solution"] = partial(self._draw, run.best.solutions[0].copy())
+        if isinstance(run.files, dict):
+            for name, source in run.files.items():
+                if callable(source):
+                    pictures.setdefault(Path(str(name)).stem, source)
+        return pictures
+
+    def _draw(self, solution: Solutions, figure: Any) -> None:
+        """The problem is loaded again, so that a list of results does not hold a distance matrix for each."""
+        self.load_problem().draw(solution.copy(), figure)
 
     def _read_file(self, problem: Problem) -> Any:
         """Parse the instance's file, unless this process has lately done so with the same problem settings."""

@@ -8,7 +8,7 @@ from decimal import Decimal
 from enum import Enum
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,6 +18,11 @@ from metaheur.core.curves import CurvePoint
 from metaheur.core.problem import Problem
 from metaheur.core.run import Run, TracePoint
 from metaheur.core.scores import FORBIDDEN, broken_constraints, negated_if, refuse_nan, scored_batch
+from metaheur.display.drawings import Pictures
+from metaheur.display.run_html import run_html
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MAX_TRACE_POINTS = 200
 _NOTHING_TO_GAIN = ("optimal", "infeasible", "target")
@@ -66,14 +71,33 @@ class Result:
     """From a tracked `solve`: where its files are."""
     curves: dict[str, list[CurvePoint]] = field(default_factory=dict, repr=False)
     """What was given to `run.log`, by name, thinned. A point has `iteration`, `evaluations`, `seconds` and `value`."""
+    _pictures: Pictures = field(default_factory=Pictures, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""
         document = dict(vars(self))
-        for name in ("trace", "summary", "folder", "curves"):
+        for name in ("trace", "summary", "folder", "curves", "_pictures"):
             del document[name]
         document["objective"] = plain(self.objective)
         return document
+
+    def plot(self, *names: str, against: str = "evaluations") -> "Figure":
+        """Plot the run, as a matplotlib Figure that a notebook shows and `savefig` saves.
+
+        Args:
+            names: What to show: "convergence", the name of a curve, "solution" where the problem draws one, or the
+                name of a part's picture without its ending. By default, all of them.
+            against: What the horizontal axes count: "evaluations", "iterations" or "seconds".
+
+        Raises:
+            InputError: If the result has nothing of that name. The message lists what it has.
+        """
+        from metaheur.display.run_plot import plot_run  # matplotlib is slow to import
+
+        return plot_run(self, self._pictures, names, against)
+
+    def _repr_html_(self) -> str:
+        return run_html(self)
 
 
 def conclude(run: Run, stopped: str, *, problem: str, instance: str, algorithm: str, seed: int) -> Result:

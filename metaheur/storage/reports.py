@@ -124,7 +124,7 @@ def compare_source(
     if journal is not None:
         add_watched(report, journal, runs.frame)
         _add_solutions(report, journal, runs, jobs or {})
-    return comparison, report
+    return replace(comparison, _figures=report.figures), report
 
 
 def versions_in(journal: Journal, source: Source) -> dict[str, str]:

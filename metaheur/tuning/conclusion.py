@@ -10,6 +10,7 @@ from metaheur.analysis.report import Report
 from metaheur.analysis.study_report import StudyFindings, study_report
 from metaheur.common.errors import warning_on_error
 from metaheur.config.config_file import CONFIG_VERSION
+from metaheur.display.drawings import ReportFigures
 from metaheur.storage.outputs import Outputs
 from metaheur.storage.record_types import GroupRecord
 from metaheur.storage.records import group_record, package_versions
@@ -55,6 +56,7 @@ class Conclusion:
         )
         self.best_file: Path | None = None
         self.report: Path | None = None
+        self.figures = ReportFigures()
 
     def save(self, outputs: Outputs, config_files: list[str]) -> None:
         """Write the findings. A file that cannot be written gives a warning, and the others go on."""
@@ -94,6 +96,7 @@ class Conclusion:
         remove_report(outputs)  # it would show an earlier plan
         config_text = yaml_text(self._journal.plan()["config"])
         report = study_report(self.findings, config_text, package_versions(), self._add_watched)
+        self.figures = report.figures
         self.report, names = save_report(outputs, report)
         return names
 
