@@ -60,6 +60,7 @@ nav:
       - configs.md
       - parts.md
       - composing.md
+      - genetic.md
   - Experiments:
       - comparing.md
       - result-tables.md

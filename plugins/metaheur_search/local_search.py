@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from metaheur import Improver, Problem, Run, Solutions, param
+from metaheur import Improver, InputError, Neighbourhood, Problem, Run, Solutions, StandardNeighbourhood, param
 from metaheur_search.metropolis import NO_COOLING, metropolis
 from metaheur_search.walker import Walker
 
@@ -29,9 +29,26 @@ class Descent(Improver):
         tune=(2, 200),
         log=True,
     )
+    moves: list[str] | None = param(
+        None, "The names of the encoding's moves that it makes, such as [swap]. By default those of the problem."
+    )
+
+    def check_fit(self, problem: Any) -> None:
+        if self.moves is not None:
+            self._neighbourhood(problem)
 
     def start(self, run: Run[Problem, Any]) -> None:
-        self.walker = Walker(run)
+        self.walker = Walker(run, self._neighbourhood(run.problem))
+
+    def _neighbourhood(self, problem: Problem) -> Neighbourhood:
+        neighbourhood = problem.neighbourhood()
+        if self.moves is None:
+            return neighbourhood
+        if not self.moves:
+            raise InputError("moves: should name at least one move")
+        if type(neighbourhood) is not StandardNeighbourhood:
+            raise InputError("moves: this problem has a neighbourhood of its own, whose moves have no names")
+        return neighbourhood.restricted_to(self.moves)
 
     def improve(self, solutions: Solutions, run: Run[Problem, Any]) -> Solutions:
         for solution in solutions:

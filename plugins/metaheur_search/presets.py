@@ -47,6 +47,14 @@ ILS = {
     "budget": {"seconds": 2},
 }
 
+GA = {
+    "description": "A genetic algorithm whose selection, crossover, mutation and survival can each be chosen.",
+    "initializer": "random",
+    "constructor": "breed",
+    "update": "plus",
+    "budget": {"seconds": 2},
+}
+
 MEMETIC = {
     "description": "A steady-state genetic algorithm with local search.",
     "initializer": "random",

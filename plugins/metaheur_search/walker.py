@@ -31,9 +31,9 @@ _SECONDS_PER_CHUNK = 0.001
 class Walker:
     """A current solution in a problem's neighbourhood, which searches move within the run's budget."""
 
-    def __init__(self, run: Run[Problem, Any]) -> None:
+    def __init__(self, run: Run[Problem, Any], neighbourhood: Neighbourhood | None = None) -> None:
         self.run = run
-        moves: Any = run.problem.neighbourhood()
+        moves: Any = run.problem.neighbourhood() if neighbourhood is None else neighbourhood
         self.is_compiled = isinstance(moves, tuple)
         self.is_standard = type(moves) is StandardNeighbourhood
         self.moves: Any = moves

@@ -10,7 +10,7 @@ import numba
 import numpy as np
 
 from metaheur.common.arrays import Solutions
-from metaheur.common.errors import InputError
+from metaheur.common.errors import InputError, brief, suggestion
 from metaheur.core.batch import Batch
 from metaheur.core.counting import EvaluationCounter
 from metaheur.core.encodings.shorthand import encoding_of
@@ -60,6 +60,7 @@ class StandardNeighbourhood(SelfSpecialising):
         encoding = encoding_of(problem)
         self._problem = problem
         self._deltas = dict(deltas or {})
+        self._allowed = list(moves or ())
         if self._deltas and not issubclass(encoding.dtype, np.integer):
             raise InputError(f"deltas: need solutions of whole numbers, and these are {encoding.noun}")
         self.keeps_to_budget = False
@@ -120,6 +121,17 @@ class StandardNeighbourhood(SelfSpecialising):
         for name, share in zip(self._names, self._walk.mix.kinds["share"].tolist(), strict=True):
             shares[name] += share
         return shares
+
+    def restricted_to(self, moves: Sequence[str]) -> "StandardNeighbourhood":
+        """Return a new neighbourhood that makes only the moves of these names, with the same delta functions.
+
+        Raises:
+            InputError: The encoding has no move of such a name, or this neighbourhood's own `moves` leave it out.
+        """
+        for name in moves:
+            if self._allowed and name not in self._allowed:
+                raise InputError(f"moves: this problem allows no move {brief(name)}. {suggestion(name, self._allowed)}")
+        return StandardNeighbourhood(self._problem, self._deltas, moves)
 
     def load(self, solution: Solutions) -> None:
         """See `Neighbourhood`."""

@@ -3,9 +3,8 @@
 from typing import Any, Literal
 
 from metaheur import Batch, Constructor, InputError, Population, Problem, Run, Solutions, Update, param
-
-_NO_PARENT = -1
-"""Stands in `Population.parents` for a random newcomer."""
+from metaheur_search.evolution.breeding import NO_PARENT
+from metaheur_search.evolution.standard import can_mutate
 
 
 class Crossover(Constructor[Population]):
@@ -20,7 +19,7 @@ class Crossover(Constructor[Population]):
     mutation: float = param(0.0, "Probability that a child is mutated, by one random move.", ge=0, le=1)
 
     def check_fit(self, problem: Any) -> None:
-        if self.mutation and not (problem.encoding.offers("mutate") or problem.encoding.offers("moves")):
+        if self.mutation and not can_mutate(problem):
             raise InputError("constructor.mutation: the problem's encoding has neither `mutate` nor `moves`")
 
     def start(self, run: Run[Problem, Population]) -> None:
@@ -30,7 +29,7 @@ class Crossover(Constructor[Population]):
     def build(self, run: Run[Problem, Population]) -> Solutions:
         members = run.memory.members
         if len(members) < self.population:
-            run.memory.parents = [_NO_PARENT]
+            run.memory.parents = [NO_PARENT]
             return run.problem.random_solutions(1, run.rng)
 
         first, second = run.rng.choice(len(members), 2, replace=False)
@@ -86,7 +85,7 @@ class Survivors(Update[Population]):
         """The member that a child competes with. A newcomer has no parent, and so meets the worst."""
         if self.replaces == "parent" and population.parents:
             parent = population.parents[child]
-            if parent > _NO_PARENT:
+            if parent > NO_PARENT:
                 return parent
         return population.members.ranking()[-1]
 
