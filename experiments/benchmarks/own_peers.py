@@ -11,6 +11,7 @@ own instances, with 1 to 3 other seeds. The trials were short, so those that cam
 """
 
 import time
+from collections.abc import Callable
 from typing import Any
 
 import numba
@@ -105,13 +106,13 @@ def _score_rows(function: Any, solutions: np.ndarray, data: tuple) -> np.ndarray
 
 
 def _decoded(case: Case, genes: np.ndarray) -> np.ndarray:
-    """The genes of a permutation are random keys."""
-    if case.is_binary:
+    """Real genes are the random keys of a permutation."""
+    if case.is_binary or genes.dtype.kind == "i":
         return np.ascontiguousarray(genes, np.int32)
     return genes.argsort().astype(np.int32)
 
 
-def run_pymoo(case: Case, seconds: float, seed: int) -> Outcome:
+def run_pymoo(case: Case, seconds: float, seed: int, new_algorithm: Callable[[Case], Any] = _pymoo_best) -> Outcome:
     """A whole generation is scored in one compiled call, which is the fastest way that pymoo offers."""
     from pymoo.core.problem import Problem
     from pymoo.optimize import minimize
@@ -122,9 +123,9 @@ def run_pymoo(case: Case, seconds: float, seed: int) -> Outcome:
             out["F"] = case.sign * _score_rows(case.cost.func, _decoded(case, genes), case.data)
 
     problem = Cost(n_var=case.items, xl=0, xu=1)
-    minimize(problem, _pymoo_best(case), ("n_gen", 2), seed=seed)  # compiles
+    minimize(problem, new_algorithm(case), ("n_gen", 2), seed=seed)  # compiles
 
-    algorithm = _pymoo_best(case)
+    algorithm = new_algorithm(case)
     started = time.perf_counter()
     result = minimize(problem, algorithm, TimeBasedTermination(seconds), seed=seed)
     elapsed = time.perf_counter() - started

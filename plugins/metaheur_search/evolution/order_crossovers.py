@@ -32,9 +32,9 @@ class LinearOrderCrossover(BatchCrossover):
 
 
 class PositionCrossover(BatchCrossover):
-    """Position-based, or uniform order, crossover: random positions of the first parent, the rest in the second's order.
+    """Position-based crossover: random positions of the first parent, and the other items in the second's order.
 
-    Each position is kept with the probability ½.
+    Each position is kept with the probability ½, so it is also known as uniform order crossover.
     """
 
     encodings = (Permutations,)
