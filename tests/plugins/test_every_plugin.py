@@ -26,7 +26,7 @@ ANTS = ("ant-system", "elitist", "rank-based", "mmas", "acs")
 ADAPTIVE = ("adaptive-annealing", "auto")
 BY_MOVES = (*ADAPTIVE, "annealing", "anneal", "metropolis", "ils", "kick", "accept", "memetic", "local-search", "tabu")
 SLOW_PAIRS = {
-    *product(BY_MOVES, ["reals"]),
+    *product([*BY_MOVES, "vnd"], ["reals"]),
     *product(["annealing", "anneal", "ils", "kick", "accept"], ["integers"]),
     *product(ADAPTIVE, ["tagv", "cells", "tsp"]),
 }

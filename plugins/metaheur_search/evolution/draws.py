@@ -1,5 +1,7 @@
 """The random positions that crossovers and mutations work on, for many solutions at once."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -41,8 +43,8 @@ def some_positions(shape: Shape, rate: float | None, rng: np.random.Generator) -
     return is_drawn
 
 
-def taken(table: Ints, columns: Ints) -> Ints:
-    """For each row, its entries at that row's columns. It does what `np.take_along_axis` does, in half the time."""
+def taken(table: NDArray[Any], columns: Ints) -> NDArray[Any]:
+    """For each row, its entries at that row's columns. It is a leaner `np.take_along_axis`."""
     rows, size = table.shape
     row_starts = np.arange(0, rows * size, size)[:, None]
     return table.take(columns + row_starts)

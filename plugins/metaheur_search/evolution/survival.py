@@ -76,7 +76,7 @@ class Plus(Update[Population]):
 def _repeats_an_earlier_row(rows: Solutions) -> Solutions:
     row_as_bytes = np.dtype((np.void, rows.itemsize * rows.shape[1]))
     keys = np.ascontiguousarray(rows).view(row_as_bytes).ravel().tolist()
-    first_row_of: dict[bytes, int] = {}
+    first_row_of: dict[object, int] = {}
     return np.array([first_row_of.setdefault(key, row) != row for row, key in enumerate(keys)])
 
 
