@@ -66,6 +66,7 @@ nav:
       - result-tables.md
       - report.md
       - tuning.md
+      - watching.md
       - tracking.md
       - workspace.md
       - resuming.md
