@@ -1,5 +1,8 @@
 """What a release stored has to open in every later one."""
 
+import math
+import shutil
+
 import optuna
 import pytest
 from optuna.storages.journal import JournalFileBackend, JournalStorage
@@ -10,7 +13,7 @@ from support import artifact, mlflow_client, solve, tracked
 from support.journals import all_runs
 
 
-@pytest.mark.parametrize("stored", [1, 2], indirect=True)
+@pytest.mark.parametrize("stored", [1, 2, 3], indirect=True)
 def test_experiments_open_whole(stored, no_figures):
     runs = metaheur.results("experiment")
     assert runs[["algorithm", "seed"]].to_numpy().tolist() == [
@@ -25,6 +28,7 @@ def test_experiments_open_whole(stored, no_figures):
             == run.objective
             == run.trace[-1].objective
         )
+        assert run.curves == run.files == {}
     assert len(metaheur.compare("experiment", track=False).pairs) == 1
     assert metaheur.dry_run("experiment.yaml")["runs"] == 4
 
@@ -54,6 +58,29 @@ def test_what_format_2_added_opens_whole(stored):
     assert metaheur.dry_run(stored / "experiment/config.yaml")["runs"] == 4
     assert metaheur.sync()
     assert len(tracked(stored, "experiment")) == 2
+
+
+@pytest.mark.parametrize("stored", [3], indirect=True)
+def test_what_format_3_added_opens_whole(stored, empty_database):
+    (run,) = metaheur.results("composed").itertuples()
+    assert [point.value for point in run.curves["level"]] == [0, 0.5, 1, 0, 0.5, 1]
+    assert math.isnan(run.curves["undefined"][0].value)
+    assert run.files["calls.csv"].read_text() == "iteration\n2\n"
+    assert all(curves["entropy"] for curves in metaheur.results("study").curves)
+    assert metaheur.dry_run(stored / "composed/config.yaml")["runs"] == 1
+
+    shutil.copy(empty_database, stored)  # so that the journal's run is sent again
+    shutil.rmtree(stored / "experiment")
+    shutil.rmtree(stored / "study")
+    assert metaheur.sync()
+    (sent,) = tracked(stored)
+    history = mlflow_client(stored).get_metric_history(sent.info.run_id, "level")
+    assert sorted((metric.step, metric.value) for metric in history) == [
+        (point.evaluations, point.value) for point in run.curves["level"]
+    ]
+    assert sent.data.metrics["calls"] == 2
+    assert artifact(sent, "calls.csv").read_text() == "iteration\n2\n"
+    assert metaheur.dry_run(artifact(sent, "config.yaml"))["runs"] == 1
 
 
 def test_mlflow_runs_open_and_are_not_sent_again(stored):

@@ -71,12 +71,14 @@ class Result:
     """From a tracked `solve`: where its files are."""
     curves: dict[str, list[CurvePoint]] = field(default_factory=dict, repr=False)
     """What was given to `run.log`, by name, thinned. A point has `iteration`, `evaluations`, `seconds` and `value`."""
+    metrics_of_parts: list[str] = field(default_factory=list, repr=False)
+    """The names of those `metrics` that came from the parts, and not from the problem."""
     _pictures: Pictures = field(default_factory=Pictures, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""
         document = dict(vars(self))
-        for name in ("trace", "summary", "folder", "curves", "_pictures"):
+        for name in ("trace", "summary", "folder", "curves", "metrics_of_parts", "_pictures"):
             del document[name]
         document["objective"] = plain(self.objective)
         return document
@@ -127,6 +129,7 @@ def conclude(run: Run, stopped: str, *, problem: str, instance: str, algorithm: 
         maximize=run.problem.maximize,
         trace=thin(run.trace, MAX_TRACE_POINTS),
         curves={name: list(points) for name, points in run.curves.items()},
+        metrics_of_parts=list(plain(run.metrics)),
     )
 
 

@@ -99,6 +99,8 @@ class StoredResult(TypedDict):
     curves: NotRequired[dict[str, list[list[Any]]]]
     """Since format 3, if any were logged: each curve's points, as the fields of a `CurvePoint`. A value that is not
     finite is None."""
+    metrics_of_parts: NotRequired[list[str]]
+    """Since format 3, if there are any: the names of those `metrics` that came from the parts."""
 
 
 class SavedRun(TypedDict):

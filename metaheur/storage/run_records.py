@@ -66,6 +66,8 @@ def _stored_result(result: Result | None) -> StoredResult | None:
     document["trace"] = plain(result.trace)
     if result.curves:
         document["curves"] = plain(result.curves)
+    if result.metrics_of_parts:
+        document["metrics_of_parts"] = result.metrics_of_parts
     return cast(StoredResult, document)
 
 

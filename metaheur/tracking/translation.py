@@ -131,9 +131,7 @@ def _metrics_of(result: StoredResult) -> dict[str, Any]:
 
 
 def _solution_json(result: StoredResult) -> str:
-    document = dict(result)
-    del document["trace"]
-    document.pop("curves", None)
+    document = {key: value for key, value in result.items() if key not in ("trace", "curves", "metrics_of_parts")}
     return json.dumps(document, ensure_ascii=False)
 
 
@@ -150,12 +148,14 @@ def _best_objectives(result: StoredResult) -> dict[int, float]:
 
 
 def _add_curves(entry: Entry, result: StoredResult) -> None:
-    """Add the logged curves, and the lists of numbers among the metrics. solution.json has those lists in full."""
+    """Add the logged curves, and the lists of numbers among the parts' metrics, which solution.json has in full."""
     for name, points in result.get("curves", {}).items():
         key = curve_key(name, taken={*entry.metrics, *entry.curves})
         entry.curves[key] = history_of(CurvePoint(*fields) for fields in points)
 
-    lists = [(name, value) for name, value in flatten(result["metrics"]).items() if _is_list_of_numbers(value)]
+    # A problem's lists describe the solution, such as the load of each loop, and are no history.
+    of_parts = {name: result["metrics"][name] for name in result.get("metrics_of_parts", [])}
+    lists = [(name, value) for name, value in flatten(of_parts).items() if _is_list_of_numbers(value)]
     for name, values in lists[:MAX_CURVES]:
         key = curve_key(name, taken={*entry.metrics, *entry.curves})
         numbered = [(index, float(value)) for index, value in enumerate(values) if _is_number(value)]

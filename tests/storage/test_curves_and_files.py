@@ -66,7 +66,8 @@ def test_files_that_cannot_be_saved_cost_only_a_warning(caplog):
 
 
 def entry_with(curves, metrics):
-    result = a_run(1)["result"] | {"curves": curves, "metrics": metrics}
+    result = a_run(1)["result"] | {"curves": curves, "metrics_of_parts": list(metrics)}
+    result["metrics"] = metrics | {"of_problem": [1, 2]}
     return entry_of(a_run(1, result=result), Path())
 
 
@@ -76,7 +77,7 @@ def test_mlflow_gets_curves_and_lists_under_their_names():
     assert entry.curves["heat"] == {10: 5, 11: 6, 30: 7}
     assert entry.curves["own.list"] == {0: 4, 2: 2}
     assert (len(entry.curves["long"]), entry.curves["long"][998]) == (200, 998)
-    assert "words" not in entry.curves
+    assert not {"words", "of_problem"} & set(entry.curves)
     assert "curves" not in json.loads(entry.contents["solution.json"])
 
 
