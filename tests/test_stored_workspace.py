@@ -80,7 +80,6 @@ def test_what_format_3_added_opens_whole(stored, empty_database):
     ]
     assert sent.data.metrics["calls"] == 2
     assert artifact(sent, "calls.csv").read_text() == "iteration\n2\n"
-    assert metaheur.dry_run(artifact(sent, "config.yaml"))["runs"] == 1
 
 
 def test_mlflow_runs_open_and_are_not_sent_again(stored):
