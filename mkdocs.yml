@@ -60,12 +60,14 @@ nav:
       - configs.md
       - parts.md
       - composing.md
+      - genetic.md
   - Experiments:
       - comparing.md
       - result-tables.md
       - report.md
       - tuning.md
       - outside-solvers.md
+      - watching.md
       - tracking.md
       - workspace.md
       - resuming.md

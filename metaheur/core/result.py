@@ -8,7 +8,7 @@ from decimal import Decimal
 from enum import Enum
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,8 +18,15 @@ from metaheur.core.curves import CurvePoint
 from metaheur.core.problem import Problem
 from metaheur.core.run import Run, TracePoint
 from metaheur.core.scores import FORBIDDEN, broken_constraints, negated_if, refuse_nan, scored_batch
+from metaheur.display.drawings import Pictures
+from metaheur.display.run_html import run_html
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MAX_TRACE_POINTS = 200
+_NOTHING_TO_GAIN = ("optimal", "infeasible", "target")
+"""The reasons for stopping which say that no better solution exists, or that none is wanted."""
 
 log = logging.getLogger("metaheur")
 
@@ -64,14 +71,35 @@ class Result:
     """From a tracked `solve`: where its files are."""
     curves: dict[str, list[CurvePoint]] = field(default_factory=dict, repr=False)
     """What was given to `run.log`, by name, thinned. A point has `iteration`, `evaluations`, `seconds` and `value`."""
+    metrics_of_parts: list[str] = field(default_factory=list, repr=False)
+    """The names of those `metrics` that came from the parts, and not from the problem."""
+    _pictures: Pictures = field(default_factory=Pictures, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""
         document = dict(vars(self))
-        for name in ("trace", "summary", "folder", "curves"):
+        for name in ("trace", "summary", "folder", "curves", "metrics_of_parts", "_pictures"):
             del document[name]
         document["objective"] = plain(self.objective)
         return document
+
+    def plot(self, *names: str, against: str = "evaluations") -> "Figure":
+        """Plot the run, as a matplotlib Figure that a notebook shows and `savefig` saves.
+
+        Args:
+            names: What to show: "convergence", the name of a curve, "solution" where the problem draws one, or the
+                name of a part's picture without its ending. By default, all of them.
+            against: What the horizontal axes count: "evaluations", "iterations" or "seconds".
+
+        Raises:
+            InputError: If the result has nothing of that name. The message lists what it has.
+        """
+        from metaheur.display.run_plot import plot_run  # matplotlib is slow to import
+
+        return plot_run(self, self._pictures, names, against)
+
+    def _repr_html_(self) -> str:
+        return run_html(self)
 
 
 def conclude(run: Run, stopped: str, *, problem: str, instance: str, algorithm: str, seed: int) -> Result:
@@ -83,6 +111,7 @@ def conclude(run: Run, stopped: str, *, problem: str, instance: str, algorithm: 
     violation, cost = scored_batch(run.problem, solution[None].copy()).key()
     violations = _violations(run.problem, solution.copy(), violation)
     _note_overrun(run)
+    _note_no_improvement(run, stopped)
     return Result(
         problem=problem,
         instance=instance,
@@ -100,6 +129,7 @@ def conclude(run: Run, stopped: str, *, problem: str, instance: str, algorithm: 
         maximize=run.problem.maximize,
         trace=thin(run.trace, MAX_TRACE_POINTS),
         curves={name: list(points) for name, points in run.curves.items()},
+        metrics_of_parts=list(plain(run.metrics)),
     )
 
 
@@ -139,6 +169,20 @@ def _note_overrun(run: Run) -> None:
             f"The run made {run.evaluations:,} evaluations, past its budget of {limit:,}. "
             "A part keeps to the budget by asking run.allowance before it scores."
         )
+
+
+def kept_its_start(trace: list[TracePoint], iterations: int, stopped: str) -> bool:
+    """Whether a run searched in vain: its best solution was there before the first iteration."""
+    return iterations > 0 and trace[-1].iteration == 0 and stopped not in _NOTHING_TO_GAIN
+
+
+def _note_no_improvement(run: Run, stopped: str) -> None:
+    if not kept_its_start(run.trace, run.iteration, stopped):
+        return
+    if len(run.trace) == 1:
+        run.notes.append("The search never improved on its start.")
+    else:
+        run.notes.append("Repair or local search improved the start, and no iteration found anything better.")
 
 
 def thin(points: list[Any], most: int) -> list[Any]:

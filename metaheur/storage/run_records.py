@@ -64,6 +64,10 @@ def _stored_result(result: Result | None) -> StoredResult | None:
         return None
     document = result.to_dict()
     document["trace"] = plain(result.trace)
+    if result.curves:
+        document["curves"] = plain(result.curves)
+    if result.metrics_of_parts:
+        document["metrics_of_parts"] = result.metrics_of_parts
     return cast(StoredResult, document)
 
 
