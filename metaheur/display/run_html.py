@@ -9,9 +9,10 @@ def run_html(result: Any) -> str:
     """Describe a `Result`: its objective, its effort and its solution."""
     verdict = "feasible" if result.feasible else "INFEASIBLE"
     title = f"{result.instance} ({result.problem}): objective {result.objective:,.10g}, {verdict}"
+    evaluations = "uncounted" if result.evaluations is None else f"{result.evaluations:,}"
     effort = (
         f"{result.algorithm}, seed {result.seed}: {result.iterations:,} iterations, "
-        f"{result.evaluations:,} evaluations, {result.seconds:.2f} s, stopped by: {result.stopped}"
+        f"{evaluations} evaluations, {result.seconds:.2f} s, stopped by: {result.stopped}"
     )
 
     facts = [(f"broken: {name}", amount) for name, amount in result.violations.items()]

@@ -31,6 +31,8 @@ def plot_run(result: Any, pictures: Mapping[str, Draw], names: Sequence[str], ag
     """Plot the named figures of a `Result`, or all if none is named."""
     if not isinstance(against, str) or against not in _EFFORTS:
         raise InputError(f"against: should be one of {', '.join(_EFFORTS)}, not {brief(against)}")
+    if against == "evaluations" and result.evaluations is None:  # those of an outside solver
+        against = "seconds"
 
     charts: dict[str, Panel] = {_CONVERGENCE: partial(_convergence, result, against)}
     for name, points in result.curves.items():

@@ -73,6 +73,8 @@ def _add_curves(report: Report, journal: Journal, cells: _Cells, algorithms: lis
 def _curves_in(journal: Journal, ids: list[str]) -> Iterator[tuple[str, LoggedCurve]]:
     for record in map(journal.run, ids):
         end = result_of(record)["evaluations"]
+        if end is None:  # an outside solver's evaluations are no axis to draw against
+            continue
         for name, points in stored_curves(record).items():
             evaluations = np.array([point.evaluations for point in points], float)
             values = np.array([point.value for point in points], float)
