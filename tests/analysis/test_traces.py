@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from metaheur import InputError
 from metaheur.analysis import trace_figures
 from metaheur.analysis.anytime import shares_reached
-from metaheur.analysis.curves import curves_of
+from metaheur.analysis.budget_cautions import on_budgets
+from metaheur.analysis.curves import counted_in, curves_of
 from metaheur.analysis.iohanalyzer import iohanalyzer_zip
 from metaheur.analysis.runs import prepare
 from metaheur.core.run import TracePoint
@@ -119,3 +120,14 @@ def test_the_export_leaves_nothing_out_in_silence(caplog):
         iohanalyzer_zip(runs_of([*RUNS, ("a", "x", None)]))
     assert ("paper", "x") not in exported(runs_of([*RUNS, ("paper", "x", None)]))
     assert "paper has no traces" in caplog.text
+
+
+def test_evaluations_that_were_not_counted_are_not_compared(caplog):
+    frame = runs_of(RUNS).frame.assign(budget="evaluations=100")
+    frame["evaluations"] = frame.evaluations.where(frame.algorithm == "a")
+    runs = prepare(frame, False, {})
+    assert list(counted_in("evaluations", runs, curves_of(runs))) == ["a"]
+    assert list(counted_in("seconds", runs, curves_of(runs))) == ["a", "b"]
+    assert {algorithm for algorithm, _ in exported(runs)} == {"a"}
+    assert "evaluations of b cannot be counted" in caplog.text
+    assert "evaluations of b cannot be counted" in " ".join(on_budgets(runs))

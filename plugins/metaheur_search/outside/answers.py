@@ -19,6 +19,8 @@ _END_OF_DOCUMENT = re.compile(r"^\s*EOF\s*$", re.MULTILINE)
 
 def from_object(problem: Problem, answer: Any) -> Solutions:
     """The solution that a list, an array, a mapping or a result stands for. Raises ValueError if there is none."""
+    if _is_array_of_cost(problem, answer):
+        return answer.astype(problem.encoding.dtype)
     if isinstance(answer, Mapping) and isinstance(answer.get("solution"), Mapping | list | np.ndarray):
         answer = answer["solution"]
     if isinstance(answer, np.ndarray):
@@ -28,6 +30,21 @@ def from_object(problem: Problem, answer: Any) -> Solutions:
     solution = parse_given(problem, answer)
     problem.check(solution)
     return solution
+
+
+def _is_array_of_cost(problem: Problem, answer: Any) -> bool:
+    """A quick test for the usual case, since a function's every call of `cost` is on its clock."""
+    if not isinstance(answer, np.ndarray) or answer.shape != (problem.size,):
+        return False
+    dtype = problem.encoding.dtype
+    if answer.dtype.kind != np.dtype(dtype).kind or not np.isfinite(answer).all():
+        return False
+    solution = answer.astype(dtype)
+    try:
+        problem.check(solution)
+    except ValueError:
+        return False
+    return bool((solution == answer).all())
 
 
 def _from_list(problem: Problem, items: list[Any]) -> Solutions:

@@ -138,6 +138,7 @@ def test_each_value_stays_one_argument():
         ({"command": shell("true", "{seconds}"), "seconds": None, "evaluations": 5}, "needs a budget of seconds"),
         ({"function": lambda: None}, "gave no solution"),
         ({"function": lambda: [0, 1, 1, 2]}, "invalid solution"),
+        ({"function": lambda: np.array([0, 1, 2, 2**32 + 3])}, "invalid solution"),
         ({"function": lambda: 14.0}, "invalid solution"),
         ({"function": lambda: sys.exit(0)}, "called exit"),
         ({"function": lambda: time.sleep(60), "seconds": 0.05}, "no solution within 0.05 s"),
