@@ -12,6 +12,7 @@ for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 def main() -> None:
     import continuous
     import ga_peers
+    import lns_peers
     import overheads
     import own_problems
     import peers
@@ -36,6 +37,7 @@ def main() -> None:
         own_problems.own_speed,
         own_problems.own_extras,
         ga_peers.ga_peers,
+        lns_peers.lns_peers,
         continuous.bbob,
         continuous.reals_speed,
         tuners.tuners,

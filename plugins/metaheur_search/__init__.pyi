@@ -1,3 +1,8 @@
+from .acceptance import AcceptanceCriterion as AcceptanceCriterion
+from .acceptance import AnnealingAcceptance as AnnealingAcceptance
+from .acceptance import BetterAcceptance as BetterAcceptance
+from .acceptance import LateAcceptance as LateAcceptance
+from .acceptance import ThresholdAcceptance as ThresholdAcceptance
 from .adaptive_annealing import AdaptiveAnnealing as AdaptiveAnnealing
 from .annealing import Anneal as Anneal
 from .annealing import Metropolis as Metropolis
@@ -56,6 +61,17 @@ from .ils import Accept as Accept
 from .ils import Kick as Kick
 from .initializers import Random as Random
 from .kmeans import KMeansClusters as KMeansClusters
+from .lns.constructor import DestroyRebuild as DestroyRebuild
+from .lns.constructor import WeightedIncumbent as WeightedIncumbent
+from .lns.operators import DestroyOperator as DestroyOperator
+from .lns.operators import RebuildOperator as RebuildOperator
+from .lns.rebuilding import ExhaustiveRebuild as ExhaustiveRebuild
+from .lns.rebuilding import GreedyRebuild as GreedyRebuild
+from .lns.rebuilding import RandomRebuild as RandomRebuild
+from .lns.removal import RandomRemoval as RandomRemoval
+from .lns.removal import RelatedRemoval as RelatedRemoval
+from .lns.removal import SegmentRemoval as SegmentRemoval
+from .lns.removal import UnsettledRemoval as UnsettledRemoval
 from .local_search import Descent as Descent
 from .outside.parts import AfterOutside as AfterOutside
 from .outside.parts import Outside as Outside

@@ -1,15 +1,18 @@
-"""The parts of iterated local search: the perturbation and the acceptance criterion.
+"""The parts of iterated local search: the perturbation, and the update that accepts or rejects its result.
 
 Each iteration kicks the incumbent, improves the result by local search, and decides whether to go on from there.
 """
 
 import math
 
+import numpy as np
+
 from metaheur import (
     Batch,
     Constructor,
     Floats,
     Incumbent,
+    InputError,
     Neighbourhood,
     Problem,
     Run,
@@ -17,7 +20,9 @@ from metaheur import (
     Stream,
     Update,
     param,
+    slot,
 )
+from metaheur_search.acceptance import AcceptanceCriterion
 from metaheur_search.walker import Walker
 
 _TRIES_PER_MOVE = 20
@@ -59,7 +64,9 @@ def _kick(moves: Neighbourhood, result: Solutions, best_score: Floats, stream: S
 
 
 class Accept(Update[Incumbent]):
-    """An acceptance criterion that takes a solution that is no worse, or any after too many iterations without gain.
+    """Takes a solution that its acceptance criterion accepts, or any after too many iterations without gain.
+
+    The criterion judges between feasible solutions. Otherwise less violation wins, and then less cost.
 
     A gain is a solution that is strictly better than the incumbent. One that is just as good is accepted, but counts
     as an iteration without a gain.
@@ -72,6 +79,9 @@ class Accept(Update[Incumbent]):
         ge=1,
         tune=(1, 1000),
         log=True,
+    )
+    acceptance: AcceptanceCriterion | None = slot(
+        None, "The acceptance criterion. Without one, a solution that is no worse is accepted."
     )
 
     def start(self, run: Run[Problem, Incumbent]) -> None:
@@ -88,5 +98,17 @@ class Accept(Update[Incumbent]):
         if self.patience and self.rejections > self.patience:
             run.memory.members = candidate
             self.rejections = 0
-        elif candidate.key() <= incumbent.key():
+        elif self._accepts(candidate, incumbent, run):
             run.memory.members = candidate
+
+    def _accepts(self, candidate: Batch, incumbent: Batch, run: Run[Problem, Incumbent]) -> bool:
+        violation, cost = candidate.key()
+        incumbent_violation, incumbent_cost = incumbent.key()
+        if self.acceptance is None or violation > 0 or incumbent_violation > 0:
+            return candidate.key() <= incumbent.key()
+
+        answer = self.acceptance.accepts(cost, incumbent_cost, run)
+        if not isinstance(answer, bool | np.bool_):
+            name = type(self.acceptance).__name__
+            raise InputError(f"acceptance: {name}.accepts should return True or False, not {answer!r:.60}")
+        return bool(answer)

@@ -71,3 +71,12 @@ DEFAULT = {
     "budget": {"seconds": 2},
     "fallback": "ils",
 }
+
+LNS = {
+    "description": "Adaptive large neighbourhood search.",
+    "initializer": "greedy",
+    "constructor": "destroy-rebuild",
+    "improve": "local-search",
+    "update": {"name": "accept", "acceptance": "annealing", "patience": None},
+    "budget": {"seconds": 2},
+}
