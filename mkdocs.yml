@@ -59,6 +59,7 @@ nav:
       - inputs.md
       - configs.md
       - parts.md
+      - lns.md
       - composing.md
       - genetic.md
   - Experiments:

@@ -63,9 +63,9 @@ class _ByWorsening(AcceptanceCriterion):
 class AnnealingAcceptance(_ByWorsening):
     """The Metropolis rule: accepts a solution that is worse by Δ with probability exp(−Δ / T)."""
 
-    temperature: float = param(0.3, "The temperature T at the start.", gt=0, tune=(0.02, 2), log=True, varies=True)
+    temperature: float = param(0.1, "The temperature T at the start.", gt=0, tune=(0.02, 2), log=True, varies=True)
     cooling: float = param(
-        0.2,
+        0.3,
         "The share of T that is left at the end of the budget. T falls geometrically, and with 1 it is constant.",
         gt=0,
         le=1,
@@ -82,7 +82,7 @@ class AnnealingAcceptance(_ByWorsening):
 class ThresholdAcceptance(_ByWorsening):
     """Threshold accepting (Dueck and Scheuer): accepts a solution that is worse by no more than a threshold."""
 
-    threshold: float = param(0.5, "The threshold at the start.", ge=0, tune=(0.02, 2), log=True, varies=True)
+    threshold: float = param(0.3, "The threshold at the start.", ge=0, tune=(0.02, 2), log=True, varies=True)
     cooling: float = param(
         0.0,
         "The share of the threshold that is left at the end of the budget. It falls linearly, and with 1 not at all.",

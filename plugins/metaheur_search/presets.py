@@ -80,3 +80,6 @@ LNS = {
     "update": {"name": "accept", "acceptance": "annealing", "patience": None},
     "budget": {"seconds": 2},
 }
+
+LNS_HOST = LNS | {"improve": None}
+"""Where `metaheur check` tries the operators of `lns`. Local search would only hide what they do."""

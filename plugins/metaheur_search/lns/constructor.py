@@ -2,11 +2,9 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
-from pydantic import model_validator
-
-from metaheur import Batch, Constructor, Incumbent, Operator, Problem, Run, Solutions, param, slot
+from metaheur import Batch, Constructor, Incumbent, InputError, Operator, Problem, Run, Solutions, param, slot
 from metaheur_search.lns.checking import checked_items, checked_solution
 from metaheur_search.lns.operators import DestroyOperator, RebuildOperator
 from metaheur_search.lns.roulette import Roulette
@@ -38,7 +36,7 @@ class DestroyRebuild(Constructor[WeightedIncumbent]):
     destroy: list[DestroyOperator] = slot(
         ["random", "segment", "related", "unsettled"], "The operators that choose which items to remove."
     )
-    rebuild: list[RebuildOperator] = slot(["greedy", "exhaustive", "random"], "The operators that put them back.")
+    rebuild: list[RebuildOperator] = slot(["greedy", "exhaustive"], "The operators that put them back.")
     segment: int = param(
         20, "Number of iterations between two updates of the weights.", ge=1, tune=(5, 200), log=True, varies=True
     )
@@ -58,12 +56,10 @@ class DestroyRebuild(Constructor[WeightedIncumbent]):
         13, "The reward for an incumbent that is new to the search, and worse than the last.", ge=0, le=1e9, varies=True
     )
 
-    @model_validator(mode="after")
-    def _needs_both_kinds(self) -> Self:
+    def check_fit(self, problem: Problem) -> None:
         for kind in ("destroy", "rebuild"):
             if not getattr(self, kind):
-                raise ValueError(f"{kind} needs at least one operator")
-        return self
+                raise InputError(f"{kind}: needs at least one operator")
 
     def start(self, run: Run[Problem, WeightedIncumbent]) -> None:
         run.memory = WeightedIncumbent(run.best)
