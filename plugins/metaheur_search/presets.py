@@ -71,3 +71,15 @@ DEFAULT = {
     "budget": {"seconds": 2},
     "fallback": "ils",
 }
+
+LNS = {
+    "description": "Adaptive large neighbourhood search.",
+    "initializer": "greedy",
+    "constructor": "destroy-rebuild",
+    "improve": "local-search",
+    "update": {"name": "accept", "acceptance": "annealing", "patience": None},
+    "budget": {"seconds": 2},
+}
+
+LNS_HOST = LNS | {"improve": None}
+"""Where `metaheur check` tries the operators of `lns`. Local search would only hide what they do."""
