@@ -9,7 +9,7 @@ import numpy as np
 from metaheur.common.command import as_command
 from metaheur.common.errors import InputError, brief
 from metaheur.config.doubts import warn_of_doubtful_values
-from metaheur.config.job import Instance
+from metaheur.config.job import Instance, Job
 from metaheur.config.single_run import single_job
 from metaheur.core.conventions import DEFAULT_PRESET, START_INITIALIZER
 from metaheur.core.result import Result
@@ -76,12 +76,24 @@ def solve(
 
     all_overrides = dict(overrides or {})
     all_overrides |= budget_overrides(seconds, iterations, evaluations)
-    if start is not None:
-        all_overrides["initializer"] = _initializer(start)
-
-    job = single_job(Instance.of(instance), problem, algorithm, all_overrides, seed)
-    warn_of_doubtful_values([job.run_config])
+    job = job_to_solve(instance, problem, algorithm, all_overrides, start, seed)
     return solve_job(job, track, workspace, callback)
+
+
+def job_to_solve(
+    instance: Any,
+    problem: str | type | Mapping[str, Any] | None,
+    algorithm: str | Path | Mapping[str, Any],
+    overrides: Mapping[str, Any],
+    start: Start | None,
+    seed: int | None,
+) -> Job:
+    """Return the job that these arguments of `solve` stand for, and warn of doubtful values in it."""
+    if start is not None:
+        overrides = {**overrides, "initializer": _initializer(start)}
+    job = single_job(Instance.of(instance), problem, algorithm, overrides, seed)
+    warn_of_doubtful_values([job.run_config])
+    return job
 
 
 def _initializer(start: Start) -> dict[str, Any]:

@@ -63,6 +63,7 @@ def ui(*, workspace: str | Path | None = None, port: int = 5000) -> int:
 def _serve(workspace: Path, port: int, experiments: dict[str, str]) -> int:
     command = [sys.executable, "-m", "mlflow", "server", "--host", _LOOPBACK, "--port", str(port), "--workers", "1"]
     command += ["--default-artifact-root", str(location.artifact_root(workspace)), "--no-serve-artifacts"]
+    command += ["--app-name", "metaheur"]  # see tracking/ui_app.py
     environment = location.mlflow_environment() | {
         # The URI may hold a password, and any user of the machine can read a command line.
         "MLFLOW_BACKEND_STORE_URI": location.tracking_uri(workspace),

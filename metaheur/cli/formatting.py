@@ -51,11 +51,14 @@ def solved(result: Result) -> str:
     ]
     if was_searched and "start_objective" in result.metrics:
         lines += ["", _change_from_start(result)]
-    if result.folder:
-        visible = result.folder.glob("[!.]*")
-        names = sorted(path.name for path in visible if path.suffix != ".jsonl")
-        lines += ["", f"Saved in {result.folder}: {', '.join(names)}"]
     return "\n".join(lines)
+
+
+def saved(folder: Path) -> str:
+    """Name the files of a tracked solve, under its result."""
+    visible = folder.glob("[!.]*")
+    names = sorted(path.name for path in visible if path.suffix != ".jsonl")
+    return f"\nSaved in {folder}: {', '.join(names)}"
 
 
 def _change_from_start(result: Result) -> str:

@@ -1,15 +1,22 @@
 """The commands that work on one instance."""
 
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 import metaheur
 from metaheur.cli import formatting, options
-from metaheur.cli.runtime import Status, command
-from metaheur.core.conventions import DEFAULT_PRESET
+from metaheur.cli.runtime import Answer, Status, command
+from metaheur.common.command import as_command
+from metaheur.core.conventions import DEFAULT_PRESET, SCORING_PRESET
+
+if TYPE_CHECKING:
+    from metaheur.config.job import Job
+    from metaheur.core.result import Result
 
 
 def solve(
@@ -28,28 +35,11 @@ def solve(
 ) -> None:
     """Solve one instance."""
     with command(as_json) as answer:
-        from metaheur.execution.in_process import Interrupted
+        from metaheur.api.solve import budget_overrides, job_to_solve
 
-        try:
-            result = metaheur.solve(
-                instance,
-                problem,
-                algorithm,
-                overrides=options.overrides(assignments),
-                start=start,
-                seed=seed,
-                seconds=seconds,
-                iterations=iterations,
-                evaluations=evaluations,
-                track=not no_track,
-                workspace=workspace,
-            )
-            status = Status.DONE if result.feasible else Status.INFEASIBLE
-        except Interrupted as interruption:
-            result = interruption.result
-            status = Status.INTERRUPTED
-        answer(result.to_dict(), lambda: formatting.solved(result))
-        sys.exit(status)
+        overrides = options.overrides(assignments) | budget_overrides(seconds, iterations, evaluations)
+        make_job = partial(job_to_solve, instance, problem, algorithm, overrides, start, seed)
+        sys.exit(_solve_and_answer(make_job, not no_track, workspace, answer, as_json))
 
 
 def score(
@@ -63,19 +53,33 @@ def score(
 ) -> None:
     """Score a given solution without searching."""
     with command(as_json) as answer:
-        from metaheur.execution.in_process import Interrupted
+        from metaheur.api.solve import job_to_solve
 
         overrides = options.overrides(assignments)
-        try:
-            result = metaheur.score(
-                instance, solution, problem, overrides=overrides, track=not no_track, workspace=workspace
-            )
-            status = Status.DONE if result.feasible else Status.INFEASIBLE
-        except Interrupted as interruption:
-            result = interruption.result
-            status = Status.INTERRUPTED
+        make_job = partial(job_to_solve, instance, problem, SCORING_PRESET, overrides, solution, seed=None)
+        sys.exit(_solve_and_answer(make_job, not no_track, workspace, answer, as_json))
+
+
+@as_command
+def _solve_and_answer(
+    make_job: Callable[[], "Job"], track: bool, workspace: Path | None, answer: Answer, as_json: bool
+) -> Status:
+    """Print the result as soon as there is one, since drawing it and sending it to MLflow take seconds."""
+    from metaheur.execution.in_process import Interrupted, solve_job
+
+    def announce(result: "Result") -> None:
         answer(result.to_dict(), lambda: formatting.solved(result))
-        sys.exit(status)
+
+    try:
+        result = solve_job(make_job(), track, workspace, announce=announce)
+        status = Status.DONE if result.feasible else Status.INFEASIBLE
+    except Interrupted as interruption:
+        result = interruption.result
+        status = Status.INTERRUPTED
+    folder = result.folder
+    if folder and not as_json:
+        answer(None, lambda: formatting.saved(folder))
+    return status
 
 
 def sweep(

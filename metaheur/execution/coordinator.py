@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from metaheur.config.job import Job
 from metaheur.execution.executors import Executor, open_executor
 from metaheur.execution.job_pickling import Packer
 from metaheur.execution.run_writer import RunWriter
+from metaheur.execution.snapshots import Report
 from metaheur.storage.journal import Journal
 from metaheur.storage.record_types import RunRecord
 from metaheur.storage.records import Outcome
@@ -58,7 +60,7 @@ class Coordinator:
             future: Future[Outcome] = Future()
             future.set_result(Outcome(time.time(), error=cause))
         else:
-            future = self.executor.submit(packed, self._timeout_of(task.job))
+            future = self.executor.submit(packed, self._timeout_of(task.job), self._watch(task))
         self.running[future] = task
 
     def collect(self) -> list[RunRecord]:
@@ -89,6 +91,14 @@ class Coordinator:
             if _has_outcome(future):
                 with suppress(OSError):
                     self._write_run(future)
+
+    def _watch(self, task: Task) -> Report | None:
+        """Have MLflow show the task's run while it goes on. Returns where its snapshots go, if runs are tracked."""
+        delivery = self.writer.delivery
+        if delivery is None:
+            return None
+        delivery.live.begin(task.id, task.job, task.parent)
+        return partial(delivery.live.report, task.id)
 
     def _timeout_of(self, job: Job) -> float:
         if self.timeout:

@@ -1,12 +1,15 @@
 """Runs on Dask distributed. Jobs carry their files with them, so workers need no shared disk."""
 
 import logging
+import pickle
 import time
+import uuid
 from concurrent.futures import Future
 from typing import Any
 
 from metaheur.common.errors import InputError, import_extra
 from metaheur.execution.job_pickling import PackedJob, Parcel
+from metaheur.execution.snapshots import Report
 from metaheur.storage.records import Outcome
 
 _CONNECT_SECONDS = 10
@@ -26,6 +29,8 @@ class ClusterExecutor:
         self._perform = dask_worker.perform
         self._address = address
         self._stored_digests: set[str] = set()
+        self._reports: dict[str, Report] = {}
+        """Where the snapshots of each unfinished run go, by a ticket that travels with the run."""
         try:
             self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -33,6 +38,7 @@ class ClusterExecutor:
 
         try:
             self._client.register_plugin(dask_worker.ParcelStore())
+            self._client.subscribe_topic(dask_worker.SNAPSHOTS, self._pass_on_snapshot)
         except Exception as error:
             self.close()
             raise InputError(
@@ -52,9 +58,14 @@ class ClusterExecutor:
         # An adaptive cluster grows by the work that its scheduler sees waiting.
         return 2 * self.slots() + _WAITING_RUNS
 
-    def submit(self, job: PackedJob, timeout: float) -> Future[Outcome]:
+    def submit(self, job: PackedJob, timeout: float, report: Report | None = None) -> Future[Outcome]:
         answer: Future[Outcome] = Future()
         started = time.time()
+        ticket = None
+        if report:
+            ticket = uuid.uuid4().hex
+            self._reports[ticket] = report
+            answer.add_done_callback(lambda _: self._reports.pop(ticket))
 
         async def settle(task: Any) -> None:
             # This runs on the client's event loop, and ends with it. A callback in a thread of its own could wait for
@@ -71,7 +82,8 @@ class ClusterExecutor:
         try:
             for parcel in job.parcels:
                 self._store(parcel)
-            task = self._client.submit(self._perform, self._client.id, job.pickled, digests, timeout, pure=False)
+            arguments = (self._client.id, job.pickled, digests, timeout, ticket)
+            task = self._client.submit(self._perform, *arguments, pure=False)
             self._client.loop.add_callback(settle, task)
         except Exception as error:
             raise self._scheduler_gone() from error
@@ -80,6 +92,13 @@ class ClusterExecutor:
     def close(self) -> None:
         """The scheduler cancels the tasks of a client that has left, and the workers then stop their runs."""
         self._client.close(timeout=_CONNECT_SECONDS)
+
+    def _pass_on_snapshot(self, event: tuple[float, dict[str, Any]]) -> None:
+        """All clients of the scheduler get each snapshot, and only one knows its ticket."""
+        _, message = event
+        report = self._reports.get(message["ticket"])
+        if report:
+            report(pickle.loads(message["snapshot"]))
 
     def _store(self, parcel: Parcel) -> None:
         if parcel.digest not in self._stored_digests:

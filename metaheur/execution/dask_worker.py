@@ -1,5 +1,6 @@
 """The code that runs inside Dask's scheduler and workers. Importing it needs the extra `cluster`."""
 
+import pickle
 import threading
 from typing import Any
 
@@ -9,7 +10,10 @@ from distributed.utils import sync
 
 from metaheur.execution.job_pickling import PackedJob, Parcel, Shelf
 from metaheur.execution.worker_pool import AbandonedError, WorkerPool
-from metaheur.storage.records import Outcome
+from metaheur.storage.records import Outcome, Snapshot
+
+SNAPSHOTS = "metaheur-snapshots"
+"""The topic of the events that carry snapshots to the clients."""
 
 _pool = WorkerPool()
 _shelf = Shelf()
@@ -40,8 +44,11 @@ class ParcelStore(SchedulerPlugin):
         self.contents.pop(client, None)
 
 
-def perform(client: str, pickled_job: bytes, digests: list[str], timeout: float) -> Outcome:
-    """Perform one run, as a Dask task. It gets a process of its own, so that a hang or a crash spares the worker."""
+def perform(client: str, pickled_job: bytes, digests: list[str], timeout: float, ticket: str | None) -> Outcome:
+    """Perform one run, as a Dask task. It gets a process of its own, so that a hang or a crash spares the worker.
+
+    A run with a `ticket` sends its snapshots under it.
+    """
     worker = get_worker()
     task = worker.state.tasks[worker.get_current_task()]
 
@@ -50,9 +57,12 @@ def perform(client: str, pickled_job: bytes, digests: list[str], timeout: float)
         is_closing = worker.status in (Status.closing, Status.closed)
         return task.state != "cancelled" and not is_closing
 
+    def report(snapshot: Snapshot) -> None:
+        worker.log_event(SNAPSHOTS, {"ticket": ticket, "snapshot": pickle.dumps(snapshot)})
+
     try:
         job = PackedJob(pickled_job, _parcels(worker, client, digests))
-        return _pool.perform(job, timeout, is_wanted)
+        return _pool.perform(job, timeout, is_wanted, report if ticket else None)
     except AbandonedError:
         raise Reschedule from None  # Dask forgets a cancelled task, and gives any other to the next worker
 

@@ -7,6 +7,7 @@ from metaheur.common.errors import InputError
 from metaheur.execution.core_count import usable_cores
 from metaheur.execution.dask import ClusterExecutor
 from metaheur.execution.job_pickling import PackedJob
+from metaheur.execution.snapshots import Report
 from metaheur.execution.worker_pool import WorkerPool
 from metaheur.storage.records import Outcome
 
@@ -22,8 +23,8 @@ class Executor(Protocol):
     def capacity(self) -> int:
         """How many unfinished runs it should hold. The rest of a plan waits, so that memory stays bounded."""
 
-    def submit(self, job: PackedJob, timeout: float) -> Future[Outcome]:
-        """Queue a run, which may take `timeout` seconds once it has started."""
+    def submit(self, job: PackedJob, timeout: float, report: Report | None = None) -> Future[Outcome]:
+        """Queue a run, which may take `timeout` seconds once it has started. A long one gives `report` snapshots."""
 
     def close(self) -> None:
         """Stop at once. Unfinished runs are dropped."""
@@ -63,8 +64,8 @@ class LocalExecutor:
     def capacity(self) -> int:
         return 2 * self._workers  # each worker has one run going and one waiting
 
-    def submit(self, job: PackedJob, timeout: float) -> Future[Outcome]:
-        return self._threads.submit(self._pool.perform, job, timeout)
+    def submit(self, job: PackedJob, timeout: float, report: Report | None = None) -> Future[Outcome]:
+        return self._threads.submit(self._pool.perform, job, timeout, on_snapshot=report)
 
     def close(self) -> None:
         self._pool.dismiss()

@@ -15,7 +15,9 @@ from metaheur.core.loop import search
 from metaheur.core.pipeline import Pipeline
 from metaheur.core.result import Result
 from metaheur.core.run import Run
+from metaheur.execution import snapshots
 from metaheur.execution.advice import advise_on_compiling
+from metaheur.execution.tracked_solve import TrackedSolve
 from metaheur.storage.records import Outcome
 from metaheur.storage.run_files import Files
 from metaheur.storage.solve_folder import SolveFolder
@@ -57,35 +59,28 @@ class _Callback:
 
 
 def solve_job(
-    job: Job, track: bool, workspace: str | Path | None, callback: Callable[[Run], object] | None = None
+    job: Job,
+    track: bool,
+    workspace: str | Path | None,
+    callback: Callable[[Run], object] | None = None,
+    announce: Callable[[Result], None] | None = None,
 ) -> Result:
-    """Run a job and return its result. With `track`, also save it in the workspace and send it to MLflow."""
-    folder = SolveFolder(find_workspace(workspace), job, deliver) if track else None
+    """Run a job and return its result. With `track`, also save it in the workspace and send it to MLflow.
+
+    `announce` is given the result as soon as it is in the journal, before its files are made and it is sent.
+    """
+    tracked = TrackedSolve(SolveFolder(find_workspace(workspace), job), deliver) if track else None
     guarded_callback = None if callback is None else _Callback(callback)
-    started = time.time()
-    pipeline, run = job.begin()
-    warn_of_idle_settings(pipeline, run.problem)
     try:
-        result = job.conclude(run, _search(pipeline, run, job, guarded_callback))
-    except Exception as error:
-        if folder and not isinstance(error, InputError):
-            folder.keep(Outcome(started, error=traceback.format_exc()), {})
+        result, interrupted = _solve_and_keep(job, tracked, guarded_callback, announce)
+    except BaseException:
+        if tracked:
+            tracked.close()
         raise
 
-    advise_on_compiling(run)
-    interrupted = result.stopped == "interrupted"
-    files: Files = {}
     try:
-        result = replace(result, summary=_summary(run, result))
-        if folder:
-            files = folder.files_of(run, result)
-    except KeyboardInterrupt:  # during a slow picture, say. The run is still journalled
-        interrupted = True
-
-    try:
-        if folder:
-            path = folder.keep(Outcome(started, result), files)
-            result = replace(result, folder=path)
+        if tracked:
+            tracked.close()
     except KeyboardInterrupt:
         interrupted = True
 
@@ -94,6 +89,62 @@ def solve_job(
     if guarded_callback:
         guarded_callback.raise_if_failed(result)
     return result
+
+
+def _solve_and_keep(
+    job: Job, tracked: TrackedSolve | None, callback: _Callback | None, announce: Callable[[Result], None] | None
+) -> tuple[Result, bool]:
+    """Returns the result, and whether Ctrl-C was pressed on the way."""
+    started = time.time()
+    pipeline, run = job.begin()
+    warn_of_idle_settings(pipeline, run.problem)
+    try:
+        with snapshots.taking_snapshots(run, started, tracked.report if tracked else None, snapshots.FIRST_SECONDS):
+            stopped = _search(pipeline, run, job, callback)
+        result = job.conclude(run, stopped)
+    except Exception as error:
+        if tracked and (tracked.has_snapshot or not isinstance(error, InputError)):
+            tracked.folder.keep(Outcome(started, error=traceback.format_exc()), {})
+        raise
+
+    advise_on_compiling(run)
+    interrupted = result.stopped == "interrupted"
+    try:
+        result = replace(result, summary=_summary(run, result))
+    except KeyboardInterrupt:
+        interrupted = True
+
+    files: Files = {}
+    printing_error = None
+    try:
+        if announce:
+            if tracked:
+                tracked.make_safe(Outcome(started, result))
+            printing_error = _error_in(announce, result)
+        if tracked:
+            files = tracked.folder.files_of(run, result)
+    except KeyboardInterrupt:  # during a slow picture, say. The run is still journalled
+        interrupted = True
+
+    try:
+        if tracked:
+            path = tracked.folder.keep(Outcome(started, result), files)
+            result = replace(result, folder=path)
+    except KeyboardInterrupt:
+        interrupted = True
+
+    if printing_error:
+        raise printing_error
+    return result, interrupted
+
+
+def _error_in(announce: Callable[[Result], None], result: Result) -> Exception | None:
+    """An error here, such as a closed pipe, must wait until the run is saved."""
+    try:
+        announce(result)
+    except Exception as error:
+        return error
+    return None
 
 
 def _summary(run: Run, result: Result) -> str:

@@ -21,9 +21,10 @@ from metaheur.core.loop import search
 from metaheur.core.result import Result
 from metaheur.execution.held_warnings import held_warnings
 from metaheur.execution.job_pickling import Unpacker, UsedProcessError
+from metaheur.execution.snapshots import Report, taking_snapshots
 from metaheur.execution.storable import storable
-from metaheur.execution.worker_pool import COMPILING, NEEDS_NEW_PROCESS, Request
-from metaheur.storage.records import Outcome
+from metaheur.execution.worker_pool import COMPILING, NEEDS_NEW_PROCESS, SNAPSHOT, Request
+from metaheur.storage.records import Outcome, Snapshot
 from metaheur.storage.run_files import files_to_send
 
 _STDOUT = 1
@@ -39,17 +40,26 @@ def serve(connection: Connection, crash_report: IO[bytes]) -> None:
     threading.Thread(target=_listen, args=(connection, inbox), daemon=True).start()
     unpacker = Unpacker()
     contents: dict[str, bytes] = {}
-    connection.send_bytes(b"ready")
-    forward_compiling(lambda name: connection.send_bytes(COMPILING + name.encode(errors="replace")))
+    sending = threading.Lock()
+
+    def send(message: bytes) -> None:
+        with sending:  # snapshots come from another thread
+            connection.send_bytes(message)
+
+    def report(snapshot: Snapshot) -> None:
+        send(SNAPSHOT + pickle.dumps(snapshot))
+
+    send(b"ready")
+    forward_compiling(lambda name: send(COMPILING + name.encode(errors="replace")))
     while True:
         request = inbox.get()
         contents |= request.new_contents
         contents = {digest: contents[digest] for digest in request.kept_digests}
         # This watchdog needs no interpreter lock, so it also ends a compiled loop that never returns.
         faulthandler.dump_traceback_later(request.timeout, exit=True, file=crash_report)
-        answer = _perform(unpacker, request.pickled_job, contents)
+        answer = _perform(unpacker, request, contents, report)
         faulthandler.cancel_dump_traceback_later()
-        connection.send_bytes(answer)
+        send(answer)
 
 
 def _listen(connection: Connection, inbox: "queue.Queue[Request]") -> None:
@@ -61,15 +71,17 @@ def _listen(connection: Connection, inbox: "queue.Queue[Request]") -> None:
 
 
 @as_command
-def _perform(unpacker: Unpacker, pickled_job: bytes, contents: dict[str, bytes]) -> bytes:
+def _perform(unpacker: Unpacker, request: Request, contents: dict[str, bytes], report: Report) -> bytes:
     """Carry out one run, and return its pickled outcome."""
     started = time.time()
     warnings: list[str] = []
     try:
-        job = unpacker.unpack(pickled_job, contents)
+        job = unpacker.unpack(request.pickled_job, contents)
         with held_warnings(warnings):
             pipeline, run = job.begin()
-            result = job.conclude(run, search(pipeline, run))
+            with taking_snapshots(run, started, report, request.first_snapshot):
+                stopped = search(pipeline, run)
+            result = job.conclude(run, stopped)
             files = files_to_send(run)
         return pickle.dumps(Outcome(started, _as_data(result), files=files, warnings=warnings))
     except UsedProcessError:

@@ -14,7 +14,9 @@ from multiprocessing.connection import Pipe
 from typing import Any, NamedTuple
 
 from metaheur.common.progress import note_compiling
+from metaheur.execution import snapshots
 from metaheur.execution.job_pickling import PackedJob, Shelf
+from metaheur.execution.snapshots import Report
 from metaheur.execution.thread_limits import ONE_THREAD
 from metaheur.storage.records import Outcome, cause_of
 
@@ -30,6 +32,8 @@ NEEDS_NEW_PROCESS = b"needs a new process"
 """A worker's answer if what earlier runs left in its modules stands in the way of a job."""
 COMPILING = b"compiling "
 """The start of a message that a worker sends before its answer. The name of a function follows, or none at its end."""
+SNAPSHOT = b"snapshot "
+"""The start of a message that a worker sends before its answer. A pickled snapshot of the run follows."""
 
 
 class Request(NamedTuple):
@@ -42,6 +46,8 @@ class Request(NamedTuple):
     """The parcels that it keeps. It forgets the others."""
     timeout: float
     """Seconds after which the run counts as hung."""
+    first_snapshot: float | None
+    """Seconds after which the first snapshot is wanted, if any is."""
 
 
 class AbandonedError(Exception):
@@ -56,8 +62,14 @@ class WorkerPool:
         self._lock = threading.Lock()
         self._dismissed = False
 
-    def perform(self, job: PackedJob, timeout: float, is_wanted: Callable[[], bool] = lambda: True) -> Outcome:
-        """Carry out a run, for as long as `is_wanted` says so.
+    def perform(
+        self,
+        job: PackedJob,
+        timeout: float,
+        is_wanted: Callable[[], bool] = lambda: True,
+        on_snapshot: Report | None = None,
+    ) -> Outcome:
+        """Carry out a run, for as long as `is_wanted` says so. A long one calls `on_snapshot` now and then.
 
         A dead worker may have been killed from outside, so its run gets a second try. A hung one does not.
         """
@@ -74,11 +86,11 @@ class WorkerPool:
             except OSError as error:
                 return Outcome(started, error=f"The worker could not start: {error}")
             try:
-                answer = worker.ask(job, timeout, check_wanted)
+                answer = worker.ask(job, timeout, check_wanted, on_snapshot)
                 if answer == NEEDS_NEW_PROCESS:
                     worker.end()
                     worker = _Worker()
-                    answer = worker.ask(job, timeout, check_wanted)
+                    answer = worker.ask(job, timeout, check_wanted, on_snapshot)
             except TimeoutError:
                 report = worker.end()
                 return Outcome(started, error=f"{report}\nThe worker did not start within {_START_SECONDS} s.")
@@ -173,7 +185,9 @@ class _Worker:
                 **inheritance,
             )
 
-    def ask(self, job: PackedJob, timeout: float, check_wanted: Callable[[], None]) -> bytes:
+    def ask(
+        self, job: PackedJob, timeout: float, check_wanted: Callable[[], None], on_snapshot: Report | None
+    ) -> bytes:
         """Send a job and wait for the answer. Raises EOFError if the process dies, TimeoutError if it never starts."""
         if not self.is_ready:
             self._receive(check_wanted, _START_SECONDS)
@@ -182,13 +196,18 @@ class _Worker:
         missing = [parcel for parcel in job.parcels if parcel.digest not in self._shelf.parcels]
         new_contents = {parcel.digest: parcel.content for parcel in missing}
         self._shelf.keep(job.parcels)
-        self._connection.send(Request(job.pickled, new_contents, list(self._shelf.parcels), timeout))
+        first_snapshot = snapshots.FIRST_SECONDS if on_snapshot else None
+        self._connection.send(Request(job.pickled, new_contents, list(self._shelf.parcels), timeout, first_snapshot))
         try:
             while True:
                 message = self._receive(check_wanted, math.inf)  # the process watches the timeout itself
-                if not message.startswith(COMPILING):
+                if message.startswith(COMPILING):
+                    note_compiling(message.removeprefix(COMPILING).decode())
+                elif on_snapshot and message.startswith(SNAPSHOT):
+                    on_snapshot(pickle.loads(message.removeprefix(SNAPSHOT)))
+                    check_wanted()
+                else:
                     return message
-                note_compiling(message.removeprefix(COMPILING).decode())
         finally:
             note_compiling("")
 

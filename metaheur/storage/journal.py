@@ -57,7 +57,7 @@ class Journal:
 
         Without `wait`, this raises Timeout if another command has the lock.
         """
-        lock = FileLock(folder / ".lock")
+        lock = FileLock(folder / ".lock", thread_local=False)  # a long solve takes it in another thread
         try:
             lock.acquire(timeout=0)
         except Timeout:

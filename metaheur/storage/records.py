@@ -36,6 +36,16 @@ class Outcome:
     """What the run warned of. The coordinator shows it, since a worker may be on another machine."""
 
 
+@dataclass(frozen=True)
+class Snapshot:
+    """What a run that is still going on has added to its curves since its last snapshot."""
+
+    started: float
+    """As in the run's outcome."""
+    curves: dict[str, dict[int, float]]
+    """The new values of each curve by step, under the name that it has in MLflow."""
+
+
 def cause_of(error: str) -> str:
     """The line of a failed run's traceback that says what went wrong."""
     return error.strip().splitlines()[-1]

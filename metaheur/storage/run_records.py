@@ -18,12 +18,21 @@ _MOST_COPIED_BYTES = 2**17
 
 def run_record(record_id: str, job: Job, outcome: Outcome, parent: str | None) -> RunRecord:
     """The record of a job that has ended with this outcome."""
+    record = draft_record(record_id, job, outcome, parent)
+    saved = with_references(saved_run(job))
+    if saved != _described_run(record):
+        record["repeat"] = saved
+    return record
+
+
+def draft_record(record_id: str, job: Job, outcome: Outcome, parent: str | None) -> RunRecord:
+    """A run's record without what repeats it. Making one pickles nothing, so it may be done during the run."""
     specs = [job.run_config.problem, *job.run_config.parts.values()]
     instance_file = None
     if job.instance.path:
         instance_file = str(job.instance.path.absolute())
 
-    record = RunRecord(
+    return RunRecord(
         kind="run",
         id=record_id,
         parent=parent,
@@ -40,10 +49,6 @@ def run_record(record_id: str, job: Job, outcome: Outcome, parent: str | None) -
         error=outcome.error,
         files=[],
     )
-    saved = with_references(saved_run(job))
-    if saved != _described_run(record):
-        record["repeat"] = saved
-    return record
 
 
 def saved_run(job: Job) -> SavedRun:

@@ -1,4 +1,4 @@
-"""Keeps a tracked solve: its files, a journal of its own, and its run in MLflow.
+"""Keeps a tracked solve: its files, and a journal of its own.
 
 The search is over by then, so each step that fails gives a warning, and the others go on.
 """
@@ -8,7 +8,8 @@ import os
 import re
 import time
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from metaheur.config.job import Job
 from metaheur.core.result import Result
 from metaheur.core.run import Run
 from metaheur.storage.journal import Journal
+from metaheur.storage.record_types import RunRecord
 from metaheur.storage.records import Outcome
 from metaheur.storage.run_files import SOLUTION_FILE, Files, contents_of, wanted_by_parts
 from metaheur.storage.run_records import repeat_files, run_record, saved_run
@@ -33,11 +35,15 @@ class SolveFolder:
     Make this before the search, since a search may change the objects that came from Python.
     """
 
-    def __init__(self, workspace: Path, job: Job, deliver: Callable[[Path, Journal], None]) -> None:
-        """`deliver` sends a journal to the MLflow of a workspace."""
-        self.deliver = deliver
+    def __init__(self, workspace: Path, job: Job) -> None:
         self.workspace = make_folder(workspace)
         self.job = job
+        self.record_id = uuid.uuid4().hex
+        self.path = self.workspace / "solve" / self._folder_name(self.record_id)
+        """It is made only when it is needed."""
+        self.is_journalled = False
+        self._journal: Journal | None = None
+        self._lock = ExitStack()
         self.objects: Files = {}
         with warning_on_error("What came from Python cannot be saved"):
             self.objects.update(object_files(saved_run(job)))
@@ -57,16 +63,34 @@ class SolveFolder:
         files.update(contents_of(wanted, reserved=self.objects))
         return files
 
+    def journal(self) -> Journal:
+        """The solve's own journal. The first call makes the folder, and holds its lock until `close`."""
+        if self._journal is None:
+            self.path.mkdir(parents=True, exist_ok=True)
+            self._journal = self._lock.enter_context(Journal.writing(self.path, "solve"))
+        return self._journal
+
+    def write_record(self, outcome: Outcome) -> None:
+        """Make the outcome safe at once, ahead of its files."""
+        with suppress(Exception):  # `keep` tries again, and warns
+            self._append(run_record(self.record_id, self.job, outcome, parent=None))
+
     def keep(self, outcome: Outcome, files: Mapping[str, str | bytes]) -> Path | None:
-        """Give the run a folder and a journal of its own, and deliver it. Returns the folder, if there is one."""
-        record_id = uuid.uuid4().hex
-        folder = self.workspace / "solve" / self._folder_name(record_id)
+        """Save the run's record and its files. Returns the folder, if there is one."""
         with warning_on_error("The run is not saved"):
-            folder.mkdir(parents=True)
-            self._fill(folder, record_id, outcome, files)
-        if not os.path.isdir(folder):
+            self.path.mkdir(parents=True, exist_ok=True)
+            self._fill(self.path, self.record_id, outcome, files)
+        if not os.path.isdir(self.path):
             return None
-        return folder
+        return self.path
+
+    def close(self) -> None:
+        """Give up the journal's lock."""
+        self._lock.close()
+
+    def _append(self, record: RunRecord) -> None:
+        self.journal().append(record)
+        self.is_journalled = True
 
     def _folder_name(self, record_id: str) -> str:
         moment = time.strftime("%Y%m%d-%H%M%S")
@@ -77,11 +101,9 @@ class SolveFolder:
         record = run_record(record_id, self.job, outcome, parent=None)
         record["files"] = list(files)
 
-        journalled = False
         # The journal goes first, since a disk that is nearly full may have room for no more.
-        with warning_on_error("The run is not in the journal"), Journal.writing(folder, "solve") as journal:
-            journal.append(record)
-            journalled = True
+        with warning_on_error("The run is not in the journal"):
+            self._append(record)
 
         for name, content in {**files, **self.objects}.items():
             with warning_on_error(f"{brief(name)} is not saved"):
@@ -89,7 +111,3 @@ class SolveFolder:
         with warning_on_error(f"{CONFIG_FILE} is not saved"):
             config_text = repeat_files(record, folder)[CONFIG_FILE]
             save(folder / CONFIG_FILE, config_text)
-
-        if journalled:
-            with warning_on_error("The run is not in MLflow yet"), Journal.writing(folder, "solve") as journal:
-                self.deliver(self.workspace, journal)

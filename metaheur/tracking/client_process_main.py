@@ -5,6 +5,8 @@ import os
 import pickle
 import queue
 import threading
+import time
+from contextlib import suppress
 from logging.handlers import QueueHandler
 from typing import IO, TYPE_CHECKING, Any
 
@@ -18,6 +20,10 @@ if TYPE_CHECKING:
 _STDIN = 0
 _STDOUT = 1
 _STDERR = 2
+_FAREWELL_SECONDS = 10
+"""How long the process may outlive a killed caller, to end the runs that the caller left RUNNING."""
+
+_Inbox = queue.SimpleQueue[tuple[str, tuple[Any, ...]] | None]
 
 
 class _Session:
@@ -51,6 +57,11 @@ class _Session:
             self.tracker.close()
         self.tracker = None
 
+    def owner(self) -> str | None:
+        """The caller's token, if it has runs RUNNING."""
+        tracker = self.tracker
+        return tracker.owner if tracker else None
+
 
 class _ToCaller(QueueHandler):
     """A log handler that sends records to the calling process, ahead of the answer."""
@@ -69,12 +80,14 @@ def serve() -> None:
     answers.write(GREETING)
     logging.getLogger("metaheur").addHandler(_ToCaller(answers))
 
-    inbox: queue.SimpleQueue[tuple[str, tuple[Any, ...]]] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
+    inbox: _Inbox = queue.SimpleQueue()
     session = _Session()
-    while True:
-        method, arguments = inbox.get()
-        _reply(answers, session.perform(method, arguments))
+    threading.Thread(target=_listen, args=(requests, inbox, session), daemon=True).start()
+    while call := inbox.get():
+        _reply(answers, session.perform(*call))
+    if owner := session.owner():
+        session.perform("end_runs_of", (owner,))
+    os._exit(0)
 
 
 def _take_over_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
@@ -87,15 +100,19 @@ def _take_over_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
 
 
 def _reply(answers: IO[bytes], answer: Any) -> None:
-    answers.write(pickle.dumps(answer))
-    answers.flush()
+    with suppress(OSError):  # `_listen` deals with a caller that is gone
+        answers.write(pickle.dumps(answer))
+        answers.flush()
 
 
-def _listen(requests: IO[bytes], inbox: "queue.SimpleQueue[Any]") -> None:
+def _listen(requests: IO[bytes], inbox: _Inbox, session: _Session) -> None:
     try:
         while True:
             inbox.put(pickle.load(requests))
     finally:  # the caller is gone, even if by kill -9, and with it the lock on the journal
+        if session.owner():
+            inbox.put(None)
+            time.sleep(_FAREWELL_SECONDS)
         os._exit(0)
 
 

@@ -9,6 +9,7 @@ import threading
 import time
 from collections import deque
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from types import TracebackType
 from typing import Self, cast
@@ -20,6 +21,7 @@ from metaheur.tracking import marker
 from metaheur.tracking.client_process import ClientProcess, borrow_client_process
 from metaheur.tracking.entry import acceptable
 from metaheur.tracking.errors import DeliveryError, RecordFailedError, RecordRefusedError, StoreRefusedError, summary_of
+from metaheur.tracking.live_runs import LiveRuns
 from metaheur.tracking.location import tracking_uri
 from metaheur.tracking.translation import TrackedRecord, entry_of, heading_of, name_of
 
@@ -53,6 +55,9 @@ class Delivery:
         self._warned = False
         self._process: ClientProcess | None = None
         self._wake = threading.Event()
+        self.live = LiveRuns(journal, self._wake.set)
+        """The runs that are going on, which have no record yet."""
+        self._is_cut_short = False
         self._closing = threading.Event()
         self._abandoned = threading.Event()
         self._thread = threading.Thread(target=self._deliver, daemon=True)
@@ -65,9 +70,11 @@ class Delivery:
     def add(self, record_id: str) -> None:
         """Queue a record that has just been written to the journal."""
         self._queue.append(record_id)
+        self.live.recorded(record_id)
         self._wake.set()
 
     def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None) -> None:
+        self._is_cut_short = error is not None
         self._closing.set()
         self._wake.set()
         try:
@@ -75,11 +82,11 @@ class Delivery:
         finally:
             self._abandon()
 
-        self.complete = not self._queue and not self._left_out
+        self.complete = not self._queue and not self._left_out and self.live.all_ended
         if len(self._left_out) > _NAMED_RECORDS:
             log.warning("%s: %d records in all are not in MLflow.", self.journal.path, len(self._left_out))
 
-        retry_may_help = bool(self._queue) or any(self._left_out.values())
+        retry_may_help = bool(self._queue) or any(self._left_out.values()) or not self.live.all_ended
         if self._denied or not retry_may_help:
             # What was refused waits for `sync`, so that later commands do not repeat it.
             marker.unmark(self.journal.folder)
@@ -131,17 +138,26 @@ class Delivery:
         while not self._abandoned.is_set() and process.call("scan"):
             pass  # each call reads a page of the runs that MLflow has already
         self.unreachable = False
+        self.live.end_orphans(process)
 
+        send = partial(self._send_or_leave_out, process)
         while not self._abandoned.is_set():
             self._wake.clear()
             is_closing = self._closing.is_set()
+            if self._is_cut_short:  # this goes first, since there may be no time for the whole queue
+                self.live.show_groups(process, send)
+                self.live.end(process)
+            else:
+                self.live.show(process, send)
+
             if self._queue:
-                self._send_or_leave_out(process, self._queue[0])
+                send(self._queue[0])
                 self._queue.popleft()
             elif is_closing:
-                return
+                break
             else:
                 self._wake.wait()
+        self.live.end(process)
 
     def _send_or_leave_out(self, process: ClientProcess, record_id: str) -> None:
         try:
@@ -159,6 +175,8 @@ class Delivery:
     def _send(self, process: ClientProcess, record_id: str) -> None:
         record = cast(TrackedRecord, self.journal[record_id])
         if record["kind"] not in ("run", "group"):
+            return
+        if self.live.stands_in_for(record):
             return
         if not process.call("lacks", heading_of(record)):
             return

@@ -3,6 +3,9 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+LIVE = " live"
+"""The ending of the stamp of a run that was shown while it went on, until its record arrives."""
+
 
 @dataclass(frozen=True)
 class Heading:
@@ -12,11 +15,17 @@ class Heading:
     written: float
     is_group: bool
     failed: bool
+    started: float | None = None
 
     @property
     def stamp(self) -> str:
         """The time of writing as text, which tells this version of the record from earlier and later ones."""
         return repr(self.written)
+
+    @property
+    def live_stamp(self) -> str:
+        """The stamp that the run had while it went on. Its start tells this try from others."""
+        return f"{self.started!r}{LIVE}"
 
 
 @dataclass

@@ -1,6 +1,6 @@
-"""The marker file, which says that a folder's journal has records that MLflow has yet to get.
+"""Marker files, which say that a folder's journal has records that MLflow has yet to get, or runs that are RUNNING.
 
-It holds a fingerprint of the destination, so that a later command sends them only to that same MLflow.
+They have a fingerprint of the destination, so that a later command turns only to that same MLflow.
 """
 
 import os
@@ -35,9 +35,36 @@ def is_marked(folder: Path) -> bool:
         return False
 
 
+def claim(folder: Path, owner: str) -> None:
+    """Note that the command with this token shows runs as RUNNING."""
+    with suppress(OSError):
+        (folder / f"{_owner_prefix()}{owner}").touch()
+
+
+def release(folder: Path, owner: str) -> None:
+    """Note that none of this command's runs is RUNNING any more."""
+    with suppress(OSError):
+        (folder / f"{_owner_prefix()}{owner}").unlink()
+
+
+def owners(folder: Path) -> list[str]:
+    """Return the tokens of the commands that may have runs RUNNING in the present store."""
+    prefix = _owner_prefix()
+    tokens = [path.name.removeprefix(prefix) for path in folder.glob(f"{prefix}*")]
+    return [token for token in tokens if token.isalnum()]
+
+
+def _owner_prefix() -> str:
+    return f".running-{fingerprint(acceptable(_store()))[:8]}-"
+
+
+def _store() -> str:
+    return redact(os.environ.get("MLFLOW_TRACKING_URI", ""))
+
+
 def destination() -> str:
     """Return a fingerprint of the store, and of the experiment if the user chose one."""
-    description = redact(os.environ.get("MLFLOW_TRACKING_URI", ""))
+    description = _store()
     experiment = chosen_experiment()
     if experiment:
         description += f" {experiment}"

@@ -16,6 +16,7 @@ from sqlalchemy.orm import aliased
 JOURNAL_TAG = "metaheur.journal"
 ID_TAG = "metaheur.id"
 STAMP_TAG = "metaheur.stamp"
+OWNER_TAG = "metaheur.owner"
 
 _RUNS_A_PAGE = 500
 _EXPERIMENTS_A_PAGE = 100
@@ -30,7 +31,7 @@ class SentRun(NamedTuple):
     """When the record that it shows was written."""
     experiment_id: str
     status: str
-    """RUNNING until the whole record has arrived."""
+    """RUNNING until the whole record has arrived, or KILLED if its command ended without one."""
     lifecycle_stage: str
 
     @property

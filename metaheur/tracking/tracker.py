@@ -4,19 +4,21 @@ This runs in the client process.
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import sqlalchemy
-from mlflow.entities import Metric, Param, RunInfo, RunTag
+from mlflow.entities import Metric, Param, Run, RunInfo, RunTag
 
 from metaheur.storage.journal import FORMAT
 from metaheur.tracking import artifacts, database, location
-from metaheur.tracking.entry import Entry, Heading, acceptable
-from metaheur.tracking.errors import raise_if_denied, record_error
+from metaheur.tracking.entry import LIVE, Entry, Heading, acceptable
+from metaheur.tracking.errors import RecordFailedError, raise_if_denied, record_error
 from metaheur.tracking.sent_runs import (
     ID_TAG,
     JOURNAL_TAG,
+    OWNER_TAG,
     STAMP_TAG,
     SentRun,
     SentRuns,
@@ -40,6 +42,10 @@ class Tracker:
         self.sent = SentRuns()
         self._unread_pages = self._pages({JOURNAL_TAG: journal_id})
         self._experiment_id: str | None = None
+        self.owner: str | None = None
+        """The token of the calling command, while it has runs RUNNING."""
+        self._shown: set[str] = set()
+        """The ids of the runs that it has shown while they went on."""
 
     def scan(self) -> bool:
         """Read one page of the runs that MLflow has already. Returns whether there may be more."""
@@ -64,6 +70,8 @@ class Tracker:
             return all(run.status == "RUNNING" and not run.deleted for run in of_this_version)
         if heading.is_group:
             return True  # only its params tell which run is this group's
+        if any(run.stamp == heading.live_stamp and run.deleted for run in runs):
+            return False
         if heading.failed:
             return not any(_outdoes_failure(run, heading) for run in runs)
         return not any(run.status == "FINISHED" for run in runs)
@@ -89,6 +97,43 @@ class Tracker:
             self._look_again(entry)  # fails too if MLflow is down
             raise record_error(error) from None
 
+    def show(self, entry: Entry, owner: str) -> None:
+        """Show a run that is going on as RUNNING, and add the entry's points to its curves."""
+        self.owner = owner
+        with self._at_best_effort(entry.heading.id):
+            sent = self._live_run(entry, owner)
+            if sent is None or sent.deleted:
+                return
+            if sent.run_id not in self._shown:
+                self._shown.add(sent.run_id)
+                self.client.log_batch(sent.run_id, params=_params(entry.params), tags=_tags(entry.tags))
+            self.client.log_batch(sent.run_id, _points(entry.curves, entry.heading))
+
+    def show_group(self, record_id: str, owner: str) -> None:
+        """Show a group as RUNNING until it is sent again."""
+        self.owner = owner
+        runs = self.sent.of(record_id)
+        if len(runs) != 1 or runs[0].deleted:  # copies of a workspace can each have a trial of this number
+            return
+        with self._at_best_effort(record_id):
+            self.client.set_tag(runs[0].run_id, OWNER_TAG, owner)
+            self.client.update_run(runs[0].run_id, "RUNNING")
+            self.sent.add(runs[0]._replace(status="RUNNING"))
+
+    def was_killed(self, record_id: str) -> bool:
+        """Whether MLflow shows this record as KILLED."""
+        return any(run.status == "KILLED" for run in self.sent.of(record_id))
+
+    def end_runs_of(self, owner: str) -> None:
+        """Show as KILLED whatever this command left RUNNING."""
+        pages = self._pages({JOURNAL_TAG: self.journal_id, OWNER_TAG: owner})
+        running = [run for page in pages for run in page if run.status == "RUNNING" and not run.deleted]
+        for run in running:
+            with self._at_best_effort(run.record_id):
+                self._kill(run)
+        if owner == self.owner:
+            self.owner = None
+
     def experiments(self, most: int) -> dict[str, str]:
         """Return the ids of the newest experiments, by name."""
         newest = self.client.search_experiments(max_results=most)
@@ -106,12 +151,45 @@ class Tracker:
         return pages_on_server(self.client, tags)
 
     def _look_again(self, entry: Entry) -> None:
-        self._experiment_id = None
-        self.sent.forget(entry.heading.id)
         # A group's id may hold quotes, which MLflow's filters cannot express.
         narrowing = {_KIND_TAG: entry.kind} if entry.heading.is_group else {ID_TAG: entry.heading.id}
+        self._read_again(entry.heading.id, narrowing)
+
+    def _read_again(self, record_id: str, narrowing: dict[str, str]) -> None:
+        self._experiment_id = None
+        self.sent.forget(record_id)
         for page in self._pages({JOURNAL_TAG: self.journal_id} | narrowing):
             self.sent.add(*page)
+
+    @contextmanager
+    def _at_best_effort(self, record_id: str) -> Iterator[None]:
+        """Pass over a fault with one run, such as that the user has deleted it. Its record makes up for that."""
+        try:
+            yield
+        except Exception as error:
+            raise_if_denied(error, self.experiment_name)
+            narrowing = {ID_TAG: record_id} if record_id.isalnum() else {}
+            self._read_again(record_id, narrowing)  # fails too if MLflow is down
+            if not isinstance(record_error(error), RecordFailedError):
+                raise
+
+    def _live_run(self, entry: Entry, owner: str) -> SentRun | None:
+        """Find or create the run of this try. There is none if a copy of the workspace has sent its result."""
+        heading = entry.heading
+        runs = self.sent.of(heading.id)
+        for sent in runs:
+            if sent.stamp == heading.live_stamp:
+                return sent
+        if any(sent.status == "FINISHED" for sent in runs):
+            return None
+        self._delete_earlier_tries(heading.id)
+        _, sent = self._create(entry, {STAMP_TAG: heading.live_stamp, OWNER_TAG: owner})
+        self.sent.add(sent)
+        return sent
+
+    def _kill(self, sent: SentRun) -> None:
+        self.client.set_terminated(sent.run_id, "KILLED")
+        self.sent.add(sent._replace(status="KILLED"))
 
     def _send(self, entry: Entry) -> None:
         if entry.heading.is_group:
@@ -128,21 +206,60 @@ class Tracker:
             if run.info.lifecycle_stage == "active" and not _is_later(sent, entry.heading):
                 self._fill(run.info, entry, sent)
             return
-        self._create(entry)
+        self._send_anew(entry)
 
     def _send_run(self, entry: Entry) -> None:
-        active = [sent for sent in self.sent.of(entry.heading.id) if not sent.deleted]
-        for sent in active:
-            if sent.stamp == entry.heading.stamp:
-                self._fill(self.client.get_run(sent.run_id).info, entry, sent)
+        for sent in self.sent.of(entry.heading.id):
+            if not sent.deleted and self._is_run_of(sent, entry.heading):
+                run = self.client.get_run(sent.run_id)
+                self._fill(run.info, self._still_missing(entry, run), sent)
                 return
-        for sent in active:  # tries that failed, or that never arrived whole, give way to this one
-            if sent.status in ("FAILED", "RUNNING"):
-                self.client.delete_run(sent.run_id)
-                self.sent.add(sent._replace(lifecycle_stage="deleted"))
-        self._create(entry)
+        self._delete_earlier_tries(entry.heading.id)
+        self._send_anew(entry)
 
-    def _create(self, entry: Entry) -> None:
+    def _is_run_of(self, sent: SentRun, heading: Heading) -> bool:
+        """Whether a run is this record's: half sent, or shown while it went on. A crashed worker tells no start."""
+        if sent.stamp in (heading.stamp, heading.live_stamp):
+            return True
+        return heading.failed and sent.status == "RUNNING" and sent.run_id in self._shown
+
+    def _still_missing(self, entry: Entry, run: Run) -> Entry:
+        """The entry without the params and points that its run has already.
+
+        MLflow's table shows the value at a metric's last step. So a figure goes after any curve that took its name.
+        """
+        params = {key: value for key, value in entry.params.items() if key not in run.data.params}
+        curves = dict(entry.curves)
+        metrics = dict(entry.metrics)
+        for key, shown in run.data.metrics.items():
+            if key in curves:
+                curves[key] = _new_points(curves[key], self._history(run, key))
+            elif key in metrics:
+                value = metrics.pop(key)
+                if value != shown:
+                    curves[key] = {max(self._history(run, key)) + 1: value}
+        return replace(entry, params=params, curves=curves, metrics=metrics)
+
+    def _history(self, run: Run, key: str) -> dict[int, float]:
+        return {point.step: point.value for point in self.client.get_metric_history(run.info.run_id, key)}
+
+    def _delete_earlier_tries(self, record_id: str) -> None:
+        """Tries that failed, were killed or never arrived whole give way to a new one."""
+        for sent in self.sent.of(record_id):
+            if sent.deleted or sent.status == "FINISHED":
+                continue
+            if sent.status == "RUNNING" and sent.stamp.endswith(LIVE):
+                if sent.run_id not in self._shown:  # a copy of the workspace is at work on it
+                    continue
+                self._kill(sent)
+            self.client.delete_run(sent.run_id)
+            self.sent.add(sent._replace(lifecycle_stage="deleted"))
+
+    def _send_anew(self, entry: Entry) -> None:
+        run, sent = self._create(entry, {STAMP_TAG: entry.heading.stamp})
+        self._fill(run, entry, sent)
+
+    def _create(self, entry: Entry, own_tags: dict[str, str]) -> tuple[RunInfo, SentRun]:
         heading = entry.heading
         experiment_id = self._experiment()
         tags = {
@@ -150,7 +267,7 @@ class Tracker:
             "metaheur.format": str(FORMAT),
             JOURNAL_TAG: self.journal_id,
             ID_TAG: heading.id,
-            STAMP_TAG: heading.stamp,
+            **own_tags,
         }
         parents = self.sent.of(entry.parent) if entry.parent else []
         parents = [parent for parent in parents if parent.experiment_id == experiment_id]
@@ -158,18 +275,14 @@ class Tracker:
             tags["mlflow.parentRunId"] = parents[0].run_id
 
         run = self.client.create_run(experiment_id, _milliseconds(entry.started), tags, entry.name).info
-        sent = SentRun(run.run_id, heading.id, heading.stamp, experiment_id, "RUNNING", "active")
-        self._fill(run, entry, sent)
+        return run, SentRun(run.run_id, heading.id, tags[STAMP_TAG], experiment_id, "RUNNING", "active")
 
     def _fill(self, run: RunInfo, entry: Entry, sent: SentRun) -> None:
         """The status and the stamp come last, since they say that all has arrived."""
         time = _milliseconds(entry.heading.written)
         metrics = [Metric(key, value, time, 0) for key, value in entry.metrics.items()]
-        for key, curve in entry.curves.items():
-            metrics += [Metric(key, value, time, step) for step, value in curve.items()]
-        params = [Param(key, value) for key, value in entry.params.items()]
-        tags = [RunTag(key, value) for key, value in entry.tags.items()]
-        self.client.log_batch(run.run_id, metrics, params, tags)
+        metrics += _points(entry.curves, entry.heading)
+        self.client.log_batch(run.run_id, metrics, _params(entry.params), _tags(entry.tags))
 
         if self.engine and artifacts.is_private(run.artifact_uri):
             artifacts.keep_in_workspace(self.engine, self.workspace, run, entry)
@@ -211,6 +324,29 @@ class Tracker:
         # If another command creates it first, this fails and `send` tries again.
         tags = {"mlflow.experimentKind": "custom_model_development"}  # opens on the table of runs
         return str(self.client.create_experiment(name, location.artifact_root(self.workspace), tags))
+
+
+def _points(curves: dict[str, dict[int, float]], heading: Heading) -> list[Metric]:
+    time = _milliseconds(heading.written)
+    return [Metric(key, value, time, step) for key, curve in curves.items() for step, value in curve.items()]
+
+
+def _new_points(curve: dict[int, float], known: dict[int, float]) -> dict[int, float]:
+    """The points at steps that have none yet. The last also counts as new if its value has changed."""
+    new = {step: value for step, value in curve.items() if step not in known}
+    if curve:
+        last = max(curve)
+        if known.get(last) != curve[last]:
+            new[last] = curve[last]
+    return new
+
+
+def _params(params: dict[str, str]) -> list[Param]:
+    return [Param(key, value) for key, value in params.items()]
+
+
+def _tags(tags: dict[str, str]) -> list[RunTag]:
+    return [RunTag(key, value) for key, value in tags.items()]
 
 
 def _contradict(params: dict[str, str], others: dict[str, str]) -> bool:

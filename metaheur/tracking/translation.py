@@ -13,7 +13,7 @@ from metaheur.core.curves import MAX_CURVE_POINTS, MAX_CURVES, CurvePoint
 from metaheur.core.result import thin
 from metaheur.core.run import TracePoint
 from metaheur.storage.record_types import GroupRecord, RunRecord, StoredResult
-from metaheur.storage.records import cause_of, result_of
+from metaheur.storage.records import Snapshot, cause_of, result_of
 from metaheur.storage.run_records import repeat_files
 from metaheur.tracking.entry import Entry, Heading, acceptable
 
@@ -37,6 +37,7 @@ def heading_of(record: TrackedRecord) -> Heading:
         written=float(record["written"]),
         is_group=record["kind"] == "group",
         failed=bool(record.get("error")),
+        started=record.get("started") if record["kind"] == "run" else None,
     )
 
 
@@ -54,6 +55,23 @@ def entry_of(record: TrackedRecord, folder: Path) -> Entry:
     if record["kind"] == "group":
         return _group_entry(record, folder)
     return _run_entry(record, folder)
+
+
+def live_entry(record: RunRecord, snapshots: list[Snapshot]) -> Entry:
+    """What MLflow is given of a run that is going on. Its record is a draft, which has no result."""
+    entry = Entry(
+        heading=heading_of(record),
+        name=name_of(record),
+        kind="run",
+        parent=record["parent"],
+        started=record["started"],
+        status="RUNNING",
+        params=_texts(_params_of(record), _LONGEST_PARAM),
+    )
+    for snapshot in snapshots:
+        for key, points in snapshot.curves.items():
+            entry.curves.setdefault(key, {}).update(points)
+    return entry
 
 
 def _group_entry(record: GroupRecord, folder: Path) -> Entry:

@@ -56,6 +56,7 @@ def test_ui_serves_the_runs_on_loopback(workspace):
     with running([*COMMAND, "ui", "--port", port]) as server:
         page = wait_for(lambda: fetch(f"http://127.0.0.1:{port}/get-artifact?run_id={run_id}&path=solution.json"))
         assert json.loads(page)["instance"] == "gearbox"
+        assert '"experiments": ["1"]' in fetch(f"http://127.0.0.1:{port}/")
         assert cli("ui", "--port", port).exit_code == 2
         server.terminate()
         assert server.wait() == 130

@@ -11,9 +11,9 @@ import pytest
 from distributed import Client, LocalCluster
 
 import metaheur
-from metaheur.execution import dask_worker
+from metaheur.execution import dask_worker, snapshots
 from metaheur.execution.job_pickling import Shelf
-from support import COMMAND, write
+from support import COMMAND, tracked, write
 from support.experiments import COST, experiment
 from support.servers import running, wait_for
 
@@ -130,3 +130,17 @@ def test_a_study_runs_on_a_cluster(cluster):
         "trials": 2,
     }
     assert metaheur.tune(study, scheduler=cluster.scheduler_address, track=False).failed == 0
+
+
+def test_a_long_run_on_a_cluster_shows_in_mlflow_while_it_goes_on(cluster, workspace, monkeypatch):
+    monkeypatch.setattr(snapshots, "FIRST_SECONDS", 0.05)
+    cluster.scale(1)
+    with ThreadPoolExecutor(1) as thread:
+        document = experiment(instances=[held_instance()])
+        thread.submit(metaheur.run, document, scheduler=cluster.scheduler_address)
+        try:
+            (shown,) = wait_for(lambda: tracked(workspace))
+        finally:
+            Path("hold").unlink()
+    assert shown.info.status == "RUNNING"
+    assert [(run.info.run_id, run.info.status) for run in tracked(workspace)] == [(shown.info.run_id, "FINISHED")]

@@ -2,19 +2,21 @@
 
 import logging
 import os
+import select
 import socket
 import sys
 
 import psutil
 
 import metaheur
+from metaheur.execution import snapshots
 from metaheur.tracking import client_process, location, marker
 from support import tracked, write
 from support.journals import a_run, journal
 
 
-def solve():
-    return metaheur.solve(sum, {"name": "permutation", "items": 3}, "random-search", iterations=1)
+def solve(**options):
+    return metaheur.solve(sum, {"name": "permutation", "items": 3}, "random-search", iterations=1, **options)
 
 
 def client_processes():
@@ -74,9 +76,11 @@ def test_one_process_serves_every_solve_and_is_replaced_if_it_dies(workspace, mo
 
 def test_a_server_that_never_answers_does_not_hold_back_the_result(monkeypatch, caplog):
     monkeypatch.setattr(client_process, "_CALL_SECONDS", 0.5)
+    monkeypatch.setattr(snapshots, "FIRST_SECONDS", 0.05)
     with socket.create_server(("127.0.0.1", 0)) as silent:
         monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{silent.getsockname()[1]}")
-        assert solve().objective == 3
+        # The search goes on until MLflow has been called, which shows that it does not wait for the answer.
+        assert solve(callback=lambda _: select.select([silent], [], [], 300)).objective == 3
     assert "no answer" in caplog.text
 
 
