@@ -67,7 +67,11 @@ def _solve_and_answer(
     """Print the result as soon as there is one, since drawing it and sending it to MLflow take seconds."""
     from metaheur.execution.in_process import Interrupted, solve_job
 
+    has_answered = False
+
     def announce(result: "Result") -> None:
+        nonlocal has_answered
+        has_answered = True
         answer(result.to_dict(), lambda: formatting.solved(result))
 
     try:
@@ -76,6 +80,8 @@ def _solve_and_answer(
     except Interrupted as interruption:
         result = interruption.result
         status = Status.INTERRUPTED
+    if not has_answered:  # Ctrl-C came just before
+        announce(result)
     folder = result.folder
     if folder and not as_json:
         answer(None, lambda: formatting.saved(folder))

@@ -322,7 +322,7 @@ class Tracker:
         if found:
             return str(found.experiment_id)
         # If another command creates it first, this fails and `send` tries again.
-        tags = {"mlflow.experimentKind": "custom_model_development"}  # opens on the table of runs
+        tags = {"mlflow.experimentKind": "custom_model_development"}  # and not one of traces
         return str(self.client.create_experiment(name, location.artifact_root(self.workspace), tags))
 
 

@@ -90,6 +90,8 @@ def _keys(path, annotation):
 
 def _plugins():
     for entry in distribution("metaheur").entry_points:
+        if entry.group == "mlflow.app":  # it is for `ui` alone
+            continue
         yield f"entry {entry.group} {entry.name}"
         for parameter in getattr(entry.load(), "model_fields", ()):
             yield f"parameter {entry.group} {entry.name}.{parameter}"
