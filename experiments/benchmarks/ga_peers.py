@@ -3,6 +3,7 @@
 pymoo 0.6.2 scores a whole generation in one compiled call. Its GA is the best by mean gap in trials of 2 s, with two
 other seeds, on this benchmark's own ta051 and knapsack. Those trials had populations of 20 and 100 with order crossover
 and inversion, and of 100 and 200 with uniform crossover and bit flips, with and without the elimination of duplicates.
+The last column is pymoo as `own_peers` sets it up: BRKGA on permutations, and a GA that keeps duplicates on bits.
 """
 
 from argparse import Namespace

@@ -45,10 +45,15 @@ class Descent(Improver):
         if self.moves is None:
             return neighbourhood
         if not self.moves:
-            raise InputError("moves: should name at least one move")
+            raise InputError("local-search.moves: should name at least one move")
         if type(neighbourhood) is not StandardNeighbourhood:
-            raise InputError("moves: this problem has a neighbourhood of its own, whose moves have no names")
-        return neighbourhood.restricted_to(self.moves)
+            raise InputError(
+                "local-search.moves: this problem has a neighbourhood of its own, whose moves have no names"
+            )
+        try:
+            return neighbourhood.restricted_to(self.moves)
+        except InputError as error:
+            raise InputError(f"local-search.{error}") from None
 
     def improve(self, solutions: Solutions, run: Run[Problem, Any]) -> Solutions:
         for solution in solutions:

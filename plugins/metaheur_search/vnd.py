@@ -15,7 +15,7 @@ class VariableNeighbourhoodDescent(Improver):
 
     def check_fit(self, problem: Any) -> None:
         if not self.searches:
-            raise InputError("searches: should name at least one local search")
+            raise InputError("vnd.searches: should name at least one local search")
 
     def improve(self, solutions: Solutions, run: Run[Problem, Any]) -> Solutions:
         for solution in solutions:

@@ -50,12 +50,18 @@ class Breed(Constructor[Population]):
 
     def start(self, run: Run[Problem, Population]) -> None:
         run.memory = Population(run.batch.best(self.population), size=self.population)
+        self.has_bred = False
+
+    def finish(self, run: Run[Problem, Population]) -> None:
+        if run.iteration > 1 and not self.has_bred:
+            run.notes.append("The population never filled, so this was a random search. It needs an `update`.")
 
     def build(self, run: Run[Problem, Population]) -> Solutions:
         members = run.memory.members
         if len(members) < self.population:
             return self._newcomers(self.population - len(members), run)
 
+        self.has_bred = True
         count = self.children or self.population
         first, second = selected(self.selection, members, 2 * count, run).reshape(count, 2).T
         run.memory.parents = first.tolist()

@@ -109,4 +109,5 @@ def _shown(returned: Any) -> str:
 
 
 def _fault(operator: Any, cause: str) -> ValueError:
-    return ValueError(f"the {operator.operator_kind} {type(operator).__name__} {cause}")
+    name = getattr(operator, "name_in_errors", type(operator).__name__)
+    return ValueError(f"the {operator.operator_kind} {name} {cause}")

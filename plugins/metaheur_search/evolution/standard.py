@@ -1,6 +1,6 @@
 """The crossover and the mutation that suit any encoding."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from metaheur_search.evolution.operators import (
     CrossoverOperator,
     MutationOperator,
 )
-from metaheur_search.evolution.order_crossovers import OrderCrossover, PositionCrossover
+from metaheur_search.evolution.order_crossovers import OrderCrossover, PartiallyMappedCrossover
 from metaheur_search.evolution.order_mutations import InsertMutation, InversionMutation, SwapMutation
 from metaheur_search.evolution.value_crossovers import SimulatedBinaryCrossover, UniformCrossover
 from metaheur_search.evolution.value_mutations import (
@@ -25,7 +25,7 @@ from metaheur_search.evolution.value_mutations import (
 
 # These go by the exact class, since a subclass may have rules that only its own methods keep.
 _CROSSOVERS: dict[type, type[CrossoverOperator]] = {
-    Permutations: PositionCrossover,
+    Permutations: PartiallyMappedCrossover,
     Tours: OrderCrossover,
     Bits: UniformCrossover,
     Groupings: UniformCrossover,
@@ -47,7 +47,9 @@ class StandardCrossover(BatchCrossover):
 
     def check_fit(self, problem: Any) -> None:
         if not offers(problem, "cross"):
-            raise InputError("the problem's encoding has no `cross`. Name another crossover, or null for none")
+            raise InputError(
+                "crossover: the problem's encoding has no `cross`. Name another crossover, or null for none"
+            )
 
     def start(self, run: AnyRun) -> None:
         encoding = run.encoding
@@ -65,7 +67,7 @@ class StandardMutation(BatchMutation):
     def check_fit(self, problem: Any) -> None:
         if not can_mutate(problem):
             raise InputError(
-                "the problem's encoding has neither `mutate` nor `moves`. Name another mutation, or null for none"
+                "mutation: the problem's encoding has neither `mutate` nor `moves`. Name another mutation, or null for none"
             )
 
     def start(self, run: AnyRun) -> None:
@@ -84,12 +86,16 @@ class StandardMutation(BatchMutation):
 class EncodingCrossover(CrossoverOperator):
     """The encoding's own method `cross`."""
 
+    name_in_errors: ClassVar[str] = "`cross` of the encoding"
+
     def cross(self, first: Solutions, second: Solutions, run: AnyRun) -> Solutions:
         return run.encoding.cross(first, second, run.rng)
 
 
 class EncodingMutation(MutationOperator):
     """The encoding's own method `mutate`."""
+
+    name_in_errors: ClassVar[str] = "`mutate` of the encoding"
 
     def mutate(self, solution: Solutions, run: AnyRun) -> Solutions:
         return run.encoding.mutate(solution, run.rng)

@@ -74,6 +74,11 @@ def test_without_crossover_and_mutation_nothing_new_is_made():
     assert set(seen) == set(seen[:10])
 
 
+def test_a_population_that_never_fills_is_reported():
+    assert "random search" in ga({"update": None}).summary
+    assert "random search" not in ga({}).summary
+
+
 def crossover(function, base=CrossoverOperator):
     class Mine(base):
         def cross(self, first, second, run):
