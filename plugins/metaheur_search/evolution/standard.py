@@ -47,9 +47,7 @@ class StandardCrossover(BatchCrossover):
 
     def check_fit(self, problem: Any) -> None:
         if not offers(problem, "cross"):
-            raise InputError(
-                "crossover: the problem's encoding has no `cross`. Name another crossover, or null for none"
-            )
+            raise InputError("crossover: the problem's encoding has no `cross`. Name another, or null for none")
 
     def start(self, run: AnyRun) -> None:
         encoding = run.encoding
@@ -67,7 +65,7 @@ class StandardMutation(BatchMutation):
     def check_fit(self, problem: Any) -> None:
         if not can_mutate(problem):
             raise InputError(
-                "mutation: the problem's encoding has neither `mutate` nor `moves`. Name another mutation, or null for none"
+                "mutation: the problem's encoding has neither `mutate` nor `moves`. Name another, or null for none"
             )
 
     def start(self, run: AnyRun) -> None:
