@@ -5,7 +5,7 @@ exclude_docs: |
   *.py
   !gallery/*.py
   __pycache__/
-hooks: [docs/site_support/root_pages.py]
+hooks: [docs/site_support/root_pages.py, docs/site_support/notebook_pages.py]
 extra_css: [site_support/wide.css]
 watch: [README.md, CONTRIBUTING.md, metaheur, plugins]
 
@@ -70,6 +70,8 @@ nav:
       - outside-solvers.md
       - watching.md
       - tracking.md
+      - notebooks.md
+      - gallery/stagnation.md
       - workspace.md
       - resuming.md
       - clusters.md

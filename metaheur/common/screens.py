@@ -121,7 +121,7 @@ class NotebookScreen:
         self._publish({"text/plain": text, "text/html": "".join(map(_as_html, lines))})
 
     def clear(self) -> None:
-        self._publish({})
+        self._publish({"text/plain": "", "text/html": ""})  # an output cannot be removed, and nbconvert wants a form
 
     def _publish(self, data: dict[str, str]) -> None:
         is_open = NotebookScreen._opened == self._id

@@ -33,7 +33,7 @@ def preformatted(text: str) -> str:
         half = _MOST_LINES // 2
         lines[half:-half] = [f"… {len(lines) - _MOST_LINES:,} more lines …"]
     shown = escape("\n".join(lines))
-    return f'<pre style="white-space: pre-wrap">{shown}</pre>'
+    return f'<pre style="font-family: monospace; white-space: pre-wrap">{shown}</pre>'
 
 
 def facts(pairs: Iterable[tuple[str, Any]]) -> str:

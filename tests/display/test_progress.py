@@ -16,6 +16,8 @@ from metaheur.common.command import as_command
 from metaheur.jit import kernel_lock
 from support import write
 
+EMPTY = {"text/plain": "", "text/html": ""}
+
 
 class Notebook:
     """As much of IPython's shell as the progress needs."""
@@ -54,7 +56,7 @@ def test_the_bars_of_a_cell_share_one_output_and_leave_it_empty(notebook):
         with progress.progress_bar("<i>", 4) as show:
             show(done, "note")
             notebook.wait_for(f'&lt;i&gt; <progress value="{done / 4:.3f}">')
-    assert notebook.outputs == [{}]
+    assert notebook.outputs == [EMPTY]
 
 
 def test_the_time_moves_on_inside_one_compilation(notebook, monkeypatch):
@@ -73,7 +75,7 @@ def test_the_time_moves_on_inside_one_compilation(notebook, monkeypatch):
         slow_to_compile()
 
     as_command(outer)()
-    assert notebook.outputs == [{}]
+    assert notebook.outputs == [EMPTY]
 
 
 def test_a_log_gets_one_line_for_all_compilations(caplog, capsys):
