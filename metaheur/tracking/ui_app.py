@@ -17,7 +17,7 @@ from mlflow.server import app as flask_app
 
 _MOST_EXPERIMENTS = 200
 _ONLY_RUNS = "tags.`metaheur.kind` = 'run'"
-_NEWEST_FIRST = "attributes.created"
+_NEWEST_FIRST = "attributes.`created`"
 """Another name for `start_time`. Sorted by that name, MLflow would fold the runs under their parents."""
 _COLUMNS = ["metrics.`objective`", "metrics.`best_objective`", "metrics.`feasible`", "metrics.`evaluations`"]
 _COLUMNS += ["metrics.`seconds`", "params.`algorithm`", "params.`instance`", "params.`seed`"]
