@@ -9,6 +9,7 @@ noise. These read the instance's profits and weights, which `lns` is not told.
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numba
@@ -41,11 +42,11 @@ def _best_insertion(function: Any, data: tuple, order: np.ndarray, job: int) -> 
     trial[0] = job
     trial[1:] = order
     best = trial.copy()
-    least = function(trial, data[0])
+    least = function(trial, *data)
     for place in range(len(order)):
         trial[place] = trial[place + 1]
         trial[place + 1] = job
-        cost = function(trial, data[0])
+        cost = function(trial, *data)
         if cost < least:
             best = trial.copy()
             least = cost
@@ -55,19 +56,15 @@ def _best_insertion(function: Any, data: tuple, order: np.ndarray, job: int) -> 
 _compiled_best_insertion = numba.njit(_best_insertion)
 
 
+@cache
 def _compiled_for(function: Any) -> Callable[..., Any]:
     """A function among the arguments would cost Numba some microseconds a call, so it is compiled in."""
-    if function not in _COMPILED:
 
-        @numba.njit
-        def insertion(_: None, data: tuple, order: np.ndarray, job: int) -> tuple[np.ndarray, float]:
-            return _compiled_best_insertion(function, data, order, job)
+    @numba.njit
+    def insertion(_: None, data: tuple, order: np.ndarray, job: int) -> tuple[np.ndarray, float]:
+        return _compiled_best_insertion(function, data, order, job)
 
-        _COMPILED[function] = insertion
-    return _COMPILED[function]
-
-
-_COMPILED: dict[Any, Callable[..., Any]] = {}
+    return insertion
 
 
 class FlowShop:
@@ -78,9 +75,11 @@ class FlowShop:
     def __init__(self, case: Case, is_compiled: bool) -> None:
         self.times = case.cost.keywords["times"]
         self.evaluations = 0
-        self.insertion, self.function = _best_insertion, case.cost.func
+        self.insertion = _best_insertion
+        self.function = case.cost.func
         if is_compiled:
-            self.insertion, self.function = _compiled_for(case.cost.func), None
+            self.insertion = _compiled_for(case.cost.func)
+            self.function = None
         self.destroy = [self.random_removal, self.adjacent_removal]
         self.repair = [self.greedy_insertion, self.greedy_insertion_and_local_search]
 

@@ -27,7 +27,7 @@ ANTS = ("ant-system", "elitist", "rank-based", "mmas", "acs", "best-worst")
 ADAPTIVE = ("adaptive-annealing", "auto")
 BY_MOVES = (*ADAPTIVE, "annealing", "anneal", "metropolis", "ils", "kick", "accept", "memetic", "local-search", "tabu")
 SLOW_PAIRS = {
-    *product([*BY_MOVES, "vnd"], ["reals"]),
+    *product([*BY_MOVES, "vnd", "lns"], ["reals"]),
     *product(["annealing", "anneal", "ils", "kick", "accept"], ["integers"]),
     *product(ADAPTIVE, ["tagv", "cells", "tsp"]),
 }
