@@ -81,5 +81,8 @@ LNS = {
     "budget": {"seconds": 2},
 }
 
+PERMUTATION_LNS = LNS | {"improve": {"name": "anneal", "effort": 4, "hot": 0.1, "cold": 0.1}}
+"""On long schedules a descent is soon stuck, and a short, cool annealing does better. On bits it does worse."""
+
 LNS_HOST = LNS | {"improve": None}
 """Where `metaheur check` tries the operators of `lns`. Local search would only hide what they do."""
