@@ -85,7 +85,7 @@ class BaseConfig(Settings):
     seeds: Annotated[list[int], BeforeValidator(_expand_seeds)] = [1]
     budget: dict[str, Any] = {}
     observe: Any = None
-    """The observers of every algorithm that names none of its own."""
+    """Observers for every algorithm, beside any of its own."""
     timeout: float | None = Field(None, gt=0, le=1e8)
     """Seconds on the wall clock after which a run counts as hung."""
 
@@ -209,9 +209,7 @@ class BaseConfig(Settings):
         if "preset" in own_keys:
             config = config.with_algorithm(own_keys.pop("preset"), self.base)
         config = config.with_layer({"problem": problem, "budget": self.budget}, self.base)
-        if self.observe is not None:
-            config = config.with_layer({"observe": self.observe}, self.base)
-        config = config.with_algorithm(own_keys, self.base)
+        config = config.with_algorithm(own_keys, self.base).with_observers(self.observe, self.base)
         config = config.with_layer({"problem": problem_settings}, self.base)
         return config.with_dotted_keys(self._run_overrides, Path())
 

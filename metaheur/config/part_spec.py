@@ -70,7 +70,8 @@ class PartSpec:
         elif isinstance(name, PythonObject):
             spec = cls(role, kind, name.name, name, problem, name.version)
         elif not isinstance(name, str):
-            raise InputError(f"{role}: should be a name or a mapping, not {brief(name)}")
+            hint = ". In place of a function, write a class with that method" if callable(name) else ""
+            raise InputError(f"{role}: should be a name or a mapping, not {brief(name)}{hint}")
         elif ".py:" in name:
             path, _, class_name = name.rpartition(":")
             script = InputFile.open(base / Path(path).expanduser())

@@ -5,7 +5,7 @@ operator in a slot is under `constructor.crossover`, and a schedule under `updat
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count, takewhile
 from pathlib import Path
 from typing import Any, get_args
@@ -53,6 +53,15 @@ def without(parts: Parts, key: str) -> dict[str, PartSpec | None]:
     """Return all other entries."""
     dropped = within(parts, key)
     return {own: spec for own, spec in parts.items() if own not in dropped}
+
+
+def moved(parts: Parts, key: str, new_key: str) -> dict[str, PartSpec | None]:
+    """Return the entries at and below a key, as they would stand under another."""
+    entries = {}
+    for own, spec in within(parts, key).items():
+        place = new_key + own.removeprefix(key)
+        entries[place] = spec and replace(spec, role=place)
+    return entries
 
 
 def schedules_of(parts: Parts, key: str) -> dict[str, PartSpec]:

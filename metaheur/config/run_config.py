@@ -117,6 +117,17 @@ class RunConfig:
                 raise InputError(f"{key}: unknown key. {hint}")
         return replace(self, problem=problem, parts=merger.parts, budget=budget)
 
+    def with_observers(self, observe: Any, base: Path) -> Self:
+        """Add observers to those that the config has. One that it has already keeps its own parameters."""
+        added = replace(self, parts={}).with_layer({"observe": observe}, base).parts
+        names = [observer.name for observer in part_tree.specs_at(self.parts, "observe")]
+        parts = dict(self.parts)
+        for observer in part_tree.specs_at(added, "observe"):
+            if observer.name not in names:
+                parts.pop("observe", None)
+                parts |= part_tree.moved(added, observer.role, f"observe.{len(part_tree.items_of(parts, 'observe'))}")
+        return replace(self, parts=parts)
+
     def with_dotted_keys(self, overrides: Mapping[str, Any], base: Path) -> Self:
         """Add a layer that is given as dotted keys, such as `constructor.alpha`."""
         layer = with_overrides({}, overrides)

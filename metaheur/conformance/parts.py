@@ -80,11 +80,20 @@ def _watched_run(job: Job, role: str) -> list[Any]:
 
     # The loop forgives an error in `finish`, so the check calls it instead.
     calls_of_finish: list[tuple[Any, Run]] = []
-    for member in pipeline.all_parts():
+    for member in replace(pipeline, observe=()).all_parts():
         setattr(member, "finish", partial(_put_off, member.finish, calls_of_finish))  # noqa: B010
 
-    history = []
-    search(pipeline, run, lambda run: history.append(run.batch.solutions.tolist()))
+    history: list[Any] = []
+
+    def watch(run: Run) -> None:
+        for observer in pipeline.observe:  # called here, since the loop would forgive their errors too
+            if not history:
+                observer.start(run)
+                calls_of_finish.append((observer.finish, run))
+            observer.observe(run)
+        history.append(run.batch.solutions.tolist())
+
+    search(replace(pipeline, observe=()), run, watch)
     for finish, finished_run in calls_of_finish:
         finish(finished_run)
     return [history, run.best.solutions.tolist()]

@@ -25,11 +25,18 @@ class CurvePoint(NamedTuple):
     value: float
 
 
+def scrambled(position: int) -> int:
+    """Return a number that looks random, and is always the same for a position."""
+    mixed = position * 0x9E3779B97F4A7C15 % 2**64
+    return (mixed ^ mixed >> 32) * 0xD6E8FEB86659FD93 % 2**64 >> 32
+
+
 class Curve:
     """At most `MAX_CURVE_POINTS` points, evenly spread, with the first and the latest.
 
     Each point has a position, which grows by the iterations since the point before, and by at least one. Positions
-    fall into spans of equal width, and the first point in each span is kept. When the curve is full, the width doubles.
+    fall into spans of equal width, and one point in each span is kept. When the curve is full, the width doubles. The
+    point is drawn by lot, since a fixed stride would hide, or always hit, what a part does every so many iterations.
     """
 
     def __init__(self, first: CurvePoint) -> None:
@@ -39,25 +46,29 @@ class Curve:
         self._width = 1
 
     def add(self, point: CurvePoint) -> None:
-        """Add a point. If its span has one already, it stays only until the next comes."""
+        """Add a point. If it loses the lot in its span, it stays only until the next comes."""
         points = self.points
         kept = self._kept_positions
         self._position += max(1, point.iteration - points[-1].iteration)
         del points[len(kept) :]
-        points.append(point)
         if self._position // self._width > kept[-1] // self._width:
             kept.append(self._position)
+        elif scrambled(self._position) < scrambled(kept[-1]):  # the first point, at 0, always wins
+            kept[-1] = self._position
+            points.pop()
+        points.append(point)
         while len(self.points) > MAX_CURVE_POINTS:
             self._widen()
 
     def _widen(self) -> None:
         self._width *= 2
-        first_in_span: dict[int, int] = {}
-        for index, position in enumerate(self._kept_positions):
-            first_in_span.setdefault(position // self._width, index)
-        self._kept_positions = [self._kept_positions[index] for index in first_in_span.values()]
-        with_latest = sorted({*first_in_span.values(), len(self.points) - 1})
-        self.points[:] = [self.points[index] for index in with_latest]
+        positions = self._kept_positions
+        winners: dict[int, int] = {}
+        for index in sorted(range(len(positions)), key=lambda index: scrambled(positions[index])):
+            winners.setdefault(positions[index] // self._width, index)
+        kept = sorted(winners.values())
+        self._kept_positions = [positions[index] for index in kept]
+        self.points[:] = [self.points[index] for index in sorted({*kept, len(self.points) - 1})]
 
 
 class CurveLog:

@@ -1,6 +1,8 @@
 """The one loop. Every algorithm is this loop with other parts."""
 
 import logging
+import traceback
+from pathlib import Path
 
 from metaheur.common.arrays import Solutions
 from metaheur.core.operators import with_members
@@ -35,23 +37,44 @@ def _watchers(pipeline: Pipeline, watch: Watch | None, started: list[Part]) -> W
     """One function for all that look at the run, or None if nothing does. Observers are added to `started`."""
     if not pipeline.observe and not watch:
         return None
-    waiting = list(pipeline.observe)
+    observers = list(pipeline.observe)
+    has_started = False
 
     def look_at(run: Run) -> None:
+        nonlocal has_started
         problem = run.problem
         counter = problem.evaluation_counter
         problem.evaluation_counter = None  # what watchers score must not use up the budget, and so change the result
         try:
-            while waiting:
-                _start(waiting.pop(0), run, started)
-            for observer in pipeline.observe:
-                observer.observe(run)
+            for observer in tuple(observers):
+                try:
+                    if not has_started:
+                        _start(observer, run, started)
+                    observer.observe(run)
+                except Exception as error:  # a curve is not worth the search
+                    _give_up(observer, error, run)
+                    observers[:] = [other for other in observers if other is not observer]
+                    started[:] = [other for other in started if other is not observer]
+            has_started = True
             if watch:
                 watch(run)
         finally:
             problem.evaluation_counter = counter
 
     return look_at
+
+
+def _give_up(observer: Part, error: Exception, run: Run) -> None:
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    log.warning(
+        "The observer %s failed in iteration %d, and the search goes on without it: %s: %s (%s, line %s)",
+        type(observer).__name__,
+        run.iteration,
+        type(error).__name__,
+        error,
+        Path(place.filename).name,
+        place.lineno,
+    )
 
 
 def _search_once(pipeline: Pipeline, run: Run, watch: Watch | None) -> str:

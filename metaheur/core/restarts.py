@@ -31,10 +31,10 @@ class Start(Run[Any, Any]):
         if self.trace:
             self.whole.batch = self.batch
 
-    def log(self, **values: Any) -> None:
+    def log(self, mapping: Any = None, /, **values: Any) -> None:
         """Add to the whole run's curves."""
         self._report_effort()
-        self.whole.log(**values)
+        self.whole.log(mapping, **values)
 
     def _keep_best(self, best: Batch) -> None:
         super()._keep_best(best)

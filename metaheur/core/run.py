@@ -1,13 +1,14 @@
 """The state of one search: the only owner of its budget, best solution, trace and random numbers."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Generic, NamedTuple, SupportsFloat, cast
 
 import numpy as np
 from typing_extensions import TypeVar
 
 from metaheur.common.arrays import Floats, Solutions
+from metaheur.common.errors import InputError, brief
 from metaheur.core.batch import Batch
 from metaheur.core.budget import Budget
 from metaheur.core.counting import EvaluationCounter, uncounted
@@ -137,13 +138,17 @@ class Run(Generic[ProblemT, MemoryT]):
         """What `log` was given, by name. Each point has `iteration`, `evaluations`, `seconds` and `value`."""
         return self._curve_log.points
 
-    def log(self, /, **values: SupportsFloat) -> None:
-        """Add a point to the curve of each name, as in `run.log(temperature=2.5)`.
+    def log(self, mapping: Mapping[str, SupportsFloat] | None = None, /, **values: SupportsFloat) -> None:
+        """Add a point to the curve of each name, as in `run.log(temperature=2.5)` or `run.log({"a.b": 1})`.
 
         A run keeps up to 50 curves. Each is thinned to at most 200 points, which include its first and its last.
         """
         evaluations = self.evaluations
         seconds = self.seconds
+        if mapping is not None:
+            if not isinstance(mapping, Mapping):
+                raise InputError(f"run.log: takes names with their values, as in run.log(heat=2), not {brief(mapping)}")
+            values = {str(name): value for name, value in mapping.items()} | values
         for name, value in values.items():
             point = CurvePoint(self.iteration, evaluations, seconds, curve_value(name, value))
             self._curve_log.add(name, point)
@@ -172,7 +177,7 @@ class Run(Generic[ProblemT, MemoryT]):
                 return
             yield slice(first, min(rows, first + width))
 
-    def stop(self, reason: str) -> None:
+    def stop(self, reason: str = "stopped") -> None:
         """End the run after this iteration, as with `run.stop("optimal")` when optimality is proved."""
         self._stopped = reason
 

@@ -1,5 +1,6 @@
 """The sections of a report that show the runs' logged curves, and the pictures among their files."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
@@ -65,9 +66,19 @@ def _add_curves(report: Report, journal: Journal, cells: _Cells, algorithms: lis
             f"which leaves out {listed(left_out)}. metaheur.results has them all."
         )
     report.section("Curves", text)
-    for number, name in enumerate(names[:_MOST_CURVES], 1):
+    for name, figure_name in _figure_names(names[:_MOST_CURVES]).items():
         caption = f"{name}: the median and the quartiles over the runs, wherever at least half of them have a value."
-        report.figure(f"curve-{number}", caption, partial(logged_curves.draw, name, curves[name], algorithms))
+        report.figure(figure_name, caption, partial(logged_curves.draw, name, curves[name], algorithms))
+
+
+def _figure_names(curves: list[str]) -> dict[str, str]:
+    """For each curve, a name that suits a file and LaTeX, and is the curve's own as far as can be."""
+    names: dict[str, str] = {}
+    for number, curve in enumerate(curves, 1):
+        name = "curve-" + re.sub(r"[^A-Za-z0-9]+", "-", curve)[:40].strip("-").lower()
+        is_usable = name != "curve-" and name not in names.values()
+        names[curve] = name if is_usable else f"curve--{number}"
+    return names
 
 
 def _curves_in(journal: Journal, ids: list[str]) -> Iterator[tuple[str, LoggedCurve]]:

@@ -46,7 +46,9 @@ def test_help_imports_nothing_heavy():
 
 def test_plugins_shows_parameters_from_their_declaration():
     assert "paper-aco" in cli("plugins").stdout
-    assert "rho = 0.5  (>= 0, <= 1; tuned over 0.3 to 0.999; may follow a schedule)" in cli("plugins", "ant-cycle").stdout
+    assert (
+        "rho = 0.5  (>= 0, <= 1; tuned over 0.3 to 0.999; may follow a schedule)" in cli("plugins", "ant-cycle").stdout
+    )
     assert cli("plugins", "ant-cycel").exit_code == 2
 
 

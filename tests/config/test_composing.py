@@ -8,10 +8,11 @@ import yaml
 
 import metaheur
 from metaheur import InputError, Operator, Part, param, slot
+from metaheur.config.experiment import Experiment
 from metaheur.config.job import Instance
 from metaheur.config.single_run import single_job
 from metaheur.config.space import Space
-from support import solve, untimed, write
+from support import GEARBOX, solve, untimed, write
 
 NUMBERS = {"name": "integers", "items": 1, "low": 0, "high": 1000}
 ARITHMETIC = """
@@ -228,3 +229,12 @@ def test_operators_from_python_are_tuned_on_workers_and_the_best_runs_again(no_f
     assert study.best == {"constructor.steps.1.amount": 10}
     assert len(yaml.safe_load(study.best_file.read_text())["constructor"]["steps"]) == 2
     assert untimed(solve(highest, NUMBERS, study.best_file))["objective"] == -1000
+
+
+def test_an_experiments_observers_join_each_algorithms_own():
+    own = {"preset": "mmas", "observe": ["entropy", {"name": "branching-factor", "cutoff": 0.5}]}
+    config = {"name": "e", "instances": [GEARBOX], "algorithms": {"own": own, "bare": "mmas"}}
+    cells = Experiment.load(config | {"observe": ["branching-factor", "batch"]}).plan().cells
+    with_own, bare = [cell.run_config.algorithm_config()["observe"] for cell in cells]
+    assert with_own == [{"name": "entropy"}, {"name": "branching-factor", "cutoff": 0.5}, {"name": "batch"}]
+    assert [observer["name"] for observer in bare] == ["branching-factor", "batch"]

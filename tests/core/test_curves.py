@@ -48,9 +48,16 @@ def test_a_curve_is_thinned_evenly_and_keeps_both_ends(run, count, iterations_ap
     values = [point.value for point in run.curves["number"]]
     assert (values[0], values[-1]) == (0, count - 1)
     assert len(values) >= min(count, 100)
-    assert len(set(np.diff(values[:-1]))) <= 1
+    assert max(np.diff(values), default=0) <= max(1, 4 * count / 200)
     if count <= 200:
         assert values == list(range(count))
+
+
+@pytest.mark.parametrize("period", [2, 5, 10])
+def test_thinning_hides_no_period(run, period):
+    for run.iteration in range(1, 3001):
+        run.log({"due": run.iteration % period == 0})
+    assert np.mean([point.value for point in run.curves["due"]]) == pytest.approx(1 / period, abs=0.08)
 
 
 def test_a_curve_that_is_logged_ever_more_seldom_keeps_its_late_points(run):

@@ -5,7 +5,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from metaheur import Observer, Part
+from metaheur import ConformanceError, Gauge, Observer, Part, check
 from support import solve, untimed, write
 
 ORDER = {"name": "permutation", "items": 6}
@@ -98,3 +98,25 @@ def test_an_observer_sees_the_whole_run_and_changes_nothing(restart):
     assert untimed(observed) == untimed(solve(cost, ORDER, algorithm, evaluations=150))
     assert [iteration for iteration, _ in seen] == list(range(1, observed.iterations + 1))
     assert seen[-1][1] == observed.objective
+
+
+@pytest.mark.parametrize(
+    ("values", "warning"), [(3.0, "Faulty.measure should return a mapping"), ({"heat": 1}, "both log 'heat'")]
+)
+def test_a_faulty_observer_is_named_and_the_search_goes_on(values, warning, caplog):
+    class Faulty(Gauge):
+        def measure(self, run):
+            return values
+
+    algorithm = {"preset": "random-search", "observe": Faulty}
+    assert solve(cost, ORDER, algorithm, iterations=5, callback=lambda run: run.log(heat=2)).iterations == 5
+    assert caplog.text.count(warning) == 1
+
+
+def test_check_does_not_forgive_an_observer():
+    class Faulty(Observer):
+        def observe(self, run):
+            raise KeyError("mine")
+
+    with pytest.raises(ConformanceError, match="mine"):
+        check("observe", Faulty, "permutation")

@@ -137,4 +137,4 @@ def test_a_gauge_measures_few_iterations_of_a_long_run_and_its_curve_is_even():
     points = solve(displacement, PROBLEM, algorithm, iterations=5001).curves["calls"]
     assert (points[0].iteration, points[-1].iteration) == (1, 5001)
     assert points[-1].value < 700
-    assert max(np.diff([point.iteration for point in points])) < 2 * 5001 / 200 + 16
+    assert max(np.diff([point.iteration for point in points])) < 4 * 5001 / 200
