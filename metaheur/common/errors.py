@@ -45,7 +45,7 @@ def suggestion(name: object, known: Iterable[str]) -> str:
     """
     spellings = {choice.casefold(): choice for choice in sorted(known)}
     if not spellings:
-        return "None is accepted here."
+        return "There are none to choose from."
 
     typed = str(name)[:_MAX_COMPARED_LENGTH].casefold()
     matches = get_close_matches(typed, spellings, n=1)

@@ -1,12 +1,14 @@
 """Builds the parts of a run from their specs."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from numbers import Real
 from typing import Any, get_args
 
 import numpy as np
 
-from metaheur.common.errors import InputError
+from metaheur.common.errors import InputError, brief
 from metaheur.common.role_names import METHOD_OF_ROLE
 from metaheur.config.part_spec import PartSpec
 from metaheur.config.part_tree import Parts, items_of, parameter_behind, schedules_of
@@ -83,7 +85,10 @@ def _check_range(spec: PartSpec, name: str, schedule: PartSpec) -> None:
     parameter = parameter_behind(spec, name)
     value_at = schedule.build().value
     for progress in [0.0, 1.0, *np.linspace(0, 1, _POINTS_CHECKED).tolist()]:
+        value = value_at(progress)
+        if not isinstance(value, Real) or not math.isfinite(value):
+            raise InputError(f"{schedule.role}: {schedule.name}.value should return a number, not {brief(value)}")
         try:
-            replace(spec, params={**spec.params, parameter: convert(value_at(progress))}).build()
+            replace(spec, params={**spec.params, parameter: convert(float(value))}).build()
         except InputError as error:
             raise InputError(f"{error}, which its schedule gives at {progress:.0%} of the budget") from None

@@ -301,7 +301,10 @@ def _as_mapping(spec: Any) -> dict[str, Any]:
     if isinstance(spec, Part):
         return {"name": type(spec), **parameters(spec)}
     if isinstance(spec, Mapping):
-        return dict(spec)
+        params = dict(spec)
+        if "name" in params:  # it may be an object, whose parameters the others then change
+            return _as_mapping(params.pop("name")) | params
+        return params
     return {"name": spec}
 
 

@@ -220,7 +220,8 @@ def _scheduled(spec: PartSpec, params: Mapping[str, Any]) -> Iterator[str]:
 
 def _is_schedule(given: Any, declared: Any) -> bool:
     value = given.value if isinstance(given, PythonObject) else given
-    if isinstance(value, Schedule):
+    if isinstance(value, Schedule) or (isinstance(value, type) and issubclass(value, Schedule)):
         return True
+    names_a_plugin = isinstance(value, Mapping) or (isinstance(value, str) and ".py:" in value)
     types = set(get_args(declared) or [declared]) - {type(None)}
-    return isinstance(value, Mapping) and types <= {int, float}
+    return names_a_plugin and types <= {int, float}

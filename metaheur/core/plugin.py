@@ -110,7 +110,7 @@ class Plugin(Settings):
 def parameters(part: Plugin) -> dict[str, Any]:
     """The values of a plugin's parameters, without its state."""
     declared = {name: getattr(part, name) for name in type(part).model_fields}
-    return declared | (part.model_extra or {})
+    return declared | (getattr(part, "__pydantic_extra__", None) or {})  # a part's own __init__ may leave that unset
 
 
 def declared_space(kind: type[Plugin]) -> dict[str, Any]:

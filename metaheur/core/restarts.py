@@ -3,8 +3,10 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from metaheur.common.errors import InputError, brief
 from metaheur.core.batch import Batch
 from metaheur.core.budget import Budget
+from metaheur.core.operators import Restart
 from metaheur.core.pipeline import Pipeline
 from metaheur.core.run import Run
 
@@ -12,7 +14,7 @@ Watch = Callable[[Run], None]
 Search = Callable[[Pipeline, Run, Watch], str]
 
 _LEAST_SECONDS = 1e-9
-_SEEDS = 2**63
+_SEEDS = 2**31  # an outside solver may take no larger one
 
 
 class Start(Run[Any, Any]):
@@ -69,6 +71,14 @@ def _budget_within(whole: Run[Any, Any], limits: Mapping[str, Any]) -> Budget:
     return Budget.checked(own | {"target": budget.target}, "restart")
 
 
+def _limits_of(restart: Restart, number: int, run: Run[Any, Any]) -> Mapping[str, Any]:
+    limits = restart.limits(number, run)
+    if not isinstance(limits, Mapping):
+        example = "{'iterations': 100}"
+        raise InputError(f"restart: {type(restart).__name__}.limits should return, say, {example}, not {brief(limits)}")
+    return limits
+
+
 def search_with_restarts(pipeline: Pipeline, run: Run[Any, Any], watch: Watch | None, search: Search) -> str:
     """Search again and again until the budget ends, and say which limit ended it."""
     assert pipeline.restart and pipeline.afresh
@@ -88,7 +98,7 @@ def search_with_restarts(pipeline: Pipeline, run: Run[Any, Any], watch: Watch | 
     reason = None
     try:
         while not reason:
-            start = Start(run, restart.limits(starts, run))
+            start = Start(run, _limits_of(restart, starts, run))
             starts += 1
             if starts > 1:
                 pipeline = afresh()
@@ -110,4 +120,6 @@ def search_with_restarts(pipeline: Pipeline, run: Run[Any, Any], watch: Watch | 
         run.notes[:0] = best_start.notes
         run.files = best_start.files | run.files
     run.metrics["starts"] = starts
+    if starts == 1 and reason not in ("target", "interrupted"):
+        run.notes.append(f"The search was never restarted: its first start went on until the run ended ({reason}).")
     return reason

@@ -32,6 +32,8 @@ class Regular(Restart):
         names = ("starts", *_LENGTHS, "stagnation", "convergence")
         if not any(getattr(self, name) for name in names):
             raise ValueError(f"say when, with one of {', '.join(names)}")
+        if self.growth > 1 and not any(getattr(self, name) for name in (*_LENGTHS, "stagnation")):
+            raise ValueError("growth needs seconds, iterations, evaluations or stagnation to make longer")
         return self
 
     def check_budget(self, budget: Mapping[str, Any]) -> None:

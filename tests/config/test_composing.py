@@ -145,6 +145,7 @@ def test_a_schedule_sets_its_parameter_in_each_iteration(algorithm):
         ({"improve.1.by": 2}, "improve.1: improve is a list, so give a position"),
         ({"improve.0": None}, "improve.0: cannot be empty"),
         ({"update": ["max-min", "accept"]}, "update.0: max-min writes the memory Pheromone"),
+        ({"restart": {"starts": 2, "growth": 2}}, "restart: growth needs"),
         ({"restart": {}}, "restart: say when"),
         ({"restart.starts": 2, "budget.stagnation": 5}, "restart.starts: needs a budget"),
     ],
@@ -238,3 +239,39 @@ def test_an_experiments_observers_join_each_algorithms_own():
     with_own, bare = [cell.run_config.algorithm_config()["observe"] for cell in cells]
     assert with_own == [{"name": "entropy"}, {"name": "branching-factor", "cutoff": 0.5}, {"name": "batch"}]
     assert [observer["name"] for observer in bare] == ["branching-factor", "batch"]
+
+
+class Halfway(metaheur.Schedule):
+    def value(self, progress):
+        return 50 * progress
+
+
+class Forgetful(metaheur.Schedule):
+    def value(self, progress): ...
+
+
+def test_a_schedule_may_be_a_class_and_an_object_may_be_edited(algorithm):
+    assert answer(algorithm(first={"name": "a.py:Add", "amount": Halfway})) == 51
+    edited = {"constructor": Count, "constructor.steps": [Plus(amount=7)], "constructor.steps.0.amount": 590}
+    assert answer(algorithm(), **edited) == 990
+
+
+def test_a_part_with_an_init_of_its_own_works(algorithm):
+    class Plain(Part):
+        def __init__(self, by=2):
+            self.by = by
+
+        def improve(self, solutions, run):
+            return solutions + self.by
+
+    assert answer(algorithm(Plain)) == 3
+
+
+def test_a_schedule_that_returns_nothing_is_named(algorithm):
+    with pytest.raises(InputError, match=r"amount: Forgetful\.value should return a number, not"):
+        answer(algorithm(first={"name": "a.py:Add", "amount": Forgetful}))
+
+
+def test_a_population_without_an_update_is_doubted(caplog):
+    solve(highest, NUMBERS, {"preset": "ga", "update": None}, iterations=1)
+    assert "There is no update" in caplog.text

@@ -5,7 +5,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from metaheur import ConformanceError, Gauge, Observer, Part, check
+from metaheur import ConformanceError, Gauge, InputError, Observer, Part, Restart, check
 from support import solve, untimed, write
 
 ORDER = {"name": "permutation", "items": 6}
@@ -120,3 +120,17 @@ def test_check_does_not_forgive_an_observer():
 
     with pytest.raises(ConformanceError, match="mine"):
         check("observe", Faulty, "permutation")
+
+
+def test_a_restart_that_never_came_is_said():
+    assert "never restarted" in witnessed({"convergence": True}, iterations=3)[0].summary
+    assert "never restarted" not in witnessed({"iterations": 1}, iterations=3)[0].summary
+
+
+def test_a_rule_that_returns_no_limits_is_named():
+    class Luby(Restart):
+        def limits(self, number, run):
+            return 5
+
+    with pytest.raises(InputError, match=r"Luby\.limits should return"):
+        witnessed(Luby, iterations=3)

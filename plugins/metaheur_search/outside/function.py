@@ -113,7 +113,9 @@ class Function:
         try:
             solution = from_object(run.problem, answer)
         except ValueError as error:
-            raise InputError(f"the function {self.name} gave an invalid solution: {error}") from None
+            raise InputError(
+                f"the function {self.name} gave an invalid solution: {error}. It gave {answer!r:.80}"
+            ) from None
         return run.evaluate(run.encoding.as_rows([solution]))
 
 

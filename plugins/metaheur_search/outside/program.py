@@ -19,6 +19,7 @@ from metaheur_search.outside.process import STDERR, STDOUT, running
 
 PLACEHOLDERS = ("instance", "solution", "python", *RUN_FACTS)
 
+_QUOTED_CHARACTERS = 60
 _SETTING = "problem."
 _SHORTEST_PAUSE = 0.002
 _LONGEST_PAUSE = 0.1
@@ -136,6 +137,8 @@ class _Reader:
             return None
         if was_cut_off:
             return f"wrote no valid solution to {self.output.name} within {run.budget.seconds:g} s{self._advice()}"
+        if self.fault and run.trace:
+            return f"ended with an invalid solution in {self.output.name}: {self.fault}"
         if self.fault:
             return f"wrote no valid solution to {self.output.name}: {self.fault}"
         if not run.trace:
@@ -156,7 +159,7 @@ class _Reader:
         try:
             solution = from_text(run.problem, text, "solution")
         except ValueError as error:
-            self.fault = " ".join(str(error).split())
+            self.fault = " ".join(f"{error}. It ends with {text.strip()[-_QUOTED_CHARACTERS:]!r}".split())
             return
         self.fault = None
 

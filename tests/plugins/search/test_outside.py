@@ -132,7 +132,7 @@ def test_each_value_stays_one_argument():
         ({"command": shell("kill -9 $$")}, "ended by signal 9"),
         ({"command": shell("true")}, "wrote nothing to its output"),
         ({"command": shell("echo 1 2 3 4", "{solution}")}, "wrote nothing to the file {solution}"),
-        ({"command": shell("echo 1 2 3 4; sleep 0.05; echo 1 2 2 4")}, "no valid solution"),
+        ({"command": shell("echo 1 2 3 4; sleep 0.05; echo 1 2 2 4")}, "ended with an invalid solution.*1 2 2 4"),
         ({"command": shell("echo 1 2 3")}, "no valid solution.*4"),
         ({"command": shell("sleep 60"), "seconds": 0.05}, "within 0.05 s.*time_margin"),
         ({"command": shell("true", "{seconds}"), "seconds": None, "evaluations": 5}, "needs a budget of seconds"),
