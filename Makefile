@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
-PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
+# Three workers keep two cores busy, since one is often waiting for a process or a kernel.
+PYTEST := $(BIN)/pytest --numprocesses 3 --dist worksteal
 
-.PHONY: install demo test coverage lint docs wheel
+.PHONY: install demo test test-slow coverage lint docs wheel
 
 install: $(READY)
 
@@ -21,7 +22,10 @@ demo: $(READY)
 test: $(READY)
 	@# The tests start many processes, and none should have to compile the sources again.
 	$(BIN)/python -m compileall -q metaheur plugins
-	$(PYTEST) $(TESTS)
+	$(PYTEST) -m "not slow" $(TESTS)
+
+test-slow: $(READY)
+	$(PYTEST) -m slow $(TESTS)
 
 coverage: $(READY)
 	$(PYTEST) --cov --cov-report term --cov-report html $(TESTS)

@@ -18,7 +18,14 @@ WITH_EXAMPLES = [page for page in PAGES if any(block.is_runnable for block in ma
 QUICK = {"seeds": 1, "budget": {"iterations": 1}}
 
 
-@pytest.mark.parametrize("page", [page for page in WITH_EXAMPLES if page != TUTORIAL])
+SLOW_TO_COMPILE = ("docs/neighbourhoods.md", "docs/encodings.md")
+
+
+def marked(page):
+    return pytest.param(page, marks=pytest.mark.slow) if page in SLOW_TO_COMPILE else page
+
+
+@pytest.mark.parametrize("page", [marked(page) for page in WITH_EXAMPLES if page != TUTORIAL])
 def test_the_examples_of_a_page_run(page, workspace, no_figures):
     metaheur.init()
     manual.write_files(page)
@@ -50,6 +57,7 @@ READY = [path for path in sorted(ROOT.glob("configs/*")) if path.name not in RUN
 
 
 @pytest.mark.parametrize("config", [*READY, ROOT / "experiments/paper_parameters.yaml"], ids=lambda path: path.name)
+@pytest.mark.slow
 def test_every_ready_config_runs(config, no_figures):
     if "algorithms" in yaml.safe_load(config.read_text()):
         assert metaheur.run(config, overrides=QUICK | {"report": False}, workers=1, track=False).failed == 0
@@ -104,6 +112,7 @@ def exported_names():
     return names
 
 
+@pytest.mark.slow
 def test_the_site_documents_every_exported_name_and_fetches_nothing(site):
     html = "".join(site)
     documented = set(re.findall(r'<h\d id="([\w.]+)"', html))

@@ -8,7 +8,7 @@ from metaheur.common.errors import InputError, suggestion
 from metaheur.common.role_names import METHOD_OF_ROLE
 from metaheur.config.hosting import algorithm_with_operator
 from metaheur.config.job import Instance, Job
-from metaheur.config.part_spec import choose_plugin, is_no_part
+from metaheur.config.part_choice import choose_plugin, is_no_part
 from metaheur.config.run_config import RunConfig
 from metaheur.config.single_run import single_job
 from metaheur.conformance.errors import reported

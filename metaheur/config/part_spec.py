@@ -33,9 +33,6 @@ from metaheur.core.roles import Part
 from metaheur.io.input_file import InputFile
 from metaheur.io.scalars import as_declared
 
-NO_PART = "none"
-"""The name that leaves a role empty."""
-
 
 @dataclass(frozen=True)
 class PartSpec:
@@ -235,77 +232,17 @@ class PartSpec:
 
     def _check_operator(self, plugin_class: Any) -> None:
         if getattr(plugin_class, "operator_kind", None) != self.kind:
-            base = next(
-                (kind for kind in Operator.__subclasses__() if vars(kind).get("operator_kind") == self.kind), None
-            )
-            wanted = f"a subclass of {base.__name__}" if base else f"an Operator of the kind {self.kind!r}"
+            bases = [base for base in Operator.__subclasses__() if vars(base).get("operator_kind") == self.kind]
+            wanted = f"a subclass of {bases[0].__name__}" if bases else f"an Operator of the kind {self.kind!r}"
             raise InputError(f"{self.role}: {self.name} should be {wanted}")
-        for method_name in sorted(plugin_class.__abstractmethods__):
-            raise InputError(f"{self.role}: {self.name} has no method {method_name!r}")
+        if plugin_class.__abstractmethods__:
+            raise InputError(f"{self.role}: {self.name} has no method {min(plugin_class.__abstractmethods__)!r}")
 
 
 def _find(role: str, kind: str, name: str, problem: str | None) -> EntryPoint:
     """The kind in the error says where the name stands, unless that is a place within a role."""
     with errors_in(role if role != kind else None):
         return registry.find(kind, name, problem)
-
-
-def is_no_part(spec: Any) -> bool:
-    """Tell whether a config's value leaves a place empty."""
-    return spec is None or spec is False or (isinstance(spec, str) and spec == NO_PART)
-
-
-def merge_spec(current: PartSpec | None, role: str, spec: Any, problem: str | None, base: Path) -> PartSpec | None:
-    """Return the spec of a problem, or of a part without slots, after a config has set it."""
-    chosen, params = choose_plugin(current, role, role, spec, problem, base)
-    return chosen.with_params(params, base) if chosen else None
-
-
-def choose_plugin(
-    current: PartSpec | None, role: str, kind: str, spec: Any, problem: str | None, base: Path
-) -> tuple[PartSpec | None, dict[str, Any]]:
-    """Return the plugin that a config chooses for a place, or None for none, and the parameters that it gives.
-
-    Args:
-        current: The place's spec so far. It is returned itself unless `spec` names another plugin.
-        role: The place's dotted key.
-        kind: The kind of plugin that goes there.
-        spec: What the config gives: a name, a class, a part, or a mapping of parameters that may have a `name`.
-        problem: The name of the problem, which may have plugins of its own.
-        base: The folder from which relative paths start.
-    """
-    if is_no_part(spec):
-        return None, {}
-    params = _as_mapping(spec)
-    if "name" not in params:
-        if current is None:
-            known = ", ".join(registry.names(kind, problem))
-            raise InputError(f"{role}: no part is chosen here, so give its `name` too. Choose from: {known}.")
-        return current, params
-
-    name = params.pop("name")
-    if is_no_part(name):
-        return None, {}
-    named = PartSpec.named(role, name, problem, base, kind)
-    if current is None or current.name != named.name:
-        return named, params
-    if current.is_missing:
-        return named, {**current.given, **params}
-    return (current if current.version == named.version else named), params
-
-
-def _as_mapping(spec: Any) -> dict[str, Any]:
-    """Turn every way to give a part into the long one: a mapping of its `name` and its parameters."""
-    if isinstance(spec, PythonObject) and isinstance(spec.value, Part):
-        return {"name": spec, **_saved_parameters(spec)}
-    if isinstance(spec, Part):
-        return {"name": type(spec), **parameters(spec)}
-    if isinstance(spec, Mapping):
-        params = dict(spec)
-        if "name" in params:  # it may be an object, whose parameters the others then change
-            return _as_mapping(params.pop("name")) | params
-        return params
-    return {"name": spec}
 
 
 def _declared_type(plugin_class: Any, parameter: str) -> Any:
@@ -324,14 +261,6 @@ def _path_if_file(leaf: Any) -> Any:
     if isinstance(leaf, InputFile):
         return str(leaf.path.absolute())
     return leaf
-
-
-def _saved_parameters(part: PythonObject) -> dict[str, Any]:
-    """Return the parameters of a part from a saved config, each with the identity that it had."""
-    params = parameters(part.value)
-    for name, identity in part.parameter_identities.items():
-        params[name] = PythonObject(params[name], name, identity=identity)
-    return params
 
 
 def _unwrapped(value: Any, place: str) -> Any:

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any, get_args
 
 from metaheur.common.errors import InputError, brief
-from metaheur.config.part_spec import PartSpec, choose_plugin, is_no_part
+from metaheur.config.part_choice import choose_plugin, is_no_part
+from metaheur.config.part_spec import PartSpec
 from metaheur.config.python_objects import PythonObject
 from metaheur.core.aliases import aliases_of
 from metaheur.core.conventions import USUAL_OPERATORS

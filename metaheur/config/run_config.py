@@ -13,7 +13,8 @@ from metaheur.config import part_tree
 from metaheur.config.assembly import check_against_budget
 from metaheur.config.config_file import read_config
 from metaheur.config.overrides import with_overrides
-from metaheur.config.part_spec import PartSpec, merge_spec
+from metaheur.config.part_choice import merge_spec
+from metaheur.config.part_spec import PartSpec
 from metaheur.config.python_objects import PythonObject, leaves
 from metaheur.core import registry
 from metaheur.core.budget import SURE_LIMITS, Budget

@@ -10,7 +10,8 @@ from typing import Any, Self
 from metaheur.common.errors import InputError, errors_in
 from metaheur.config.dimensions import Dimension, Range
 from metaheur.config.identity import parameter_identity
-from metaheur.config.part_spec import NO_PART, PartSpec
+from metaheur.config.part_choice import NO_PART
+from metaheur.config.part_spec import PartSpec
 from metaheur.config.part_tree import specs_at
 from metaheur.config.run_config import RunConfig
 from metaheur.config.space_parsing import parse_dimensions

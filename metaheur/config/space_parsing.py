@@ -8,7 +8,8 @@ from typing import Any, get_args
 from metaheur.common.errors import InputError, brief, errors_in
 from metaheur.common.role_names import METHOD_OF_ROLE, PART_KEYS
 from metaheur.config.dimensions import Dimension, Range
-from metaheur.config.part_spec import NO_PART, PartSpec
+from metaheur.config.part_choice import NO_PART
+from metaheur.config.part_spec import PartSpec
 from metaheur.config.part_tree import items_of, parameter_behind, schedules_of, specs_at
 from metaheur.config.run_config import RunConfig
 from metaheur.core.aliases import aliases_of

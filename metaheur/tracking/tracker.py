@@ -9,10 +9,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import sqlalchemy
-from mlflow.entities import Metric, Param, Run, RunInfo, RunTag
+from mlflow.entities import Metric, Run, RunInfo
 
 from metaheur.storage.journal import FORMAT
 from metaheur.tracking import artifacts, database, location
+from metaheur.tracking.entities import as_metrics, as_params, as_tags, milliseconds, new_points
 from metaheur.tracking.entry import LIVE, Entry, Heading, acceptable
 from metaheur.tracking.errors import RecordFailedError, raise_if_denied, record_error
 from metaheur.tracking.sent_runs import (
@@ -106,8 +107,8 @@ class Tracker:
                 return
             if sent.run_id not in self._shown:
                 self._shown.add(sent.run_id)
-                self.client.log_batch(sent.run_id, params=_params(entry.params), tags=_tags(entry.tags))
-            self.client.log_batch(sent.run_id, _points(entry.curves, entry.heading))
+                self.client.log_batch(sent.run_id, params=as_params(entry.params), tags=as_tags(entry.tags))
+            self.client.log_batch(sent.run_id, as_metrics(entry.curves, entry.heading))
 
     def show_group(self, record_id: str, owner: str) -> None:
         """Show a group as RUNNING until it is sent again."""
@@ -233,7 +234,7 @@ class Tracker:
         metrics = dict(entry.metrics)
         for key, shown in run.data.metrics.items():
             if key in curves:
-                curves[key] = _new_points(curves[key], self._history(run, key))
+                curves[key] = new_points(curves[key], self._history(run, key))
             elif key in metrics:
                 value = metrics.pop(key)
                 if value != shown:
@@ -274,15 +275,15 @@ class Tracker:
         if parents:
             tags["mlflow.parentRunId"] = parents[0].run_id
 
-        run = self.client.create_run(experiment_id, _milliseconds(entry.started), tags, entry.name).info
+        run = self.client.create_run(experiment_id, milliseconds(entry.started), tags, entry.name).info
         return run, SentRun(run.run_id, heading.id, tags[STAMP_TAG], experiment_id, "RUNNING", "active")
 
     def _fill(self, run: RunInfo, entry: Entry, sent: SentRun) -> None:
         """The status and the stamp come last, since they say that all has arrived."""
-        time = _milliseconds(entry.heading.written)
+        time = milliseconds(entry.heading.written)
         metrics = [Metric(key, value, time, 0) for key, value in entry.metrics.items()]
-        metrics += _points(entry.curves, entry.heading)
-        self.client.log_batch(run.run_id, metrics, _params(entry.params), _tags(entry.tags))
+        metrics += as_metrics(entry.curves, entry.heading)
+        self.client.log_batch(run.run_id, metrics, as_params(entry.params), as_tags(entry.tags))
 
         if self.engine and artifacts.is_private(run.artifact_uri):
             artifacts.keep_in_workspace(self.engine, self.workspace, run, entry)
@@ -326,29 +327,6 @@ class Tracker:
         return str(self.client.create_experiment(name, location.artifact_root(self.workspace), tags))
 
 
-def _points(curves: dict[str, dict[int, float]], heading: Heading) -> list[Metric]:
-    time = _milliseconds(heading.written)
-    return [Metric(key, value, time, step) for key, curve in curves.items() for step, value in curve.items()]
-
-
-def _new_points(curve: dict[int, float], known: dict[int, float]) -> dict[int, float]:
-    """The points at steps that have none yet. The last also counts as new if its value has changed."""
-    new = {step: value for step, value in curve.items() if step not in known}
-    if curve:
-        last = max(curve)
-        if known.get(last) != curve[last]:
-            new[last] = curve[last]
-    return new
-
-
-def _params(params: dict[str, str]) -> list[Param]:
-    return [Param(key, value) for key, value in params.items()]
-
-
-def _tags(tags: dict[str, str]) -> list[RunTag]:
-    return [RunTag(key, value) for key, value in tags.items()]
-
-
 def _contradict(params: dict[str, str], others: dict[str, str]) -> bool:
     shared_keys = params.keys() & others.keys()
     return any(params[key] != others[key] for key in shared_keys)
@@ -362,7 +340,3 @@ def _is_later(run: SentRun, heading: Heading) -> bool:
     with suppress(ValueError):  # anyone can edit a tag
         return float(run.stamp) > heading.written
     return False
-
-
-def _milliseconds(seconds: float) -> int:
-    return int(seconds * 1000)

@@ -252,11 +252,13 @@ print(runs.groupby("instance").objective.max().to_dict(), max(runs.metrics, key=
 """
 
 
+@pytest.mark.slow
 def test_a_compiled_function_of_the_main_script_is_compiled_once_in_a_worker():
     printed = subprocess.run([sys.executable, "-c", COMPILED], check=True, stdout=subprocess.PIPE, text=True).stdout
     assert printed.strip() == "{'1': 11.0, '2': 12.0} {'runs': 4, 'compilations': 1}"
 
 
+@pytest.mark.slow
 def test_a_cluster_runs_a_compiled_function_as_it_is_now_and_a_saved_one_as_it_was(monkeypatch):
     offset = 10
 

@@ -5,6 +5,8 @@ import subprocess
 import sys
 from contextlib import suppress
 
+import pytest
+
 import metaheur
 from support import COMMAND, GEARBOX, PLANTS, cli, tracked
 from support.servers import fetch, free_port, running, wait_for
@@ -52,6 +54,7 @@ def test_plugins_shows_parameters_from_their_declaration():
     assert cli("plugins", "ant-cycel").exit_code == 2
 
 
+@pytest.mark.slow
 def test_ui_serves_the_runs_on_loopback(workspace):
     metaheur.solve(GEARBOX, algorithm="paper-aco", iterations=1)
     run_id, port = tracked(workspace)[0].info.run_id, free_port()

@@ -172,6 +172,7 @@ def test_the_search_ends_at_the_evaluation_that_reaches_the_target():
     assert result.evaluations <= result.trace[-1].evaluations + 1
 
 
+@pytest.mark.slow
 def test_a_search_that_numba_cannot_compile_runs_as_python(caplog):
     def remembering(moves, solution, stream):
         moves.load(solution)

@@ -75,6 +75,7 @@ follow_imports_for_stubs = true
 """
 
 
+@pytest.mark.slow
 def test_a_type_checker_finds_the_errors_in_a_plugin_and_nothing_else():
     write("plugin.py", PLUGIN)
     write("mypy.ini", MYPY_CONFIG)

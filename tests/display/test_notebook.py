@@ -1,6 +1,7 @@
 """The gallery's notebook, as it is stored and as a real kernel runs it."""
 
 import nbformat
+import pytest
 from nbclient import NotebookClient
 
 from support import ROOT
@@ -25,6 +26,7 @@ def test_the_stored_notebook_is_small_and_holds_no_absolute_path():
     assert [folder for folder in (f"{ROOT}/", "/tmp/", "/home/", "site-packages") if folder in text] == []
 
 
+@pytest.mark.slow
 def test_a_kernel_shows_what_the_stored_notebook_shows(monkeypatch, tmp_path):
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
     monkeypatch.setenv("JUPYTER_DATA_DIR", str(tmp_path / "jupyter"))  # a user's own kernel may be another Python

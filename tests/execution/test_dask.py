@@ -55,6 +55,7 @@ def launch(document, cluster):
     return running(command, stderr=subprocess.PIPE, text=True)
 
 
+@pytest.mark.slow
 def test_an_adaptive_cluster_sees_a_bounded_queue_and_grows_from_nothing(cluster):
     with launch(experiment(instances=[held_instance()], seeds=5000), cluster) as process:
         wait_for(lambda: len(cluster.scheduler.tasks) >= 1000)
@@ -67,6 +68,7 @@ def test_an_adaptive_cluster_sees_a_bounded_queue_and_grows_from_nothing(cluster
 
 
 @pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.slow
 def test_runs_stop_with_their_coordinator_and_the_cluster_serves_others(blow, cluster):
     cluster.scale(1)
     with Client(cluster, set_as_default=False) as other:

@@ -116,6 +116,7 @@ def test_any_number_of_workers_gives_the_results_of_solve(workers, config, expec
 
 
 @pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_an_experiment_that_is_stopped_resumes_without_loss(blow, config, expected, workspace):
     hold = write("hold", "")
     with launch("--workers", 1) as process:
@@ -134,6 +135,7 @@ def test_an_experiment_that_is_stopped_resumes_without_loss(blow, config, expect
     assert_each_run_once(workspace)
 
 
+@pytest.mark.slow
 def test_a_kill_in_the_middle_of_delivery_leaves_no_run_doubled_or_running(config, workspace):
     metaheur.run("e.yaml", workers=1, track=False)
     hook = write("hook/sitecustomize.py", KILL_AT_FIRST_ARTIFACT).parent.absolute()
@@ -189,6 +191,7 @@ def test_a_run_that_hangs_is_recorded_with_its_place_and_the_next_goes_on():
     assert [f"timeout of {timeout:g} s" in error for error in errors] == [True, True]
 
 
+@pytest.mark.slow
 def test_a_journal_that_cannot_grow_stops_the_experiment_cleanly(config, expected):
     with launch(
         "--workers", 1, "--no-track", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (7000, 7000))
@@ -201,6 +204,7 @@ def test_a_journal_that_cannot_grow_stops_the_experiment_cleanly(config, expecte
     assert outcomes() == expected
 
 
+@pytest.mark.slow
 def test_a_full_disk_loses_no_finished_run(config, expected):
     os.mkdir("disk")
     if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=1m", "tmpfs", "disk"], capture_output=True).returncode:
@@ -221,6 +225,7 @@ def test_a_full_disk_loses_no_finished_run(config, expected):
         subprocess.run(["umount", "--lazy", "disk"], check=True)
 
 
+@pytest.mark.slow
 def test_two_commands_in_one_workspace_share_the_work(config, expected, workspace):
     hold = write("hold", "")
     with launch("--workers", 1) as first:
@@ -234,6 +239,7 @@ def test_two_commands_in_one_workspace_share_the_work(config, expected, workspac
     assert_each_run_once(workspace)
 
 
+@pytest.mark.slow
 def test_runs_reach_an_mlflow_server_once_it_is_back(config, workspace, monkeypatch, tmp_path):
     port, store = free_port(), workspace.rename(tmp_path / "server")
     uri = f"http://127.0.0.1:{port}"

@@ -79,6 +79,7 @@ def run():
     return Summary(result.reused, result.table().objective[0])
 
 
+@pytest.mark.slow
 def test_a_notebook_runs_the_latest_cells_and_resumes_after_a_restart():
     write("data.json", "{}")
     first = [START, KERNEL, "K = 1", HELPER.format(0), PROBLEM, "show()"]

@@ -54,6 +54,7 @@ def finish(process):
     return json.loads(output), "Compiling" in messages
 
 
+@pytest.mark.slow
 def test_compilation_is_announced_cached_and_never_stale():
     write("part.py", PART)
     write("helper.py", HELPER.format(2))
@@ -172,6 +173,7 @@ for name, entry in registry.entries("problem").items():
 """
 
 
+@pytest.mark.slow
 def test_every_problem_is_solved_without_warnings_when_compilation_is_turned_off():
     command = [sys.executable, "-W", "error::RuntimeWarning", "-c", IN_PLAIN_PYTHON]
     solved = subprocess.check_output(command, text=True, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})

@@ -126,6 +126,7 @@ def outcomes(tmp_path_factory):
 
 
 @pytest.mark.parametrize("internal", COSTS_ONLY_SPEED)
+@pytest.mark.slow
 def test_a_solve_gives_the_same_result_before_and_after_an_edit(internal, outcomes):
     assert outcomes[internal]["was_asked_for"]
     assert outcomes[internal]["objectives"] == [110, 120]

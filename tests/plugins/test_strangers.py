@@ -14,6 +14,7 @@ from metaheur_tagv import TandemLoops
 from support import COMMAND, GEARBOX, cli, manual, solve, write
 
 
+@pytest.mark.slow
 def test_the_manuals_package_installs_and_runs_through_its_entry_points_beside_a_broken_one(tmp_path):
     manual.write_files("docs/plugins.md")
     pip = [

@@ -131,6 +131,7 @@ def test_a_config_that_the_first_release_saved_runs():
     assert metaheur.dry_run(saved)["runs"] == 4
 
 
+@pytest.mark.slow
 def test_what_came_from_python_runs_again_in_a_new_process(workspace):
     write("own/helpers.py", "import numpy\ndef roll(order):\n    return numpy.roll(order, 1)\n")
     script = """

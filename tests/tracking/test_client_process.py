@@ -7,6 +7,7 @@ import socket
 import sys
 
 import psutil
+import pytest
 
 import metaheur
 from metaheur.execution import snapshots
@@ -62,6 +63,7 @@ def test_our_own_calls_are_bounded_and_send_no_telemetry(monkeypatch):
     assert environment["MLFLOW_HTTP_REQUEST_TIMEOUT"] == "30"
 
 
+@pytest.mark.slow
 def test_one_process_serves_every_solve_and_is_replaced_if_it_dies(workspace, monkeypatch):
     solve()
     (first,) = client_processes()
@@ -84,6 +86,7 @@ def test_a_server_that_never_answers_does_not_hold_back_the_result(monkeypatch, 
     assert "no answer" in caplog.text
 
 
+@pytest.mark.slow
 def test_another_folders_damage_does_not_hide_the_result(workspace, caplog):
     result = solve()
     path = journal(workspace / "e", a_run(1)).path

@@ -150,6 +150,7 @@ def test_a_crashed_workers_run_gives_way_to_its_second_try_which_fails_in_place(
     assert (second, "FAILED") in [(run[0], run[3]) for run in all_runs(workspace)]
 
 
+@pytest.mark.slow
 def test_kill_9_of_an_experiment_leaves_nothing_running_and_resuming_shows_the_run_once(config, workspace):
     killed = [("a", "KILLED"), ("e", "KILLED")]
     with launch("run", config, "--workers", 1) as command:

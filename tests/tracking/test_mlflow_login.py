@@ -45,6 +45,7 @@ def server(workspace, monkeypatch):
         yield
 
 
+@pytest.mark.slow
 def test_a_refusal_names_its_cause_and_the_way_out(server, workspace, monkeypatch, caplog):
     journal(Path("ann/e"), a_parent(), a_run(1))
     journal(Path("bo/e"), a_parent(), a_run(2))

@@ -2,6 +2,8 @@ import json
 import shutil
 import subprocess
 
+import pytest
+
 import metaheur
 from support import COMMAND, GEARBOX, artifact, mlflow_client, solve, tracked, untimed
 
@@ -89,6 +91,7 @@ def test_artifacts_follow_a_moved_workspace(workspace, tmp_path):
     assert not workspace.exists()
 
 
+@pytest.mark.slow
 def test_two_commands_can_create_the_database_at_once(tmp_path):
     (tmp_path / "runs").mkdir()
     (tmp_path / "runs/.mlflow-killed.db").write_text("what a kill during creation left")

@@ -216,6 +216,7 @@ class TestRaces:
         assert tune(trials=10, workspace=moved).trials == whole.trials
         assert len({str(trial["point"]) for trial in whole.trials}) == 10
 
+    @pytest.mark.slow
     def test_a_killed_study_resumes_as_if_nothing_had_happened(self):
         whole = tune(trials=12, workspace="whole")
         write("s.yaml", STUDY | {"trials": 12})
