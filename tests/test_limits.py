@@ -28,6 +28,7 @@ def capped():
     resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 
 
+@pytest.mark.slow
 def test_everything_past_a_limit_is_refused_quickly_and_briefly():
     bomb = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(25))
     with write("huge.json", "").open("wb") as file:

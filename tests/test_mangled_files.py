@@ -19,6 +19,8 @@ from metaheur.analysis.reading import read_reference, read_results
 from metaheur.config.study import Study
 from support import plain_tagv, solve, write
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = int(os.environ.get("MANGLED_EXAMPLES", 60))
 TOKENS = [
     *(b"", b"\n", b" ", b",", b";", b"\t", b'"', b":", b"-", b"[", b"]", b"{", b"}", b"#", b"&a ", b"*a", b"!!int "),

@@ -18,14 +18,8 @@ WITH_EXAMPLES = [page for page in PAGES if any(block.is_runnable for block in ma
 QUICK = {"seeds": 1, "budget": {"iterations": 1}}
 
 
-SLOW_TO_COMPILE = ("docs/neighbourhoods.md", "docs/encodings.md")
-
-
-def marked(page):
-    return pytest.param(page, marks=pytest.mark.slow) if page in SLOW_TO_COMPILE else page
-
-
-@pytest.mark.parametrize("page", [marked(page) for page in WITH_EXAMPLES if page != TUTORIAL])
+@pytest.mark.slow
+@pytest.mark.parametrize("page", [page for page in WITH_EXAMPLES if page != TUTORIAL])
 def test_the_examples_of_a_page_run(page, workspace, no_figures):
     metaheur.init()
     manual.write_files(page)

@@ -28,6 +28,7 @@ def test_json_is_one_strict_document():
     assert document.keys() >= set(keys.split())
 
 
+@pytest.mark.slow
 def test_progress_shows_on_a_terminal_and_not_in_a_pipe():
     command = [*COMMAND, "solve", GEARBOX, "--seconds", "0.8", "--no-track"]
     assert b"%" not in subprocess.run(command, capture_output=True).stderr

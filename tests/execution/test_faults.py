@@ -147,6 +147,7 @@ def test_a_kill_in_the_middle_of_delivery_leaves_no_run_doubled_or_running(confi
     assert_each_run_once(workspace)
 
 
+@pytest.mark.slow
 def test_a_killed_worker_costs_nothing(config, expected):
     hold = write("hold", "")
     with launch("--workers", 1, "--no-track") as process:
@@ -269,6 +270,7 @@ def test_runs_reach_an_mlflow_server_once_it_is_back(config, workspace, monkeypa
     assert not any(b"hunter2" in path.read_bytes() for path in tmp_path.rglob("*") if path.is_file())
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_results_without_shared_files_and_survives_a_dead_worker(
     config, expected, workspace, tmp_path
 ):

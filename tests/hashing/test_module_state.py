@@ -12,6 +12,8 @@ from metaheur.execution.job_pickling import Packer
 from metaheur.execution.worker_pool import WorkerPool
 from support import write
 
+pytestmark = pytest.mark.slow
+
 CONFIG = {
     "name": "state",
     "instances": "cost.py",

@@ -167,6 +167,7 @@ def test_kill_9_of_an_experiment_leaves_nothing_running_and_resuming_shows_the_r
     assert (run_id, "FINISHED") in [(run[0], run[3]) for run in all_runs(workspace)]
 
 
+@pytest.mark.slow
 def test_the_next_command_ends_a_solve_whose_every_process_was_killed(gated, workspace):
     arguments = [write("cost.py", "cost = sum\n"), "--problem", "permutation", "--set", "problem.items=4"]
     with launch("solve", *arguments, "--algorithm", write("a.yaml", gated), "--iterations", 4) as command:

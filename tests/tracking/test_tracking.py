@@ -53,6 +53,7 @@ def test_runs_nest_under_their_experiment(workspace):
     assert artifact(parent, "results.csv").read_text().count("\n") == 5
 
 
+@pytest.mark.slow
 def test_running_again_doubles_nothing_with_a_quote_in_the_name(workspace):
     metaheur.run(EXPERIMENT, workers=1)
     metaheur.run(EXPERIMENT | {"seeds": 3}, workers=1)

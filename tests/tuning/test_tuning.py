@@ -180,6 +180,7 @@ class TestSpaces:
 
 
 @pytest.mark.usefixtures("no_figures")
+@pytest.mark.slow
 class TestRaces:
     def test_a_trial_that_raises_or_scores_nan_fails_and_an_infeasible_one_is_pruned(self):
         result = tune(
@@ -216,7 +217,6 @@ class TestRaces:
         assert tune(trials=10, workspace=moved).trials == whole.trials
         assert len({str(trial["point"]) for trial in whole.trials}) == 10
 
-    @pytest.mark.slow
     def test_a_killed_study_resumes_as_if_nothing_had_happened(self):
         whole = tune(trials=12, workspace="whole")
         write("s.yaml", STUDY | {"trials": 12})

@@ -11,6 +11,8 @@ import metaheur
 from metaheur.tuning.racing import Race
 from support import write
 
+pytestmark = pytest.mark.slow
+
 pytestmark = pytest.mark.usefixtures("no_figures")
 
 STUDY = {
