@@ -9,7 +9,7 @@ from itertools import compress
 import numpy as np
 
 from metaheur.analysis.budget_cautions import on_budgets
-from metaheur.analysis.classical import classical_leads, leads_in_mean
+from metaheur.analysis.classical import leads_in_mean
 from metaheur.analysis.runs import Runs
 from metaheur.analysis.significance import ALPHA
 from metaheur.analysis.statistics import Tests
@@ -34,7 +34,7 @@ def cautions(runs: Runs, tests: Tests) -> list[str]:
         *_on_single_values(runs),
         *_on_references(runs),
         *_on_values_near_zero(runs),
-        *_on_rounded_means(runs),
+        *_on_rounded_means(runs, tests),
         *on_budgets(runs),
     ]
 
@@ -182,9 +182,9 @@ def _on_values_near_zero(runs: Runs) -> Iterator[str]:
         )
 
 
-def _on_rounded_means(runs: Runs) -> Iterator[str]:
+def _on_rounded_means(runs: Runs, tests: Tests) -> Iterator[str]:
     differs_by_rounding = np.zeros(len(runs.instances), bool)
-    for (a, b), leads in classical_leads(runs).items():
+    for (a, b), leads in tests.classical_leads.items():
         differs_by_rounding |= (np.abs(leads) > 0) & (leads_in_mean(runs, a, b) == 0)
     if differs_by_rounding.any():
         names = listed(compress(runs.instances, differs_by_rounding), _MOST_NAMED)

@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from metaheur.analysis import classical
-from metaheur.analysis.classical import ClassicalPair, leads_in_mean
+from metaheur.analysis.classical import ClassicalPair, Leads, leads_in_mean
 from metaheur.analysis.intervals import Interval, interval_of_a12, interval_of_mean
 from metaheur.analysis.rank_sum import Block, rank_sum_p
 from metaheur.analysis.runs import Runs
@@ -51,6 +51,8 @@ class Tests:
     friedman_p: float | None
     """The p value of Friedman's test on those ranks, or None where it does not apply."""
     classical: list[ClassicalPair]
+    classical_leads: Leads
+    """The differences in mean on which the ranks and the classical tests rest."""
 
 
 def run_tests(runs: Runs, intervals: bool = True) -> Tests:
@@ -67,7 +69,7 @@ def run_tests(runs: Runs, intervals: bool = True) -> Tests:
     ranks = classical.ranks_of_means(runs, leads)
     friedman_p = classical.friedman_p(ranks, len(runs.instances))
     classical_pairs = classical.wilcoxon_holm(leads, friedman_p) if len(runs.instances) > 1 else []
-    return Tests(_corrected(unadjusted), ties, _mean_ranks(runs, ranks), friedman_p, classical_pairs)
+    return Tests(_corrected(unadjusted), ties, _mean_ranks(runs, ranks), friedman_p, classical_pairs, leads)
 
 
 def on_instance(runs: Runs, a: str, b: str, instance: str) -> int | None:

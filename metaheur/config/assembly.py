@@ -6,8 +6,6 @@ from dataclasses import replace
 from numbers import Real
 from typing import Any, get_args
 
-import numpy as np
-
 from metaheur.common.errors import InputError, brief
 from metaheur.common.role_names import METHOD_OF_ROLE
 from metaheur.config.part_spec import PartSpec
@@ -18,7 +16,8 @@ from metaheur.core.operators import slots_of
 from metaheur.core.pipeline import Pipeline, ScheduledParameter
 from metaheur.core.roles import InSequence
 
-_POINTS_CHECKED = 5
+_SHARES_CHECKED = (0.0, 1.0, 0.25, 0.5, 0.75)
+"""Where in the budget a schedule is checked. The ends come first, since they are what the user wrote."""
 
 
 def assemble(parts: Parts) -> Pipeline:
@@ -84,7 +83,7 @@ def _check_range(spec: PartSpec, name: str, schedule: PartSpec) -> None:
     convert = _conversion(spec, name)
     parameter = parameter_behind(spec, name)
     value_at = schedule.build().value
-    for progress in [0.0, 1.0, *np.linspace(0, 1, _POINTS_CHECKED).tolist()]:
+    for progress in _SHARES_CHECKED:
         value = value_at(progress)
         if not isinstance(value, Real) or not math.isfinite(value):
             raise InputError(f"{schedule.role}: {schedule.name}.value should return a number, not {brief(value)}")

@@ -20,9 +20,9 @@ def is_no_part(spec: Any) -> bool:
     return spec is None or spec is False or (isinstance(spec, str) and spec == NO_PART)
 
 
-def merge_spec(current: PartSpec | None, role: str, spec: Any, problem: str | None, base: Path) -> PartSpec | None:
-    """Return the spec of a problem, or of a part without slots, after a config has set it."""
-    chosen, params = choose_plugin(current, role, role, spec, problem, base)
+def merge_problem(current: PartSpec | None, spec: Any, base: Path) -> PartSpec | None:
+    """Return the spec of the problem after a config has set it."""
+    chosen, params = choose_plugin(current, "problem", "problem", spec, None, base)
     return chosen.with_params(params, base) if chosen else None
 
 

@@ -13,7 +13,7 @@ from metaheur.config import part_tree
 from metaheur.config.assembly import check_against_budget
 from metaheur.config.config_file import read_config
 from metaheur.config.overrides import with_overrides
-from metaheur.config.part_choice import merge_spec
+from metaheur.config.part_choice import merge_problem
 from metaheur.config.part_spec import PartSpec
 from metaheur.config.python_objects import PythonObject, leaves
 from metaheur.core import registry
@@ -48,7 +48,7 @@ class RunConfig:
     @classmethod
     def for_problem(cls, spec: Any, base: Path) -> Self:
         """Make the first layer: a problem, with the parts that it has by default."""
-        problem = merge_spec(None, "problem", spec, None, base)
+        problem = merge_problem(None, spec, base)
         if problem is None:
             known = ", ".join(registry.names("problem", None))
             raise InputError(f"problem: is required. Choose from: {known}.")
@@ -276,7 +276,7 @@ def _misfit(part: Any, problem: object) -> str | None:
 
 
 def _merged_problem(problem: PartSpec, settings: Any, base: Path) -> PartSpec:
-    merged = merge_spec(problem, "problem", settings, None, base)
+    merged = merge_problem(problem, settings, base)
     if merged is None or merged.name != problem.name:
         raise InputError(f"problem: only settings of {problem.name} can be given here, not another problem")
     return merged

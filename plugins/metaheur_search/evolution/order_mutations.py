@@ -46,9 +46,8 @@ class InversionMutation(BatchMutation):
     def mutate_rows(self, solutions: Ints, run: AnyRun) -> Ints:
         count, size = solutions.shape
         first, last = ordered_positions(count, size, run.rng)
-        positions = np.arange(size)
-        in_segment = (positions >= first) & (positions <= last)
-        return taken(solutions, np.where(in_segment, first + last - positions, positions))
+        mirrored = first + last - np.arange(size)
+        return taken(solutions, _within_segment(first, last, mirrored))
 
 
 class ScrambleMutation(BatchMutation):
@@ -59,7 +58,11 @@ class ScrambleMutation(BatchMutation):
     def mutate_rows(self, solutions: Ints, run: AnyRun) -> Ints:
         count, size = solutions.shape
         first, last = ordered_positions(count, size, run.rng)
-        positions = np.arange(size)
-        in_segment = (positions >= first) & (positions <= last)
-        keys = np.where(in_segment, run.rng.uniform(first, last, solutions.shape), positions)
+        keys = _within_segment(first, last, run.rng.uniform(first, last, solutions.shape))
         return taken(solutions, keys.argsort(axis=1, kind="stable"))
+
+
+def _within_segment(first: Ints, last: Ints, values: np.ndarray) -> np.ndarray:
+    """The values from each row's first position to its last, and the positions themselves elsewhere."""
+    positions = np.arange(values.shape[1])
+    return np.where((positions >= first) & (positions <= last), values, positions)
