@@ -4,29 +4,25 @@ import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import optuna
 
 from metaheur.analysis.gain import Gain
 from metaheur.common.progress import progress_bar
 from metaheur.config.identity import fingerprint
-from metaheur.config.overrides import differences
-from metaheur.config.study import Case, Scenario, Study
+from metaheur.config.study import Scenario, Study
 from metaheur.execution.coordinator import Coordinator
-from metaheur.storage.journal import without_passwords
 from metaheur.storage.old_folders import open_outputs
 from metaheur.storage.record_types import Cell, PlanRecord
 from metaheur.storage.records import group_record
 from metaheur.storage.run_records import saved_run
 from metaheur.storage.saved_configs import save_main_config, save_objects, with_references
 from metaheur.tuning.conclusion import BEST_FILE, Conclusion
+from metaheur.tuning.identity import identity_of, warn_of_changes
 from metaheur.tuning.racing import Race
 from metaheur.tuning.sampling import Sampler
 from metaheur.tuning.trials import Trial
 from metaheur.tuning.validation import Validation
-
-_SHOWN_CHANGES = 10
 
 log = logging.getLogger("metaheur")
 
@@ -66,11 +62,11 @@ class StudyRunner:
     def _record_plan(self, coordinator: Coordinator) -> str:
         """Write the plan, which has no runs yet. Returns the study's name in Optuna."""
         journal = coordinator.journal
-        identity = self._identity()
+        identity = identity_of(self.study, self.scenario)
         digest = fingerprint([journal.header()["uuid"], identity])
         name = f"{self.study.name}-{digest[:8]}"
         if "plan" in journal:
-            _warn_of_changes(journal.plan(), identity)
+            warn_of_changes(journal.plan(), identity)
 
         plan = PlanRecord(
             kind="plan",
@@ -84,17 +80,6 @@ class StudyRunner:
         if name not in journal:
             coordinator.writer.write(group_record(name, "study", self.study.name))
         return name
-
-    def _identity(self) -> dict[str, Any]:
-        """All that scores depend on. Scores compare only while it is the same, so a change begins another study."""
-        scenario = self.scenario
-        return {
-            "start": scenario.start.identity(),
-            "space": scenario.space.describe(),
-            "parts": scenario.space.versions(scenario.start),
-            "instances": {case.instance.name: _case_digest(case) for case in scenario.training},
-            **self.study.model_dump(include={"seeds", "sampler", "sampler_seed", "racing"}),
-        }
 
 
 def _race_and_test(race: Race, validation: Validation) -> tuple[Trial | None, Gain | None]:
@@ -116,17 +101,6 @@ def _record_cells(race: Race, validation: Validation) -> None:
     plan = race.coordinator.journal.plan()
     plan["cells"] = trial_cells + validation.cells
     race.coordinator.writer.write(plan)
-
-
-def _case_digest(case: Case) -> str:
-    return fingerprint([case.instance.digest, case.start.problem.identity()])[:16]
-
-
-def _warn_of_changes(earlier_plan: PlanRecord, identity: dict[str, Any]) -> None:
-    changes = differences(earlier_plan.get("study", {}), without_passwords(identity))
-    if changes:
-        shown = "\n  ".join(changes[:_SHOWN_CHANGES])
-        log.warning("Changed since the last time, so earlier trials are not used:\n  %s", shown)
 
 
 def _warn_of_start_outside_space(scenario: Scenario) -> None:
