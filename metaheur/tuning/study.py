@@ -18,6 +18,8 @@ from metaheur.storage.records import group_record
 from metaheur.storage.run_records import saved_run
 from metaheur.storage.saved_configs import save_main_config, save_objects, with_references
 from metaheur.tuning.conclusion import BEST_FILE, Conclusion
+from metaheur.tuning.final_test import final_test
+from metaheur.tuning.fresh_runs import FreshRuns
 from metaheur.tuning.identity import identity_of, warn_of_changes
 from metaheur.tuning.racing import Race
 from metaheur.tuning.sampling import Sampler
@@ -50,11 +52,12 @@ class StudyRunner:
 
         with _quiet_optuna():
             race = Race(self.study, self.scenario, self.sampler, coordinator, name)
-            validation = Validation(race)
+            fresh_runs = FreshRuns(race)
+            validation = Validation(race, fresh_runs)
             try:
                 chosen, gain = _race_and_test(race, validation)
             finally:
-                _record_cells(race, validation)
+                _record_cells(race, fresh_runs)
             conclusion = Conclusion(race, validation, chosen, gain)
             conclusion.save(outputs, config_files)
         return conclusion
@@ -92,14 +95,14 @@ def _race_and_test(race: Race, validation: Validation) -> tuple[Trial | None, Ga
     chosen = validation.choose()
     if chosen is None or chosen.number == 0:
         return chosen, None
-    return chosen, validation.test(chosen)
+    return chosen, final_test(validation.fresh_runs, chosen)
 
 
-def _record_cells(race: Race, validation: Validation) -> None:
+def _record_cells(race: Race, fresh_runs: FreshRuns) -> None:
     """Write the plan again with the runs that were made, so that even an interrupted study has a table of results."""
     trial_cells = [Cell(algorithm=trial.label, runs=trial.runs) for trial in race.trials]
     plan = race.coordinator.journal.plan()
-    plan["cells"] = trial_cells + validation.cells
+    plan["cells"] = trial_cells + fresh_runs.cells
     race.coordinator.writer.write(plan)
 
 
