@@ -42,6 +42,10 @@ class Space:
         """Whether every dimension has a finite number of values."""
         return not any(dimension.is_continuous for dimension in self.dimensions)
 
+    def allows(self, point: Mapping[str, Any]) -> bool:
+        """Tell whether a point is not forbidden."""
+        return True
+
     def apply(self, run_config: RunConfig, point: Mapping[str, Any]) -> RunConfig:
         """Return the config with the point's values set, and checked."""
         overrides = {}

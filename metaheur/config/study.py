@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any, Literal, NamedTuple
 
@@ -11,6 +11,7 @@ from pydantic import Field
 from metaheur.common.errors import InputError, errors_in
 from metaheur.config.base import MAX_RUNS, BaseConfig, check_jobs, resolved_for
 from metaheur.config.doubts import warn_of_doubtful_values
+from metaheur.config.goals import Goal
 from metaheur.config.instance_entries import InstanceEntry, Instances
 from metaheur.config.instances import find_instances
 from metaheur.config.job import Instance, Job
@@ -115,6 +116,9 @@ class Scenario:
     """Whether a higher objective is better."""
     unseen: bool
     """Whether there are test instances, and none of them is a training instance."""
+    goal: Goal = field(default_factory=Goal)
+    other_starts: list[dict[str, Any]] = field(default_factory=list)
+    """The points of the further starting configurations, which are trials 1, 2 and so on."""
 
     def config_at(self, point: Mapping[str, Any]) -> RunConfig:
         """Return the starting config with the values of a point of the space."""

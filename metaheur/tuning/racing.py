@@ -2,10 +2,8 @@
 
 import logging
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +19,7 @@ from metaheur.tuning.budget import RaceBudget
 from metaheur.tuning.optuna_storage import Storage
 from metaheur.tuning.pruning import should_prune
 from metaheur.tuning.sampling import Sampler
-from metaheur.tuning.scoring import score
+from metaheur.tuning.scoring import Scorer
 from metaheur.tuning.trial_records import read_trial_records, trial_id, trial_metrics, trial_record
 from metaheur.tuning.trials import Point, Trial, leader
 
@@ -66,8 +64,7 @@ class Race:
         """Whether the space has no further configuration to try."""
 
         self.trials: list[Trial] = []
-        self.scales: dict[str, float] = {}
-        """For each instance, the objective from which scores are measured."""
+        self.scorer = Scorer(scenario.goal)
         self.chosen_before: set[int] = set()
         """The numbers of the trials that an earlier command marked as chosen."""
         seconds_spent = self._read_journal()
@@ -92,16 +89,15 @@ class Race:
         return self.scenario.config_at(trial.point)
 
     def score_of(self, result: StoredResult, instance: str) -> float:
-        """A run's score. An instance that trial 0 left without a scale gets it from its first run with an objective."""
-        if result["objective"] is not None:
-            self.scales.setdefault(instance, result["objective"])
-        return score(result, self.scales.get(instance, math.nan))
+        """A run's score, by the study's goal."""
+        return self.scorer.score(result, instance)
 
     def write(self, trial: Trial, validation_score: float | None = None, chosen: bool = False) -> None:
         """Write the trial's present state to the journal."""
         metrics = trial_metrics(trial, self.trials, validation_score)
         elapsed = self._budget.elapsed()
-        record = trial_record(self.name, trial, metrics=metrics, chosen=chosen, scales=self.scales, elapsed=elapsed)
+        scales = self.scorer.scales
+        record = trial_record(self.name, trial, metrics=metrics, chosen=chosen, scales=scales, elapsed=elapsed)
         self.coordinator.writer.write(record)
 
     def go(self) -> Iterator[None]:
@@ -133,7 +129,7 @@ class Race:
         for record in records:
             trial = Trial.from_stored(record["trial"])
             self.trials.append(trial)
-            self.scales.update(record["scales"])
+            self.scorer.scales.update(record["scales"])
             if record["tags"].get("chosen"):
                 self.chosen_before.add(trial.number)
         return max((record["elapsed"] for record in records), default=0)
@@ -156,7 +152,7 @@ class Race:
 
     def _start_trials(self, parallel_trials: int) -> None:
         while len(self._active) < parallel_trials and not self.exhausted:
-            if self.trials and self.progress() >= 1:
+            if not self._is_start(len(self.trials)) and self.progress() >= 1:
                 return
             trial = self._new_trial()
             if trial is None:
@@ -182,6 +178,8 @@ class Race:
     def _proposals(self) -> Iterable[Point]:
         if not self.trials:
             return [self.scenario.space.locate(self.scenario.start)]
+        if self._is_start(len(self.trials)):
+            return [self.scenario.other_starts[len(self.trials) - 1]]
         return self.sampler.proposals(self.trials)
 
     def _activate(self, trial: Trial) -> None:
@@ -201,11 +199,11 @@ class Race:
         """Start the trial's next runs, and yield those that the journal has already."""
         trial = active.trial
         while active.steps_to_start and len(active.steps_running) < most_at_once:
-            if active.steps_running and self._must_stop():
+            if active.steps_running and self._must_stop(trial):
                 return
             step = active.steps_to_start.pop(0)
             case, seed = self.steps[step]
-            job = case.job(active.config, seed, trial.label)
+            job = case.job(self._config_to_run(active, case), seed, trial.label)
             record_id = run_id(job.key, seed)
             active.steps_running[record_id] = step
             trial.runs.append(record_id)
@@ -215,6 +213,17 @@ class Race:
                 yield record
             else:
                 self.coordinator.submit(Task(record_id, job, parent=trial_id(self.name, trial)))
+
+    def _config_to_run(self, active: _ActiveTrial, case: Case) -> RunConfig:
+        """The trial's config, with a cap on its effort if the goal has one."""
+        best = leader(self.trials)
+        if best is None or not self.study.racing or self._is_start(active.trial.number):
+            return active.config
+        return self.scorer.capped(active.config, case.instance.name, best.mean)
+
+    def _is_start(self, number: int) -> bool:
+        """Whether the trial of this number is a starting configuration. Those always run whole."""
+        return number <= len(self.scenario.other_starts)
 
     def _pass_to_its_trial(self, record: RunRecord) -> None:
         """A run whose trial has stopped meanwhile stays in the journal, but is not scored."""
@@ -236,25 +245,15 @@ class Race:
         if trial.number == 0:
             if not is_complete:  # its scores wait for the scales, which need all of its runs
                 return
-            self._set_scales(active.results)
+            self.scorer.set_scales((self._instance_of(step), result) for step, result in active.results.items())
         self._score_new_results(active)
 
         if is_complete:
             self._stop(active, "complete")
-        elif self.study.racing and should_prune(trial, self.trials):
+        elif self.study.racing and not self._is_start(trial.number) and should_prune(trial, self.trials):
             self._stop(active, "pruned")
-        elif self._must_stop() and not active.steps_running:
+        elif self._must_stop(trial) and not active.steps_running:
             self._stop(active, "unfinished")
-
-    def _set_scales(self, results: dict[int, StoredResult]) -> None:
-        """An instance's scale is the median objective that trial 0 reached on it."""
-        objectives = defaultdict(list)
-        for step in sorted(results):
-            objective = results[step]["objective"]
-            if objective is not None:
-                objectives[self._instance_of(step)].append(objective)
-        for instance, reached in objectives.items():
-            self.scales[instance] = median(reached)
 
     def _score_new_results(self, active: _ActiveTrial) -> None:
         scores = active.trial.scores
@@ -264,8 +263,10 @@ class Race:
     def _instance_of(self, step: int) -> str:
         return self.steps[step].case.instance.name
 
-    def _must_stop(self) -> bool:
-        """A study goes past its budget until it has one complete trial to choose."""
+    def _must_stop(self, trial: Trial) -> bool:
+        """A study goes past its budget for its starts, and until it has one complete trial to choose."""
+        if self._is_start(trial.number):
+            return False
         return self._budget.is_spent(self.runs) and leader(self.trials) is not None
 
     def _stop(self, active: _ActiveTrial, state: TrialState) -> None:

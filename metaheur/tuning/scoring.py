@@ -1,7 +1,12 @@
 """Turns a run's result into a score, which can be averaged over instances of any scale. Less is better."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterable
+from statistics import median
 
+from metaheur.config.goals import Goal
+from metaheur.config.run_config import RunConfig
 from metaheur.storage.record_types import StoredResult
 
 FAILED_SCORE = 3.0
@@ -9,6 +14,36 @@ _FORBIDDEN_SCORE = 3.0
 _LEAST_INFEASIBLE_SCORE = 2.0
 _MAX_VIOLATION = 1e12
 """A cap that keeps every other infeasible score below that of a forbidden run."""
+
+
+class Scorer:
+    """Scores the runs of a study by its goal, and cuts hopeless runs short."""
+
+    def __init__(self, goal: Goal) -> None:
+        self.goal = goal
+        self.scales: dict[str, float] = {}
+        """For each instance, the goal's figure from which scores are measured."""
+
+    def set_scales(self, results: Iterable[tuple[str, StoredResult]]) -> None:
+        """Take trial 0's results, each with its instance's name. An instance's scale is the median of its figures."""
+        figures = defaultdict(list)
+        for instance_name, result in results:
+            figure = self.goal.measured(result, instance_name)["objective"]
+            if figure is not None:
+                figures[instance_name].append(figure)
+        for instance_name, reached in figures.items():
+            self.scales[instance_name] = median(reached)
+
+    def score(self, result: StoredResult, instance_name: str) -> float:
+        """A run's score. An instance that trial 0 left without a scale gets it from its first run with a figure."""
+        measured = self.goal.measured(result, instance_name)
+        if measured["objective"] is not None:
+            self.scales.setdefault(instance_name, measured["objective"])
+        return score(measured, self.scales.get(instance_name, math.nan))
+
+    def capped(self, config: RunConfig, instance_name: str, best_score: float | None) -> RunConfig:
+        """The config to run in the race. `best_score` is the mean score of the best trial so far, if there is one."""
+        return config
 
 
 def score(result: StoredResult, scale: float) -> float:
