@@ -11,6 +11,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
+from metaheur.config.expressions import Expression
 from metaheur.core.settings import Settings
 
 # Past these limits, a sampler's arithmetic overflows or cannot tell two values apart.
@@ -138,6 +139,20 @@ def _decimal(value: float) -> Decimal:
 
 
 @dataclass(frozen=True)
+class Rule:
+    """A condition or a forbidden combination: an expression that has been checked against a space."""
+
+    expression: Expression
+    key_of_name: Mapping[str, str]
+    """The key by which the expression refers to a dimension, by the dimension's name."""
+
+    def holds(self, point: Mapping[str, Any]) -> bool:
+        """Tell whether the expression is true at a point."""
+        values = {key: point[name] for name, key in self.key_of_name.items() if name in point}
+        return self.expression.is_true(values)
+
+
+@dataclass(frozen=True)
 class Dimension:
     """One thing that a study varies: a part's parameter, or which part fills a role."""
 
@@ -148,6 +163,8 @@ class Dimension:
     """The part that has to be chosen for this dimension to apply."""
     owner: str | None = None
     """The key of its part, if that is a place within a role, such as `constructor.crossover`."""
+    when: Rule | None = None
+    """The condition under which it applies."""
 
     @property
     def role(self) -> str:
@@ -178,7 +195,9 @@ class Dimension:
         return isinstance(self.values, Range) and not self.values.is_discrete
 
     def applies(self, point: Mapping[str, Any]) -> bool:
-        """Tell whether the dimension has a value at a point, given the parts that the point has chosen."""
+        """Tell whether the dimension has a value at a point, given the point's values in earlier dimensions."""
+        if self.when and not self.when.holds(point):
+            return False
         return self.part is None or point.get(self.role) == self.part
 
     def holds(self, value: Any) -> bool:

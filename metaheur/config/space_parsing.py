@@ -11,6 +11,7 @@ from metaheur.config.dimensions import Dimension, Range
 from metaheur.config.part_choice import NO_PART
 from metaheur.config.part_spec import PartSpec
 from metaheur.config.part_tree import items_of, parameter_behind, schedules_of, specs_at
+from metaheur.config.rules import with_conditions
 from metaheur.config.run_config import RunConfig
 from metaheur.core.aliases import aliases_of
 from metaheur.core.operators import slots_of
@@ -19,29 +20,52 @@ from metaheur.io.scalars import Word, as_declared
 
 
 def parse_dimensions(written: Mapping[str, Any] | None, start: RunConfig, base: Path) -> list[Dimension]:
-    """Return the dimensions of a space. Those that choose a part come first, since the others depend on them."""
+    """Return the dimensions of a space. Each comes after those that it depends on."""
     if written is None:
         written = _declared_ranges(start)
     if not written:
         raise InputError("space: is empty, and no part of this algorithm declares a range. Give one")
 
     dimensions: list[Dimension] = []
+    conditions: dict[str, Any] = {}
     parameter_keys = []
     for key, options in written.items():
         role = key.removesuffix(".name")
         if _kind_at(role, start):
             with errors_in(f"space.{key}"):
                 _check_not_within_chosen(role, written)
-                dimensions += _part_dimensions(role, options, start, base)
+                dimensions += _part_dimensions(role, options, start, base, conditions)
         else:
             parameter_keys.append(key)
 
+    choice_of_role = {dimension.role: dimension for dimension in dimensions if dimension.chooses_part}
     for key in parameter_keys:
+        owner, _, _ = key.rpartition(".")
         with errors_in(f"space.{key}"):
-            dimensions.append(_parameter_dimension(key, written, start))
+            values = _without_condition(written[key], key, conditions)
+            if owner in choice_of_role:
+                _check_not_tuned_for_a_part(key, dimensions)
+                dimensions.append(_shared_dimension(key, values, choice_of_role[owner], start, base, conditions))
+            else:
+                dimensions.append(_parameter_dimension(key, values, written, start))
 
     _check_aliases(dimensions, start, base)
-    return dimensions
+    return with_conditions(dimensions, conditions)
+
+
+def _without_condition(written: Any, name: str, conditions: dict[str, Any]) -> Any:
+    """Return a dimension's range or choices. Its `when` goes into `conditions`, under the dimension's name."""
+    if not isinstance(written, Mapping):
+        return written
+    rest = dict(written)
+    if "when" in rest:
+        conditions[name] = rest.pop("when")
+    if "choices" not in rest:
+        return rest
+    choices = rest.pop("choices")
+    if rest:
+        raise InputError(f"{next(iter(rest))}: unknown key. Only `when` can stand beside `choices`")
+    return choices
 
 
 def _kind_at(key: str, start: RunConfig) -> str | None:
@@ -86,8 +110,11 @@ def _order_in_a_space(part: PartSpec) -> tuple[int, str]:
     return PART_KEYS.index(role), rest
 
 
-def _part_dimensions(role: str, options: Any, start: RunConfig, base: Path) -> list[Dimension]:
+def _part_dimensions(
+    role: str, options: Any, start: RunConfig, base: Path, conditions: dict[str, Any]
+) -> list[Dimension]:
     """Read a list of parts' names, or a mapping from each name to the space of that part's own parameters."""
+    options = _without_condition(options, role, conditions)
     if isinstance(options, list) and all(map(_is_part_name, options)):
         options = dict.fromkeys(options)
     if not isinstance(options, Mapping) or not options:
@@ -103,7 +130,8 @@ def _part_dimensions(role: str, options: Any, start: RunConfig, base: Path) -> l
         for parameter, written in space.items():
             with errors_in(f"{name}.{parameter}"):
                 part = PartSpec.named(role, name, start.problem.name, base, _kind_at(role, start))
-                values = _parse_values(written, part.declared_type(parameter))
+                bare = _without_condition(written, f"{role}.{name}.{parameter}", conditions)
+                values = _parse_values(bare, part.declared_type(parameter))
             dimensions.append(Dimension(f"{role}.{parameter}", values, part=name, owner=role))
     return dimensions
 
@@ -120,7 +148,40 @@ def _part_name(name: Any) -> str:
     return str(name)
 
 
-def _parameter_dimension(key: str, space: Mapping[str, Any], start: RunConfig) -> Dimension:
+def _check_not_tuned_for_a_part(key: str, dimensions: list[Dimension]) -> None:
+    for dimension in dimensions:
+        if dimension.key == key:
+            raise InputError(f"is tuned under {dimension.part} too. Give it once for all parts, or under each")
+
+
+def _shared_dimension(
+    key: str, written: Any, choice: Dimension, start: RunConfig, base: Path, conditions: dict[str, Any]
+) -> Dimension:
+    """Read the range or the choices for a parameter of whichever part the study chooses for a role."""
+    role, _, parameter = key.rpartition(".")
+    parts = [part for part in _parts_of(choice, start, base) if _has_parameter(part, parameter)]
+    is_common = len(parts) == len(choice.extremes())
+    if not parts or not (is_common or key in conditions):
+        raise InputError(
+            f"the study also chooses the {role}, so put this parameter under the part that has it, "
+            "or say `when` it applies"
+        )
+    return Dimension(key, _parse_values(written, parts[0].declared_type(parameter)), owner=role)
+
+
+def _parts_of(choice: Dimension, start: RunConfig, base: Path) -> list[PartSpec]:
+    """Return the parts among which a dimension chooses."""
+    kind = _kind_at(choice.role, start)
+    names = [name for name in choice.extremes() if name != NO_PART]
+    return [PartSpec.named(choice.role, name, start.problem.name, base, kind) for name in names]
+
+
+def _has_parameter(part: PartSpec, name: str) -> bool:
+    plugin_class = part.load_class()
+    return name in plugin_class.model_fields or name in aliases_of(plugin_class)
+
+
+def _parameter_dimension(key: str, written: Any, space: Mapping[str, Any], start: RunConfig) -> Dimension:
     """Read the range or the choices for a parameter of one of the starting algorithm's parts."""
     role, _, _ = key.partition(".")
     owner, _, parameter = key.rpartition(".")
@@ -137,7 +198,7 @@ def _parameter_dimension(key: str, space: Mapping[str, Any], start: RunConfig) -
     part = start.parts.get(owner)
     if part is None:
         raise InputError(f"this algorithm has no {owner}")
-    values = _parse_values(space[key], part.declared_type(parameter))
+    values = _parse_values(written, part.declared_type(parameter))
     return Dimension(key, values, owner=owner)
 
 
@@ -195,16 +256,30 @@ def _is_storable(value: Any) -> bool:
 
 def _check_aliases(dimensions: list[Dimension], start: RunConfig, base: Path) -> None:
     """Refuse a space that tunes a parameter both by its name and by an alias."""
-    tuned = {(dimension.key, dimension.part) for dimension in dimensions}
     for dimension in dimensions:
-        part = start.parts.get(dimension.role)
-        if dimension.part:
-            part = PartSpec.named(
-                dimension.role, dimension.part, start.problem.name, base, _kind_at(dimension.role, start)
-            )
-        if part is None:
-            continue
+        for part in _owners_of(dimension, dimensions, start, base):
+            alias = aliases_of(part.load_class()).get(dimension.parameter)
+            if alias and _is_tuned(f"{dimension.role}.{alias.parameter}", dimension.part, dimensions):
+                raise InputError(f"space.{dimension.name}: tune {alias.either}, not both")
 
-        alias = aliases_of(part.load_class()).get(dimension.parameter)
-        if alias and (f"{dimension.role}.{alias.parameter}", dimension.part) in tuned:
-            raise InputError(f"space.{dimension.name}: tune {alias.either}, not both")
+
+def _owners_of(dimension: Dimension, dimensions: list[Dimension], start: RunConfig, base: Path) -> list[PartSpec]:
+    """Return the parts whose parameter the dimension may set."""
+    if dimension.chooses_part:
+        return []
+    if dimension.part:
+        kind = _kind_at(dimension.role, start)
+        return [PartSpec.named(dimension.role, dimension.part, start.problem.name, base, kind)]
+    for other in dimensions:
+        if other.key == dimension.role:
+            return _parts_of(other, start, base)
+    part = start.parts.get(dimension.role)
+    return [part] if part else []
+
+
+def _is_tuned(key: str, part: str | None, dimensions: list[Dimension]) -> bool:
+    """Tell whether a dimension sets the key for a part. None stands for any part."""
+    tuned_parts = {dimension.part for dimension in dimensions if dimension.key == key}
+    if part is None:
+        return bool(tuned_parts)
+    return bool(tuned_parts & {part, None})

@@ -32,6 +32,7 @@ class Study(BaseConfig):
     test_instances: Instances = []
     algorithm: Any = "default"
     space: dict[str, Any] | None = None
+    forbidden: Any = None
     sampler: Literal["tpe", "random", "grid"] = "tpe"
     sampler_seed: int = Field(1, ge=0, lt=2**31)
     trials: int | None = Field(None, ge=1, le=MAX_TRIALS)
@@ -60,7 +61,9 @@ class Study(BaseConfig):
 
             start = training[0].start
             warn_of_doubtful_values([start])
-            space = Space.parse(self.space, start, self.base)
+            space = Space.parse(self.space, start, self.base, self.forbidden)
+            with errors_in("algorithm"):
+                space.check_allowed(space.locate(start))
             configs = [start, *space.probes(start)]
             self._check_size(len(training) * len(self.seeds))
 

@@ -165,7 +165,7 @@ class Race:
     def _new_trial(self) -> Trial | None:
         """A trial of the first proposed point that gives a valid configuration which has not been tried."""
         for point in self._proposals():
-            trial = Trial(len(self.trials), point)
+            trial = Trial(len(self.trials), self.scenario.space.applicable(point))
             try:
                 key = _config_key(self.config_of(trial))
             except InputError:  # parts or values that do not go together
