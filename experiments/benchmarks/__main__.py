@@ -19,6 +19,7 @@ def main() -> None:
     import quality
     import scale
     import tuners
+    import tuning_coverage
     import verdicts
 
     everything = [
@@ -43,6 +44,7 @@ def main() -> None:
         tuners.tuners,
         verdicts.false_winners,
         verdicts.power,
+        tuning_coverage.tuning_coverage,
         overheads.paper_cycles,
         overheads.loop_cost,
         overheads.start_up,

@@ -1,15 +1,18 @@
 """What tuning gained, from paired runs of the starting and the tuned configuration."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from statistics import fmean
+from typing import Any
 
-import numpy as np
-from scipy import stats
+from metaheur.analysis.losses import FAILED_LOSS, FORBIDDEN_LOSS, INFEASIBLE_LOSS, ORDINARY_LOSS, is_feasible
+from metaheur.analysis.mean_interval import LEAST_VALUES
+from metaheur.analysis.paired_runs import PairedRuns, Records
 
-from metaheur.common.arrays import Floats
+NO_GAIN_SHOWN = "No gain was shown."
 
-# With fewer instances than this, the interval is taken over the pairs of runs instead.
-_LEAST_INSTANCES = 5
+_LEAST_PRINTED = 0.005
+"""A smaller percentage would print as 0.00."""
+_ROUNDING_ERROR = 1e-11
 
 
 @dataclass(frozen=True)
@@ -19,7 +22,7 @@ class Gain:
     mean: float
     low: float
     high: float
-    """The 95% interval of the mean reaches from `low` to `high`."""
+    """The 95% interval of the mean reaches from `low` to `high`. Under five pairs, it holds every possible gain."""
     measure: str
     """The unit of the gain, in words that follow the number."""
     unseen: bool
@@ -28,29 +31,32 @@ class Gain:
     pairs: int
     feasible: tuple[int, int]
     """How many runs were feasible: of the starting configuration, and of the tuned one."""
+    extreme: int = 0
+    """How many feasible runs lie more than 100% from the start's mean, and so count for less than their distance."""
+    instances_at_zero: int = 0
+    """On how many instances the start's objective is 0, so that percentages are of 1."""
+
+    @property
+    def has_interval(self) -> bool:
+        """Whether there were enough runs for an interval that says anything."""
+        return self.pairs >= LEAST_VALUES
 
     def sentences(self) -> list[str]:
         """Say whether tuning helped, by how much, and what limits that claim."""
-        figures = (
-            f"On {self._tested_on()}, the gain is {self.mean:.2f}{self.measure} "
-            f"(95% interval {self.low:.2f} to {self.high:.2f}), over {self.pairs} pairs of runs."
-        )
-        sentences = [self._claim(), figures]
-        if self.low <= 0 < self.mean:
-            sentences.append("A gain is neither shown nor ruled out. More test instances or test_seeds would tell.")
-        if min(self.feasible) < self.pairs:
-            at_start, tuned = self.feasible
-            sentences.append(f"Feasible runs: {at_start} at the start, {tuned} tuned.")
-        if self.instances < _LEAST_INSTANCES:
-            sentences.append("With so few instances, the interval is over seeds and says nothing of other instances.")
-        return sentences
+        return [self._claim(), self._figures(), *self._notes_on_measure(), *self._limits()]
 
     def _claim(self) -> str:
         if self.low > 0:
             return "Tuning helped."
         if self.high < 0:
             return "Tuning did not help. The tuned configuration is worse."
-        return "Tuning did not help."
+        return NO_GAIN_SHOWN
+
+    def _figures(self) -> str:
+        gain = f"On {self._tested_on()}, the gain is {percent_text(self.mean)}{self.measure}"
+        if self.has_interval:
+            gain += f" (95% interval {interval_text(self.low, self.high)})"
+        return f"{gain}, over {self.pairs} pairs of runs."
 
     def _tested_on(self) -> str:
         if not self.unseen:
@@ -59,80 +65,114 @@ class Gain:
             return f"{self.instances} unseen test instances"
         return f"{self.instances} unseen test instance"
 
+    def _notes_on_measure(self) -> list[str]:
+        """Say where the gain is not a plain percentage."""
+        notes = []
+        if min(self.feasible) < self.pairs:
+            at_start, tuned = self.feasible
+            notes.append(
+                f"Feasible runs: {at_start} at the start, {tuned} tuned. An infeasible run counts as a loss of "
+                f"{INFEASIBLE_LOSS:g} to {FORBIDDEN_LOSS:g}%, and a failed one as {FAILED_LOSS:g}%."
+            )
+        if self.extreme:
+            notes.append(
+                f"Runs more than {ORDINARY_LOSS:g}% from the start's mean count as {INFEASIBLE_LOSS:g}% at most, "
+                f"which held back {self.extreme} of them. The plain mean may tell another story."
+            )
+        if self.instances_at_zero:
+            notes.append(
+                f"The start reaches 0 on {self.instances_at_zero} of the instances, "
+                "where a difference of 1 counts as 100%."
+            )
+        return notes
 
-class _Outcome(NamedTuple):
-    """How a run ended. Of two outcomes, the lower is the better."""
+    def _limits(self) -> list[str]:
+        if not self.has_interval:
+            return [f"An interval takes at least {LEAST_VALUES} pairs of runs: raise test_seeds."]
 
-    violation: float
-    cost: float
+        limits = []
+        if self.low <= 0 < self.high:
+            more = "test_seeds" if self.instances < LEAST_VALUES else "test instances or test_seeds"
+            limits.append(f"A gain is not ruled out either. More {more} would tell.")
+        # What happens more often than 3 times in n shows at least once in n draws, 19 times in 20.
+        rare = f"The test cannot rule out very bad runs that are rarer than 3 in {self.pairs}"
+        if self.instances < LEAST_VALUES:
+            limits.append(f"{rare}.")
+            limits.append("With so few instances, the interval is over seeds and says nothing of other instances.")
+        else:
+            limits.append(f"{rare}, or a loss on a kind of instance that is rarer than 3 in {self.instances}.")
+        return limits
+
+
+@dataclass(frozen=True)
+class InstanceGain:
+    """The test on one instance."""
+
+    name: str
+    gains: list[float]
+    """The gain of each pair of runs."""
+    objectives: tuple[float | None, float | None]
+    """The mean objective of the feasible runs: of the starting configuration, and of the tuned one."""
+    feasible: tuple[int, int]
 
 
 def measure_gain(start: list[dict[str, Any]], tuned: list[dict[str, Any]], unseen: bool) -> Gain:
     """Measure the gain from two lists of run records, which are paired by their order.
 
-    It is in percent of the start's objective. Where some runs are infeasible, it counts who wins each pair instead.
+    It is in percent of the start's objective. A worse tuned run never raises the mean or an end of the interval.
     """
-    instances = np.array([record["instance"] for record in start])
-    names = sorted(set(instances))
-    before = [_outcome(record) for record in start]
-    after = [_outcome(record) for record in tuned]
-    feasible_before = _feasible_count(start)
-    feasible_after = _feasible_count(tuned)
-
-    if feasible_before == feasible_after == len(start):
-        gains = _percent_saved(before, after, instances)
-        measure = "% of the objective"
-    else:
-        wins = [_win(old, new) for old, new in zip(before, after, strict=True)]
-        gains = 100.0 * np.array(wins)
-        measure = "% more pairs won than lost"
-
-    if len(names) >= _LEAST_INSTANCES:
-        gains = np.array([gains[instances == name].mean() for name in names])
-    mean = float(gains.mean())
-    half_width = float(stats.t.ppf(0.975, len(gains) - 1) * stats.sem(gains))
-
+    paired = PairedRuns(start)
+    estimate = paired.gain(start, tuned)
     return Gain(
-        mean=mean,
-        low=mean - half_width,
-        high=mean + half_width,
-        measure=measure,
+        mean=estimate.mean,
+        low=estimate.low,
+        high=estimate.high,
+        measure="% of the objective",
         unseen=unseen,
-        instances=len(names),
+        instances=len(paired.positions),
         pairs=len(start),
-        feasible=(feasible_before, feasible_after),
+        feasible=(len(_feasible_objectives(start)), len(_feasible_objectives(tuned))),
+        extreme=_extreme_count(paired, start) + _extreme_count(paired, tuned),
+        instances_at_zero=paired.instances_at_zero(),
     )
 
 
-def _feasible_count(records: list[dict[str, Any]]) -> int:
-    return sum(1 for record in records if record["result"] and record["result"]["feasible"])
+def gains_by_instance(start: Records, tuned: Records) -> list[InstanceGain]:
+    """Break the test down by instance."""
+    paired = PairedRuns(start)
+    gains = paired.losses(start) - paired.losses(tuned)
+    instances = []
+    for name, positions in paired.positions.items():
+        before = _feasible_objectives([start[position] for position in positions])
+        after = _feasible_objectives([tuned[position] for position in positions])
+        objectives = (_mean_or_none(before), _mean_or_none(after))
+        instances.append(InstanceGain(name, gains[positions].tolist(), objectives, (len(before), len(after))))
+    return instances
 
 
-def _outcome(record: dict[str, Any]) -> _Outcome:
-    """Last come the runs that met only forbidden solutions, and then those that failed."""
-    result = record["result"]
-    if not result or "objective" not in result:
-        return _Outcome(violation=np.inf, cost=np.inf)
-    if result["objective"] is None:
-        return _Outcome(violation=np.inf, cost=0.0)
-    cost = -result["objective"] if result["maximize"] else result["objective"]
-    return _Outcome(violation=sum(result["violations"].values()), cost=cost)
+def percent_text(value: float) -> str:
+    """Print a gain with two decimals, or with two digits if that would hide it."""
+    if _ROUNDING_ERROR < abs(value) < _LEAST_PRINTED:
+        return f"{value:.2g}"
+    return f"{value:z.2f}"
 
 
-def _percent_saved(before: list[_Outcome], after: list[_Outcome], instances: np.ndarray) -> Floats:
-    """Each pair's saving, in percent of the start's mean cost on that instance."""
-    old_costs = np.array([outcome.cost for outcome in before])
-    new_costs = np.array([outcome.cost for outcome in after])
-    scale_of = {}
-    for name in set(instances):
-        scale_of[name] = np.abs(old_costs[instances == name]).mean() or 1.0
-    scales = [scale_of[name] for name in instances]
-    return 100 * (old_costs - new_costs) / scales
+def interval_text(low: float, high: float) -> str:
+    """Print the ends of an interval."""
+    return f"{percent_text(low)} to {percent_text(high)}"
 
 
-def _win(old: _Outcome, new: _Outcome) -> int:
-    if new < old:
-        return 1
-    if old < new:
-        return -1
-    return 0
+def _feasible_objectives(records: Records) -> list[float]:
+    return [record["result"]["objective"] for record in records if is_feasible(record["result"])]
+
+
+def _mean_or_none(values: list[float]) -> float | None:
+    if not values:
+        return None
+    return fmean(value / len(values) for value in values) * len(values)  # dividing first keeps the sum finite
+
+
+def _extreme_count(paired: PairedRuns, records: Records) -> int:
+    losses = paired.losses(records)
+    feasible_losses = [loss for loss, record in zip(losses, records, strict=True) if is_feasible(record["result"])]
+    return sum(1 for loss in feasible_losses if abs(loss) > ORDINARY_LOSS + _ROUNDING_ERROR)

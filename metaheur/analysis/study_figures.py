@@ -1,6 +1,6 @@
 """Figures of a tuning study. Each draws on the figure that it is given, or leaves it empty."""
 
-from itertools import combinations
+from itertools import combinations, islice
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,13 @@ _LONGEST_TICK_LABEL = 20
 _MOST_CONTOUR_PLOTS = 3
 _LEAST_CONTOUR_TRIALS = 4
 _GRID_POINTS = 40
+_SMOOTHING_CELLS = 20
+"""Along each axis. The trials in one cell are smoothed as one point."""
+
+_MANY_TRIALS = 200
+"""With more, the dots shrink, and are saved as a picture so that the files stay small."""
+_LEAST_DOT_SHARE = 0.15
+_SINGLE_MARKERS = ("start", "chosen")
 
 _MARKERS: dict[str, dict[str, Any]] = {
     "pruned": {"marker": "o", "s": 16, "facecolors": "none", "edgecolors": "0.5"},
@@ -95,10 +102,19 @@ def _scatter_scores(axes: Axes, findings: StudyFindings, trials: list[dict[str, 
             if label in _labels_of(trial, top, findings.chosen):
                 x_values.append(position)
                 y_values.append(min(top, trial["score"]))
-        if x_values:
-            axes.scatter(x_values, y_values, label=label, **marker)
+        if not x_values:
+            continue
+        style = marker if label in _SINGLE_MARKERS else _thinned(marker, len(trials))
+        axes.scatter(x_values, y_values, label=label, **style)
     margin = 0.06 * (top - bottom) or 0.01
     axes.set_ylim(bottom - margin, top + margin)
+
+
+def _thinned(marker: dict[str, Any], trial_count: int) -> dict[str, Any]:
+    if trial_count <= _MANY_TRIALS:
+        return marker
+    share = max(_LEAST_DOT_SHARE, _MANY_TRIALS / trial_count)
+    return marker | {"s": share * marker["s"], "linewidths": 0.3, "rasterized": True}
 
 
 def _score_range(findings: StudyFindings) -> tuple[float, float]:
@@ -131,15 +147,16 @@ def contours(findings: StudyFindings, figure: Figure) -> None:
 
 
 def _contour_pairs(findings: StudyFindings) -> list[tuple[Dimension, Dimension]]:
-    """Parameters with a Greek symbol come first, since papers plot those. The others follow by importance."""
+    """Parameters with a Greek symbol come first, since papers plot those. The others follow by their gain."""
     varied = [dimension for dimension in findings.dimensions if _is_varied_number(findings, dimension)]
     with_symbol = [dimension for dimension in varied if _symbol(dimension)]
     others = [dimension for dimension in varied if not _symbol(dimension)]
-    others.sort(key=lambda dimension: findings.importance.get(dimension.name, 0), reverse=True)
+    gains = {name: step["gain"] / len(step["parameters"]) for step in findings.ablation for name in step["parameters"]}
+    others.sort(key=lambda dimension: gains.get(dimension.name, 0), reverse=True)
 
     pairs = combinations(with_symbol + others, 2)
-    well_sampled = [pair for pair in pairs if len(findings.scored(*pair)) >= _LEAST_CONTOUR_TRIALS]
-    return well_sampled[:_MOST_CONTOUR_PLOTS]
+    well_sampled = (pair for pair in pairs if len(findings.scored(*pair)) >= _LEAST_CONTOUR_TRIALS)
+    return list(islice(well_sampled, _MOST_CONTOUR_PLOTS))
 
 
 def _is_varied_number(findings: StudyFindings, dimension: Dimension) -> bool:
@@ -166,7 +183,8 @@ def _contour_plot(axes: Axes, findings: StudyFindings, across: Dimension, up: Di
 
     levels = np.linspace(0, 100, 11)
     filled = axes.contourf(x_grid, y_grid, surface.clip(0, 100), levels, cmap="cividis_r")
-    axes.scatter(x_values, y_values, 9, "white", edgecolors="0.2", linewidths=0.4, clip_on=False)
+    dots = {"s": 9, "color": "white", "edgecolors": "0.2", "linewidths": 0.4}
+    axes.scatter(x_values, y_values, clip_on=False, **_thinned(dots, len(trials)))
     for trial, x, y in zip(trials, x_values, y_values, strict=True):
         if trial["number"] == findings.chosen:
             axes.plot(x, y, "*", color="C1", markersize=14, markeredgecolor="white", clip_on=False)
@@ -176,7 +194,14 @@ def _contour_plot(axes: Axes, findings: StudyFindings, across: Dimension, up: Di
 
 def _smoothed(x_values: Floats, y_values: Floats, heights: Floats) -> Floats:
     """A smooth surface near the given heights, on an even grid over the unit square, with a row for each y."""
-    smooth = RBFInterpolator(np.column_stack([x_values, y_values]), heights, kernel="linear", smoothing=0.3)
+    cells = np.round(np.column_stack([x_values, y_values]) * _SMOOTHING_CELLS)
+    _, cell_of, counts = np.unique(cells, axis=0, return_inverse=True, return_counts=True)
+    x_means, y_means, mean_heights = (
+        np.bincount(cell_of.ravel(), values) / counts for values in (x_values, y_values, heights)
+    )
+    # More trials cover the plane more densely, and need more smoothing for their noise not to show as detail.
+    smoothing = 0.3 * max(1, len(heights) / _MANY_TRIALS) / counts
+    smooth = RBFInterpolator(np.column_stack([x_means, y_means]), mean_heights, kernel="linear", smoothing=smoothing)
     steps = np.linspace(0, 1, _GRID_POINTS)
     mesh_x, mesh_y = np.meshgrid(steps, steps)
     mesh = np.column_stack([mesh_x.ravel(), mesh_y.ravel()])

@@ -1,10 +1,11 @@
 """What a tuning study found, as its report and its verdict need it."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from metaheur.analysis.gain import Gain
+from metaheur.analysis.ablation_steps import AblationStep, sources_of_gain
+from metaheur.analysis.gain import NO_GAIN_SHOWN, Gain, InstanceGain
 from metaheur.config.dimensions import Dimension
 
 
@@ -24,18 +25,24 @@ class StudyFindings:
     """The runs that racing spared."""
     exhausted: bool
     """Whether every setting of the space was tried."""
-    importance: dict[str, float]
+    by_instance: list[InstanceGain] = field(default_factory=list)
+    """The test on each of its instances."""
+    ablation: list[AblationStep] = field(default_factory=list)
+    importance: dict[str, float] = field(default_factory=dict)
+    """How much each dimension matters over the whole space. It is empty unless the trials can tell."""
 
     def verdict(self) -> list[str]:
-        """Say whether tuning helped, and what it took."""
+        """Say whether tuning helped, where the gain came from, and what it took."""
         if self.chosen is None:
             return ["Every trial failed, so nothing was chosen."]
         if self.gain:
-            return [*self.gain.sentences(), self._effort()]
+            claim, figures, *limits = self.gain.sentences()
+            sources = sources_of_gain(self.ablation, helped=self.gain.low > 0)
+            return [claim, figures, *sources, *limits, self._effort()]
         cut_short = any(trial["state"] == "unfinished" for trial in self.trials)
         beat = "was shown to beat" if cut_short else "beat"
         unbeaten = f"No trial {beat} the starting configuration, so that is the choice."
-        return ["Tuning did not help.", unbeaten, self._effort()]
+        return [NO_GAIN_SHOWN, unbeaten, self._effort()]
 
     def _effort(self) -> str:
         states = Counter(trial["state"] for trial in self.trials)

@@ -5,8 +5,11 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from metaheur.analysis.ablation_steps import AblationStep
+from metaheur.analysis.ablation_table import ablation_table
 from metaheur.analysis.gain import Gain
 from metaheur.common.command import as_command
+from metaheur.common.errors import InputError
 from metaheur.config.study import Study
 from metaheur.display import markup
 from metaheur.display.drawings import ReportFigures
@@ -37,7 +40,7 @@ class StudyResult:
     trials: list[dict[str, Any]]
     """For each trial: its `number`, `state`, count of `runs`, `score`, `validation` score and `point`."""
     runs: int
-    """The number of runs of the race and of the finalists. The test is not counted."""
+    """The number of runs of the race and of the finalists. The test and the ablation are not counted."""
     runs_saved: int
     """The number of runs that pruning made unnecessary."""
     failed: int
@@ -46,6 +49,10 @@ class StudyResult:
     """The path of best.yaml, or of the file beside it if that name is the user's. None if there is none."""
     report: Path | None = None
     """The path of report.html, or of the file beside it if that name is the user's. None if the report failed."""
+    ablation: list[AblationStep] = field(default_factory=list)
+    """The steps from the start to the winner, in order. Each has its `parameter`, the values `from` and `to`, its
+    `gain` with the interval from `low` to `high`, and the `cumulative` gain. A step may change several `parameters`:
+    then `from` and `to` map them to their values. It is empty if there is no `gain`, or with `ablation: false`."""
     _figures: ReportFigures = field(default_factory=ReportFigures, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -61,11 +68,14 @@ class StudyResult:
         """Draw a figure of the report, as a matplotlib Figure that a notebook shows and `savefig` saves.
 
         Args:
-            name: "history", "importance", "slices" or "contours", where the trials allow it.
+            name: "ablation", "test", "history", "importance", "slices" or "contours", where the study allows it.
 
         Raises:
             InputError: If the report has no such figure. The message lists those that it has.
         """
+        drawn = self._figures.drawings
+        if name == "importance" and drawn and name not in drawn:
+            raise InputError(f"plot: this study's trials cannot tell the importance. Choose from: {', '.join(drawn)}")
         return self._figures.plot(name)
 
     def __str__(self) -> str:
@@ -77,9 +87,11 @@ class StudyResult:
             details.append(f"{self.failed:,} runs FAILED.")
         choice = [(name, self.trials[0]["point"].get(name), value) for name, value in (self.best or {}).items()]
         files = {"Best settings": self.best_file, "Report": self.report}
+        steps = ablation_table(self.ablation)
         return markup.card(
             f"{self.name}: {headline}",
             markup.paragraphs(details),
+            markup.table(steps.header, [[cell.text for cell in row] for row in steps.cells], steps.numeric),
             markup.table(("parameter", "start", "chosen"), choice),
             markup.paragraphs(f"{label}: {path}" for label, path in files.items() if path),
         )
@@ -101,7 +113,8 @@ def tune(
     """Carry out a study: search for the best settings of an algorithm, and write them to `best.yaml` with a report.
 
     Trials race on the instances, and those that are shown to be worse than the leader are pruned. The finalists then
-    run on fresh seeds, and the winner is tested against the starting configuration. A second call resumes the first.
+    run on fresh seeds, and the winner is tested against the starting configuration. An ablation tells which changes
+    gave the gain. A second call resumes the first.
 
     Args:
         config: The study, as the path of a config file or as a mapping with the same keys. Its `instances` may
@@ -154,5 +167,6 @@ def tune(
         failed=coordinator.writer.failed,
         best_file=conclusion.best_file,
         report=conclusion.report,
+        ablation=findings.ablation,
         _figures=conclusion.figures,
     )

@@ -141,7 +141,13 @@ def compared(comparison: Comparison) -> str:
 
 def study(result: StudyResult) -> str:
     """Describe the result of `tune`."""
+    from metaheur.analysis.ablation_table import ablation_table  # it is slow to import, and only a study needs it
+
     lines = [*result.verdict, ""]
+    if result.ablation:
+        steps = ablation_table(result.ablation)
+        texts = [[cell.text for cell in row] for row in steps.cells]
+        lines += [_table([steps.header, *texts]), ""]
     if result.best:
         start = result.trials[0]["point"]
         rows = [("parameter", "start", "chosen")]

@@ -41,6 +41,7 @@ class Study(BaseConfig):
     racing: bool = True
     finalists: int = Field(4, ge=1, le=100)
     test_seeds: int | None = Field(None, ge=2, le=10_000)
+    ablation: bool = True
     storage: str | None = None
 
     def as_written(self, run_configs: Iterable[RunConfig] = ()) -> dict[str, Any]:

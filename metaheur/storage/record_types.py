@@ -151,7 +151,7 @@ class GroupRecord(BaseRecord):
 
     kind: Literal["group"]
     role: str
-    """One of "experiment", "study", "trial", "validation", "test" and "comparison"."""
+    """One of "experiment", "study", "trial", "validation", "test", "ablation" and "comparison"."""
     name: str
     """The name that MLflow shows."""
     parent: str | None

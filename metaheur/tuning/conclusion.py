@@ -3,9 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-import optuna
-
-from metaheur.analysis.gain import Gain
+from metaheur.analysis.ablation_steps import AblationStep
 from metaheur.analysis.report import Report
 from metaheur.analysis.study_report import StudyFindings, study_report
 from metaheur.common.errors import warning_on_error
@@ -19,19 +17,25 @@ from metaheur.storage.results_table import as_frame, save_results
 from metaheur.storage.saved_configs import save_config
 from metaheur.storage.watched_sections import add_watched
 from metaheur.storage.yaml_writing import yaml_text
+from metaheur.tuning.final_test import FinalTest
 from metaheur.tuning.racing import Race
-from metaheur.tuning.sampling import as_history
 from metaheur.tuning.trials import Point, Trial, estimates
 from metaheur.tuning.validation import Validation
 
 BEST_FILE = "best.yaml"
-_LEAST_SCORES_FOR_IMPORTANCE = 5
 
 
 class Conclusion:
     """What a finished study has found and, after `save`, the files that hold it."""
 
-    def __init__(self, race: Race, validation: Validation, chosen: Trial | None, gain: Gain | None) -> None:
+    def __init__(
+        self,
+        race: Race,
+        validation: Validation,
+        chosen: Trial | None,
+        test: FinalTest | None,
+        ablation: list[AblationStep],
+    ) -> None:
         self._race = race
         self._validation = validation
         self._chosen = chosen
@@ -48,11 +52,12 @@ class Conclusion:
             dimensions=race.scenario.space.dimensions,
             trials=_trial_rows(race, validation),
             chosen=chosen_number,
-            gain=gain,
+            gain=test.gain if test else None,
             runs=race.runs + validation.runs,
             runs_saved=_runs_saved_by_pruning(race),
             exhausted=race.exhausted,
-            importance=_importance(race),
+            by_instance=test.by_instance if test else [],
+            ablation=ablation,
         )
         self.best_file: Path | None = None
         self.report: Path | None = None
@@ -153,13 +158,3 @@ def _trial_rows(race: Race, validation: Validation) -> list[dict[str, Any]]:
 def _runs_saved_by_pruning(race: Race) -> int:
     pruned = [trial for trial in race.trials if trial.state == "pruned"]
     return sum(len(race.steps) - len(trial.runs) for trial in pruned)
-
-
-def _importance(race: Race) -> dict[str, float]:
-    """How much each dimension matters. It is empty where too few trials differ for Optuna to tell."""
-    with warning_on_error("The importance of the parameters is left out"):
-        history = as_history(race.trials, race.scenario.space)
-        distinct_scores = {trial.value for trial in history.trials}
-        if len(distinct_scores) >= _LEAST_SCORES_FOR_IMPORTANCE:
-            return optuna.importance.get_param_importances(history)
-    return {}

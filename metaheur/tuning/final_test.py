@@ -1,36 +1,58 @@
 """The test that ends a study: the winner meets the starting configuration on runs that chose neither."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
 from itertools import islice
+from typing import Any
 
-from metaheur.analysis.gain import Gain, measure_gain
+from metaheur.analysis.gain import gains_by_instance, measure_gain
+from metaheur.config.run_config import RunConfig
 from metaheur.config.study import Study
+from metaheur.storage.record_types import RunRecord
 from metaheur.tuning.fresh_runs import FreshRuns
 from metaheur.tuning.trials import Trial
 
 _FIRST_TEST_SEED = 2_000_001
-_LEAST_TEST_RUNS = 20
-_LEAST_TEST_SEEDS = 2
+_LEAST_SEEDS = 2
+_LEAST_PAIRS = 30
+_MOST_PAIRS = 300
+_SEARCH_RUNS_A_PAIR = 10
 
 
-def final_test(fresh_runs: FreshRuns, chosen: Trial) -> Gain:
-    """The gain of the chosen trial over the start, from paired runs on the test instances if there are any."""
-    race = fresh_runs.race
-    scenario = race.scenario
-    cases = scenario.test or scenario.training
-    run_count = _seed_count(race.study, len(cases)) * len(cases)
-    steps = list(islice(fresh_runs.steps(cases, _FIRST_TEST_SEED), run_count))
+class FinalTest:
+    """Paired runs of the start and the chosen trial, on the test instances if there are any. Making one runs them."""
 
-    records = fresh_runs.perform("test", {"start": scenario.start, "tuned": race.config_of(chosen)}, steps)
-    return measure_gain(
-        start=[dict(record) for record in records["start"]],
-        tuned=[dict(record) for record in records["tuned"]],
-        unseen=scenario.unseen,
-    )
+    def __init__(self, fresh_runs: FreshRuns, chosen: Trial, search_runs: int) -> None:
+        """`search_runs` is the number of runs of the race and the finalists, with which the test grows."""
+        race = fresh_runs.race
+        self._fresh_runs = fresh_runs
+        self._scenario = race.scenario
+
+        cases = race.scenario.test or race.scenario.training
+        pairs = seed_count(race.study, len(cases), search_runs) * len(cases)
+        self.steps = list(islice(fresh_runs.steps(cases, _FIRST_TEST_SEED), pairs))
+        self.start, self.tuned = self.perform("test", {"start": race.scenario.start, "tuned": race.config_of(chosen)})
+
+        gain = measure_gain(self.start, self.tuned, race.scenario.unseen)
+        self.gain = replace(gain, measure=f"% of {race.scenario.goal.noun}")
+        self.by_instance = gains_by_instance(self.start, self.tuned)
+
+    def perform(self, phase: str, configs: Mapping[str, RunConfig]) -> list[list[dict[str, Any]]]:
+        """Run labelled configs on the test's steps. Returns the runs of each, as the study's goal measures them."""
+        records = self._fresh_runs.perform(phase, configs, self.steps)
+        return [[self._measured(record) for record in records[label]] for label in configs]
+
+    def _measured(self, record: RunRecord) -> dict[str, Any]:
+        result = record["result"]
+        if result:
+            result = self._scenario.goal.measured(result, record["instance"])
+        return {"instance": record["instance"], "result": result}
 
 
-def _seed_count(study: Study, case_count: int) -> int:
+def seed_count(study: Study, case_count: int, search_runs: int) -> int:
+    """The number of seeds with which the test runs on each instance."""
     if study.test_seeds:
         return study.test_seeds
-    for_enough_runs = math.ceil(_LEAST_TEST_RUNS / case_count)
-    return max(len(study.seeds), _LEAST_TEST_SEEDS, for_enough_runs)
+    pairs = min(max(search_runs // _SEARCH_RUNS_A_PAIR, _LEAST_PAIRS), _MOST_PAIRS)
+    return max(len(study.seeds), _LEAST_SEEDS, math.ceil(pairs / case_count))

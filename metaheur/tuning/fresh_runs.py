@@ -18,8 +18,12 @@ class FreshRuns:
 
     def __init__(self, race: Race) -> None:
         self.race = race
-        self.cells: list[Cell] = []
+        self._runs_by_label: dict[str, list[str]] = {}
+
+    @property
+    def cells(self) -> list[Cell]:
         """The runs that were asked for so far, by label."""
+        return [Cell(algorithm=label, runs=runs) for label, runs in self._runs_by_label.items()]
 
     def steps(self, cases: list[Case], first_seed: int) -> Iterator[Step]:
         """Steps without end, with seeds that the race did not use."""
@@ -43,7 +47,7 @@ class FreshRuns:
             tasks = _tasks(config, label, steps, group_id)
             tasks_by_label[label] = tasks
             distinct_tasks.update({task.id: task for task in tasks})
-            self.cells.append(Cell(algorithm=label, runs=[task.id for task in tasks]))
+            self._runs_by_label.setdefault(label, []).extend(task.id for task in tasks)
 
         with progress_bar(f"{self.race.study.name}: {phase}", len(distinct_tasks)) as show:
             for done, _ in enumerate(coordinator.perform(distinct_tasks.values()), 1):

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 
 import optuna
 
-from metaheur.analysis.gain import Gain
+from metaheur.analysis.ablation_steps import AblationStep
+from metaheur.common.errors import warning_on_error
 from metaheur.common.progress import progress_bar
 from metaheur.config.identity import fingerprint
 from metaheur.config.study import Scenario, Study
@@ -17,8 +18,9 @@ from metaheur.storage.record_types import Cell, PlanRecord
 from metaheur.storage.records import group_record
 from metaheur.storage.run_records import saved_run
 from metaheur.storage.saved_configs import save_main_config, save_objects, with_references
+from metaheur.tuning.ablation import ablate
 from metaheur.tuning.conclusion import BEST_FILE, Conclusion
-from metaheur.tuning.final_test import final_test
+from metaheur.tuning.final_test import FinalTest
 from metaheur.tuning.fresh_runs import FreshRuns
 from metaheur.tuning.identity import identity_of, warn_of_changes
 from metaheur.tuning.racing import Race
@@ -55,10 +57,10 @@ class StudyRunner:
             fresh_runs = FreshRuns(race)
             validation = Validation(race, fresh_runs)
             try:
-                chosen, gain = _race_and_test(race, validation)
+                chosen, test, ablation = _race_and_test(race, validation)
             finally:
                 _record_cells(race, fresh_runs)
-            conclusion = Conclusion(race, validation, chosen, gain)
+            conclusion = Conclusion(race, validation, chosen, test, ablation)
             conclusion.save(outputs, config_files)
         return conclusion
 
@@ -85,8 +87,8 @@ class StudyRunner:
         return name
 
 
-def _race_and_test(race: Race, validation: Validation) -> tuple[Trial | None, Gain | None]:
-    """Returns the chosen trial and its gain. There is no gain where the start is chosen, or nothing is."""
+def _race_and_test(race: Race, validation: Validation) -> tuple[Trial | None, FinalTest | None, list[AblationStep]]:
+    """Returns the chosen trial, its test and its ablation. There is no test if the start is chosen, or nothing is."""
     with progress_bar(race.study.name, 1) as show:
         for _ in race.go():
             latest = len(race.trials) - 1
@@ -94,8 +96,15 @@ def _race_and_test(race: Race, validation: Validation) -> tuple[Trial | None, Ga
 
     chosen = validation.choose()
     if chosen is None or chosen.number == 0:
-        return chosen, None
-    return chosen, final_test(validation.fresh_runs, chosen)
+        return chosen, None, []
+
+    search_runs = race.runs + validation.runs
+    test = FinalTest(validation.fresh_runs, chosen, search_runs)
+    ablation = []
+    if race.study.ablation:
+        with warning_on_error("The ablation is left out"):
+            ablation = ablate(validation.fresh_runs, test, chosen, search_runs)
+    return chosen, test, ablation
 
 
 def _record_cells(race: Race, fresh_runs: FreshRuns) -> None:
@@ -123,7 +132,6 @@ def _quiet_optuna() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", category=optuna.exceptions.ExperimentalWarning)
-            warnings.filterwarnings("ignore", "Some regimes")  # a rarely chosen part has no importance to speak of
             yield
     finally:
         optuna.logging.set_verbosity(verbosity)

@@ -103,7 +103,13 @@ def test_a_study_recovers_the_known_best_setting_and_proves_it_on_unseen_instanc
     (study,) = stored(result.folder)
     assert [trial.params for trial in study.trials] == [trial["point"] for trial in result.trials]
     assert {trial.state.name for trial in study.trials} == {"COMPLETE", "PRUNED"}
-    assert {path.stem for path in result.folder.glob("figures/*")} == {"history", "importance", "slices", "contours"}
+    assert {path.stem for path in result.folder.glob("figures/*")} == {
+        "ablation",
+        "test",
+        "history",
+        "slices",
+        "contours",
+    }
 
 
 def test_alpha_beta_and_rho_by_default_nested_in_mlflow(workspace):
@@ -156,7 +162,7 @@ class TestSpaces:
         result = tune(space={"initializer.x": {"low": 6, "high": 9}}, trials=4)
         assert "initializer.x = 1.0, outside the space" in caplog.text
         assert result.best_trial == 0
-        assert result.verdict[0] == "Tuning did not help."
+        assert result.verdict[0] == "No gain was shown."
         assert stored(result.folder)[0].trials[0].params == {}
 
     @pytest.mark.parametrize(

@@ -1,0 +1,41 @@
+"""The table of an ablation, as the command, a notebook and the report show it."""
+
+from typing import Any
+
+from metaheur.analysis.ablation_steps import AblationStep, changes_of
+from metaheur.analysis.gain import interval_text, percent_text
+from metaheur.analysis.paired_runs import LARGEST_GAIN
+from metaheur.analysis.tables import Cell, Table
+
+_HEADER = ("step", "parameter", "from", "to", "gain, %", "95% interval", "so far, %")
+_CSV_HEADER = ("step", "parameter", "from", "to", "gain", "low", "high", "cumulative")
+
+
+def ablation_table(steps: list[AblationStep]) -> Table:
+    """Make a row for each change. A step that makes several has its figures in the first of its rows."""
+    rows = []
+    csv_rows = []
+    for number, step in enumerate(steps, 1):
+        texts = [percent_text(step["gain"]), _interval(step), percent_text(step["cumulative"])]
+        figures: list[float | None] = [step["gain"], step["low"], step["high"], step["cumulative"]]
+        for change in changes_of(step):
+            rows.append((str(number), change.name, value_text(change.old), value_text(change.new), *map(Cell, texts)))
+            csv_rows.append((number, *change, *figures))
+            texts = [""] * len(texts)
+            figures = [None] * len(figures)
+    return Table("ablation", _HEADER, rows, key_columns=2, for_programs=Table("ablation", _CSV_HEADER, csv_rows))
+
+
+def value_text(value: Any) -> str:
+    """Print the value of a parameter."""
+    if value is None:
+        return "-"
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return str(value)
+
+
+def _interval(step: AblationStep) -> str:
+    if step["low"] == -LARGEST_GAIN and step["high"] == LARGEST_GAIN:
+        return "-"
+    return interval_text(step["low"], step["high"])
