@@ -1,5 +1,6 @@
 """Figures of a tuning study. Each draws on the figure that it is given, or leaves it empty."""
 
+import math
 from itertools import combinations, islice
 from typing import Any
 
@@ -82,6 +83,8 @@ def slices(findings: StudyFindings, figure: Figure) -> None:
         if not _is_numeric(dimension):
             options = dimension.extremes()
             positions = [options.index(value) for value in positions]
+            if len(trials) > _MANY_TRIALS:  # or they would merge into a line
+                positions = list(positions + np.random.default_rng(0).uniform(-0.25, 0.25, len(trials)))
             labels = [str(option)[-_LONGEST_TICK_LABEL:] for option in options]
             axes.set_xticks(range(len(options)), labels, rotation=20, ha="right")
             axes.set_xlim(-0.5, len(options) - 0.5)
@@ -118,9 +121,13 @@ def _thinned(marker: dict[str, Any], trial_count: int) -> dict[str, Any]:
 
 
 def _score_range(findings: StudyFindings) -> tuple[float, float]:
-    """The scores that an axis shows: the best 60% of the trials take at least a quarter of it, unless they tie."""
+    """The scores that an axis shows: the best 60% of the trials take at least a quarter of it, unless they tie.
+
+    In a long study most trials crowd around the best, so there the axis is made to hold more of them.
+    """
     scores = [trial["score"] for trial in findings.scored()]
-    lowest, middle, highest = np.percentile(scores, (0, 60, 100))
+    share_of_best = 60 if len(scores) <= _MANY_TRIALS else 80
+    lowest, middle, highest = np.percentile(scores, (0, share_of_best, 100))
     spread_of_best = middle - lowest
     if spread_of_best > 1e-3 * (highest - lowest):
         return lowest, min(highest, middle + 3 * spread_of_best)
@@ -139,7 +146,7 @@ def _labels_of(trial: dict[str, Any], top: float, chosen: int | None) -> list[st
 def contours(findings: StudyFindings, figure: Figure) -> None:
     """Draw the trials' ranks, smoothed over the plane of two parameters, for a few pairs of them."""
     pairs = _contour_pairs(findings)
-    plots = panels(figure, len(pairs), columns=3, height=3.2)
+    plots = panels(figure, len(pairs), columns=3, height=2.4 if len(pairs) == _MOST_CONTOUR_PLOTS else 3.2)
     for axes, (across, up) in zip(plots, pairs, strict=True):
         filled = _contour_plot(axes, findings, across, up)
     if pairs:
@@ -171,7 +178,6 @@ def _contour_plot(axes: Axes, findings: StudyFindings, across: Dimension, up: Di
     x_values = np.array(_values(trials, across), float)
     y_values = np.array(_values(trials, up), float)
     ranks = rankdata([trial["score"] for trial in trials])
-    percent_ranks = 100 * (ranks - 1) / (len(trials) - 1)
 
     # Smoothing is done in the unit square, so that both parameters weigh the same whatever their ranges.
     x_grid = _grid(across)
@@ -179,12 +185,13 @@ def _contour_plot(axes: Axes, findings: StudyFindings, across: Dimension, up: Di
     unit_grid = np.linspace(0, 1, _GRID_POINTS)
     unit_x = np.interp(x_values, x_grid, unit_grid)
     unit_y = np.interp(y_values, y_grid, unit_grid)
-    surface = _smoothed(unit_x, unit_y, percent_ranks)
+    surface = _smoothed_ranks(unit_x, unit_y, ranks)
 
     levels = np.linspace(0, 100, 11)
     filled = axes.contourf(x_grid, y_grid, surface.clip(0, 100), levels, cmap="cividis_r")
-    dots = {"s": 9, "color": "white", "edgecolors": "0.2", "linewidths": 0.4}
-    axes.scatter(x_values, y_values, clip_on=False, **_thinned(dots, len(trials)))
+    dotted = slice(None, None, math.ceil(len(trials) / _MANY_TRIALS))  # more dots would hide the surface
+    dot_size = 9 if len(trials) <= _MANY_TRIALS else 3
+    axes.scatter(x_values[dotted], y_values[dotted], dot_size, "white", edgecolors="0.2", linewidths=0.4, clip_on=False)
     for trial, x, y in zip(trials, x_values, y_values, strict=True):
         if trial["number"] == findings.chosen:
             axes.plot(x, y, "*", color="C1", markersize=14, markeredgecolor="white", clip_on=False)
@@ -192,16 +199,18 @@ def _contour_plot(axes: Axes, findings: StudyFindings, across: Dimension, up: Di
     return filled
 
 
-def _smoothed(x_values: Floats, y_values: Floats, heights: Floats) -> Floats:
-    """A smooth surface near the given heights, on an even grid over the unit square, with a row for each y."""
+def _smoothed_ranks(x_values: Floats, y_values: Floats, ranks: Floats) -> Floats:
+    """A smooth surface of ranks in percent, on an even grid over the unit square, with a row for each y.
+
+    Trials that lie close together count as one, or the crowd around the best would take all the good ranks.
+    """
     cells = np.round(np.column_stack([x_values, y_values]) * _SMOOTHING_CELLS)
     _, cell_of, counts = np.unique(cells, axis=0, return_inverse=True, return_counts=True)
-    x_means, y_means, mean_heights = (
-        np.bincount(cell_of.ravel(), values) / counts for values in (x_values, y_values, heights)
+    x_means, y_means, mean_ranks = (
+        np.bincount(cell_of.ravel(), values) / counts for values in (x_values, y_values, ranks)
     )
-    # More trials cover the plane more densely, and need more smoothing for their noise not to show as detail.
-    smoothing = 0.3 * max(1, len(heights) / _MANY_TRIALS) / counts
-    smooth = RBFInterpolator(np.column_stack([x_means, y_means]), mean_heights, kernel="linear", smoothing=smoothing)
+    heights = 100 * (rankdata(mean_ranks) - 1) / max(1, len(counts) - 1)
+    smooth = RBFInterpolator(np.column_stack([x_means, y_means]), heights, kernel="linear", smoothing=0.3)
     steps = np.linspace(0, 1, _GRID_POINTS)
     mesh_x, mesh_y = np.meshgrid(steps, steps)
     mesh = np.column_stack([mesh_x.ravel(), mesh_y.ravel()])

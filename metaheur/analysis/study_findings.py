@@ -46,7 +46,9 @@ class StudyFindings:
 
     def _effort(self) -> str:
         states = Counter(trial["state"] for trial in self.trials)
-        sentences = [f"Trial {self.chosen} was chosen from {len(self.trials)}, in {self.runs:,} runs besides the test."]
+        uncounted = "the test and the ablation" if self.ablation else "the test"
+        choice = f"Trial {self.chosen} was chosen from {len(self.trials)}"
+        sentences = [f"{choice}, in {self.runs:,} runs besides {uncounted}."]
         if states["pruned"]:
             sentences.append(f"Racing stopped {states['pruned']} early, and saved {self.runs_saved:,} runs.")
         if states["unfinished"]:

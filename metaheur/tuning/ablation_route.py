@@ -66,7 +66,12 @@ class Route:
 
     def last_from(self, here: Waypoint) -> Waypoint:
         """The winner, reached by one step that makes all the remaining changes."""
-        return Waypoint(self.winner.config, self.winner.point, tuple(self.remaining(here)))
+        names = tuple(self.remaining(here))
+        applying = tuple(name for name in names if name in here.point)
+        reached = self._after(here, applying)
+        if reached and not self.remaining(reached):  # those that begin to apply keep their defaults
+            names = applying
+        return Waypoint(self.winner.config, self.winner.point, names)
 
     def is_end(self, waypoint: Waypoint) -> bool:
         """Tell whether a waypoint is the winner."""
@@ -95,10 +100,7 @@ class Route:
             config = self._scenario.config_at(settings)
         except InputError:
             return None
-        point = self._space.locate(config) | settings
-        if not self._space.allows(point):
-            return None
-        return Waypoint(config, point, names)
+        return Waypoint(config, self._space.locate(config) | settings, names)
 
 
 def changes_between(here: Waypoint, there: Waypoint) -> list[Change]:

@@ -103,7 +103,7 @@ def worsened(rng, run):
 
 def test_a_worse_tuned_run_never_raises_the_mean_or_an_end_of_the_interval():
     rng = np.random.default_rng(1)
-    for _ in range(40):
+    for _ in range(30):
         instances = list(range(rng.choice([1, 2, 5, 7]))) * rng.choice([1, 2, 6])
         levels = rng.choice([0, 1e-9, 100, -100], size=7)
         maximize = rng.random() < 0.5

@@ -164,6 +164,30 @@ def test_an_invalid_configuration_is_avoided_by_another_order_or_a_joint_step(ru
     assert summary(steps) == expected
 
 
+def test_a_part_whose_defaults_won_is_a_single_change():
+    steps, _ = ablation_of(
+        lambda at: 90 if hasattr(at, "depth") else 100,
+        winner={"initializer": "toy.py:Other", "initializer.toy.py:Other.depth": 1},
+        space={"initializer": {"toy.py:Dials": None, "toy.py:Other": {"depth": [1, 30]}}},
+    )
+    assert sources_of_gain(steps, helped=True) == ["The only change is that of initializer."]
+
+
+@pytest.mark.parametrize(
+    ("forbidden", "expected"),
+    [
+        ([], [("p2", 3), ("p0", 1), ("p1", 9)]),
+        (["initializer.p1 == 0"], [("p0, p1", 10), ("p2", 3)]),
+        (["initializer.p2 == 1 and initializer.p0 == 0"], [("p0", 1), ("p1", 9), ("p2", 3)]),
+    ],
+)
+def test_a_conditional_parameter_waits_for_its_parent_and_no_step_is_forbidden(forbidden, expected):
+    child = {"low": 0, "high": 1, "when": "initializer.p0 == 1"}
+    space = {"initializer.p0": [0.0, 1.0], "initializer.p1": child, "initializer.p2": [0.0, 1.0]}
+    steps, _ = ablation_of(lambda at: 100 - at.p0 - 9 * at.p1 - 3 * at.p2, dials=3, space=space, forbidden=forbidden)
+    assert summary(steps) == expected
+
+
 def test_a_configuration_whose_runs_fail_is_avoided():
     steps, _ = ablation_of(lambda at: None if at.p0 > at.p1 else 100 - 9 * at.p0 - at.p1, dials=2)
     assert summary(steps) == [("p1", 1), ("p0", 9)]
