@@ -6,6 +6,8 @@ from pydantic import Field, model_validator
 
 from metaheur.core.settings import Settings
 
+_TARGET_SLACK = 1e-9
+
 
 class Budget(Settings):
     """The limits of a run. The first that is reached ends it."""
@@ -22,12 +24,24 @@ class Budget(Settings):
     """Iterations in a row without a better solution."""
     convergence: bool = False
     """Whether to stop once the constructor has converged, as when all ants walk the same tour."""
+    cutoff_seconds: float | None = Field(None, gt=0, le=1e8)
+    """Time after which no iteration begins. Parts do not see it, so the run is the beginning of the uncut one."""
+    cutoff_evaluations: int | None = Field(None, ge=1, le=10**18)
+    """Evaluations after which no iteration begins. Parts do not see this either."""
 
     @model_validator(mode="after")
     def _must_end(self) -> Self:
         if all(getattr(self, limit) is None for limit in SURE_LIMITS):
             raise ValueError(f"this might never end. Give one of {', '.join(SURE_LIMITS)}")
         return self
+
+
+def reaches_target(objective: float, target: float, maximize: bool) -> bool:
+    """Tell whether an objective is as good as a target, but for rounding errors."""
+    slack = _TARGET_SLACK * abs(target)
+    if maximize:
+        return objective >= target - slack
+    return objective <= target + slack
 
 
 LIMITS_WITH_A_LENGTH = ("seconds", "iterations", "evaluations")

@@ -10,7 +10,7 @@ from typing_extensions import TypeVar
 from metaheur.common.arrays import Floats, Solutions
 from metaheur.common.errors import InputError, brief
 from metaheur.core.batch import Batch
-from metaheur.core.budget import Budget
+from metaheur.core.budget import Budget, reaches_target
 from metaheur.core.counting import EvaluationCounter, uncounted
 from metaheur.core.curves import CurveLog, CurvePoint, curve_value
 from metaheur.core.encodings.shorthand import encoding_of
@@ -25,7 +25,6 @@ from metaheur.jit.random_stream import new_stream
 _STEPS_BETWEEN_CLOCK_READINGS = 500_000
 _ITEMS_SCORED_AT_ONCE = 30_000
 _SECONDS_SCORED_AT_ONCE = 0.002
-_TARGET_SLACK = 1e-9
 _TIME_WITH_GRACE = 1.02
 """A batch may be scored until this multiple of the time budget."""
 
@@ -220,7 +219,7 @@ class Run(Generic[ProblemT, MemoryT]):
         objective = negated_if(maximize, cost)
         point = TracePoint(self.iteration, self.evaluations, self.seconds, objective, feasible=violation == 0)
         self.trace.append(point)
-        if self._reaches_target(violation, cost):
+        if self._reaches_target(violation, objective):
             self._stopped = self._stopped or "target"
 
     def _score_in_time(self, solutions: Solutions) -> Batch:
@@ -258,11 +257,14 @@ class Run(Generic[ProblemT, MemoryT]):
             return "convergence"
         if self.out_of_time:
             return "seconds"
+        if budget.cutoff_evaluations and self.evaluations >= budget.cutoff_evaluations:
+            return "cutoff"
+        if budget.cutoff_seconds and self.seconds >= budget.cutoff_seconds:
+            return "cutoff"
         return None
 
-    def _reaches_target(self, violation: float, cost: float) -> bool:
+    def _reaches_target(self, violation: float, objective: float) -> bool:
         target = self.budget.target
         if target is None or violation > 0:
             return False
-        target_cost = negated_if(self.problem.maximize, target)
-        return cost <= target_cost + _TARGET_SLACK * abs(target)
+        return reaches_target(objective, target, self.problem.maximize)

@@ -21,6 +21,7 @@ def identity_of(study: Study, scenario: Scenario) -> dict[str, Any]:
         "space": scenario.space.describe(),
         "parts": scenario.space.versions(scenario.start),
         "instances": {case.instance.name: _case_digest(case) for case in scenario.training},
+        **scenario.optional_identity(),
         **study.model_dump(include={"seeds", "sampler", "sampler_seed", "racing"}),
     }
 

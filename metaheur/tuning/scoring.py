@@ -3,9 +3,10 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from statistics import median
+from dataclasses import replace
+from statistics import geometric_mean, median
 
-from metaheur.config.goals import Goal
+from metaheur.config.goals import Goal, TimeToTarget
 from metaheur.config.run_config import RunConfig
 from metaheur.storage.record_types import StoredResult
 
@@ -14,6 +15,8 @@ _FORBIDDEN_SCORE = 3.0
 _LEAST_INFEASIBLE_SCORE = 2.0
 _MAX_VIOLATION = 1e12
 """A cap that keeps every other infeasible score below that of a forbidden run."""
+_CUTOFF_DIGITS = 3
+_MAX_EXPONENT = 100
 
 
 class Scorer:
@@ -39,11 +42,29 @@ class Scorer:
         measured = self.goal.measured(result, instance_name)
         if measured["objective"] is not None:
             self.scales.setdefault(instance_name, measured["objective"])
-        return score(measured, self.scales.get(instance_name, math.nan))
+        scale = self.scales.get(instance_name, math.nan)
+        if isinstance(self.goal, TimeToTarget):  # efforts differ by factors, and a miss must not hide those among hits
+            return _squeezed(math.log((measured["objective"] or scale) / scale))
+        return score(measured, scale)
 
     def capped(self, config: RunConfig, instance_name: str, best_score: float | None) -> RunConfig:
         """The config to run in the race. `best_score` is the mean score of the best trial so far, if there is one."""
-        return config
+        goal = self.goal
+        if not isinstance(goal, TimeToTarget) or goal.cap is None or instance_name not in self.scales:
+            return config
+        if best_score is None or abs(best_score) >= 1:
+            return config
+
+        # The start may have been lucky on this instance, so no scale counts as less than the typical one.
+        scale = max(self.scales[instance_name], geometric_mean(sorted(self.scales.values())))
+        effort_of_best = scale * math.exp(min(_unsqueezed(best_score), _MAX_EXPONENT))
+        cutoff = float(f"{goal.cap * effort_of_best:.{_CUTOFF_DIGITS}g}")
+        key = f"cutoff_{goal.effort}"
+        if not 0 < cutoff < min(goal.limit, config.budget.get(key, math.inf)):
+            return config
+        if goal.effort == "evaluations":
+            cutoff = math.ceil(cutoff)
+        return replace(config, budget={**config.budget, key: cutoff})
 
 
 def score(result: StoredResult, scale: float) -> float:
@@ -72,3 +93,7 @@ def _squeezed(value: float) -> float:
     if math.isinf(value):
         return math.copysign(1, value)
     return float(value / (1 + abs(value)))
+
+
+def _unsqueezed(value: float) -> float:
+    return value / (1 - abs(value))

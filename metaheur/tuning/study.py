@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import optuna
 
 from metaheur.analysis.ablation_steps import AblationStep
+from metaheur.analysis.reading.reference import read_reference
 from metaheur.common.errors import warning_on_error
 from metaheur.common.progress import progress_bar
 from metaheur.config.identity import fingerprint
@@ -36,7 +37,7 @@ class StudyRunner:
 
     def __init__(self, study: Study) -> None:
         self.study = study
-        self.scenario = study.scenario()
+        self.scenario = study.scenario(read_reference)
         _warn_of_start_outside_space(self.scenario)
         self.sampler = Sampler(study, self.scenario.space)
         self.cases = self.scenario.training + self.scenario.test
