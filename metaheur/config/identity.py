@@ -45,6 +45,11 @@ def fingerprint(value: Any) -> str:
     return _hash(text)
 
 
+def is_reusable(identity: Any) -> bool:
+    """Whether an identity, as plain data, names no plugin whose runs are never reused."""
+    return _NEVER_REUSED not in json.dumps(identity)
+
+
 def file_fingerprint(file: InputFile) -> str:
     """The identity of an instance file or a part's file. That of a script covers what it imports and loads."""
     if file.path.suffix != ".py" or not file.is_imported:

@@ -26,6 +26,7 @@ _READABLE_FORMATS = (1, 2, 3)
 """Each format only adds optional fields to the one before, so an earlier record migrates as it is."""
 JOURNAL_FILE = "journal.jsonl"
 _LINE_START = b'{"format":'
+_PLAN_MARK = b'"plan"'
 _REQUIRED_KEYS = {"format", "kind", "written"}
 
 Record = dict[str, Any]
@@ -102,6 +103,12 @@ class Journal:
     def plan(self) -> PlanRecord:
         """The latest plan."""
         return cast(PlanRecord, self["plan"])
+
+    def plans(self) -> list[PlanRecord]:
+        """Every plan that was ever written, oldest first."""
+        with self.path.open("rb") as file:
+            records = [_parse(line) for line in file if _PLAN_MARK in line and line.endswith(b"\n")]
+        return [cast(PlanRecord, record) for record in records if record and record["id"] == "plan"]
 
     def run(self, record_id: str) -> RunRecord:
         """The run of this id."""

@@ -11,7 +11,6 @@ from metaheur.analysis.ablation_steps import AblationStep
 from metaheur.analysis.reading.reference import read_reference
 from metaheur.common.errors import warning_on_error
 from metaheur.common.progress import progress_bar
-from metaheur.config.identity import fingerprint
 from metaheur.config.study import Scenario, Study
 from metaheur.execution.coordinator import Coordinator
 from metaheur.storage.old_folders import open_outputs
@@ -23,9 +22,10 @@ from metaheur.tuning.ablation import ablate
 from metaheur.tuning.conclusion import BEST_FILE, Conclusion
 from metaheur.tuning.final_test import FinalTest
 from metaheur.tuning.fresh_runs import FreshRuns
-from metaheur.tuning.identity import identity_of, warn_of_changes
 from metaheur.tuning.racing import Race
+from metaheur.tuning.resuming import open_study
 from metaheur.tuning.sampling import Sampler
+from metaheur.tuning.stored_study import StoredStudy
 from metaheur.tuning.trials import Trial
 from metaheur.tuning.validation import Validation
 
@@ -39,7 +39,7 @@ class StudyRunner:
         self.study = study
         self.scenario = study.scenario(read_reference)
         _warn_of_start_outside_space(self.scenario)
-        self.sampler = Sampler(study, self.scenario.space)
+        Sampler(study, self.scenario.space)  # refuses a grid that is too large
         self.cases = self.scenario.training + self.scenario.test
         self.document = study.as_written(case.start for case in self.cases)
         """The study's config, as it is to be saved."""
@@ -47,14 +47,16 @@ class StudyRunner:
     def carry_out(self, coordinator: Coordinator) -> Conclusion:
         """Do what is left of the study, and save its config, best.yaml, results.csv and the report."""
         outputs = open_outputs(coordinator.journal.folder, self.study.inputs(self.document))
-        name = self._record_plan(coordinator)
+        stored = open_study(self.study, self.scenario, with_references(self.document), coordinator)
+        self._record_plan(coordinator, stored)
         outputs.remove(BEST_FILE)  # it would belong to the earlier plan
         start_jobs = [case.job(case.start, seed=1, label="") for case in self.cases]
         save_objects(outputs, [self.document, *map(saved_run, start_jobs)])
         config_files = save_main_config(outputs, self.study, self.document)
 
         with _quiet_optuna():
-            race = Race(self.study, self.scenario, self.sampler, coordinator, name)
+            study = self.study.model_copy(update={"sampler": stored.sampler})
+            race = Race(study, self.scenario, Sampler(study, self.scenario.space), coordinator, stored.name)
             fresh_runs = FreshRuns(race)
             validation = Validation(race, fresh_runs)
             try:
@@ -65,27 +67,19 @@ class StudyRunner:
             conclusion.save(outputs, config_files)
         return conclusion
 
-    def _record_plan(self, coordinator: Coordinator) -> str:
-        """Write the plan, which has no runs yet. Returns the study's name in Optuna."""
-        journal = coordinator.journal
-        identity = identity_of(self.study, self.scenario)
-        digest = fingerprint([journal.header()["uuid"], identity])
-        name = f"{self.study.name}-{digest[:8]}"
-        if "plan" in journal:
-            warn_of_changes(journal.plan(), identity)
-
+    def _record_plan(self, coordinator: Coordinator, stored: StoredStudy) -> None:
+        """Write the plan, which has no runs yet."""
         plan = PlanRecord(
             kind="plan",
             id="plan",
             cells=[],
             config=with_references(self.document),
             maximize=self.scenario.maximize,
-            study=identity,
+            study=stored.to_record(),
         )
         coordinator.writer.write(plan)
-        if name not in journal:
-            coordinator.writer.write(group_record(name, "study", self.study.name))
-        return name
+        if stored.name not in coordinator.journal:
+            coordinator.writer.write(group_record(stored.name, "study", self.study.name))
 
 
 def _race_and_test(race: Race, validation: Validation) -> tuple[Trial | None, FinalTest | None, list[AblationStep]]:
