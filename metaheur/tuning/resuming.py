@@ -65,7 +65,10 @@ def _obstacles(earlier: StoredStudy, scenario: Scenario, journal: Journal) -> It
     """Why a study of another release cannot go on although the user has changed nothing."""
     if earlier.name not in journal:
         yield f"the study of metaheur {earlier.release} cannot be identified in the journal"
-    for record in read_trial_records(journal, earlier.name)[1:]:
+    records = read_trial_records(journal, earlier.name)
+    if records and all(record["trial"]["state"] == "failed" for record in records):
+        yield f"all trials failed in metaheur {earlier.release}, and this release may do better"
+    for record in records[1:]:
         try:
             scenario.config_at(record["trial"]["point"])
         except InputError as error:
