@@ -1,5 +1,7 @@
 """Studies that another release stored: when they go on, and when a new one begins."""
 
+import time
+from concurrent.futures import Future
 from pathlib import Path
 
 import optuna
@@ -7,8 +9,10 @@ import pytest
 from optuna.storages.journal import JournalFileBackend, JournalStorage
 
 import metaheur
+from metaheur.core.loop import search
 from metaheur.execution.coordinator import Coordinator
 from metaheur.storage.journal import Journal
+from metaheur.storage.records import Outcome
 from support import write
 
 NOT_USED = "earlier trials are not used"
@@ -33,6 +37,20 @@ def no_report(monkeypatch):
     monkeypatch.setattr("metaheur.tuning.conclusion.Conclusion._save_report", lambda *_: [])
 
 
+@pytest.fixture(autouse=True)
+def runs_in_this_process(monkeypatch):
+    """A worker would take long to start, and would know nothing of a pretended release."""
+
+    def submit(coordinator, task):
+        started = time.time()
+        pipeline, run = task.job.begin()
+        future = Future()
+        future.set_result(Outcome(started, task.job.conclude(run, search(pipeline, run))))
+        coordinator.running[future] = task
+
+    monkeypatch.setattr(Coordinator, "submit", submit)
+
+
 @pytest.fixture
 def upgrade(monkeypatch):
     """A function after which metaheur says that it is another release."""
@@ -40,7 +58,6 @@ def upgrade(monkeypatch):
     def upgrade_to(release):
         monkeypatch.setattr("metaheur.config.run_config.__version__", release)
         monkeypatch.setattr("metaheur.core.registry.version", lambda _: f"metaheur {release}")
-        monkeypatch.setattr("metaheur.config.scripts._scripts", {})  # a new release is a new process
         for module in ("hashing.origins", "tuning.user_changes"):
             monkeypatch.setattr(f"metaheur.{module}.METAHEUR", f"metaheur {release}")
 
