@@ -18,9 +18,9 @@ def main() -> None:
     import peers
     import quality
     import scale
-    import tuners
     import tuning_coverage
     import verdicts
+    from tuning import command as tuning
 
     everything = [
         quality.tagv,
@@ -41,7 +41,7 @@ def main() -> None:
         lns_peers.lns_peers,
         continuous.bbob,
         continuous.reals_speed,
-        tuners.tuners,
+        tuning.tuners,
         verdicts.false_winners,
         verdicts.power,
         tuning_coverage.tuning_coverage,
@@ -62,6 +62,7 @@ def main() -> None:
     parser.add_argument("--acotsp", type=Path, help="ACOTSPQAP's program for the TSP")
     parser.add_argument("--acoqap", type=Path, help="ACOTSPQAP's program for the QAP")
     parser.add_argument("--peer-python", help="the interpreter of an environment with scikit-opt and kahip")
+    tuning.add_options(parser)
     options = parser.parse_args()
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {options.seeds} seeds")
     names = options.names

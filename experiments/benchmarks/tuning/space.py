@@ -22,5 +22,22 @@ class Parameter(NamedTuple):
     def applies(self, point: Point) -> bool:
         return self.parent is None or point[self.parent] in self.when
 
+    def typed(self, value: Any) -> str | int | float:
+        """A value, or its text, as the parameter's own type."""
+        if self.choices:
+            return str(value)
+        if self.integer:
+            return round(float(value))
+        return float(value)
+
 
 Space = tuple[Parameter, ...]
+
+
+def applying(space: Space, values: Point) -> Point:
+    """The point that some values stand for, without those of parameters that do not apply."""
+    point: Point = {}
+    for parameter in space:
+        if parameter.applies(point):
+            point[parameter.name] = parameter.typed(values[parameter.name])
+    return point

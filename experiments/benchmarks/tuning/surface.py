@@ -1,27 +1,26 @@
 """A known surface: a cheap stand-in for an algorithm, whose best expected cost is known."""
 
 import zlib
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 
 import numpy as np
 
-from tuning.space import Point, Space
+from tuning.scenario import Scenario
+from tuning.space import Point
 
 
-class Surface(ABC):
-    """Instances are numbered. Tuners train on the first ten, and are judged on the distribution of all."""
+class Surface(Scenario):
+    """A scenario that is judged exactly, by the distance from its optimum."""
 
-    space: Space
-    start: Point
+    repeats = 20
     scales_differ = False
-
-    @abstractmethod
-    def cost(self, point: Point, instance: int, seed: int) -> float:
-        """One run's cost, which is positive."""
 
     @abstractmethod
     def distance(self, point: Point) -> float:
         """The expected cost, less that of the best point, on a random instance whose scale is 1."""
+
+    def judge(self, point: Point, repeat: int) -> float:
+        return self.distance(point)
 
 
 def generator(*key: object) -> np.random.Generator:
