@@ -67,6 +67,8 @@ nav:
       - result-tables.md
       - report.md
       - tuning.md
+      - spaces.md
+      - tuning-goals.md
       - outside-solvers.md
       - watching.md
       - tracking.md

@@ -11,8 +11,8 @@ from pydantic import Field
 from metaheur.common.errors import InputError, brief, errors_in, suggestion
 from metaheur.config.goals import Anytime, Effort, Goal, TimeToTarget
 from metaheur.config.job import Job
-from metaheur.core.encodings.shorthand import encoding_of
-from metaheur.core.scores import negated_if, scored_batch
+from metaheur.config.worst_objective import worst_objective
+from metaheur.core.scores import negated_if
 from metaheur.core.settings import Settings
 from metaheur.io.input_file import InputFile
 from metaheur.io.scalars import as_declared
@@ -23,7 +23,6 @@ TableReader = Callable[[InputFile], Mapping[str, float]]
 _EFFORTS: tuple[Effort, ...] = ("evaluations", "seconds")
 _USUAL_CAP = 5.0
 _USUAL_SHARE_BEFORE_CURVE = 0.01
-_RANDOM_SOLUTIONS = 30
 
 
 class _ObjectiveKeys(Settings):
@@ -112,7 +111,7 @@ class GoalReader:
         if keys.worst is not None:
             return Anytime(effort, after, limit, self._by_instance(keys.worst, "worst"), is_worst_given=True)
         self._check_distinct_names()
-        worst = {job.instance.name: _worst_random_objective(job) for job in self.jobs}
+        worst = {job.instance.name: worst_objective(job, self.maximize) for job in self.jobs}
         return Anytime(effort, after, limit, worst, is_worst_given=False)
 
     def _by_instance(self, written: Any, key: str) -> dict[str, float]:
@@ -151,20 +150,3 @@ def _number(written: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float | np.number) or not math.isfinite(value):
         raise InputError(f"should be a number, not {brief(written)}")
     return float(value)
-
-
-def _worst_random_objective(job: Job) -> float:
-    """The objective of the worst feasible solution among some random ones, which are the same each time."""
-    problem = job.load_problem()
-    solutions = encoding_of(problem).random(_RANDOM_SOLUTIONS, np.random.default_rng(0))
-    try:
-        batch = scored_batch(problem, solutions)
-    except Exception as error:  # the user's own cost function, which no run has tried yet
-        raise InputError(f"goal: cannot score random solutions of {job.instance.name}: {error!r}") from error
-    costs = batch.cost[batch.violation == 0]
-    if len(costs) == 0:
-        raise InputError(
-            f"goal: no random solution of {job.instance.name} is feasible, so give `worst`: "
-            "the objective that counts until a run has a feasible solution"
-        )
-    return negated_if(problem.maximize, float(costs.max()))

@@ -191,6 +191,21 @@ def test_the_worst_objective_follows_from_each_instance():
     assert worst["large"] == 1000 * worst["small"]
 
 
+def test_without_random_feasible_solutions_the_worst_objective_is_the_first_that_the_start_finds():
+    constraint = """
+    def violations(self, solution):
+        return {"other": 1.0} if self.unit == 1 and solution[0] not in ALLOWED else {}
+
+class Top"""
+    wide = SCRIPT.replace("0, 100), data", "0, 10**9), data").replace("\nclass Top", constraint)
+    write("toy.py", wide.replace("ALLOWED", "(90, 50)"))
+    assert scenario(goal="anytime").goal.worst["small"] == 90
+
+    write("toy.py", wide.replace("ALLOWED", "(10,)"))
+    with pytest.raises(InputError, match="feasible solution of small, so give `worst`"):
+        scenario(goal="anytime")
+
+
 def test_targets_come_from_values_a_table_with_a_gap_or_the_budget():
     write("best.csv", "instance,objective\nsmall,-40\nlarge,40000\n")
     study = Study.load(STUDY | {"goal": {"name": "time-to-target", "reference": "best.csv", "gap_percent": 25}})
