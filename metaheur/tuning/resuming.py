@@ -44,7 +44,7 @@ def open_study(study: Study, scenario: Scenario, config: dict[str, Any], coordin
             if not changes:
                 return _taken_over(earlier, today, study, scenario, coordinator)
         elif earlier.digest == today.digest:
-            return _resumed(earlier, today)
+            return _resumed(earlier, today, study)
         if latest_changes is None:
             latest_changes = changes or differences(earlier.identity, without_passwords(today.identity))
 
@@ -82,18 +82,16 @@ def _taken_over(
     releases = earlier.earlier_releases
     if trial_count > earlier.earlier_trials:
         releases = [*releases, earlier.release]
-    return _resumed(replace(earlier, earlier_trials=trial_count, earlier_releases=releases), today)
+    return _resumed(replace(earlier, earlier_trials=trial_count, earlier_releases=releases), today, study)
 
 
-def _resumed(earlier: StoredStudy, today: StoredStudy) -> StoredStudy:
+def _resumed(earlier: StoredStudy, today: StoredStudy, study: Study) -> StoredStudy:
     if earlier.earlier_trials:
         trials = "trial was" if earlier.earlier_trials == 1 else f"{earlier.earlier_trials:,} trials were"
-        log.warning(
-            "The first %s measured by metaheur %s. Those scores only guide the search: "
-            "the finalists and the test run with this release.",
-            trials,
-            " and ".join(earlier.earlier_releases),
-        )
+        effect = "Those scores only guide the search: the finalists and the test run with this release."
+        if study.finalists == 1:
+            effect = "The test runs with this release, but with `finalists: 1` those scores take part in the choice."
+        log.warning("The first %s measured by metaheur %s. %s", trials, " and ".join(earlier.earlier_releases), effect)
     return replace(
         today, name=earlier.name, earlier_trials=earlier.earlier_trials, earlier_releases=earlier.earlier_releases
     )
