@@ -69,6 +69,7 @@ nav:
       - tuning.md
       - spaces.md
       - tuning-goals.md
+      - tuning-verdict.md
       - outside-solvers.md
       - watching.md
       - tracking.md

@@ -17,7 +17,9 @@ _RUNS_A_CANDIDATE = 3
 """A race takes no more candidates than can have about this many runs each."""
 _LEAST_LUMPED = 3
 _NEGLIGIBLE_SHARE = 0.02
-"""The remaining changes gain nothing if they gain less than this share of the whole."""
+"""The remaining changes gain nothing if they gain less than this share of the whole, or less than the noise."""
+_MOST_HIDDEN_SHARE = 0.1
+"""The noise must be too small to hide this share of the whole."""
 _LEAST_RUNS_FOR_LUMPING = 3
 
 
@@ -86,7 +88,7 @@ class OrderSearch:
         return field[0]
 
     def _rest_gains_nothing(self, here: Waypoint) -> bool:
-        """Whether several changes remain, whose joint gain is negligible even if it is two standard errors larger."""
+        """Whether several changes remain, which are known to gain next to nothing together."""
         route = self._route
         count = len(self._scores[here.key])
         if len(route.remaining(here)) < _LEAST_LUMPED or count < _LEAST_RUNS_FOR_LUMPING:
@@ -94,9 +96,11 @@ class OrderSearch:
         if not self._run([route.start, route.winner], count):
             return False
         rest = self._gains(here, route.winner, count)
-        whole = self._gains(route.start, route.winner, count)
+        whole = self._gains(route.start, route.winner, count).mean()
+        size = abs(rest.mean())
         standard_error = rest.std(ddof=1) / math.sqrt(count)
-        return bool(abs(rest.mean()) + 2 * standard_error <= _NEGLIGIBLE_SHARE * whole.mean())
+        is_negligible = size <= max(_NEGLIGIBLE_SHARE * whole, standard_error)
+        return bool(is_negligible and size + 2 * standard_error <= _MOST_HIDDEN_SHARE * whole)
 
     def _gains(self, before: Waypoint, after: Waypoint, count: int) -> Floats:
         return np.subtract(self._scores[before.key][:count], self._scores[after.key][:count])
