@@ -49,7 +49,6 @@ def tuning_coverage(_options: Namespace) -> None:
     for name, noise in NOISES.items():
         print_row(name, *(_coverage(noise, layout) for layout in LAYOUTS))
 
-    print()
     print_header("Equal configurations: helped / worse", *columns)
     for name, maximize in (("minimising", False), ("maximising", True)):
         print_row(name, *(_false_claims(layout, maximize) for layout in LAYOUTS))
