@@ -1,7 +1,9 @@
 """SMAC's facade for algorithm configuration, with its default settings. It runs in an environment of its own."""
 
 import logging
+import os
 import tempfile
+import warnings
 from pathlib import Path
 
 from ConfigSpace import Categorical, ConfigurationSpace, Float, InCondition, Integer
@@ -11,6 +13,9 @@ from smac.runhistory import TrialValue
 from tuning.remote import serve
 from tuning.scenario import BUDGETS, TRAINING_INSTANCES, Task
 from tuning.space import Point, applying
+
+_MOST_RUNS_OF_A_POINT = BUDGETS[-1] // 2
+"""An incumbent gets one run for each challenger, so it stays below this. SMAC's usual 2,000 only costs time."""
 
 
 def smac(task: Task) -> list[Point]:
@@ -26,7 +31,8 @@ def smac(task: Task) -> list[Point]:
             seed=task.seed,
             output_directory=Path(folder),
         )
-        facade = AlgorithmConfigurationFacade(scenario, logging_level=logging.ERROR)
+        intensifier = AlgorithmConfigurationFacade.get_intensifier(scenario, max_config_calls=_MOST_RUNS_OF_A_POINT)
+        facade = AlgorithmConfigurationFacade(scenario, intensifier=intensifier, logging_level=logging.ERROR)
         for runs in range(1, BUDGETS[-1] + 1):
             trial = facade.ask()
             cost = task.cost(applying(task.space, dict(trial.config)), int(trial.instance), trial.seed)
@@ -52,4 +58,6 @@ def _configuration_space(task: Task) -> ConfigurationSpace:
 
 
 if __name__ == "__main__":
+    os.environ["LOKY_MAX_CPU_COUNT"] = "1"  # threads only slow its small forests down
+    warnings.simplefilter("ignore", RuntimeWarning)
     serve(smac)
