@@ -37,7 +37,7 @@ class Study(BaseConfig):
     goal: Any = "objective"
     space: dict[str, Any] | None = None
     forbidden: Any = None
-    sampler: Literal["tpe", "random", "grid"] = "tpe"
+    sampler: Literal["gp", "tpe", "random", "grid"] = "gp"
     sampler_seed: int = Field(1, ge=0, lt=2**31)
     trials: int | None = Field(None, ge=1, le=MAX_TRIALS)
     runs: int | None = Field(None, ge=1, le=MAX_RUNS)

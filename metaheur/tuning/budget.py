@@ -7,12 +7,14 @@ from metaheur.config.study import MAX_TRIALS, USUAL_TRIALS, Study
 
 _VALIDATION_SHARE = 0.2
 """The share of the runs and of the time that is kept back for the finalists."""
+_VALIDATION_SHARE_AFTER_SHORT_TRIALS = 0.1
+"""Finalists that a model of many trials has ranked owe less to luck."""
 
 
 class RaceBudget:
     """The limits of a race, with the study's clock."""
 
-    def __init__(self, study: Study, seconds_spent: float) -> None:
+    def __init__(self, study: Study, seconds_spent: float, has_short_trials: bool) -> None:
         """`seconds_spent` is the time that earlier commands gave to this study."""
         self._began = time.monotonic() - seconds_spent
         self._time = study.time
@@ -20,7 +22,7 @@ class RaceBudget:
 
         self._share = 1.0
         if study.finalists > 1:
-            self._share -= _VALIDATION_SHARE
+            self._share -= _VALIDATION_SHARE_AFTER_SHORT_TRIALS if has_short_trials else _VALIDATION_SHARE
 
         self._max_runs = math.inf
         if study.runs:

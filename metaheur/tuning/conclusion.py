@@ -18,8 +18,9 @@ from metaheur.storage.saved_configs import save_config
 from metaheur.storage.watched_sections import add_watched
 from metaheur.storage.yaml_writing import yaml_text
 from metaheur.tuning.final_test import FinalTest
+from metaheur.tuning.model.importance import importance
 from metaheur.tuning.racing import Race
-from metaheur.tuning.trials import Point, Trial, estimates
+from metaheur.tuning.trials import Point, Trial
 from metaheur.tuning.validation import Validation
 
 BEST_FILE = "best.yaml"
@@ -58,6 +59,7 @@ class Conclusion:
             exhausted=race.exhausted,
             by_instance=test.by_instance if test else [],
             ablation=ablation,
+            importance=_importance(race),
         )
         self.best_file: Path | None = None
         self.report: Path | None = None
@@ -141,7 +143,7 @@ class Conclusion:
 
 
 def _trial_rows(race: Race, validation: Validation) -> list[dict[str, Any]]:
-    means = estimates(race.trials)
+    means = race.sampler.estimates(race.trials)
     return [
         {
             "number": trial.number,
@@ -157,4 +159,10 @@ def _trial_rows(race: Race, validation: Validation) -> list[dict[str, Any]]:
 
 def _runs_saved_by_pruning(race: Race) -> int:
     pruned = [trial for trial in race.trials if trial.state == "pruned"]
-    return sum(len(race.steps) - len(trial.runs) for trial in pruned)
+    return sum(race.schedule.whole - len(trial.runs) for trial in pruned)
+
+
+def _importance(race: Race) -> dict[str, float]:
+    with warning_on_error("The importance of the parameters is left out"):
+        return importance(race.scenario.space, race.trials, len(race.scenario.training))
+    return {}

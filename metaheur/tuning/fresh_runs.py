@@ -10,7 +10,8 @@ from metaheur.config.study import Case
 from metaheur.execution.coordinator import Task
 from metaheur.storage.record_types import Cell, RunRecord
 from metaheur.storage.records import group_record
-from metaheur.tuning.racing import Race, Step
+from metaheur.tuning.racing import Race
+from metaheur.tuning.schedule import Step
 
 
 class FreshRuns:

@@ -2,16 +2,14 @@
 
 import logging
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
-
-import numpy as np
 
 from metaheur.common.errors import InputError
 from metaheur.config.identity import fingerprint, run_id
 from metaheur.config.run_config import RunConfig
-from metaheur.config.study import Case, Scenario, Study
+from metaheur.config.study import Scenario, Study
 from metaheur.execution.coordinator import Coordinator, Task
 from metaheur.storage.record_types import RunRecord, StoredResult, TrialState
 from metaheur.storage.records import result_of
@@ -19,6 +17,7 @@ from metaheur.tuning.budget import RaceBudget
 from metaheur.tuning.optuna_storage import Storage
 from metaheur.tuning.pruning import should_prune
 from metaheur.tuning.sampling import Sampler
+from metaheur.tuning.schedule import Schedule
 from metaheur.tuning.scoring import Scorer
 from metaheur.tuning.trial_records import read_trial_records, trial_id, trial_metrics, trial_record
 from metaheur.tuning.trials import Point, Trial, leader
@@ -28,19 +27,14 @@ _MAX_PARALLEL_TRIALS = 8
 log = logging.getLogger("metaheur")
 
 
-class Step(NamedTuple):
-    """One instance with one seed. Trials are compared step by step."""
-
-    case: Case
-    seed: int
-
-
 @dataclass
 class _ActiveTrial:
-    """A trial that is under way. Its steps are indexes into the race's list of steps."""
+    """A trial that is under way. Its steps are numbers in the race's schedule."""
 
     trial: Trial
     config: RunConfig
+    best_score: float | None
+    """That of the best trial when this one began, if its runs may be capped."""
     steps_to_start: list[int]
     steps_running: dict[str, int] = field(default_factory=dict)
     """By the id of their run."""
@@ -58,7 +52,7 @@ class Race:
         self.coordinator = coordinator
         self.name = name
         """The study's name in Optuna, and the id of its group in the journal."""
-        self.steps = [Step(case, seed) for seed in study.seeds for case in scenario.training]
+        self.schedule = Schedule(study, scenario)
         self.storage = Storage(study.storage, coordinator.journal.folder, name, scenario.space)
         self.exhausted = False
         """Whether the space has no further configuration to try."""
@@ -68,8 +62,10 @@ class Race:
         self.chosen_before: set[int] = set()
         """The numbers of the trials that an earlier command marked as chosen."""
         seconds_spent = self._read_journal()
-        self._budget = RaceBudget(study, seconds_spent)
-        self._tried = {_config_key(self.config_of(trial)) for trial in self.trials}
+        self._budget = RaceBudget(study, seconds_spent, self.schedule.has_short_trials)
+        self._steps_by_config: dict[str, set[int]] = defaultdict(set)
+        """For each configuration that has been tried, the steps that its trials have."""
+        self._failed_configs: set[str] = set()
         self._active: list[_ActiveTrial] = []
         self._resume_trials()
 
@@ -138,8 +134,12 @@ class Race:
         for trial in self.trials:
             if trial.state == "unfinished" and not self._budget.is_spent(self.runs):
                 trial.state = "running"
+            config = self.config_of(trial)
             if trial.state == "running":
-                self._activate(trial)
+                self._activate(trial, config)
+            self._steps_by_config[_config_key(config)].update(trial.scores)
+            if trial.state == "failed":
+                self._failed_configs.add(_config_key(config))
         if self.trials:
             log.info("Resuming after trial %d.", len(self.trials) - 1)
 
@@ -152,48 +152,47 @@ class Race:
 
     def _start_trials(self, parallel_trials: int) -> None:
         while len(self._active) < parallel_trials and not self.exhausted:
-            if not self._is_start(len(self.trials)) and self.progress() >= 1:
+            if not self.schedule.is_start(len(self.trials)) and self.progress() >= 1:
                 return
             trial = self._new_trial()
             if trial is None:
                 self.exhausted = True
                 return
             self.trials.append(trial)
-            self._activate(trial)
+            self._activate(trial, self.config_of(trial))
             self.write(trial)
 
     def _new_trial(self) -> Trial | None:
-        """A trial of the first proposed point that gives a valid configuration which has not been tried."""
+        """A trial of the first proposed point that gives a valid configuration, and is worth running."""
         for point in self._proposals():
             trial = Trial(len(self.trials), self.scenario.space.applicable(point))
             try:
                 key = _config_key(self.config_of(trial))
             except InputError:  # parts or values that do not go together
                 continue
-            if key not in self._tried:
-                self._tried.add(key)
+            is_new = key not in self._steps_by_config
+            may_run_again = self.schedule.is_short(trial.number) and key not in self._failed_configs
+            if is_new or may_run_again:
                 return trial
         return None
 
     def _proposals(self) -> Iterable[Point]:
         if not self.trials:
             return [self.scenario.space.locate(self.scenario.start)]
-        if self._is_start(len(self.trials)):
+        if self.schedule.is_start(len(self.trials)):
             return [self.scenario.other_starts[len(self.trials) - 1]]
         return self.sampler.proposals(self.trials)
 
-    def _activate(self, trial: Trial) -> None:
-        steps = [step for step in self._order_of_steps(trial) if step not in trial.scores]
-        self._active.append(_ActiveTrial(trial, self.config_of(trial), steps))
+    def _activate(self, trial: Trial, config: RunConfig) -> None:
+        taken = self._steps_by_config[_config_key(config)]
+        steps = self.schedule.steps_of(trial.number, taken)
+        taken.update(steps)
 
-    def _order_of_steps(self, trial: Trial) -> Iterator[int]:
-        """Each trial meets the instances in an order of its own, and all of them before any second seed."""
-        rng = np.random.default_rng([self.study.sampler_seed, trial.number])
-        seed_count = len(self.study.seeds)
-        case_count = len(self.scenario.training)
-        for seed_index in rng.permutation(seed_count).tolist():
-            for case_index in rng.permutation(case_count).tolist():
-                yield seed_index * case_count + case_index
+        best_score = None
+        if self.study.racing and not self.schedule.is_start(trial.number):
+            best_score = self.sampler.best_score(self.trials[: trial.number])
+        steps_left = [step for step in steps if step not in trial.scores]
+        self._active.append(_ActiveTrial(trial, config, best_score, steps_left))
 
     def _start_runs(self, active: _ActiveTrial, most_at_once: int) -> Iterator[RunRecord]:
         """Start the trial's next runs, and yield those that the journal has already."""
@@ -202,8 +201,9 @@ class Race:
             if active.steps_running and self._must_stop(trial):
                 return
             step = active.steps_to_start.pop(0)
-            case, seed = self.steps[step]
-            job = case.job(self._config_to_run(active, case), seed, trial.label)
+            case, seed = self.schedule[step]
+            config = self.scorer.capped(active.config, case.instance.name, active.best_score)
+            job = case.job(config, seed, trial.label)
             record_id = run_id(job.key, seed)
             active.steps_running[record_id] = step
             trial.runs.append(record_id)
@@ -213,17 +213,6 @@ class Race:
                 yield record
             else:
                 self.coordinator.submit(Task(record_id, job, parent=trial_id(self.name, trial)))
-
-    def _config_to_run(self, active: _ActiveTrial, case: Case) -> RunConfig:
-        """The trial's config, with a cap on its effort if the goal has one."""
-        best = leader(self.trials)
-        if best is None or not self.study.racing or self._is_start(active.trial.number):
-            return active.config
-        return self.scorer.capped(active.config, case.instance.name, best.mean)
-
-    def _is_start(self, number: int) -> bool:
-        """Whether the trial of this number is a starting configuration. Those always run whole."""
-        return number <= len(self.scenario.other_starts)
 
     def _pass_to_its_trial(self, record: RunRecord) -> None:
         """A run whose trial has stopped meanwhile stays in the journal, but is not scored."""
@@ -250,7 +239,7 @@ class Race:
 
         if is_complete:
             self._stop(active, "complete")
-        elif self.study.racing and not self._is_start(trial.number) and should_prune(trial, self.trials):
+        elif self._may_be_pruned(trial) and should_prune(trial, self.trials):
             self._stop(active, "pruned")
         elif self._must_stop(trial) and not active.steps_running:
             self._stop(active, "unfinished")
@@ -261,16 +250,21 @@ class Race:
             scores[step] = self.score_of(active.results[step], self._instance_of(step))
 
     def _instance_of(self, step: int) -> str:
-        return self.steps[step].case.instance.name
+        return self.schedule[step].case.instance.name
+
+    def _may_be_pruned(self, trial: Trial) -> bool:
+        return self.study.racing and not self.schedule.is_start(trial.number) and not self.schedule.has_short_trials
 
     def _must_stop(self, trial: Trial) -> bool:
         """A study goes past its budget for its starts, and until it has one complete trial to choose."""
-        if self._is_start(trial.number):
+        if self.schedule.is_start(trial.number):
             return False
         return self._budget.is_spent(self.runs) and leader(self.trials) is not None
 
     def _stop(self, active: _ActiveTrial, state: TrialState) -> None:
         active.trial.state = state
+        if state == "failed":
+            self._failed_configs.add(_config_key(active.config))
         self._active.remove(active)
         self.write(active.trial)
 

@@ -22,12 +22,16 @@ from metaheur.tuning.ablation import ablate
 from metaheur.tuning.conclusion import BEST_FILE, Conclusion
 from metaheur.tuning.final_test import FinalTest
 from metaheur.tuning.fresh_runs import FreshRuns
+from metaheur.tuning.model.sampler import ModelSampler
 from metaheur.tuning.racing import Race
 from metaheur.tuning.resuming import open_study
 from metaheur.tuning.sampling import Sampler
 from metaheur.tuning.stored_study import StoredStudy
+from metaheur.tuning.tpe import TpeSampler
 from metaheur.tuning.trials import Trial
 from metaheur.tuning.validation import Validation
+
+_SAMPLERS: dict[str, type[Sampler]] = {"gp": ModelSampler, "tpe": TpeSampler, "random": Sampler, "grid": Sampler}
 
 log = logging.getLogger("metaheur")
 
@@ -39,7 +43,7 @@ class StudyRunner:
         self.study = study
         self.scenario = study.scenario(read_reference)
         _warn_of_start_outside_space(self.scenario)
-        Sampler(study, self.scenario.space)  # refuses a grid that is too large
+        Sampler(study, self.scenario)  # refuses a grid that is too large
         self.cases = self.scenario.training + self.scenario.test
         self.document = study.as_written(case.start for case in self.cases)
         """The study's config, as it is to be saved."""
@@ -56,7 +60,8 @@ class StudyRunner:
 
         with _quiet_optuna():
             study = self.study.model_copy(update={"sampler": stored.sampler})
-            race = Race(study, self.scenario, Sampler(study, self.scenario.space), coordinator, stored.name)
+            sampler = _SAMPLERS[study.sampler](study, self.scenario)
+            race = Race(study, self.scenario, sampler, coordinator, stored.name)
             fresh_runs = FreshRuns(race)
             validation = Validation(race, fresh_runs)
             try:

@@ -56,9 +56,10 @@ class Trial:
 
 
 def leader(trials: list[Trial]) -> Trial | None:
-    """The complete trial with the lowest mean score, or None if no trial is complete."""
+    """The complete trial with the lowest mean score, or None if there is none. A short trial cannot lead."""
     complete = [trial for trial in trials if trial.state == "complete"]
-    return min(complete, key=lambda trial: trial.mean, default=None)
+    whole = [trial for trial in complete if trial.scores.keys() == complete[0].scores.keys()]
+    return min(whole, key=lambda trial: trial.mean, default=None)
 
 
 def paired_differences(trial: Trial, rival: Trial) -> list[float]:
@@ -83,7 +84,10 @@ def estimates(trials: list[Trial]) -> dict[int, float]:
 def _estimate(trial: Trial, best: Trial | None) -> float:
     if trial.state == "complete" or best is None:
         return trial.mean
-    behind = fmean(paired_differences(trial, best))
+    differences = paired_differences(trial, best)
+    if not differences:  # a short trial on fresh seeds
+        return trial.mean
+    behind = fmean(differences)
     if trial.state == "pruned":  # it lost to an earlier leader, so it cannot be ahead of this one
         behind = abs(behind)
     return best.mean + behind

@@ -3,12 +3,13 @@
 from itertools import islice
 from statistics import fmean
 
+from metaheur.config.identity import fingerprint
 from metaheur.storage.record_types import RunRecord
 from metaheur.tuning.fresh_runs import FreshRuns
 from metaheur.tuning.pruning import is_shown_worse
 from metaheur.tuning.racing import Race
 from metaheur.tuning.scoring import FAILED_SCORE
-from metaheur.tuning.trials import Trial, estimates, leader
+from metaheur.tuning.trials import Trial, leader
 
 _FIRST_VALIDATION_SEED = 1_000_001
 _LEAST_VALIDATION_RUNS = 6
@@ -33,13 +34,13 @@ class Validation:
 
         The leading trials owe part of their lead to luck, so only fresh seeds decide between them.
         """
-        ranked = _ranked(self.race.trials)
+        ranked = _distinct(self.race.sampler.ranked(self.race.trials))
         finalists = ranked[: self.study.finalists]
         if len(finalists) < 2:
-            return _best_of_race(ranked)
+            return self._best_of_race(ranked)
         runs_each = self._runs_per_finalist(len(finalists))
         if runs_each < 2:
-            return _best_of_race(ranked)
+            return self._best_of_race(ranked)
 
         fresh_steps = self.fresh_runs.steps(self.race.scenario.training, _FIRST_VALIDATION_SEED)
         steps = list(islice(fresh_steps, runs_each))
@@ -52,7 +53,7 @@ class Validation:
         return min(finalists, key=lambda trial: self.scores[trial.number])
 
     def _runs_per_finalist(self, finalist_count: int) -> int:
-        usual = max(len(self.race.steps), _LEAST_VALIDATION_RUNS)
+        usual = max(self.race.schedule.whole, _LEAST_VALIDATION_RUNS)
         if not self.study.runs:
             return usual
         runs_left = self.study.runs - self.race.runs
@@ -63,20 +64,20 @@ class Validation:
             return FAILED_SCORE
         return self.race.score_of(record["result"], record["instance"])
 
+    def _best_of_race(self, ranked: list[Trial]) -> Trial | None:
+        """With no fresh seeds to check it, an unfinished trial wins only if its runs show the leader to be worse."""
+        best = leader(self.race.trials)
+        for trial in ranked:
+            if best is None or trial is best or self.race.schedule.has_short_trials:
+                return trial
+            if trial.state == "unfinished" and is_shown_worse(best, trial):
+                return trial
+        return best
 
-def _ranked(trials: list[Trial]) -> list[Trial]:
-    """The trials that have an estimate, best first. In a tie, a complete trial comes first."""
-    means = estimates(trials)
-    scored = [trial for trial in trials if trial.number in means]
-    return sorted(scored, key=lambda trial: (means[trial.number], trial.state != "complete"))
 
-
-def _best_of_race(ranked: list[Trial]) -> Trial | None:
-    """With no fresh seeds to check it, an unfinished trial wins only if its runs show the leader to be worse."""
-    best = leader(ranked)
-    for trial in ranked:
-        if best is None or trial is best:
-            return trial
-        if trial.state == "unfinished" and is_shown_worse(best, trial):
-            return trial
-    return None
+def _distinct(trials: list[Trial]) -> list[Trial]:
+    """The first trial of each point. Short trials may come back to one."""
+    first_of_point: dict[str, Trial] = {}
+    for trial in trials:
+        first_of_point.setdefault(fingerprint(trial.point), trial)
+    return list(first_of_point.values())

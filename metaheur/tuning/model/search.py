@@ -1,0 +1,109 @@
+"""Searches the model for the points to try next. No algorithm runs for this."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from metaheur.common.arrays import Floats
+from metaheur.tuning.model.cube import Cube
+from metaheur.tuning.model.process import Process
+from metaheur.tuning.trials import Point
+
+CAUTION = 1.0
+"""The favourite is judged by its expected value plus this many deviations, so that it lies where much is known."""
+_OPTIMISM = 1.5
+_TEMPERATURE = 2.0
+
+_GENERATIONS = 20
+_PARENTS = 6
+_CHILDREN = 48
+_FINEST_STEP = 0.005
+
+_WALKERS = 16
+_WALK_LENGTH = 40
+_WALK_STARTS = 100
+_FINEST_WALK_STEP = 0.02
+
+_WIDEST_STEP = 0.5
+_SHARE_OF_MANY_AXES = 0.6
+
+
+class Search:
+    """Searches among the points that `is_valid` accepts."""
+
+    def __init__(
+        self, process: Process, cube: Cube, is_valid: Callable[[Point], bool], rng: np.random.Generator
+    ) -> None:
+        self._process = process
+        self._cube = cube
+        self._is_valid = is_valid
+        self._rng = rng
+
+    def favourite(self, tried: Floats) -> Point:
+        """The best point by a cautious estimate. An evolution strategy finds it, from the best positions tried."""
+        positions, values = self._best(tried, self._values(tried, CAUTION), _PARENTS)
+        for _ in range(_GENERATIONS):
+            parents = self._rng.choice(positions, _CHILDREN)
+            children = np.vstack([self._moved(parents, _FINEST_STEP), positions.mean(axis=0)]).clip(0, 1)
+            values = np.r_[values, self._values(children, CAUTION)]
+            positions, values = self._best(np.vstack([positions, children]), values, _PARENTS)
+        return self._cube.tidied_points(positions)[0]
+
+    def probes(self, tried: Floats) -> list[Point]:
+        """Points drawn from all that may be good, by Metropolis walks over an optimistic estimate.
+
+        The temperature follows the noise. So the probes spread until their differences show through it, and teach the
+        model the slopes around the best point. Runs at the best point itself would teach it little.
+        """
+        rng = self._rng
+        axes = len(self._cube.axes)
+        temperature = _TEMPERATURE * self._process.noise / np.sqrt(axes)
+
+        starts = np.vstack([tried[-_WALK_STARTS:], rng.random((_WALK_STARTS, axes))])
+        lots = self._values(starts, -_OPTIMISM) - temperature * rng.gumbel(size=len(starts))
+        positions, _ = self._best(starts, lots, _WALKERS)
+        values = self._values(positions, -_OPTIMISM)
+
+        for _ in range(_WALK_LENGTH):
+            moved = _reflected(self._moved(positions, _FINEST_WALK_STEP))
+            new_values = self._values(moved, -_OPTIMISM)
+            thresholds = values + temperature * rng.exponential(size=len(values))
+            accepted = np.flatnonzero(new_values < thresholds).tolist()
+            points = self._cube.points(moved[accepted])
+            accepted = [index for index, point in zip(accepted, points, strict=True) if self._is_valid(point)]
+            positions[accepted] = moved[accepted]
+            values[accepted] = new_values[accepted]
+        return self._cube.tidied_points(positions)
+
+    def _values(self, positions: Floats, caution: float) -> Floats:
+        return self._process.predict(self._cube.features(positions), caution)
+
+    def _best(self, positions: Floats, values: Floats, count: int) -> tuple[Floats, Floats]:
+        """The valid positions with the lowest values, best first, and those values."""
+        order = np.argsort(values, kind="stable")
+        chosen: list[int] = []
+        for index, point in zip(order, self._cube.points(positions[order]), strict=True):
+            if self._is_valid(point):
+                chosen.append(index)
+            if len(chosen) == count:
+                break
+        chosen = chosen or [order[0]]  # the race refuses it, and draws at random
+        return positions[chosen], values[chosen]
+
+    def _moved(self, positions: Floats, finest_step: float) -> Floats:
+        """Each position after a step of a random size, along one axis, a few or many. It may lie outside the cube."""
+        rng = self._rng
+        count, axes = positions.shape
+        shares = rng.choice([1 / axes, 2 / axes, _SHARE_OF_MANY_AXES], (count, 1))
+        moves = rng.random((count, axes)) < shares
+        moves[np.arange(count), rng.integers(axes, size=count)] = True
+
+        sizes = np.exp(rng.uniform(np.log(finest_step), np.log(_WIDEST_STEP), (count, 1)))
+        stepped = positions + sizes * rng.normal(size=(count, axes))
+        redrawn = np.where(rng.random((count, axes)) < 0.5, rng.random((count, axes)), positions)
+        return np.where(moves, np.where(self._cube.is_ordered, stepped, redrawn), positions)
+
+
+def _reflected(positions: Floats) -> Floats:
+    """The positions, mirrored back into the cube at its faces."""
+    return np.clip(1 - np.abs(1 - np.abs(positions)), 0, 1)
