@@ -15,6 +15,7 @@ from metaheur.config.space import Space
 from metaheur.tuning.trials import Point
 
 _MIDDLE = 0.5
+_ABSENT = object()
 
 
 class Axis:
@@ -65,6 +66,17 @@ class Axis:
             return [value_of[step] for step in steps]
         return list(map(float, span.low + coordinates * (span.high - span.low)))
 
+    def applies(self, points: list[Point]) -> list[bool]:
+        """Whether the dimension applies to each point. A condition is slow, so it is asked once for each case."""
+        dimension = self.dimension
+        if dimension.when is None:
+            return list(map(dimension.applies, points))
+        deciding = [dimension.role, *dimension.when.key_of_name]
+        cases = [tuple(point.get(name, _ABSENT) for name in deciding) for point in points]
+        point_of_case = dict(zip(cases, points, strict=True))
+        answers = {case: dimension.applies(point) for case, point in point_of_case.items()}
+        return [answers[case] for case in cases]
+
     def snapped(self, coordinates: Floats) -> Floats:
         """The coordinates of the values that lie at these."""
         if self.dimension.is_continuous:
@@ -102,8 +114,8 @@ class Cube:
         """The point at each position."""
         points: list[Point] = [{} for _ in positions]
         for axis, coordinates in zip(self.axes, positions.T, strict=True):
-            for point, value in zip(points, axis.values(coordinates), strict=True):
-                if axis.dimension.applies(point):
+            for point, value, applies in zip(points, axis.values(coordinates), axis.applies(points), strict=True):
+                if applies:
                     point[axis.name] = value
         return points
 

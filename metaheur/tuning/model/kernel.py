@@ -17,6 +17,8 @@ from metaheur.tuning.model.observations import Observations
 LEVEL_VARIANCE = 1.0
 """The variance of the level that all values share."""
 
+_UNCORRELATED_SQUARE = 100
+"""A cap on squared distances, past which correlations would be so tiny as to slow the arithmetic."""
 _FIT_OPTIONS = {"maxiter": 40, "ftol": 1e-4}
 _LENGTH_BOUNDS = (-4, 5)
 _BEND_BOUNDS = (-8, 8)
@@ -36,14 +38,14 @@ class Variances(NamedTuple):
 # The settings have normal priors: the logarithms of lengths and variances, and the bends themselves.
 _USUAL_VARIANCES = Variances(point=1, point_by_instance=0.03, instance=0.03, step=0.03, noise=0.1)
 _LOG_VARIANCE_SPREADS = (1.5, 2, 2, 2, 2)
-_USUAL_LENGTH_PER_DIAGONAL = 0.37
+_USUAL_LENGTH_PER_DIAGONAL = 0.33
 _LOG_LENGTH_SPREAD = 1.0
-_BEND_SPREAD = 1.5
+_BEND_SPREAD = 1.2
 
 
 @dataclass(frozen=True)
 class Kernel:
-    """A Matérn 5/2 covariance, with a length and a bend for each axis."""
+    """A squared exponential covariance, with a length and a bend for each axis."""
 
     lengths: Floats
     """For each feature, the distance over which it changes the value much."""
@@ -93,7 +95,7 @@ class Kernel:
         """The negative log likelihood, and its gradients by the log lengths, the bends and the log variances."""
         bent, bent_by_bend = _bent(features, self.bends)
         scaled = bent / self.lengths
-        correlations, slopes = matern(scaled, scaled)
+        correlations = correlations_of(scaled, scaled)
         precision, log_determinant = inverse(self.covariance(correlations, observations))
         weights = precision @ observations.values
         loss = float(observations.values @ weights + log_determinant) / 2
@@ -108,7 +110,7 @@ class Kernel:
             (by_covariance.diagonal() / observations.runs).sum(),
         ]
 
-        pulls = by_covariance * slopes * self._amplitudes(observations)
+        pulls = by_amplitude * self._amplitudes(observations)
         by_scaled = 2 * (pulls @ scaled - scaled * pulls.sum(axis=1, keepdims=True))
         by_length = -(by_scaled * scaled).sum(axis=0)
         by_bend = (by_scaled * bent_by_bend).sum(axis=0) / self.lengths
@@ -118,13 +120,10 @@ class Kernel:
         return self.variances.point + self.variances.point_by_instance * observations.shared_instances
 
 
-def matern(first: Floats, second: Floats) -> tuple[Floats, Floats]:
-    """The correlation of each row of `first` with each of `second`, and its fall by half their squared distance."""
+def correlations_of(first: Floats, second: Floats) -> Floats:
+    """The correlation of each row of `first` with each row of `second`. Both are scaled features."""
     squares = (first**2).sum(axis=1, keepdims=True) + (second**2).sum(axis=1) - 2 * first @ second.T
-    distances = np.sqrt(5 * np.maximum(squares, 0))
-    decays = np.exp(-distances)
-    smooth = (1 + distances) * decays
-    return smooth + distances**2 / 3 * decays, 5 / 3 * smooth
+    return np.exp(-np.clip(squares, 0, _UNCORRELATED_SQUARE) / 2)
 
 
 def inverse(covariance: Floats) -> tuple[Floats, float]:

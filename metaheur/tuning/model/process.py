@@ -3,7 +3,7 @@
 import numpy as np
 
 from metaheur.common.arrays import Floats
-from metaheur.tuning.model.kernel import LEVEL_VARIANCE, Kernel, inverse, matern
+from metaheur.tuning.model.kernel import LEVEL_VARIANCE, Kernel, correlations_of, inverse
 from metaheur.tuning.model.observations import Observations
 
 
@@ -14,7 +14,7 @@ class Process:
         self.kernel = kernel
         self.observations = observations
         self._scaled = kernel.scaled(features)
-        correlations, _ = matern(self._scaled, self._scaled)
+        correlations = correlations_of(self._scaled, self._scaled)
         self._precision, _ = inverse(kernel.covariance(correlations, observations))
         self._weights = self._precision @ observations.values
 
@@ -29,7 +29,7 @@ class Process:
 
     def predict(self, features: Floats, caution: float = 0.0) -> Floats:
         """The expected values, plus `caution` times their deviations. A negative caution favours unknown points."""
-        correlations, _ = matern(self.kernel.scaled(features), self._scaled)
+        correlations = correlations_of(self.kernel.scaled(features), self._scaled)
         covariances = self._amplitude * correlations + self._level
         means = covariances @ self._weights
         if not caution:

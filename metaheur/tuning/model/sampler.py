@@ -118,7 +118,7 @@ class ModelSampler(Sampler):
     def _search(self, model: Model, is_valid: Callable[[Point], bool], number: int) -> list[Point]:
         rng = np.random.default_rng([self.study.sampler_seed, number])
         search = Search(model.process, self._cube, is_valid, rng)
-        return [search.favourite(model.positions), *search.probes(model.positions)]
+        return [search.favourite(model.positions), *search.probes(model.positions)[: _round_size(number)]]
 
     def _can_run(self, point: Point) -> bool:
         try:

@@ -1,6 +1,7 @@
 """Searches the model for the points to try next. No algorithm runs for this."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from metaheur.tuning.trials import Point
 
 CAUTION = 1.0
 """The favourite is judged by its expected value plus this many deviations, so that it lies where much is known."""
-_OPTIMISM = 1.5
-_TEMPERATURE = 2.0
+_OPTIMISM = 2.2
+_TEMPERATURE = 0.9
 
 _GENERATIONS = 20
 _PARENTS = 6
@@ -69,8 +70,7 @@ class Search:
             new_values = self._values(moved, -_OPTIMISM)
             thresholds = values + temperature * rng.exponential(size=len(values))
             accepted = np.flatnonzero(new_values < thresholds).tolist()
-            points = self._cube.points(moved[accepted])
-            accepted = [index for index, point in zip(accepted, points, strict=True) if self._is_valid(point)]
+            accepted = list(self._valid_among(moved, accepted, _WALKERS))
             positions[accepted] = moved[accepted]
             values[accepted] = new_values[accepted]
         return self._cube.tidied_points(positions)
@@ -80,15 +80,17 @@ class Search:
 
     def _best(self, positions: Floats, values: Floats, count: int) -> tuple[Floats, Floats]:
         """The valid positions with the lowest values, best first, and those values."""
-        order = np.argsort(values, kind="stable")
-        chosen: list[int] = []
-        for index, point in zip(order, self._cube.points(positions[order]), strict=True):
-            if self._is_valid(point):
-                chosen.append(index)
-            if len(chosen) == count:
-                break
+        order = np.argsort(values, kind="stable").tolist()
+        chosen = list(islice(self._valid_among(positions, order, count), count))
         chosen = chosen or [order[0]]  # the race refuses it, and draws at random
         return positions[chosen], values[chosen]
+
+    def _valid_among(self, positions: Floats, indexes: list[int], batch_size: int) -> Iterator[int]:
+        for start in range(0, len(indexes), batch_size):
+            batch = indexes[start : start + batch_size]
+            for index, point in zip(batch, self._cube.points(positions[batch]), strict=True):
+                if self._is_valid(point):
+                    yield index
 
     def _moved(self, positions: Floats, finest_step: float) -> Floats:
         """Each position after a step of a random size, along one axis, a few or many. It may lie outside the cube."""
