@@ -25,7 +25,7 @@ def importance(space: Space, trials: list[Trial], instance_count: int) -> dict[s
 
     with threadpool_limits(1):
         model = Model(cube, trials, instance_count)
-        if not model.process.observations.values.any() or model.process.share_explained() < _LEAST_SHARE_EXPLAINED:
+        if not model.typical.observations.values.any() or model.typical.share_explained() < _LEAST_SHARE_EXPLAINED:
             return {}
         effects = _total_effects(model)
     total = sum(effects.values())

@@ -1,8 +1,7 @@
-"""The scores of a study's trials, put on a scale on which the model can learn from them."""
+"""The runs of a study's trials, in the form in which a Gaussian process learns from them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 from scipy import sparse
@@ -21,7 +20,9 @@ class Observations:
     """One value for each trial, and what two trials share besides their points."""
 
     values: Floats
-    """The mean of each trial's warped scores. Over all trials, their mean is 0 and their deviation 1."""
+    """Each trial's mean, less `centre` and divided by `spread`. So their mean is 0, and their deviation 1."""
+    centre: float
+    spread: float
     runs: Ints
     """The number of runs behind each value."""
     shared_instances: Floats
@@ -29,46 +30,44 @@ class Observations:
     shared_steps: Floats
     """The chance that those runs have the same seed too."""
     instance_count: int
-    warp: "Warp"
 
-    @classmethod
-    def of(cls, trials: Sequence[Trial], instance_count: int) -> Self:
-        """Take trials that have stopped."""
+
+class Runs:
+    """The runs of trials that have stopped, each with its excess over a good score on its instance."""
+
+    def __init__(self, trials: Sequence[Trial], instance_count: int) -> None:
         runs = [(row, *run) for row, trial in enumerate(trials) for run in _scores_of(trial).items()]
-        rows, steps, scores = map(np.array, zip(*runs, strict=True))
-        instances = steps % instance_count
-        counts = np.bincount(rows)
+        rows, self._steps, scores = map(np.array, zip(*runs, strict=True))
+        self.rows: Ints = rows
+        """The index of each run's trial."""
+        self._instance_count = instance_count
+        self._instances = self._steps % instance_count
 
-        good_scores = _good_scores(scores, instances, instance_count)
-        excesses = scores - good_scores
-        unit = _ordinary_size(excesses)
-        means = np.bincount(rows, _compressed(excesses / unit)) / counts
-        warp = Warp(good_scores.mean(), unit, means.mean(), means.std() or 1.0)
+        good_scores = _good_scores(scores, self._instances, instance_count)
+        self._good_score = good_scores.mean()
+        self._unit = _ordinary_size(scores - good_scores)
+        self.excesses: Floats = (scores - good_scores) / self._unit
+        """They count in units of an ordinary excess."""
 
-        return cls(
-            values=(means - warp.centre) / warp.spread,
+    def as_scores(self, excesses: Floats) -> Floats:
+        """The mean score over the instances, of a point that has each of these excesses."""
+        scores: Floats = np.clip(self._good_score + self._unit * excesses, -1, FAILED_SCORE)
+        return scores
+
+    def observed(self, figures: Floats) -> Observations:
+        """The trials' means of a figure that each run has."""
+        counts = np.bincount(self.rows)
+        means = np.bincount(self.rows, figures) / counts
+        spread = means.std() or 1.0
+        return Observations(
+            values=(means - means.mean()) / spread,
+            centre=means.mean(),
+            spread=spread,
             runs=counts,
-            shared_instances=_chance_of_same(rows, instances, counts),
-            shared_steps=_chance_of_same(rows, steps, counts),
-            instance_count=instance_count,
-            warp=warp,
+            shared_instances=_chance_of_same(self.rows, self._instances, counts),
+            shared_steps=_chance_of_same(self.rows, self._steps, counts),
+            instance_count=self._instance_count,
         )
-
-
-@dataclass(frozen=True)
-class Warp:
-    """The way back from the model's values to scores."""
-
-    good_score: float
-    unit: float
-    centre: float
-    spread: float
-
-    def scores(self, values: Floats) -> Floats:
-        """The typical score of a run at a point that has each of these values."""
-        compressed = self.centre + self.spread * values
-        excesses = np.sign(compressed) * np.expm1(np.abs(compressed))
-        return np.clip(self.good_score + self.unit * excesses, -1, FAILED_SCORE)
 
 
 def _scores_of(trial: Trial) -> dict[int, float]:
@@ -93,11 +92,6 @@ def _ordinary_size(excesses: Floats) -> float:
     if not len(sizes):
         return 1.0
     return float(np.quantile(sizes, _ORDINARY_QUANTILE))
-
-
-def _compressed(excesses: Floats) -> Floats:
-    """Large differences count by their logarithm. Otherwise the worst points would drown those among the best."""
-    return np.sign(excesses) * np.log1p(np.abs(excesses))
 
 
 def _chance_of_same(rows: Ints, groups: Ints, counts: Ints) -> Floats:

@@ -1,5 +1,7 @@
 """The Gaussian process, once it has seen the observations."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from metaheur.common.arrays import Floats
@@ -8,11 +10,12 @@ from metaheur.tuning.model.observations import Observations
 
 
 class Process:
-    """Predicts a point's mean value over all training instances. Less is better."""
+    """Predicts a figure of a point's runs, as its mean over all training instances."""
 
     def __init__(self, kernel: Kernel, features: Floats, observations: Observations) -> None:
         self.kernel = kernel
         self.observations = observations
+        self._features = features
         self._scaled = kernel.scaled(features)
         correlations = correlations_of(self._scaled, self._scaled)
         self._precision, _ = inverse(kernel.covariance(correlations, observations))
@@ -25,18 +28,26 @@ class Process:
     @property
     def noise(self) -> float:
         """The deviation of a single run from its expected value."""
-        return float(np.sqrt(self.kernel.variances.noise))
+        return float(self.observations.spread * np.sqrt(self.kernel.variances.noise))
 
     def predict(self, features: Floats, caution: float = 0.0) -> Floats:
         """The expected values, plus `caution` times their deviations. A negative caution favours unknown points."""
         correlations = correlations_of(self.kernel.scaled(features), self._scaled)
         covariances = self._amplitude * correlations + self._level
-        means = covariances @ self._weights
-        if not caution:
-            return means
-        explained = ((covariances @ self._precision) * covariances).sum(axis=1)
-        variances = np.maximum(self._amplitude + self._level - explained, 0)
-        return means + caution * np.sqrt(variances)
+        values = covariances @ self._weights
+        if caution:
+            explained = ((covariances @ self._precision) * covariances).sum(axis=1)
+            values += caution * np.sqrt(np.maximum(self._amplitude + self._level - explained, 0))
+        return self.observations.centre + self.observations.spread * values
+
+    def evidence(self) -> float:
+        """The logarithm of how much likelier the observations are with an effect of the point than without."""
+        variances = self.kernel.variances
+        noise = variances.noise + variances.point_by_instance
+        flat = replace(self.kernel, variances=variances._replace(point=0, point_by_instance=0, noise=noise))
+        loss, *_ = self.kernel.loss(self._features, self.observations)
+        flat_loss, *_ = flat.loss(self._features, self.observations)
+        return flat_loss - loss
 
     def share_explained(self) -> float:
         """The share of the values' variance that it predicts, if each trial in turn is hidden from it."""

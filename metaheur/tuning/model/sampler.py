@@ -12,7 +12,6 @@ from threadpoolctl import ThreadpoolController
 from metaheur.common.errors import InputError
 from metaheur.config.study import Scenario, Study
 from metaheur.tuning.model.cube import Cube
-from metaheur.tuning.model.kernel import Kernel
 from metaheur.tuning.model.model import Model, informative
 from metaheur.tuning.model.search import CAUTION, Search
 from metaheur.tuning.sampling import Sampler
@@ -48,8 +47,8 @@ class ModelSampler(Sampler):
         self._has_short_trials = has_short_trials(study, self.space)
         self._start_count = 1 + len(scenario.other_starts)
         self._round = _Round(0, [], None)
-        self._kernel: tuple[int, Kernel] | None = None
-        """The latest kernel, with the number of trials to which it was fitted."""
+        self._fitted: dict[int, Model] = {}
+        """The latest model that had its kernels fitted, by the number of trials that it saw."""
         self._threads = ThreadpoolController()
 
     def best_score(self, trials: list[Trial]) -> float | None:
@@ -106,9 +105,9 @@ class ModelSampler(Sampler):
     def _new_round(self, trials: list[Trial], fitted_to: int) -> _Round:
         if len(informative(trials[:fitted_to], self._cube)) < _LEAST_TRIALS_FOR_A_MODEL:
             return _Round(len(trials), [], None)
-        if self._kernel is None or self._kernel[0] != fitted_to:
-            self._kernel = (fitted_to, self._model(trials[:fitted_to]).kernel)
-        model = self._model(trials, self._kernel[1])
+        if fitted_to not in self._fitted:
+            self._fitted = {fitted_to: self._model(trials[:fitted_to])}
+        model = self._model(trials, like=self._fitted[fitted_to])
 
         points = self._search(model, self.space.allows, len(trials))
         if not all(map(self._can_run, points)):  # asking that of every step of the search is slow
@@ -117,8 +116,8 @@ class ModelSampler(Sampler):
 
     def _search(self, model: Model, is_valid: Callable[[Point], bool], number: int) -> list[Point]:
         rng = np.random.default_rng([self.study.sampler_seed, number])
-        search = Search(model.process, self._cube, is_valid, rng)
-        return [search.favourite(model.positions), *search.probes(model.positions)[: _round_size(number)]]
+        search = Search(model, is_valid, rng)
+        return [search.favourite(), *search.probes()[: _round_size(number)]]
 
     def _can_run(self, point: Point) -> bool:
         try:
@@ -127,8 +126,8 @@ class ModelSampler(Sampler):
             return False
         return True
 
-    def _model(self, trials: list[Trial], kernel: Kernel | None = None) -> Model:
-        return Model(self._cube, trials, len(self.scenario.training), kernel)
+    def _model(self, trials: list[Trial], like: Model | None = None) -> Model:
+        return Model(self._cube, trials, len(self.scenario.training), like)
 
     def _predictions(self, trials: list[Trial], caution: float) -> dict[int, float]:
         """The score that a model of all trials gives to each that is inside the space, and has not failed."""

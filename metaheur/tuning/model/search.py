@@ -6,8 +6,7 @@ from itertools import islice
 import numpy as np
 
 from metaheur.common.arrays import Floats
-from metaheur.tuning.model.cube import Cube
-from metaheur.tuning.model.process import Process
+from metaheur.tuning.model.model import Model
 from metaheur.tuning.trials import Point
 
 CAUTION = 1.0
@@ -32,25 +31,24 @@ _SHARE_OF_MANY_AXES = 0.6
 class Search:
     """Searches among the points that `is_valid` accepts."""
 
-    def __init__(
-        self, process: Process, cube: Cube, is_valid: Callable[[Point], bool], rng: np.random.Generator
-    ) -> None:
-        self._process = process
-        self._cube = cube
+    def __init__(self, model: Model, is_valid: Callable[[Point], bool], rng: np.random.Generator) -> None:
+        self._model = model
+        self._cube = model.cube
         self._is_valid = is_valid
         self._rng = rng
 
-    def favourite(self, tried: Floats) -> Point:
+    def favourite(self) -> Point:
         """The best point by a cautious estimate. An evolution strategy finds it, from the best positions tried."""
-        positions, values = self._best(tried, self._values(tried, CAUTION), _PARENTS)
+        tried = self._model.positions
+        positions, values = self._best(tried, self._model.values(tried, CAUTION), _PARENTS)
         for _ in range(_GENERATIONS):
             parents = self._rng.choice(positions, _CHILDREN)
             children = np.vstack([self._moved(parents, _FINEST_STEP), positions.mean(axis=0)]).clip(0, 1)
-            values = np.r_[values, self._values(children, CAUTION)]
+            values = np.r_[values, self._model.values(children, CAUTION)]
             positions, values = self._best(np.vstack([positions, children]), values, _PARENTS)
         return self._cube.tidied_points(positions)[0]
 
-    def probes(self, tried: Floats) -> list[Point]:
+    def probes(self) -> list[Point]:
         """Points drawn from all that may be good, by Metropolis walks over an optimistic estimate.
 
         The temperature follows the noise. So the probes spread until their differences show through it, and teach the
@@ -58,25 +56,22 @@ class Search:
         """
         rng = self._rng
         axes = len(self._cube.axes)
-        temperature = _TEMPERATURE * self._process.noise / np.sqrt(axes)
+        temperature = _TEMPERATURE * self._model.typical.noise / np.sqrt(axes)
 
-        starts = np.vstack([tried[-_WALK_STARTS:], rng.random((_WALK_STARTS, axes))])
-        lots = self._values(starts, -_OPTIMISM) - temperature * rng.gumbel(size=len(starts))
+        starts = np.vstack([self._model.positions[-_WALK_STARTS:], rng.random((_WALK_STARTS, axes))])
+        lots = self._model.values(starts, -_OPTIMISM) - temperature * rng.gumbel(size=len(starts))
         positions, _ = self._best(starts, lots, _WALKERS)
-        values = self._values(positions, -_OPTIMISM)
+        values = self._model.values(positions, -_OPTIMISM)
 
         for _ in range(_WALK_LENGTH):
             moved = _reflected(self._moved(positions, _FINEST_WALK_STEP))
-            new_values = self._values(moved, -_OPTIMISM)
+            new_values = self._model.values(moved, -_OPTIMISM)
             thresholds = values + temperature * rng.exponential(size=len(values))
             accepted = np.flatnonzero(new_values < thresholds).tolist()
             accepted = list(self._valid_among(moved, accepted, _WALKERS))
             positions[accepted] = moved[accepted]
             values[accepted] = new_values[accepted]
         return self._cube.tidied_points(positions)
-
-    def _values(self, positions: Floats, caution: float) -> Floats:
-        return self._process.predict(self._cube.features(positions), caution)
 
     def _best(self, positions: Floats, values: Floats, count: int) -> tuple[Floats, Floats]:
         """The valid positions with the lowest values, best first, and those values."""
