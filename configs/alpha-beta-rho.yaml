@@ -8,6 +8,5 @@ space:
   constructor.alpha: {low: 0, high: 5}
   constructor.beta: {low: 0, high: 5}
   update.rho: {low: 0.3, high: 0.999}
-trials: 40
-seeds: 2
+runs: 300
 budget: {iterations: 30}

@@ -17,6 +17,5 @@ space:
     ant-cycle: {rho: {low: 0.3, high: 0.999}}
     max-min: {rho: {low: 0.5, high: 0.99}}
     rank-based:
-trials: 40
-seeds: 2
+runs: 300
 budget: {seconds: 0.05}

@@ -112,7 +112,7 @@ def tune(
 ) -> StudyResult:
     """Carry out a study: search for the best settings of an algorithm, and write them to `best.yaml` with a report.
 
-    Trials race on the instances, and those that are shown to be worse than the leader are pruned. The finalists then
+    A model of all runs so far proposes the trials, which race on the instances. The finalists then
     run on fresh seeds, and the winner is tested against the starting configuration. An ablation tells which changes
     gave the gain. A second call resumes the first.
 

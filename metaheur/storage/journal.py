@@ -21,8 +21,8 @@ from metaheur.common.secrets import redact
 from metaheur.config.python_objects import map_leaves
 from metaheur.storage.record_types import GroupRecord, HeaderRecord, PlanRecord, RecordT, RunRecord, TrialRecord
 
-FORMAT = 3
-_READABLE_FORMATS = (1, 2, 3)
+FORMAT = 4
+_READABLE_FORMATS = (1, 2, 3, 4)
 """Each format only adds optional fields to the one before, so an earlier record migrates as it is."""
 JOURNAL_FILE = "journal.jsonl"
 _LINE_START = b'{"format":'

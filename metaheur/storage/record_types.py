@@ -179,7 +179,8 @@ class StoredTrial(TypedDict):
     state: TrialState
     """How far it has come."""
     scores: list[list[Any]]
-    """Pairs of a step and its score. A step is one instance with one seed."""
+    """Pairs of a step and its score. A step is one instance with one seed. Since format 4, a complete trial may have
+    only a few steps, and those may lie past the study's seeds."""
     runs: list[str]
     """The ids of the runs that it has started."""
 

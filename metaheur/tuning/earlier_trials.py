@@ -8,6 +8,7 @@ from metaheur.execution.coordinator import Coordinator
 from metaheur.storage.journal import Journal
 from metaheur.storage.record_types import RunRecord, TrialRecord
 from metaheur.storage.records import result_of
+from metaheur.tuning.schedule import Schedule
 from metaheur.tuning.scoring import Scorer
 from metaheur.tuning.trial_records import read_trial_records
 from metaheur.tuning.trials import Trial
@@ -23,6 +24,7 @@ def take_over_trials(name: str, study: Study, scenario: Scenario, coordinator: C
     records = read_trial_records(journal, name)
     left_running = [record for record in records if record["trial"]["state"] == "running"]
     runs_by_parent = _ended_runs(journal, {record["id"] for record in left_running})
+    schedule = Schedule(study, scenario)
     scorer = Scorer(scenario.goal)
     for record in records:
         scorer.scales.update(record["scales"])
@@ -32,7 +34,7 @@ def take_over_trials(name: str, study: Study, scenario: Scenario, coordinator: C
         if trial.number == 0:  # a preset may have other values by now, and the verdict names those that it tests
             trial.point = scenario.space.locate(scenario.start)
         if trial.state == "running":
-            _score_runs(trial, runs_by_parent[record["id"]], scorer, study, scenario)
+            _score_runs(trial, runs_by_parent[record["id"]], scorer, schedule)
 
         updated: TrialRecord = {**record, "trial": plain(trial.to_stored())}
         if updated != record:
@@ -53,9 +55,11 @@ def _ended_runs(journal: Journal, parents: set[str]) -> dict[str, list[RunRecord
     return runs
 
 
-def _score_runs(trial: Trial, runs: list[RunRecord], scorer: Scorer, study: Study, scenario: Scenario) -> None:
-    names = [case.instance.name for case in scenario.training]
-    steps = [(name, seed) for seed in study.seeds for name in names]
+def _score_runs(trial: Trial, runs: list[RunRecord], scorer: Scorer, schedule: Schedule) -> None:
+    steps = {}
+    for step in schedule.steps_of(trial.number, taken=set()):
+        case, seed = schedule[step]
+        steps[case.instance.name, seed] = step
     if trial.number == 0:
         scorer.set_scales((run["instance"], result_of(run)) for run in runs)
 
@@ -64,7 +68,7 @@ def _score_runs(trial: Trial, runs: list[RunRecord], scorer: Scorer, study: Stud
         if run["id"] not in trial.runs:
             trial.runs.append(run["id"])
         if (run["instance"], run["seed"]) in steps:
-            step = steps.index((run["instance"], run["seed"]))
+            step = steps[run["instance"], run["seed"]]
             trial.scores[step] = scorer.score(result_of(run), run["instance"])
     if len(trial.scores) >= len(steps):
         trial.state = "complete"

@@ -13,6 +13,7 @@ from metaheur.tuning.distributions import suggest
 from metaheur.tuning.trials import Point, Trial, estimates, leader
 
 _RANDOM_DRAWS = 20
+_MOST_FORBIDDEN_DRAWS = 500
 
 
 class Sampler:
@@ -38,11 +39,11 @@ class Sampler:
 
         if self.study.sampler != "grid":
             for seed in seeds:
-                yield self._draw(optuna.create_study(sampler=RandomSampler(seed)))
+                yield from self._allowed_draw(seed)
 
         tried = [trial.point for trial in trials]
         for point in self.grid:
-            if point not in tried:
+            if point not in tried and self.space.allows(point):
                 yield point
 
     def best_score(self, trials: list[Trial]) -> float | None:
@@ -72,6 +73,12 @@ class Sampler:
             raise InputError(f"{study.file or 'space'}: the grid has more than the limit of {MAX_TRIALS:,} points")
         rng = np.random.default_rng(study.sampler_seed)
         return [points[index] for index in rng.permutation(len(points))]
+
+    def _allowed_draw(self, seed: int) -> Iterator[Point]:
+        """One random point that is not forbidden, unless those are too rare."""
+        history = optuna.create_study(sampler=RandomSampler(seed))
+        draws = (self._draw(history) for _ in range(_MOST_FORBIDDEN_DRAWS))
+        return islice(filter(self.space.allows, draws), 1)
 
     def _draw(self, history: optuna.Study) -> Point:
         trial = history.ask()

@@ -39,7 +39,7 @@ class TpeSampler(Sampler):
                 yield centre
 
         tpe = TPESampler(seed=seed, n_startup_trials=startup_trials, multivariate=True, group=True)
-        history = as_history(trials, self.space, tpe)
+        history = _as_history(trials, self.space, tpe)
         for _ in range(_TPE_DRAWS):
             yield self._draw(history)
 
@@ -71,7 +71,7 @@ def _values_inside(dimension: Dimension, points: list[Point]) -> list[Any]:
     return [value for value in values if dimension.holds(value)]
 
 
-def as_history(trials: list[Trial], space: Space, sampler: Any = None) -> optuna.Study:
+def _as_history(trials: list[Trial], space: Space, sampler: TPESampler) -> optuna.Study:
     """The trials as an Optuna study in memory, for a sampler to learn from.
 
     Trials that stopped early count as complete, by their estimates, or TPE would rank them last.

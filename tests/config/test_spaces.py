@@ -7,15 +7,15 @@ from random import Random
 from types import SimpleNamespace
 from typing import Any
 
-import optuna
 import pytest
 
 from metaheur import InputError, InputFile, Part, param
 from metaheur.config.dimensions import Range
 from metaheur.config.run_config import RunConfig
 from metaheur.config.space import Space
+from metaheur.tuning.model.sampler import ModelSampler
 from metaheur.tuning.optuna_storage import Storage
-from metaheur.tuning.sampling import Sampler, as_history
+from metaheur.tuning.tpe import TpeSampler
 from metaheur.tuning.trials import Trial
 
 pytestmark = pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning", "ignore:Choices for a")
@@ -59,21 +59,21 @@ def accepted_spaces(count):
         yield space, start
 
 
-def test_optuna_takes_every_space_that_is_accepted(tmp_path):
-    study = SimpleNamespace(sampler="tpe", sampler_seed=1)
+@pytest.mark.parametrize(("name", "kind"), [("tpe", TpeSampler), ("gp", ModelSampler)])
+def test_the_samplers_and_optuna_take_every_space_that_is_accepted(tmp_path, name, kind):
+    study = SimpleNamespace(sampler=name, sampler_seed=1, racing=False)
     for number, (space, start) in enumerate(accepted_spaces(40)):
         (dimension,) = space.dimensions
-        sampler = Sampler(study, space)
+        sampler = kind(study, SimpleNamespace(space=space, other_starts=[], training=["one"], config_at=dict))
         points = [space.locate(start), *({dimension.name: value} for value in dimension.extremes())]
         trials = [Trial(index, point, "complete", {0: index % 3}) for index, point in enumerate(points)]
-        while len(trials) < 10:  # past the random trials, to TPE's own and to the mean of the best
+        while len(trials) < 10:  # past the opening trials, to those that it has learnt
             trials.append(Trial(len(trials), next(sampler.proposals(trials)), "complete", {0: -len(trials)}))
         drawn = [point[dimension.name] for point in [trial.point for trial in trials[1:]] + sampler.grid[:20]]
         assert all(map(dimension.holds, drawn)), dimension
         storage = Storage(None, tmp_path, f"s{number}", space)
         storage.catch_up(trials)
         assert json.dumps([t.params for t in storage.study.trials[1:]]) == json.dumps([t.point for t in trials[1:]])
-        assert set(optuna.importance.get_param_importances(as_history(trials, space))) <= {dimension.name}
         (tmp_path / "optuna.log").unlink()
 
 

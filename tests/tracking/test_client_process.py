@@ -90,7 +90,7 @@ def test_a_server_that_never_answers_does_not_hold_back_the_result(monkeypatch, 
 def test_another_folders_damage_does_not_hide_the_result(workspace, caplog):
     result = solve()
     path = journal(workspace / "e", a_run(1)).path
-    path.write_text(path.read_text().replace('"format":3', '"format":99'))
+    path.write_text(path.read_text().replace('"format":4', '"format":99'))
     write(workspace / "e/.undelivered", marker.destination())
     write(result.folder / ".undelivered", b"\xff")
     assert solve().objective == 3

@@ -62,7 +62,7 @@ def test_records_that_cannot_be_sent_are_named_and_the_rest_go_on(workspace, cap
 
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
-    [('"format":3', '"format":99', "Upgrade metaheur"), ('"kind":"header"', "?", "header"), ("uuid", "?", "header")],
+    [('"format":4', '"format":99', "Upgrade metaheur"), ('"kind":"header"', "?", "header"), ("uuid", "?", "header")],
 )
 def test_a_journal_that_cannot_be_read_blocks_no_other(old, new, cause, workspace, caplog):
     path = journal(workspace / "a", a_run(1)).path
