@@ -13,7 +13,7 @@ from support import artifact, mlflow_client, solve, tracked
 from support.journals import all_runs
 
 
-@pytest.mark.parametrize("stored", [1, 2, 3], indirect=True)
+@pytest.mark.parametrize("stored", [1, 2, 3, 4], indirect=True)
 def test_experiments_open_whole(stored, no_figures):
     runs = metaheur.results("experiment")
     assert runs[["algorithm", "seed"]].to_numpy().tolist() == [
@@ -80,6 +80,18 @@ def test_what_format_3_added_opens_whole(stored, empty_database):
     ]
     assert sent.data.metrics["calls"] == 2
     assert artifact(sent, "calls.csv").read_text() == "iteration\n2\n"
+
+
+@pytest.mark.parametrize("stored", [4], indirect=True)
+def test_what_format_4_added_opens_whole(stored, no_figures):
+    before = metaheur.results("study")
+    raced = before[before.algorithm.str.fullmatch(r"trial \d+")]
+    assert raced.seed.max() > 1
+    assert "cutoff_evaluations" in (stored / "study/journal.jsonl").read_text()
+
+    result = metaheur.tune("study.yaml", overrides={"runs": len(raced) + 1}, workers=1, track=False)
+    assert [trial["runs"] for trial in result.trials] == [1] * (len(raced) + 1)
+    assert metaheur.results("study").seconds.tolist()[: len(raced)] == raced.seconds.tolist()
 
 
 def test_mlflow_runs_open_and_are_not_sent_again(stored):

@@ -112,9 +112,8 @@ def tune(
 ) -> StudyResult:
     """Carry out a study: search for the best settings of an algorithm, and write them to `best.yaml` with a report.
 
-    A model of all runs so far proposes the trials, which race on the instances. The finalists then
-    run on fresh seeds, and the winner is tested against the starting configuration. An ablation tells which changes
-    gave the gain. A second call resumes the first.
+    A model of all runs so far proposes the trials. The best of them run again on fresh seeds, and the winner is tested
+    against the starting configuration. An ablation tells which changes gave the gain. A second call resumes the first.
 
     Args:
         config: The study, as the path of a config file or as a mapping with the same keys. Its `instances` may

@@ -60,7 +60,7 @@ class PlanRecord(BaseRecord):
     reference: NotRequired[dict[str, float]]
     """In an experiment: the best known objective of each instance that has one."""
     study: NotRequired[dict[str, Any]]
-    """In a study, and only there: all that decides whether its trials can be compared. Its `history`, if it has one,
+    """In a study, and only there: all that decides whether its trials can be compared. Since format 4, its `history`
     holds the study's name and what a later release needs in order to go on with it."""
 
 

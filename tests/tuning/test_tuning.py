@@ -107,6 +107,7 @@ def test_a_study_recovers_the_known_best_setting_and_proves_it_on_unseen_instanc
         "ablation",
         "test",
         "history",
+        "importance",
         "slices",
         "contours",
     }
@@ -150,7 +151,7 @@ class TestSpaces:
         assert result.best == {"initializer": "toy.py:Dial", "initializer.toy.py:Dial.x": 3}
         assert "fresh seeds" in result.verdict[1]
 
-    @pytest.mark.parametrize("sampler", ["tpe", "random", "grid"])
+    @pytest.mark.parametrize("sampler", ["gp", "tpe", "random", "grid"])
     def test_no_configuration_is_paid_for_twice(self, sampler):
         result = tune(
             space={"initializer.x": {"low": 1, "high": 4, "step": 1}}, sampler=sampler, trials=30, finalists=1
@@ -222,6 +223,40 @@ class TestRaces:
         moved = Path("parts").rename("moved")
         assert tune(trials=10, workspace=moved).trials == whole.trials
         assert len({str(trial["point"]) for trial in whole.trials}) == 10
+
+    def test_short_trials_extend_exactly_and_make_no_run_twice(self):
+        space = {
+            "initializer.x": {"low": 0, "high": 5, "step": 0.5},
+            "initializer.y": [0.005 * n for n in range(1, 11)],
+        }
+        short = {"space": space, "trials": None, "ablation": False, "test_seeds": 2}
+        whole = tune(runs=90, workspace="whole", **short)
+        tune(runs=50, **short)
+        extended = tune(runs=90, **short)
+        assert extended.trials == whole.trials
+        assert extended.best == {"initializer.x": 3, "initializer.y": 0.01}
+        assert extended.runs <= 90
+
+        assert [trial["runs"] for trial in whole.trials[:3]] == [10, 1, 1]
+        assert len({str(trial["point"]) for trial in whole.trials}) < len(whole.trials)
+        finalists = [str(trial["point"]) for trial in whole.trials if trial["validation"] is not None]
+        assert len(set(finalists)) == 4
+        runs = metaheur.results("s")
+        raced = runs[runs.algorithm.str.fullmatch(r"trial \d+")]
+        points = [str(whole.trials[int(label.split()[1])]["point"]) for label in raced.algorithm]
+        assert len(set(zip(points, raced.instance, raced.seed, strict=True))) == 81
+
+    def test_a_study_of_short_trials_goes_on_with_whole_ones_and_past_failures(self):
+        space = {"initializer.x": {"low": 0, "high": 5}, "initializer.fault": ["", "raises"]}
+        first = tune(space=space, trials=None, runs=60, ablation=False, workers=2)
+        assert {trial["state"] for trial in first.trials} == {"complete", "failed"}
+        result = tune(space=space, trials=len(first.trials) + 4, ablation=False)
+        assert result.best == {"initializer.x": pytest.approx(3, abs=0.5), "initializer.fault": ""}
+        assert max(trial["runs"] for trial in result.trials[-4:]) >= 3
+
+    def test_random_draws_find_the_little_that_is_not_forbidden(self):
+        forbidden = ["initializer.x > 1.05 or initializer.x < 0.99"]
+        assert len(tune(sampler="random", forbidden=forbidden, trials=5, ablation=False, seeds=1).trials) == 5
 
     def test_a_killed_study_resumes_as_if_nothing_had_happened(self):
         whole = tune(trials=12, workspace="whole")

@@ -10,6 +10,8 @@ from metaheur.tuning.trials import Trial
 
 _LEAST_TRIALS_PER_DIMENSION = 10
 _LEAST_SHARE_EXPLAINED = 0.5
+_LEAST_EVIDENCE = 10
+"""Without it, the model may explain much by instances and seeds alone."""
 _SAMPLES = 2000
 
 
@@ -25,11 +27,17 @@ def importance(space: Space, trials: list[Trial], instance_count: int) -> dict[s
 
     with threadpool_limits(1):
         model = Model(cube, trials, instance_count)
-        if not model.typical.observations.values.any() or model.typical.share_explained() < _LEAST_SHARE_EXPLAINED:
+        if not _knows_enough(model):
             return {}
         effects = _total_effects(model)
     total = sum(effects.values())
     return {name: effects[name] / total for name in sorted(effects, key=lambda name: -effects[name])}
+
+
+def _knows_enough(model: Model) -> bool:
+    if model.is_flat:
+        return False
+    return model.typical.evidence() >= _LEAST_EVIDENCE and model.typical.share_explained() >= _LEAST_SHARE_EXPLAINED
 
 
 def _total_effects(model: Model) -> dict[str, float]:

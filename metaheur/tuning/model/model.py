@@ -51,6 +51,11 @@ class Model:
         elif like._disasters:
             self._disasters = self._process(damages, like._disasters)
 
+    @property
+    def is_flat(self) -> bool:
+        """Whether all trials tie."""
+        return not self.typical.observations.values.any()
+
     def values(self, positions: Floats, caution: float = 0.0) -> Floats:
         """The compressed excess to expect at each position. `caution` adds so many deviations to the typical one."""
         features = self.cube.features(positions)

@@ -135,7 +135,10 @@ class ModelSampler(Sampler):
         if len(known) < _LEAST_TRIALS_FOR_A_MODEL:
             return {}
         with self._threads.limit(limits=1):
-            scores = self._model(known).scores(self._cube.positions(trial.point for trial in known), caution)
+            model = self._model(known)
+            scores = model.scores(self._cube.positions(trial.point for trial in known), caution)
+        if model.is_flat:  # so that the start wins the tie
+            return {}
         pairs = zip(known, scores.tolist(), strict=True)
         return {trial.number: score for trial, score in pairs if trial.state != "failed"}
 
