@@ -7,9 +7,14 @@ from typing import Any
 from metaheur.analysis.losses import FAILED_LOSS, FORBIDDEN_LOSS, INFEASIBLE_LOSS, ORDINARY_LOSS, is_feasible
 from metaheur.analysis.mean_interval import LEAST_VALUES
 from metaheur.analysis.paired_runs import PairedRuns, Records
+from metaheur.config.goals import MISS_PENALTY
 
 NO_GAIN_SHOWN = "No gain was shown."
 
+_MISSES = (
+    f"A miss counts as {MISS_PENALTY} to {2 * MISS_PENALTY} times the budget, "
+    "so the gain includes that penalty and is not the effort saved."
+)
 _LEAST_PRINTED = 0.005
 """A smaller percentage would print as 0.00."""
 _ROUNDING_ERROR = 1e-11
@@ -35,6 +40,15 @@ class Gain:
     """How many feasible runs lie more than 100% from the start's mean, and so count for less than their distance."""
     instances_at_zero: int = 0
     """On how many instances the start's objective is 0, so that percentages are of 1."""
+    failed: tuple[int, int] = (0, 0)
+    """How many runs ended in an error: of the starting configuration, and of the tuned one."""
+    reached: tuple[int, int] | None = None
+    """How many runs of each reached the target. It is None unless the goal is the time to a target."""
+
+    @property
+    def is_loss(self) -> bool:
+        """Whether the tuned configuration is shown to be worse than the starting one."""
+        return self.high < 0
 
     @property
     def has_interval(self) -> bool:
@@ -43,12 +57,12 @@ class Gain:
 
     def sentences(self) -> list[str]:
         """Say whether tuning helped, by how much, and what limits that claim."""
-        return [self._claim(), self._figures(), *self._notes_on_measure(), *self._limits()]
+        return [self._claim(), self._figures(), *self._notes_on_runs(), *self._notes_on_measure(), *self._limits()]
 
     def _claim(self) -> str:
         if self.low > 0:
             return "Tuning helped."
-        if self.high < 0:
+        if self.is_loss:
             return "Tuning did not help. The tuned configuration is worse."
         return NO_GAIN_SHOWN
 
@@ -65,15 +79,32 @@ class Gain:
             return f"{self.instances} unseen test instances"
         return f"{self.instances} unseen test instance"
 
+    def _notes_on_runs(self) -> list[str]:
+        """Count the runs that missed the target, failed or were infeasible, and say what each counts as."""
+        notes = []
+        if self.reached and min(self.reached) == self.pairs:
+            notes.append("Every run reached the target.")
+        elif self.reached:
+            notes.append(f"Runs that reached the target: {self._counts(*self.reached)}. {_MISSES}")
+        if any(self.failed):
+            notes.append(
+                f"Runs that failed with an error: {self._counts(*self.failed)}. "
+                f"Each counts as a loss of {FAILED_LOSS:g}%."
+            )
+        at_start, tuned = (self.pairs - self.feasible[side] - self.failed[side] for side in (0, 1))
+        if at_start or tuned:
+            notes.append(
+                f"Infeasible runs: {self._counts(at_start, tuned)}. "
+                f"Each counts as a loss of {INFEASIBLE_LOSS:g} to {FORBIDDEN_LOSS:g}%."
+            )
+        return notes
+
+    def _counts(self, at_start: int, tuned: int) -> str:
+        return f"{at_start} of {self.pairs} at the start, {tuned} of {self.pairs} tuned"
+
     def _notes_on_measure(self) -> list[str]:
         """Say where the gain is not a plain percentage."""
         notes = []
-        if min(self.feasible) < self.pairs:
-            at_start, tuned = self.feasible
-            notes.append(
-                f"Feasible runs: {at_start} at the start, {tuned} tuned. An infeasible run counts as a loss of "
-                f"{INFEASIBLE_LOSS:g} to {FORBIDDEN_LOSS:g}%, and a failed one as {FAILED_LOSS:g}%."
-            )
         if self.extreme:
             notes.append(
                 f"Runs more than {ORDINARY_LOSS:g}% from the start's mean count as {INFEASIBLE_LOSS:g}% at most, "
@@ -114,6 +145,8 @@ class InstanceGain:
     objectives: tuple[float | None, float | None]
     """The mean objective of the feasible runs: of the starting configuration, and of the tuned one."""
     feasible: tuple[int, int]
+    failed: tuple[int, int]
+    reached: tuple[int, int] | None
 
 
 def measure_gain(start: list[dict[str, Any]], tuned: list[dict[str, Any]], unseen: bool) -> Gain:
@@ -134,6 +167,8 @@ def measure_gain(start: list[dict[str, Any]], tuned: list[dict[str, Any]], unsee
         feasible=(len(_feasible_objectives(start)), len(_feasible_objectives(tuned))),
         extreme=_extreme_count(paired, start) + _extreme_count(paired, tuned),
         instances_at_zero=paired.instances_at_zero(),
+        failed=_failed(start, tuned),
+        reached=_reached(start, tuned),
     )
 
 
@@ -143,10 +178,17 @@ def gains_by_instance(start: Records, tuned: Records) -> list[InstanceGain]:
     gains = paired.losses(start) - paired.losses(tuned)
     instances = []
     for name, positions in paired.positions.items():
-        before = _feasible_objectives([start[position] for position in positions])
-        after = _feasible_objectives([tuned[position] for position in positions])
-        objectives = (_mean_or_none(before), _mean_or_none(after))
-        instances.append(InstanceGain(name, gains[positions].tolist(), objectives, (len(before), len(after))))
+        sides = [[records[position] for position in positions] for records in (start, tuned)]
+        before, after = map(_feasible_objectives, sides)
+        instance = InstanceGain(
+            name=name,
+            gains=gains[positions].tolist(),
+            objectives=(_mean_or_none(before), _mean_or_none(after)),
+            feasible=(len(before), len(after)),
+            failed=_failed(*sides),
+            reached=_reached(*sides),
+        )
+        instances.append(instance)
     return instances
 
 
@@ -164,6 +206,16 @@ def interval_text(low: float, high: float) -> str:
 
 def _feasible_objectives(records: Records) -> list[float]:
     return [record["result"]["objective"] for record in records if is_feasible(record["result"])]
+
+
+def _failed(start: Records, tuned: Records) -> tuple[int, int]:
+    return sum(not record["result"] for record in start), sum(not record["result"] for record in tuned)
+
+
+def _reached(start: Records, tuned: Records) -> tuple[int, int] | None:
+    if "reached" not in start[0]:
+        return None
+    return sum(record["reached"] for record in start), sum(record["reached"] for record in tuned)
 
 
 def _mean_or_none(values: list[float]) -> float | None:

@@ -10,7 +10,7 @@ from metaheur.analysis.mean_interval import LEAST_VALUES, mean_interval
 from metaheur.common.arrays import Floats
 
 Records = Sequence[Mapping[str, Any]]
-"""The runs of one configuration. Each has its `instance` and its `result`."""
+"""The runs of one configuration. Each has its `instance` and its `result`, and `reached` if it had a target."""
 
 LARGEST_GAIN = FAILED_LOSS + INFEASIBLE_LOSS
 
@@ -45,14 +45,18 @@ class PairedRuns:
 
     def gain(self, before: Records, after: Records) -> Estimate:
         """Return the mean gain from one configuration to another. The gains along a chain add up."""
-        gains = self._samples(self.losses(before) - self.losses(after))
+        return self.joint_gain([(before, after)])
+
+    def joint_gain(self, steps: Sequence[tuple[Records, Records]]) -> Estimate:
+        """Return the sum of the mean gains of several steps, each from one configuration to another."""
+        gains = self._summed_gains(steps, leave_own_out=False)
         mean = float(gains.mean())
         if len(gains) < LEAST_VALUES:
             return Estimate(mean, -LARGEST_GAIN, LARGEST_GAIN)
 
         # A few noisy runs of the start bias the percentages that are taken of their own mean, even between equal
         # configurations. So the interval also spans that of gains which are free of this bias.
-        fair_gains = self._samples(self.losses(before, leave_own_out=True) - self.losses(after, leave_own_out=True))
+        fair_gains = self._summed_gains(steps, leave_own_out=True)
         low, high = mean_interval(gains)
         fair_low, fair_high = mean_interval(fair_gains)
         return Estimate(mean, min(low, fair_low), max(high, fair_high))
@@ -61,6 +65,10 @@ class PairedRuns:
         """Return the number of instances on which the start's objective is 0, so that it has no percentages."""
         outcomes = [self._outcomes(self.start, name) for name in self.positions]
         return sum(1 for runs in outcomes if runs.feasible.any() and not runs.costs[runs.feasible].any())
+
+    def _summed_gains(self, steps: Sequence[tuple[Records, Records]], leave_own_out: bool) -> Floats:
+        gains = [self.losses(before, leave_own_out) - self.losses(after, leave_own_out) for before, after in steps]
+        return self._samples(np.sum(gains, axis=0))
 
     def _outcomes(self, runs: Records, instance: str) -> Outcomes:
         return Outcomes.of([runs[position]["result"] for position in self.positions[instance]])

@@ -19,6 +19,13 @@ from metaheur.config.dimensions import Dimension, Range
 
 _SCORE_LABEL = "score (lower is better)"
 _LONGEST_TICK_LABEL = 20
+_LEVEL_TICK_CHARACTERS = 20
+"""So many fit side by side under a slice. More are slanted."""
+_LEAST_MEDIAN_REACH = 4
+_MEDIAN_REACH_SHARE = 0.03
+"""The running median takes this share of the trials on either side."""
+_ROOM_ABOVE_START = 0.5
+"""As a share of the distance from the best score to the start's."""
 
 _MOST_CONTOUR_PLOTS = 3
 _LEAST_CONTOUR_TRIALS = 4
@@ -42,22 +49,35 @@ _MARKERS: dict[str, dict[str, Any]] = {
 
 
 def history(findings: StudyFindings, figure: Figure) -> None:
-    """Draw every trial's score in order, and a line for the best complete trial so far."""
+    """Draw every trial's score in order, and a line for the search's progress."""
     figure.set_size_inches(9, 3.6)
     axes = figure.subplots()
     trials = findings.scored()
+    if findings.has_short_trials:  # the best of single runs would be the luckiest
+        _draw_running_median(axes, findings, trials)
+    else:
+        _draw_best_so_far(axes, findings, trials)
 
+    _scatter_scores(axes, findings, trials, [trial["number"] for trial in trials])
+    axes.set(xlabel="trial", ylabel=_SCORE_LABEL)
+    axes.locator_params("x", integer=True)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def _draw_running_median(axes: Axes, findings: StudyFindings, trials: list[dict[str, Any]]) -> None:
+    scores = [findings.plotted_score(trial) for trial in trials]
+    reach = max(_LEAST_MEDIAN_REACH, round(_MEDIAN_REACH_SHARE * len(trials)))
+    medians = [np.median(scores[max(0, index - reach) : index + reach + 1]) for index in range(len(scores))]
+    axes.plot([trial["number"] for trial in trials], medians, color="black", linewidth=1, label="median")
+
+
+def _draw_best_so_far(axes: Axes, findings: StudyFindings, trials: list[dict[str, Any]]) -> None:
     complete = [trial for trial in trials if trial["state"] == "complete"]
     if complete:
         numbers = [trial["number"] for trial in complete]
         best_so_far = np.minimum.accumulate([trial["score"] for trial in complete])
         last_number = len(findings.trials) - 1
         axes.step([*numbers, last_number], [*best_so_far, best_so_far[-1]], where="post", zorder=0)
-
-    _scatter_scores(axes, findings, trials, [trial["number"] for trial in trials])
-    axes.set(xlabel="trial", ylabel=_SCORE_LABEL)
-    axes.locator_params("x", integer=True)
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
 
 def importance(findings: StudyFindings, figure: Figure) -> None:
@@ -85,14 +105,21 @@ def slices(findings: StudyFindings, figure: Figure) -> None:
             positions = [options.index(value) for value in positions]
             if len(trials) > _MANY_TRIALS:  # or they would merge into a line
                 positions = list(positions + np.random.default_rng(0).uniform(-0.25, 0.25, len(trials)))
-            labels = [str(option)[-_LONGEST_TICK_LABEL:] for option in options]
-            axes.set_xticks(range(len(options)), labels, rotation=20, ha="right")
-            axes.set_xlim(-0.5, len(options) - 0.5)
+            _label_choices(axes, options)
 
         _scatter_scores(axes, findings, trials, positions)
         axes.set(xlabel=_title(dimension), ylabel=_SCORE_LABEL)
         if _is_log(dimension) and trials:
             axes.set_xscale("log")
+
+
+def _label_choices(axes: Axes, options: list[Any]) -> None:
+    labels = [str(option)[-_LONGEST_TICK_LABEL:] for option in options]
+    if len(labels) * max(map(len, labels)) <= _LEVEL_TICK_CHARACTERS:
+        axes.set_xticks(range(len(labels)), labels)
+    else:
+        axes.set_xticks(range(len(labels)), labels, rotation=45, ha="right", rotation_mode="anchor")
+    axes.set_xlim(-0.5, len(labels) - 0.5)
 
 
 def _scatter_scores(axes: Axes, findings: StudyFindings, trials: list[dict[str, Any]], positions: list[Any]) -> None:
@@ -102,9 +129,10 @@ def _scatter_scores(axes: Axes, findings: StudyFindings, trials: list[dict[str, 
         x_values = []
         y_values = []
         for trial, position in zip(trials, positions, strict=True):
-            if label in _labels_of(trial, top, findings.chosen):
+            score = findings.plotted_score(trial)
+            if label in _labels_of(trial, score > top, findings.chosen):
                 x_values.append(position)
-                y_values.append(min(top, trial["score"]))
+                y_values.append(min(top, score))
         if not x_values:
             continue
         style = marker if label in _SINGLE_MARKERS else _thinned(marker, len(trials))
@@ -123,19 +151,25 @@ def _thinned(marker: dict[str, Any], trial_count: int) -> dict[str, Any]:
 def _score_range(findings: StudyFindings) -> tuple[float, float]:
     """The scores that an axis shows: the best 60% of the trials take at least a quarter of it, unless they tie.
 
-    In a long study most trials crowd around the best, so there the axis is made to hold more of them.
+    In a long study most trials crowd around the best, so there the axis is made to hold more of them. It always
+    reaches past the start, unless that is mostly infeasible and so would flatten all feasible trials.
     """
-    scores = [trial["score"] for trial in findings.scored()]
+    trials = findings.scored()
+    scores = [findings.plotted_score(trial) for trial in trials]
     share_of_best = 60 if len(scores) <= _MANY_TRIALS else 80
     lowest, middle, highest = np.percentile(scores, (0, share_of_best, 100))
     spread_of_best = middle - lowest
-    if spread_of_best > 1e-3 * (highest - lowest):
-        return lowest, min(highest, middle + 3 * spread_of_best)
-    return lowest, highest
+    if spread_of_best <= 1e-3 * (highest - lowest):
+        return lowest, highest
+
+    top = middle + 3 * spread_of_best
+    if trials[0]["number"] == 0 and scores[0] < 1:
+        top = max(top, scores[0] + _ROOM_ABOVE_START * (scores[0] - lowest))
+    return lowest, min(highest, top)
 
 
-def _labels_of(trial: dict[str, Any], top: float, chosen: int | None) -> list[str]:
-    labels = ["off the scale" if trial["score"] > top else trial["state"]]
+def _labels_of(trial: dict[str, Any], is_off_scale: bool, chosen: int | None) -> list[str]:
+    labels = ["off the scale" if is_off_scale else trial["state"]]
     if trial["number"] == 0:
         labels.append("start")
     if trial["number"] == chosen:
@@ -177,7 +211,7 @@ def _contour_plot(axes: Axes, findings: StudyFindings, across: Dimension, up: Di
     trials = findings.scored(across, up)
     x_values = np.array(_values(trials, across), float)
     y_values = np.array(_values(trials, up), float)
-    ranks = rankdata([trial["score"] for trial in trials])
+    ranks = rankdata([findings.plotted_score(trial) for trial in trials])
 
     # Smoothing is done in the unit square, so that both parameters weigh the same whatever their ranges.
     x_grid = _grid(across)

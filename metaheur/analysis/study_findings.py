@@ -7,6 +7,7 @@ from typing import Any
 from metaheur.analysis.ablation_steps import AblationStep, sources_of_gain
 from metaheur.analysis.gain import NO_GAIN_SHOWN, Gain, InstanceGain
 from metaheur.config.dimensions import Dimension
+from metaheur.config.goals import Goal
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class StudyFindings:
     name: str
     dimensions: list[Dimension]
     trials: list[dict[str, Any]]
-    """Each has its `number`, `state`, `point`, `runs`, `score` and `validation`. The first is the start."""
+    """Each has its `number`, `state`, `point`, `runs`, `score`, `mean` and `validation`. The first is the start."""
     chosen: int | None
     """The number of the chosen trial, or None if every trial failed."""
     gain: Gain | None
@@ -30,6 +31,9 @@ class StudyFindings:
     ablation: list[AblationStep] = field(default_factory=list)
     importance: dict[str, float] = field(default_factory=dict)
     """How much each dimension matters over the whole space. It is empty unless the trials can tell."""
+    goal: Goal = field(default_factory=Goal)
+    has_short_trials: bool = False
+    """If so, a trial's `score` is the model's estimate, and only its `mean` is data."""
 
     def verdict(self) -> list[str]:
         """Say whether tuning helped, where the gain came from, and what it took."""
@@ -66,12 +70,19 @@ class StudyFindings:
             )
         return " ".join(sentences)
 
+    def plotted_score(self, trial: dict[str, Any]) -> float:
+        """Return the score that figures show. It is never the model's, whose smooth shapes would pass for data."""
+        return float(trial["mean" if self.has_short_trials else "score"])
+
     def scored(self, *dimensions: Dimension) -> list[dict[str, Any]]:
         """Return the trials that have a score, and a value inside each of these dimensions."""
-        trials = [trial for trial in self.trials if trial["score"] is not None]
+        trials = [trial for trial in self.trials if self._has_score(trial)]
         for dimension in dimensions:
             trials = [trial for trial in trials if _lies_in(trial["point"], dimension)]
         return trials
+
+    def _has_score(self, trial: dict[str, Any]) -> bool:
+        return trial["score"] is not None and not (self.has_short_trials and trial["mean"] is None)
 
 
 def _lies_in(point: dict[str, Any], dimension: Dimension) -> bool:

@@ -10,8 +10,10 @@ from metaheur.analysis.gain import Gain, InstanceGain
 from metaheur.analysis.report import Report
 from metaheur.analysis.study_findings import StudyFindings
 from metaheur.analysis.tables import Table
+from metaheur.config.goals import MISS_PENALTY, Goal, TimeToTarget
 
 _MOST_UNFOLDED_ROWS = 60
+_MISS = f"A run that misses the target counts as {MISS_PENALTY} to {2 * MISS_PENALTY} times the budget."
 
 
 def study_report(
@@ -27,7 +29,7 @@ def study_report(
     if findings.chosen is not None:
         _add_choice(report, findings, findings.chosen)
         if findings.gain:
-            _add_test(report, findings.by_instance, findings.gain)
+            _add_test(report, findings.by_instance, findings.gain, findings.goal)
         _add_search(report, findings)
     if add_runs:
         add_runs(report)
@@ -57,11 +59,14 @@ def _add_choice(report: Report, findings: StudyFindings, chosen: int) -> None:
         name = dimension.name
         if name in start or name in best:
             rows.append((name, start.get(name), best.get(name)))
-    report.section("The choice", "best.yaml holds it, for --algorithm.")
+    advice = "best.yaml holds it, for --algorithm."
+    if findings.gain and findings.gain.is_loss:
+        advice = "best.yaml holds it, but it did worse in the test. Keep the starting configuration."
+    report.section("The choice", advice)
     report.table(Table("choice", ("parameter", "start", "chosen"), rows))
 
 
-def _add_test(report: Report, instances: list[InstanceGain], gain: Gain) -> None:
+def _add_test(report: Report, instances: list[InstanceGain], gain: Gain, goal: Goal) -> None:
     report.section(
         "The test",
         "The start and the chosen configuration ran in pairs, with the same instance and seed. None of these runs had "
@@ -70,26 +75,65 @@ def _add_test(report: Report, instances: list[InstanceGain], gain: Gain) -> None
     caption = "The gain of each pair of runs. To the right of 0, the chosen configuration is the better."
     report.figure("test", caption, partial(gain_figures.by_instance, instances, gain))
 
-    header = ("instance", "pairs", "start", "chosen", "gain, %", "worst pair, %", "start feasible", "chosen feasible")
+    table = _test_table(instances, gain, goal)
+    report.table(table, folded=len(table.rows) > _MOST_UNFOLDED_ROWS)
+
+
+def _test_table(instances: list[InstanceGain], gain: Gain, goal: Goal) -> Table:
+    counted = "feasible"
+    caption = f"The test by instance. Start and chosen are {goal.noun}, averaged over the feasible runs."
+    if gain.reached:
+        counted = "reached"
+        caption = (
+            f"The test by instance, with the runs that reached the target. Start and chosen are {goal.noun}, "
+            f"averaged over the runs that did not fail. {_MISS}"
+        )
+    header = ["instance", "pairs", "start", "chosen", "gain, %", "worst pair, %"]
+    header += [f"start {counted}", f"chosen {counted}"]
+    if any(gain.failed):
+        header += ["start failed", "chosen failed"]
+
     rows = []
     for instance in instances:
         gains = instance.gains
-        rows.append((instance.name, len(gains), *instance.objectives, fmean(gains), min(gains), *instance.feasible))
-    table = Table("test", header, rows, "The test by instance. Start and chosen are means of the feasible runs.")
-    report.table(table, folded=len(rows) > _MOST_UNFOLDED_ROWS)
+        counts = [*(instance.reached or instance.feasible), *(instance.failed if any(gain.failed) else ())]
+        rows.append((instance.name, len(gains), *instance.objectives, fmean(gains), min(gains), *counts))
+    return Table("test", header, rows, caption)
+
+
+def _meaning_of_scores(goal: Goal) -> str:
+    if isinstance(goal, TimeToTarget):
+        return (
+            f"A run's score compares {goal.noun} with the start's on that instance, on a logarithmic scale from -1 "
+            f"to 1: 0 is as many, -0.41 half as many and -0.7 a tenth. {_MISS} So does a run that the race cut short."
+        )
+    return (
+        f"A run's score is its relative distance from the start in {goal.noun}, on that instance: -0.02 is about 2% "
+        "better. An infeasible run scores 2 to 3."
+    )
 
 
 def _add_search(report: Report, findings: StudyFindings) -> None:
-    report.section(
-        "Search",
-        "A score is the mean relative distance from the start's objective on each instance: -0.02 is about 2% "
-        "better. An infeasible run scores 2 to 3. The score of a trial that has not run on every instance and "
-        "seed is an estimate.",
-    )
+    if findings.has_short_trials:
+        plotted = (
+            "The figures show the mean of each trial's own runs, and not the model's estimate. Most trials ran only "
+            "once or a few times, so their scores scatter with the luck of the seed, and with how much there is to "
+            "gain on the instance."
+        )
+        history = "What each trial's own runs scored. The line is the median of the trials around it."
+        slices = "What each trial's own runs scored, against each parameter."
+    else:
+        plotted = (
+            "A trial's score is the mean of its runs. If it has not run on every instance and seed, it is estimated "
+            "from its differences to the best trial."
+        )
+        history = "Every trial's score. The line is the best complete one so far."
+        slices = "The trials' scores against each parameter."
+    report.section("Search", f"{_meaning_of_scores(findings.goal)} {plotted}")
     figures = (
-        ("history", "Every trial, and the best complete one so far.", study_figures.history),
-        ("importance", "How much each parameter matters over the whole space.", study_figures.importance),
-        ("slices", "The score against each parameter.", study_figures.slices),
+        ("history", history, study_figures.history),
+        ("importance", "How much each parameter matters over the whole space, by a model.", study_figures.importance),
+        ("slices", f"{slices} The other parameters vary too. A triangle lies above the scale.", study_figures.slices),
         ("contours", "The trials' ranks, smoothed over pairs of parameters.", study_figures.contours),
     )
     for name, caption, draw in figures:
@@ -98,14 +142,19 @@ def _add_search(report: Report, findings: StudyFindings) -> None:
 
 def _add_trials(report: Report, findings: StudyFindings) -> None:
     names = [dimension.name for dimension in findings.dimensions]
-    header = ("number", "state", "runs", "score", "validation", *names)
+    keys = ["runs", "score", "validation"]
+    text = "The finalists have a second score, on fresh seeds, which made the choice."
+    if findings.has_short_trials:
+        keys.insert(1, "mean")
+        text = f"The mean is that of a trial's own runs, and the score is the model's estimate. {text}"
+    header = ("number", "state", *keys, *names)
     rows = []
     for index, trial in enumerate(findings.trials):
         state = trial["state"]
         if index == findings.chosen:
             state += ", chosen"
         values = [trial["point"].get(name) for name in names]
-        rows.append([trial["number"], state, trial["runs"], trial["score"], trial["validation"], *values])
-    report.section("Trials", "The finalists have a second score, on fresh seeds, which made the choice.")
+        rows.append([trial["number"], state, *(trial[key] for key in keys), *values])
+    report.section("Trials", text)
     is_long = len(rows) > _MOST_UNFOLDED_ROWS
     report.table(Table("trials", header, rows), folded=is_long, in_paper=not is_long)

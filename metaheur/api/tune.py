@@ -38,7 +38,8 @@ class StudyResult:
     gain: Gain | None
     """The gain over the starting configuration, with its 95% interval. It is None where no other trial was chosen."""
     trials: list[dict[str, Any]]
-    """For each trial: its `number`, `state`, count of `runs`, `score`, `validation` score and `point`."""
+    """For each trial: its `number`, `state`, count of `runs`, `score`, `validation` score and `point`. Its `mean` is
+    that of its own runs' scores, whereas the `score` of a short or pruned trial is an estimate."""
     runs: int
     """The number of runs of the race and of the finalists. The test and the ablation are not counted."""
     runs_saved: int
@@ -86,12 +87,14 @@ class StudyResult:
         if self.failed:
             details.append(f"{self.failed:,} runs FAILED.")
         choice = [(name, self.trials[0]["point"].get(name), value) for name, value in (self.best or {}).items()]
-        files = {"Best settings": self.best_file, "Report": self.report}
+        is_loss = self.gain and self.gain.is_loss
+        files = {"The worse settings" if is_loss else "Best settings": self.best_file, "Report": self.report}
         steps = ablation_table(self.ablation)
         return markup.card(
             f"{self.name}: {headline}",
             markup.paragraphs(details),
             markup.table(steps.header, [[cell.text for cell in row] for row in steps.cells], steps.numeric),
+            markup.paragraphs(steps.caption.splitlines()),
             markup.table(("parameter", "start", "chosen"), choice),
             markup.paragraphs(f"{label}: {path}" for label, path in files.items() if path),
         )

@@ -147,14 +147,16 @@ def study(result: StudyResult) -> str:
     if result.ablation:
         steps = ablation_table(result.ablation)
         texts = [[cell.text for cell in row] for row in steps.cells]
-        lines += [_table([steps.header, *texts]), ""]
+        lines += [_table([steps.header, *texts]), *steps.caption.splitlines(), ""]
     if result.best:
         start = result.trials[0]["point"]
         rows = [("parameter", "start", "chosen")]
         for name, value in result.best.items():
             rows.append((name, _cell(start.get(name)), _cell(value)))
         lines += [_table(rows), ""]
-    if result.best_file:
+    if result.gain and result.gain.is_loss:
+        lines.append("Keep the starting configuration.")
+    elif result.best_file:
         lines.append(f"Use it with --algorithm {result.best_file}")
     if result.report:
         lines.append(f"Report: {result.report}")

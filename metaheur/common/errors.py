@@ -11,7 +11,7 @@ from metaheur.common.secrets import redact
 from metaheur.common.text import as_bytes
 
 _MAX_COMPARED_LENGTH = 100
-_MAX_LISTED_CHOICES = 20
+_MAX_LISTED_CHOICES = 40
 _MAX_QUOTED_LENGTH = 60
 _MAX_DESCRIPTION_LENGTH = 600
 
@@ -34,7 +34,7 @@ def suggestion(name: object, known: Iterable[str]) -> str:
         known: The names that are accepted.
 
     Returns:
-        A question that offers the nearest name or, if none is near, a list of up to 20 names.
+        A question that offers the nearest name or, if none is near, a list of up to 40 names.
 
     Example:
         >>> from metaheur import suggestion

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr
+from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, field_validator
 
 from metaheur.common.errors import InputError, brief, errors_in
 from metaheur.common.role_names import PART_KEYS
@@ -95,6 +95,16 @@ class BaseConfig(Settings):
     _is_overridden: bool = PrivateAttr(False)
     _run_overrides: dict[str, Any] = PrivateAttr(default_factory=dict)
 
+    @field_validator("time", "timeout", mode="before", check_fields=False)
+    @classmethod
+    def _check_seconds(cls, value: Any) -> Any:
+        if isinstance(value, str):
+            try:
+                float(value)
+            except ValueError:
+                raise InputError(f"should be a number of seconds, as 600 for ten minutes, not {brief(value)}") from None
+        return value
+
     @classmethod
     def load(cls, source: str | Path | Mapping[str, Any], overrides: Mapping[str, Any] | None = None) -> Self:
         """Read and check a config.
@@ -120,8 +130,8 @@ class BaseConfig(Settings):
             run_overrides, edits = _split_overrides(saved, given)
             cls._check_misplaced_keys(document)
             document = with_overrides(document, edits)
-            instances = document.get("instances")
-            if isinstance(instances, list) and not instances:  # as release 0.1.0 saved a run on data
+            instances = document.get("instances", "")
+            if instances is None or (isinstance(instances, list) and not instances):  # 0.1.0 saved a run on data so
                 raise InputError("instances: is empty. Name a file, or pass data to `solve` with this as `algorithm`")
             config = cls.checked(document)
 

@@ -206,6 +206,15 @@ class Dimension:
             return self.values.holds(value)
         return isinstance(value, Hashable) and value in self.values
 
+    def range_hint(self, value: Any) -> str:
+        """Return advice for a number outside two numeric choices, which may have been meant as a range."""
+        if isinstance(self.values, Range) or len(self.values) != 2:
+            return ""
+        if not all(isinstance(item, int | float) and not isinstance(item, bool) for item in (*self.values, value)):
+            return ""
+        low, high = sorted(self.values)
+        return f" {self.values} is two choices. For a range, write {{low: {low}, high: {high}}}."
+
     def centre(self, values: list[Any]) -> Any:
         """Return the mean of some values of a range, on a step if it has steps. Of choices, return the first."""
         span = self.values

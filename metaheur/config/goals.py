@@ -63,11 +63,16 @@ class TimeToTarget(Goal):
         _check_counted(result, self.effort)
         target = self.targets[instance_name]
         miss = MISS_PENALTY * self.limit
-        if result["feasible"] and reaches_target(result["objective"], target, result["maximize"]):
+        if self.is_reached(result, instance_name):
             figure = min(miss, max(_LEAST_EFFORT, self._effort_of_hit(result, target)))
         else:
             figure = miss * (1 + _distance(result, target))
         return _with(result, objective=figure, maximize=False, feasible=True, violations={})
+
+    def is_reached(self, result: Mapping[str, Any], instance_name: str) -> bool:
+        """Tell whether a run reached its instance's target."""
+        target = self.targets[instance_name]
+        return bool(result["feasible"] and reaches_target(result["objective"], target, result["maximize"]))
 
     def target_of(self, instance_name: str) -> float:
         """Return the objective at which the goal stops a run."""

@@ -58,6 +58,8 @@ class InstanceEntry(Settings):
 
 
 def _as_entries(written: object) -> list[Any]:
+    if written is None:
+        return []
     if isinstance(written, list | tuple):
         return [_listed_entry(item) for item in written]
     if isinstance(written, Mapping) and not is_one_entry(written):

@@ -104,7 +104,7 @@ def _sources(entry: InstanceEntry, base: Path, key: str) -> list[Path] | list[Py
     if not isinstance(source, Path):
         return [_wrapped(source, entry.name or source.__name__, key)]
 
-    files = _matches(base, source)
+    files = _matches(base, source, key)
     if entry.name and len(files) > 1:
         raise InputError(f"{key}.{entry.name}: a name is for one instance, but {source} matches {len(files)} files")
     if len(files) == 1 and is_object_file(files[0].name):
@@ -156,7 +156,7 @@ def _check_names(names: list[str], key: str) -> None:
             raise InputError(f"{key}: {count} instances have the name {name!r}. Give a mapping of names to instances")
 
 
-def _matches(base: Path, pattern: Path) -> list[Path]:
+def _matches(base: Path, pattern: Path, key: str) -> list[Path]:
     """Return the files that a path or a glob matches. They are relative to `base`, unless the pattern is absolute."""
     text = str(pattern).replace("\0", "")
     pattern = Path(os.path.expanduser(text))
@@ -166,7 +166,7 @@ def _matches(base: Path, pattern: Path) -> list[Path]:
     matches = glob.glob(str(pattern), root_dir=base, recursive=True)
     files = [Path(match) for match in matches if (base / match).is_file()]
     if not files:
-        raise InputError(f"instances: no file matches {base / pattern}")
+        raise InputError(f"{key}: no file matches {base / pattern}")
     return sorted(files)
 
 

@@ -82,5 +82,6 @@ def _check_reached(wanted: RunConfig, reached: RunConfig) -> None:
 def _warn_if_outside(point: Mapping[str, Any], space: Space, place: str, number: int) -> None:
     for dimension in space.dimensions:
         if dimension.name in point and not dimension.holds(point[dimension.name]):
-            message = "%s has %s = %s, outside the space. It is trial %d all the same."
-            log.warning(message, place, dimension.key, point[dimension.name], number)
+            message = "%s has %s = %s, outside the space. It is trial %d all the same.%s"
+            value = point[dimension.name]
+            log.warning(message, place, dimension.key, value, number, dimension.range_hint(value))

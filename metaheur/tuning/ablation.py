@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from metaheur.analysis.ablation_steps import AblationStep, measure_steps
 from metaheur.tuning.ablation_order import OrderSearch
-from metaheur.tuning.ablation_route import Route, changes_between
+from metaheur.tuning.ablation_route import Route, changes_between, enabling_steps
 from metaheur.tuning.final_test import FinalTest
 from metaheur.tuning.fresh_runs import FreshRuns
 from metaheur.tuning.trials import Trial
@@ -32,4 +32,4 @@ def ablate(fresh_runs: FreshRuns, test: FinalTest, chosen: Trial, search_runs: i
     on_the_way = {f"ablation {number}": waypoint.config for number, waypoint in enumerate(path[1:-1], 1)}
     runs_on_the_way = test.perform("ablation", on_the_way) if on_the_way else []
     changes = [changes_between(here, there) for here, there in pairwise(path)]
-    return measure_steps(changes, [test.start, *runs_on_the_way, test.tuned])
+    return measure_steps(changes, [test.start, *runs_on_the_way, test.tuned], enabling_steps(path))

@@ -12,7 +12,6 @@ from metaheur.tuning.ablation_route import Route, Waypoint
 from metaheur.tuning.fresh_runs import FreshRuns
 from metaheur.tuning.scoring import FAILED_SCORE
 
-_FIRST_ORDER_SEED = 3_000_001
 _RUNS_A_CANDIDATE = 3
 """A race takes no more candidates than can have about this many runs each."""
 _LEAST_LUMPED = 3
@@ -32,7 +31,7 @@ class OrderSearch:
         self._route = route
         self._runs_left = runs
         training = fresh_runs.race.scenario.training
-        self._steps = list(islice(fresh_runs.steps(training, _FIRST_ORDER_SEED), most_runs_each))
+        self._steps = list(islice(fresh_runs.steps(training, "ablation order"), most_runs_each))
         self._scores: dict[str, list[float]] = defaultdict(list)
         """The scores of each configuration on the first steps, by its key."""
         self._labels = {route.start.key: "ablation order: from", route.winner.key: "ablation order: to"}

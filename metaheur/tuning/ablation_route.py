@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 from metaheur.analysis.ablation_steps import Change
 from metaheur.common.errors import InputError
@@ -106,6 +107,15 @@ class Route:
 def changes_between(here: Waypoint, there: Waypoint) -> list[Change]:
     """What the step from one waypoint to the next changes."""
     return [Change(name, here.point.get(name), there.point[name]) for name in there.changed]
+
+
+def enabling_steps(path: list[Waypoint]) -> dict[str, int]:
+    """For each dimension that begins to apply on the way, the number of the step with which it does, from 1."""
+    numbers: dict[str, int] = {}
+    for number, (here, there) in enumerate(pairwise(path), 1):
+        for name in there.point.keys() - here.point.keys():
+            numbers[name] = number
+    return numbers
 
 
 def _groups_with(name: str, blocked: list[str]) -> Iterator[tuple[str, ...]]:

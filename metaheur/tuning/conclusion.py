@@ -60,6 +60,8 @@ class Conclusion:
             by_instance=test.by_instance if test else [],
             ablation=ablation,
             importance=_importance(race),
+            goal=race.scenario.goal,
+            has_short_trials=race.schedule.has_short_trials,
         )
         self.best_file: Path | None = None
         self.report: Path | None = None
@@ -150,6 +152,7 @@ def _trial_rows(race: Race, validation: Validation) -> list[dict[str, Any]]:
             "state": trial.state,
             "runs": len(trial.runs),
             "score": means.get(trial.number),
+            "mean": trial.mean if trial.scores and trial.state != "failed" else None,
             "validation": validation.scores.get(trial.number),
             "point": trial.point,
         }

@@ -7,13 +7,13 @@ from itertools import islice
 from typing import Any
 
 from metaheur.analysis.gain import gains_by_instance, measure_gain
+from metaheur.config.goals import TimeToTarget
 from metaheur.config.run_config import RunConfig
 from metaheur.config.study import Study
 from metaheur.storage.record_types import RunRecord
 from metaheur.tuning.fresh_runs import FreshRuns
 from metaheur.tuning.trials import Trial
 
-_FIRST_TEST_SEED = 2_000_001
 _LEAST_SEEDS = 2
 _LEAST_PAIRS = 30
 _MOST_PAIRS = 300
@@ -31,7 +31,7 @@ class FinalTest:
 
         cases = race.scenario.test or race.scenario.training
         pairs = seed_count(race.study, len(cases), search_runs) * len(cases)
-        self.steps = list(islice(fresh_runs.steps(cases, _FIRST_TEST_SEED), pairs))
+        self.steps = list(islice(fresh_runs.steps(cases, "test"), pairs))
         self.start, self.tuned = self.perform("test", {"start": race.scenario.start, "tuned": race.config_of(chosen)})
 
         gain = measure_gain(self.start, self.tuned, race.scenario.unseen)
@@ -44,10 +44,13 @@ class FinalTest:
         return [[self._measured(record) for record in records[label]] for label in configs]
 
     def _measured(self, record: RunRecord) -> dict[str, Any]:
+        goal = self._scenario.goal
         result = record["result"]
-        if result:
-            result = self._scenario.goal.measured(result, record["instance"])
-        return {"instance": record["instance"], "result": result}
+        instance = record["instance"]
+        run: dict[str, Any] = {"instance": instance, "result": goal.measured(result, instance) if result else None}
+        if isinstance(goal, TimeToTarget):
+            run["reached"] = result is not None and goal.is_reached(result, instance)
+        return run
 
 
 def seed_count(study: Study, case_count: int, search_runs: int) -> int:

@@ -1,7 +1,8 @@
 """The runs that follow a race: labelled configurations on steps whose seeds the race did not use."""
 
 from collections.abc import Iterator, Mapping
-from itertools import count
+from itertools import count, cycle
+from typing import Literal, get_args
 
 from metaheur.common.progress import progress_bar
 from metaheur.config.identity import run_id
@@ -12,6 +13,11 @@ from metaheur.storage.record_types import Cell, RunRecord
 from metaheur.storage.records import group_record
 from metaheur.tuning.racing import Race
 from metaheur.tuning.schedule import Step
+
+Purpose = Literal["validation", "test", "ablation order"]
+
+_FIRST_SEED = 1_000_000_001
+"""Far above the race's seeds, and with room below 2^31, which is the limit of many outside solvers."""
 
 
 class FreshRuns:
@@ -26,14 +32,15 @@ class FreshRuns:
         """The runs that were asked for so far, by label."""
         return [Cell(algorithm=label, runs=runs) for label, runs in self._runs_by_label.items()]
 
-    def steps(self, cases: list[Case], first_seed: int) -> Iterator[Step]:
-        """Steps without end, with seeds that the race did not use."""
+    def steps(self, cases: list[Case], purpose: Purpose) -> Iterator[Step]:
+        """Steps without end, which take the cases in turn. Each has a seed that no other step of the study has.
+
+        A seed's luck may carry across instances. If they shared seeds, the test would count that luck many times.
+        """
+        purposes = get_args(Purpose)  # they take the seeds in turn, and so never meet
         used = set(self.race.study.seeds)
-        for seed in count(first_seed):
-            if seed in used:
-                continue
-            for case in cases:
-                yield Step(case, seed)
+        seeds = count(_FIRST_SEED + purposes.index(purpose), len(purposes))
+        return map(Step, cycle(cases), (seed for seed in seeds if seed not in used))
 
     def perform(self, phase: str, configs: Mapping[str, RunConfig], steps: list[Step]) -> dict[str, list[RunRecord]]:
         """Run each of the configs on all steps. The configs come, and their records return, by label."""

@@ -122,7 +122,8 @@ def _warn_of_start_outside_space(scenario: Scenario) -> None:
             continue
         value = point[dimension.name]
         if not dimension.holds(value):
-            log.warning("The start has %s = %s, outside the space. It is trial 0 all the same.", dimension.key, value)
+            message = "The start has %s = %s, outside the space. It is trial 0 all the same.%s"
+            log.warning(message, dimension.key, value, dimension.range_hint(value))
 
 
 @contextmanager

@@ -11,7 +11,6 @@ from metaheur.tuning.racing import Race
 from metaheur.tuning.scoring import FAILED_SCORE
 from metaheur.tuning.trials import Trial, leader
 
-_FIRST_VALIDATION_SEED = 1_000_001
 _LEAST_VALIDATION_RUNS = 6
 _MAX_VALIDATION_FACTOR = 4
 """A budget of runs gives a finalist at most this many times its usual number."""
@@ -42,7 +41,7 @@ class Validation:
         if runs_each < 2:
             return self._best_of_race(ranked)
 
-        fresh_steps = self.fresh_runs.steps(self.race.scenario.training, _FIRST_VALIDATION_SEED)
+        fresh_steps = self.fresh_runs.steps(self.race.scenario.training, "validation")
         steps = list(islice(fresh_steps, runs_each))
         by_label = {f"{trial.label} (validation)": trial for trial in finalists}
         configs = {label: self.race.config_of(trial) for label, trial in by_label.items()}

@@ -169,8 +169,15 @@ def test_the_claim_follows_the_interval(low, mean, high, claim, undecided):
 def test_infeasible_runs_and_few_instances_are_said():
     assert Gain(2, 1, 3, "%", True, 1, 20, (18, 19)).sentences()[1:] == [
         "On 1 unseen test instance, the gain is 2.00% (95% interval 1.00 to 3.00), over 20 pairs of runs.",
-        "Feasible runs: 18 at the start, 19 tuned. An infeasible run counts as a loss of 200 to 300%, "
-        "and a failed one as 400%.",
+        "Infeasible runs: 2 of 20 at the start, 1 of 20 tuned. Each counts as a loss of 200 to 300%.",
         "The test cannot rule out very bad runs that are rarer than 3 in 20.",
         "With so few instances, the interval is over seeds and says nothing of other instances.",
     ]
+
+
+def test_failed_runs_are_told_from_infeasible_ones():
+    start = records("aaaaa", [result(100)] * 4 + [FORBIDDEN])
+    tuned = records("aaaaa", [result(90)] * 3 + [FAILED] * 2)
+    failed, infeasible = measure_gain(start, tuned, unseen=True).sentences()[2:4]
+    assert failed.startswith("Runs that failed with an error: 0 of 5 at the start, 2 of 5 tuned.")
+    assert infeasible.startswith("Infeasible runs: 1 of 5 at the start, 0 of 5 tuned.")

@@ -1,5 +1,7 @@
 """The report of a study with very many short trials."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -10,6 +12,7 @@ from metaheur.analysis.gain import gains_by_instance, measure_gain
 from metaheur.analysis.study_findings import StudyFindings
 from metaheur.analysis.study_report import study_report
 from metaheur.config.dimensions import Dimension, Range
+from metaheur.config.goals import TimeToTarget
 
 
 def runs(objective):
@@ -59,3 +62,25 @@ def test_the_best_contour_holds_the_best_point(findings):
     best_band = figure.axes[0].collections[0].get_paths()[0]
     assert best_band.contains_point((0.3, 0.7))
     assert not best_band.contains_point((0.7, 0.3))
+
+
+@pytest.mark.parametrize("draw", [study_figures.history, study_figures.slices])
+def test_short_trials_are_drawn_at_what_their_runs_scored_with_the_start_on_the_scale(findings, draw):
+    means = [0, *np.linspace(-0.31, -0.3, 599)]
+    trials = [trial | {"mean": mean} for trial, mean in zip(findings.trials, means, strict=True)]
+    figure = Figure()
+    draw(replace(findings, trials=trials, has_short_trials=True), figure)
+    dots = figure.axes[0].collections[0]
+    assert dots.get_offsets()[:, 1].tolist() == means
+
+
+def test_the_report_of_a_time_to_a_target_counts_the_hits(findings, no_figures):
+    start = [run | {"reached": False} for run in runs(1000)]
+    tuned = [run | {"reached": True} for run in runs(20)]
+    test = {"gain": measure_gain(start, tuned, unseen=True), "by_instance": gains_by_instance(start, tuned)}
+    goal = TimeToTarget("evaluations", 100, {}, None)
+    files = study_report(replace(findings, goal=goal, **test), "", {}).files()
+    header, first, *_ = files["tables/test.csv"].splitlines()
+    assert header.endswith("start reached,chosen reached")
+    assert first.endswith(",0,1")
+    assert "feasible" not in files["report.html"]

@@ -59,7 +59,9 @@ def accepted_spaces(count):
         yield space, start
 
 
-@pytest.mark.parametrize(("name", "kind"), [("tpe", TpeSampler), pytest.param("gp", ModelSampler, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    ("name", "kind"), [("tpe", TpeSampler), pytest.param("gp", ModelSampler, marks=pytest.mark.slow)]
+)
 def test_the_samplers_and_optuna_take_every_space_that_is_accepted(tmp_path, name, kind):
     study = SimpleNamespace(sampler=name, sampler_seed=1, racing=False)
     for number, (space, start) in enumerate(accepted_spaces(40)):

@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from itertools import islice
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -11,6 +12,8 @@ import pytest
 import metaheur
 from metaheur import InputError
 from metaheur.analysis.ablation_steps import sources_of_gain
+from metaheur.analysis.ablation_table import ablation_table
+from metaheur.analysis.gain import Gain
 from metaheur.cli import formatting
 from metaheur.config.study import Study
 from metaheur.tuning.ablation import ablate
@@ -234,3 +237,35 @@ def test_a_study_without_importance_says_why_it_has_no_such_figure():
     result = metaheur.StudyResult("s", Path(), [], None, None, None, [], 0, 0, 0, _figures=figures)
     with pytest.raises(InputError, match=r"cannot tell the importance\. Choose from: ablation"):
         result.plot("importance")
+
+
+def test_a_choice_is_credited_with_the_parameter_that_it_enables():
+    child = {"low": 0, "high": 1, "when": "initializer.p0 == 1"}
+    space = {"initializer.p0": [0.0, 1.0], "initializer.p1": child, "initializer.p2": [0.0, 1.0]}
+    steps, _ = ablation_of(lambda at: 100 + 2 * at.p0 - 10 * at.p1 - 3 * at.p2, dials=3, space=space)
+    assert summary(steps) == [("p2", 3), ("p0", -2), ("p1", 10)]
+    assert sources_of_gain(steps, helped=True) == [
+        "The gain came from initializer.p0 with initializer.p1 (8.00%) and initializer.p2 (3.00%)."
+    ]
+    assert ablation_table(steps).caption.startswith("Step 2 enables initializer.p1.")
+
+
+def test_every_step_after_the_race_has_a_seed_of_its_own():
+    def seeds_of(purpose, **changes):
+        fresh_runs = FreshRuns(SimpleNamespace(study=Study.load(STUDY | changes)))
+        steps = list(islice(fresh_runs.steps(list("abc"), purpose), 300))
+        assert [step.case for step in steps] == list("abc") * 100
+        return [step.seed for step in steps]
+
+    own = seeds_of("test")[:2]
+    seeds = [seed for purpose in ("validation", "test", "ablation order") for seed in seeds_of(purpose, seeds=own)]
+    assert len({*seeds, *own}) == 902
+    assert 10**8 < min(seeds) < max(seeds) < 2**31
+
+
+@pytest.mark.parametrize(("high", "is_advised"), [(-1, False), (1, True)])
+def test_a_worse_configuration_is_not_advised(high, is_advised):
+    gain = Gain(-2, -3, high, "%", True, 5, 30, (30, 30))
+    result = metaheur.StudyResult("s", Path(), ["verdict"], None, 1, gain, [], 0, 0, 0, Path("best.yaml"))
+    assert ("Use it with" in formatting.study(result)) == is_advised
+    assert ("Best settings" in result._repr_html_()) == is_advised

@@ -13,6 +13,7 @@ from metaheur.config.goals import Anytime, TimeToTarget
 from metaheur.config.study import Study
 from metaheur.tuning.identity import identity_of
 from metaheur.tuning.scoring import Scorer
+from metaheur.tuning.study import StudyRunner
 from support import write
 
 # Each style has the cost that it reaches after so many evaluations. The target of the tests is 50.
@@ -277,3 +278,33 @@ def test_the_new_keys_enter_the_identity_only_where_they_are_set():
     idler = {"constructor.style": "idler"}
     for key, value in {"goal": "anytime", "starts": [idler], "forbidden": [idler]}.items():
         assert identity(**{key: value}).keys() - plain.keys() == {key}
+
+
+def test_the_verdict_counts_the_runs_that_missed_the_target():
+    algorithm = STUDY["algorithm"] | {"constructor": {"name": "toy.py:Scripted", "style": "idler"}}
+    study = tune(goal=TO_TARGET, algorithm=algorithm, space={"constructor.style": ["idler", "hitter"]})
+    assert "Runs that reached the target: 0 of 4 at the start, 4 of 4 tuned. A miss counts as 10 to 20" in str(study)
+
+
+def test_null_means_no_test_instances():
+    assert scenario(test_instances=None).test == []
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"instances": None}, "^instances: is empty"),
+        ({"test_instances": "no*.json"}, "^test_instances: no file matches"),
+        ({"time": "10m"}, "^time: should be a number of seconds"),
+        ({"timeout": "1h"}, "^timeout: should be a number of seconds"),
+        ({"zzz": 1}, "time, timeout, trials"),
+    ],
+)
+def test_a_slip_in_a_study_is_explained(changes, message):
+    with pytest.raises(InputError, match=message):
+        scenario(**changes)
+
+
+def test_two_numbers_that_leave_out_the_start_get_the_form_of_a_range(caplog):
+    StudyRunner(Study.load(STUDY | {"space": {"constructor.idle": [1, 5]}}))
+    assert "[1, 5] is two choices. For a range, write {low: 1, high: 5}." in caplog.text
