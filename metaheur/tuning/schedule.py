@@ -1,7 +1,7 @@
 """Which steps each trial of a race runs: all of the study's, or only a few."""
 
 from collections.abc import Iterator, Set
-from itertools import count, islice
+from itertools import count, filterfalse, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from metaheur.config.study import Case, Scenario, Study
 
 _FIRST_FRESH_SEED = 4_000_001
 _TRIALS_PER_DOUBLING = 150
-_TRIALS_PER_STEP = 10
+_TRIALS_PER_STEP = 6
 """So many short trials run the same step, which lets the model tell a lucky seed from a good point."""
 _MOST_POINTS_OF_A_SMALL_SPACE = 100
 
@@ -37,24 +37,27 @@ def has_short_trials(study: Study, space: Space) -> bool:
 class Schedule:
     """The steps of a race, by number: every instance with the first seed, then with the second, and so on.
 
-    After the study's own seeds come fresh ones, without end.
+    After the study's own seeds come the steps of short trials, without end. Each has a fresh seed, since a seed's luck
+    may carry over from one instance to another.
     """
 
     def __init__(self, study: Study, scenario: Scenario) -> None:
         self._study = study
         self._cases = scenario.training
         self._start_count = 1 + len(scenario.other_starts)
-        self._seeds = list(study.seeds)
-        self._fresh_seeds = (seed for seed in count(_FIRST_FRESH_SEED) if seed not in study.seeds)
+        self._fresh_seeds: list[int] = []
+        self._unused_seeds = filterfalse(set(study.seeds).__contains__, count(_FIRST_FRESH_SEED))
         self.has_short_trials = has_short_trials(study, scenario.space)
         self.whole = len(study.seeds) * len(self._cases)
         """The number of steps of a whole trial."""
 
     def __getitem__(self, step: int) -> Step:
         seed_index, case_index = divmod(step, len(self._cases))
-        while len(self._seeds) <= seed_index:
-            self._seeds.append(next(self._fresh_seeds))
-        return Step(self._cases[case_index], self._seeds[seed_index])
+        if step < self.whole:
+            return Step(self._cases[case_index], self._study.seeds[seed_index])
+        while len(self._fresh_seeds) <= step - self.whole:
+            self._fresh_seeds.append(next(self._unused_seeds))
+        return Step(self._cases[case_index], self._fresh_seeds[step - self.whole])
 
     def is_start(self, number: int) -> bool:
         """Whether the trial of this number is a starting configuration. Those always run whole."""
@@ -83,8 +86,8 @@ class Schedule:
         """Each short trial goes on with the instance after that on which the one before it ended."""
         case_count = len(self._cases)
         runs_before = sum(map(_length, range(number)))
-        seed_index = runs_before // (_TRIALS_PER_STEP * case_count)
-        return count(seed_index * case_count + runs_before % case_count)
+        laps = runs_before // (_TRIALS_PER_STEP * case_count)
+        return count(self.whole + laps * case_count + runs_before % case_count)
 
 
 def _length(number: int) -> int:

@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 from sklearn.gaussian_process import GaussianProcessRegressor
-from sklearn.gaussian_process.kernels import RBF, ConstantKernel
+from sklearn.gaussian_process.kernels import ConstantKernel, Matern
 
 from metaheur import InputError
 from metaheur.config.dimensions import Dimension, Range
 from metaheur.config.space import Space
 from metaheur.tuning.model.cube import Cube
 from metaheur.tuning.model.importance import importance
-from metaheur.tuning.model.kernel import Kernel, Variances, correlations_of
+from metaheur.tuning.model.kernel import Kernel, Variances, matern
 from metaheur.tuning.model.observations import Runs
 from metaheur.tuning.model.process import Process
 from metaheur.tuning.model.sampler import ModelSampler
@@ -67,24 +67,28 @@ def sample():
     steps = [rng.choice(12, rng.integers(1, 4), replace=False).tolist() for _ in range(15)]
     trials = [Trial(number, {}, "complete", {step: rng.normal() for step in own}) for number, own in enumerate(steps)]
     runs = Runs(trials, INSTANCES)
-    kernel = Kernel(np.array([0.5, 2.0]), np.array([1.5, -0.5]), Variances(1.2, 0.3, 0.2, 0.1, 0.4))
+    kernel = Kernel(
+        np.array([0.5, 2.0]), np.array([1.5, -0.5]), np.array([0.1, 0.3]), Variances(1.2, 0.3, 0.2, 0.1, 0.4)
+    )
     return kernel, rng.random((15, 2)) - 0.5, runs.observed(runs.excesses), steps
 
 
 def test_the_covariance_of_two_trials_is_the_mean_over_their_pairs_of_runs(sample):
     kernel, features, observations, steps = sample
-    correlations = correlations_of(kernel.scaled(features), kernel.scaled(features))
+    correlations, _ = matern(kernel.scaled(features), kernel.scaled(features))
+    bumps = kernel.bumps(features)
+    assert (bumps**2).sum(axis=1) == pytest.approx(0.1 + 0.3)
 
     def of_runs(trial, step, other_trial, other_step):
         same_instance = step % INSTANCES == other_step % INSTANCES
         same_step = step == other_step
-        of_points = correlations[trial, other_trial] * (1.2 + 0.3 * same_instance)
+        of_points = correlations[trial, other_trial] * (1.2 + 0.3 * same_instance) + bumps[trial] @ bumps[other_trial]
         return 1 + of_points + 0.2 * same_instance + 0.1 * same_step + 0.4 * (same_step and trial == other_trial)
 
     expected = [
         [np.mean([of_runs(i, a, k, b) for a in steps[i] for b in steps[k]]) for k in range(15)] for i in range(15)
     ]
-    assert kernel.covariance(correlations, observations) == pytest.approx(np.array(expected))
+    assert kernel.covariance(correlations, bumps, observations) == pytest.approx(np.array(expected))
     density = stats.multivariate_normal(cov=expected).logpdf(observations.values)
     assert kernel.loss(features, observations)[0] == pytest.approx(-density - 15 / 2 * np.log(2 * np.pi))
 
@@ -93,19 +97,19 @@ def test_the_gradients_match_finite_differences(sample):
     kernel, features, observations, _ = sample
 
     def loss(settings):
-        moved = Kernel(np.exp(settings[:2]), settings[2:4], Variances(*np.exp(settings[4:])))
+        moved = Kernel(np.exp(settings[:2]), settings[2:4], np.exp(settings[4:6]), Variances(*np.exp(settings[6:])))
         return moved.loss(features, observations)[0]
 
-    settings = np.r_[np.log(kernel.lengths), kernel.bends, np.log(kernel.variances)]
-    gradient = np.concatenate(kernel.loss(features, observations)[1:])
+    settings = np.r_[np.log(kernel.lengths), kernel.bends, np.log(kernel.details), np.log(kernel.variances)]
+    gradient = np.concatenate(kernel.loss(features, observations)[1])
     assert gradient == pytest.approx(optimize.approx_fprime(settings, loss), abs=1e-4)
 
 
-def test_without_instances_and_bends_it_predicts_as_scikit_learn_does(sample):
+def test_with_the_smooth_effect_alone_it_predicts_as_scikit_learn_does(sample):
     kernel, features, observations, _ = sample
-    kernel = replace(kernel, bends=np.zeros(2), variances=Variances(1.2, 0, 0, 0, 0.4))
+    kernel = replace(kernel, bends=np.zeros(2), details=np.zeros(2), variances=Variances(1.2, 0, 0, 0, 0.4))
     theirs = GaussianProcessRegressor(
-        1.2 * RBF([0.5, 2]) + ConstantKernel(1), alpha=0.4 / observations.runs, optimizer=None
+        1.2 * Matern([0.5, 2], nu=2.5) + ConstantKernel(1), alpha=0.4 / observations.runs, optimizer=None
     )
     elsewhere = features[:5] + 0.1
     means, deviations = theirs.fit(features, observations.values).predict(elsewhere, return_std=True)
@@ -202,7 +206,7 @@ def test_short_trials_lengthen_and_spread_evenly_over_instances_and_fresh_seeds(
     steps = [schedule[step] for plan in plans for step in plan]
     runs_on_each = np.bincount([step.case for step in steps])
     assert np.ptp(runs_on_each) <= 1
-    assert len({step.seed for step in steps}) > 25
+    assert len({step.seed for step in steps}) == len(set(steps)) > 150
     assert not set(plans[300]) & set(schedule.steps_of(301, taken=set(plans[300])))
 
 

@@ -1,32 +1,28 @@
-"""The covariance of the Gaussian process, and the fit of its settings to the observations.
+"""The covariance of the Gaussian process, and how likely it makes the observations.
 
-A trial's value is the sum of five things: the effect of its point, a further effect of the point that differs between
-instances, an effect of each instance, an effect of each step, and the noise of single runs.
+A trial's value is a sum of effects: a smooth one of its whole point, part of which differs between instances; a finer
+one of each axis alone; one of each instance and of each step; and the noise of single runs.
 """
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
 from scipy.linalg import lapack
 
-from metaheur.common.arrays import Floats, Ints
+from metaheur.common.arrays import Floats
 from metaheur.tuning.model.observations import Observations
 
 LEVEL_VARIANCE = 1.0
 """The variance of the level that all values share."""
 
-_UNCORRELATED_SQUARE = 100
-"""A cap on squared distances, past which correlations would be so tiny as to slow the arithmetic."""
-_FIT_OPTIONS = {"maxiter": 40, "ftol": 1e-4}
-_LENGTH_BOUNDS = (-4, 5)
-_BEND_BOUNDS = (-8, 8)
-_VARIANCE_BOUNDS = (-11, 7)
+# The fine effect of a feature is a sum of bumps along its range.
+_BUMP_CENTRES = np.linspace(-0.6, 0.6, 12)
+_BUMP_WIDTH = 0.1
 
 
 class Variances(NamedTuple):
-    """How much each of the five effects varies."""
+    """How much each effect varies."""
 
     point: float
     point_by_instance: float
@@ -35,95 +31,88 @@ class Variances(NamedTuple):
     noise: float
 
 
-# The settings have normal priors: the logarithms of lengths and variances, and the bends themselves.
-_USUAL_VARIANCES = Variances(point=1, point_by_instance=0.03, instance=0.03, step=0.03, noise=0.1)
-_LOG_VARIANCE_SPREADS = (1.5, 2, 2, 2, 2)
-_USUAL_LENGTH_PER_DIAGONAL = 0.33
-_LOG_LENGTH_SPREAD = 1.0
-_BEND_SPREAD = 1.2
+class Gradients(NamedTuple):
+    """The gradients of a loss by a kernel's bends, and by the logarithms of its other settings."""
+
+    lengths: Floats
+    bends: Floats
+    details: Floats
+    variances: Floats
 
 
 @dataclass(frozen=True)
 class Kernel:
-    """A squared exponential covariance, with a length and a bend for each axis."""
+    """A Matérn 5/2 covariance over all features, plus a covariance for each alone."""
 
     lengths: Floats
-    """For each feature, the distance over which it changes the value much."""
+    """For each feature, the distance over which it changes the smooth effect much."""
     bends: Floats
-    """For each feature, how much faster the value changes at the upper end of its range. Many ranges are lopsided."""
+    """For each feature, how much faster that changes at the upper end of its range. Many ranges are lopsided."""
+    details: Floats
+    """For each feature, the variance of its fine effect. That follows kinks and edges, and learns from every trial."""
     variances: Variances
-
-    @classmethod
-    def fitted(cls, features: Floats, axis_of_feature: Ints, observations: Observations) -> "Kernel":
-        """The settings that are most probable, given the observations."""
-        axes = axis_of_feature.max() + 1
-        usual_length = _USUAL_LENGTH_PER_DIAGONAL * np.sqrt(axes)
-        usual = np.r_[np.full(axes, np.log(usual_length)), np.zeros(axes), np.log(_USUAL_VARIANCES)]
-        spreads = np.r_[np.full(axes, _LOG_LENGTH_SPREAD), np.full(axes, _BEND_SPREAD), _LOG_VARIANCE_SPREADS]
-        bounds = [_LENGTH_BOUNDS] * axes + [_BEND_BOUNDS] * axes + [_VARIANCE_BOUNDS] * len(_USUAL_VARIANCES)
-
-        def kernel_of(settings: Floats) -> "Kernel":
-            log_lengths, bends, log_variances = np.split(settings, [axes, 2 * axes])
-            return cls(np.exp(log_lengths)[axis_of_feature], bends[axis_of_feature], Variances(*np.exp(log_variances)))
-
-        def misfit(settings: Floats) -> tuple[float, Floats]:
-            loss, by_length, by_bend, by_variance = kernel_of(settings).loss(features, observations)
-            gradient = np.r_[
-                np.bincount(axis_of_feature, by_length), np.bincount(axis_of_feature, by_bend), by_variance
-            ]
-            deviations = (settings - usual) / spreads
-            return loss + deviations @ deviations / 2, gradient + deviations / spreads
-
-        best = optimize.minimize(misfit, usual, jac=True, method="L-BFGS-B", bounds=bounds, options=_FIT_OPTIONS)
-        return kernel_of(best.x)
 
     def scaled(self, features: Floats) -> Floats:
         """The features, bent and measured in lengths."""
         bent, _ = _bent(features, self.bends)
         return bent / self.lengths
 
-    def covariance(self, correlations: Floats, observations: Observations) -> Floats:
-        """The covariance of the observed values, given the correlations of their points."""
+    def bumps(self, features: Floats) -> Floats:
+        """A row for each point. The product of two rows is the covariance of their fine effects."""
+        distances = (features[:, :, np.newaxis] - _BUMP_CENTRES) / _BUMP_WIDTH
+        heights = np.exp(-(distances**2) / 2)
+        heights *= np.sqrt(self.details[:, np.newaxis]) / np.linalg.norm(heights, axis=2, keepdims=True)
+        return heights.reshape(len(features), -1)
+
+    def covariance(self, correlations: Floats, bumps: Floats, observations: Observations) -> Floats:
+        """The covariance of the observed values, given the correlations and the bumps of their points."""
         variances = self.variances
-        covariance = correlations * self._amplitudes(observations) + LEVEL_VARIANCE
+        covariance = correlations * self._amplitudes(observations) + bumps @ bumps.T + LEVEL_VARIANCE
         covariance += variances.instance * observations.shared_instances
         covariance += variances.step * observations.shared_steps
         covariance[np.diag_indices_from(covariance)] += variances.noise / observations.runs
         return covariance
 
-    def loss(self, features: Floats, observations: Observations) -> tuple[float, Floats, Floats, Floats]:
-        """The negative log likelihood, and its gradients by the log lengths, the bends and the log variances."""
+    def loss(self, features: Floats, observations: Observations) -> tuple[float, Gradients]:
+        """The negative log likelihood of the observations, up to a constant."""
         bent, bent_by_bend = _bent(features, self.bends)
         scaled = bent / self.lengths
-        correlations = correlations_of(scaled, scaled)
-        precision, log_determinant = inverse(self.covariance(correlations, observations))
+        correlations, slopes = matern(scaled, scaled)
+        bumps = self.bumps(features)
+        precision, log_determinant = inverse(self.covariance(correlations, bumps, observations))
         weights = precision @ observations.values
         loss = float(observations.values @ weights + log_determinant) / 2
 
         by_covariance = (precision - np.outer(weights, weights)) / 2
         by_amplitude = by_covariance * correlations
-        by_variance = np.array(self.variances) * [
+        by_variance = [
             by_amplitude.sum(),
             np.vdot(by_amplitude, observations.shared_instances),
             np.vdot(by_covariance, observations.shared_instances),
             np.vdot(by_covariance, observations.shared_steps),
             (by_covariance.diagonal() / observations.runs).sum(),
         ]
-
-        pulls = by_amplitude * self._amplitudes(observations)
+        pulls = by_covariance * slopes * self._amplitudes(observations)
         by_scaled = 2 * (pulls @ scaled - scaled * pulls.sum(axis=1, keepdims=True))
-        by_length = -(by_scaled * scaled).sum(axis=0)
-        by_bend = (by_scaled * bent_by_bend).sum(axis=0) / self.lengths
-        return loss, by_length, by_bend, by_variance
+        by_bump = ((by_covariance @ bumps) * bumps).sum(axis=0)
+        return loss, Gradients(
+            lengths=-(by_scaled * scaled).sum(axis=0),
+            bends=(by_scaled * bent_by_bend).sum(axis=0) / self.lengths,
+            details=by_bump.reshape(-1, len(_BUMP_CENTRES)).sum(axis=1),
+            variances=np.array(self.variances) * by_variance,
+        )
 
     def _amplitudes(self, observations: Observations) -> Floats:
         return self.variances.point + self.variances.point_by_instance * observations.shared_instances
 
 
-def correlations_of(first: Floats, second: Floats) -> Floats:
-    """The correlation of each row of `first` with each row of `second`. Both are scaled features."""
+def matern(first: Floats, second: Floats) -> tuple[Floats, Floats]:
+    """The correlation of each row of `first` with each of `second`, and its fall by half their squared distance."""
     squares = (first**2).sum(axis=1, keepdims=True) + (second**2).sum(axis=1) - 2 * first @ second.T
-    return np.exp(-np.clip(squares, 0, _UNCORRELATED_SQUARE) / 2)
+    distances = np.sqrt(5 * np.maximum(squares, 0))
+    decays = np.exp(-distances)
+    linear_part = (1 + distances) * decays
+    return linear_part + distances**2 / 3 * decays, 5 / 3 * linear_part
 
 
 def inverse(covariance: Floats) -> tuple[Floats, float]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from metaheur.common.arrays import Floats
 from metaheur.tuning.model.cube import Cube
-from metaheur.tuning.model.kernel import Kernel
+from metaheur.tuning.model.fitting import fitted_kernel
 from metaheur.tuning.model.observations import Runs
 from metaheur.tuning.model.process import Process
 from metaheur.tuning.trials import Trial
@@ -41,15 +41,20 @@ class Model:
         self._runs = Runs(trials, instance_count)
 
         compressed = _compressed(self._runs.excesses)
-        self.typical: Process = self._process(compressed, like.typical if like else None)
+        self._rough: Process = self._process(compressed, like._rough if like else None)
+        usual = self._rough.predict(self._features)[self._runs.rows]
+        is_disaster = compressed - usual > _DISASTER
+        damages = np.where(is_disaster, self._runs.excesses, 0)
 
-        surprises = compressed - self.typical.predict(self._features)[self._runs.rows]
-        damages = np.where(surprises > _DISASTER, self._runs.excesses, 0)
         self._disasters: Process | None = None
         if like is None:
             self._disasters = self._process_if_evident(damages)
         elif like._disasters:
             self._disasters = self._process(damages, like._disasters)
+
+        self.typical: Process = self._rough
+        if self._disasters:  # they are priced now, and would only blur the typical runs
+            self.typical = self._process(np.where(is_disaster, usual, compressed), like.typical if like else None)
 
     @property
     def is_flat(self) -> bool:
@@ -77,7 +82,7 @@ class Model:
         observations = self._runs.observed(figures)
         if like:
             return Process(like.kernel, self._features, observations)
-        kernel = Kernel.fitted(self._features, self.cube.axis_of_feature, observations)
+        kernel = fitted_kernel(self._features, self.cube.axis_of_feature, observations)
         return Process(kernel, self._features, observations)
 
     def _process_if_evident(self, damages: Floats) -> Process | None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from metaheur.common.arrays import Floats
-from metaheur.tuning.model.kernel import LEVEL_VARIANCE, Kernel, correlations_of, inverse
+from metaheur.tuning.model.kernel import LEVEL_VARIANCE, Kernel, inverse, matern
 from metaheur.tuning.model.observations import Observations
 
 
@@ -17,8 +17,9 @@ class Process:
         self.observations = observations
         self._features = features
         self._scaled = kernel.scaled(features)
-        correlations = correlations_of(self._scaled, self._scaled)
-        self._precision, _ = inverse(kernel.covariance(correlations, observations))
+        self._bumps = kernel.bumps(features)
+        correlations, _ = matern(self._scaled, self._scaled)
+        self._precision, _ = inverse(kernel.covariance(correlations, self._bumps, observations))
         self._weights = self._precision @ observations.values
 
         variances = kernel.variances
@@ -32,21 +33,23 @@ class Process:
 
     def predict(self, features: Floats, caution: float = 0.0) -> Floats:
         """The expected values, plus `caution` times their deviations. A negative caution favours unknown points."""
-        correlations = correlations_of(self.kernel.scaled(features), self._scaled)
-        covariances = self._amplitude * correlations + self._level
+        correlations, _ = matern(self.kernel.scaled(features), self._scaled)
+        covariances = self._amplitude * correlations + self._level + self.kernel.bumps(features) @ self._bumps.T
         values = covariances @ self._weights
         if caution:
             explained = ((covariances @ self._precision) * covariances).sum(axis=1)
-            values += caution * np.sqrt(np.maximum(self._amplitude + self._level - explained, 0))
+            prior = self._amplitude + self._level + self.kernel.details.sum()
+            values += caution * np.sqrt(np.maximum(prior - explained, 0))
         return self.observations.centre + self.observations.spread * values
 
     def evidence(self) -> float:
         """The logarithm of how much likelier the observations are with an effect of the point than without."""
         variances = self.kernel.variances
         noise = variances.noise + variances.point_by_instance
-        flat = replace(self.kernel, variances=variances._replace(point=0, point_by_instance=0, noise=noise))
-        loss, *_ = self.kernel.loss(self._features, self.observations)
-        flat_loss, *_ = flat.loss(self._features, self.observations)
+        flat_variances = variances._replace(point=0, point_by_instance=0, noise=noise)
+        flat = replace(self.kernel, details=np.zeros_like(self.kernel.details), variances=flat_variances)
+        loss, _ = self.kernel.loss(self._features, self.observations)
+        flat_loss, _ = flat.loss(self._features, self.observations)
         return flat_loss - loss
 
     def share_explained(self) -> float:

@@ -13,6 +13,9 @@ CAUTION = 1.0
 """The favourite is judged by its expected value plus this many deviations, so that it lies where much is known."""
 _OPTIMISM = 2.2
 _TEMPERATURE = 0.9
+_TRIALS_BEFORE_COOLING = 100
+_COOLING_EXPONENT = 0.7
+_SHARE_OF_OUTSIDERS = 0.12
 
 _GENERATIONS = 20
 _PARENTS = 6
@@ -51,20 +54,20 @@ class Search:
     def probes(self) -> list[Point]:
         """Points drawn from all that may be good, by Metropolis walks over an optimistic estimate.
 
-        The temperature follows the noise. So the probes spread until their differences show through it, and teach the
-        model the slopes around the best point. Runs at the best point itself would teach it little.
+        Runs at the best point itself would teach the model little about the slopes around it.
         """
         rng = self._rng
         axes = len(self._cube.axes)
-        temperature = _TEMPERATURE * self._model.typical.noise / np.sqrt(axes)
+        temperature = self._temperature()
 
         starts = np.vstack([self._model.positions[-_WALK_STARTS:], rng.random((_WALK_STARTS, axes))])
         lots = self._model.values(starts, -_OPTIMISM) - temperature * rng.gumbel(size=len(starts))
         positions, _ = self._best(starts, lots, _WALKERS)
+        positions, is_pinned = self._with_outsiders(positions)
         values = self._model.values(positions, -_OPTIMISM)
 
         for _ in range(_WALK_LENGTH):
-            moved = _reflected(self._moved(positions, _FINEST_WALK_STEP))
+            moved = np.where(is_pinned, positions, _reflected(self._moved(positions, _FINEST_WALK_STEP)))
             new_values = self._model.values(moved, -_OPTIMISM)
             thresholds = values + temperature * rng.exponential(size=len(values))
             accepted = np.flatnonzero(new_values < thresholds).tolist()
@@ -72,6 +75,29 @@ class Search:
             positions[accepted] = moved[accepted]
             values[accepted] = new_values[accepted]
         return self._cube.tidied_points(positions)
+
+    def _temperature(self) -> float:
+        """Probes spread until their differences show through the noise. With many trials, smaller ones show."""
+        cooling = min(1, _TRIALS_BEFORE_COOLING / len(self._model.positions)) ** _COOLING_EXPONENT
+        return float(_TEMPERATURE * cooling * self._model.typical.noise / np.sqrt(len(self._cube.axes)))
+
+    def _with_outsiders(self, positions: Floats) -> tuple[Floats, Floats]:
+        """Give a few walkers a random choice that they must keep. Returns the positions, and which coordinates stay.
+
+        A choice that looks poor may only lack its best parameters.
+        """
+        rng = self._rng
+        is_pinned = np.zeros_like(positions)
+        choice_axes = np.flatnonzero(~self._cube.is_ordered)
+        if not len(choice_axes):
+            return positions, is_pinned
+        walkers = np.flatnonzero(rng.random(len(positions)) < _SHARE_OF_OUTSIDERS).tolist()
+        axes = rng.choice(choice_axes, len(positions))
+        changed = positions.copy()
+        changed[walkers, axes[walkers]] = rng.random(len(walkers))
+        walkers = list(self._valid_among(changed, walkers, _WALKERS))
+        is_pinned[walkers, axes[walkers]] = 1
+        return np.where(is_pinned, changed, positions), is_pinned
 
     def _best(self, positions: Floats, values: Floats, count: int) -> tuple[Floats, Floats]:
         """The valid positions with the lowest values, best first, and those values."""
