@@ -13,9 +13,6 @@ from scipy.linalg import lapack
 from metaheur.common.arrays import Floats
 from metaheur.tuning.model.observations import Observations
 
-LEVEL_VARIANCE = 1.0
-"""The variance of the level that all values share."""
-
 # The fine effect of a feature is a sum of bumps along its range.
 _BUMP_CENTRES = np.linspace(-0.6, 0.6, 12)
 _BUMP_WIDTH = 0.1
@@ -67,7 +64,7 @@ class Kernel:
     def covariance(self, correlations: Floats, bumps: Floats, observations: Observations) -> Floats:
         """The covariance of the observed values, given the correlations and the bumps of their points."""
         variances = self.variances
-        covariance = correlations * self._amplitudes(observations) + bumps @ bumps.T + LEVEL_VARIANCE
+        covariance = correlations * self._amplitudes(observations) + bumps @ bumps.T + observations.level_variance
         covariance += variances.instance * observations.shared_instances
         covariance += variances.step * observations.shared_steps
         covariance[np.diag_indices_from(covariance)] += variances.noise / observations.runs

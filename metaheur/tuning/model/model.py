@@ -6,6 +6,7 @@ good ones, so a second process learns what those add.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from metaheur.common.arrays import Floats
 from metaheur.tuning.model.cube import Cube
 from metaheur.tuning.model.fitting import fitted_kernel
-from metaheur.tuning.model.observations import Runs
+from metaheur.tuning.model.observations import Observations, Runs
 from metaheur.tuning.model.process import Process
 from metaheur.tuning.trials import Trial
 
@@ -24,8 +25,8 @@ _LATEST_TRIALS = 350
 _DISASTER = 2.5
 """A run is a disaster if its compressed excess is so much above the typical one, which is about twelvefold."""
 _LEAST_DISASTERS = 3
-_LEAST_EVIDENCE = 3.0
-"""Disasters count only if it is e to this power times likelier that they depend on the point than that they do not."""
+_LEAST_EVIDENCE = 1.0
+"""Disasters are known to depend on the point, if that is e to this power times likelier than that they do not."""
 
 
 class Model:
@@ -41,20 +42,21 @@ class Model:
         self._runs = Runs(trials, instance_count)
 
         compressed = _compressed(self._runs.excesses)
-        self._rough: Process = self._process(compressed, like._rough if like else None)
+        self._rough: Process = self._process(self._runs.observed(compressed), like and like._rough)
         usual = self._rough.predict(self._features)[self._runs.rows]
         is_disaster = compressed - usual > _DISASTER
-        damages = np.where(is_disaster, self._runs.excesses, 0)
-
-        self._disasters: Process | None = None
-        if like is None:
-            self._disasters = self._process_if_evident(damages)
-        elif like._disasters:
-            self._disasters = self._process(damages, like._disasters)
 
         self.typical: Process = self._rough
-        if self._disasters:  # they are priced now, and would only blur the typical runs
-            self.typical = self._process(np.where(is_disaster, usual, compressed), like.typical if like else None)
+        self._disasters: Process | None = None
+        if np.count_nonzero(is_disaster) >= _LEAST_DISASTERS and (like is None or like._disasters):
+            damages = self._runs.observed(np.where(is_disaster, self._runs.excesses, 0), is_local=True)
+            self._disasters = self._process(damages, like and like._disasters)
+            others = self._runs.observed(np.where(is_disaster, usual, compressed))
+            self.typical = self._process(others, like and like.typical)
+
+    @cached_property
+    def _knows_where_disasters_are(self) -> bool:
+        return self._disasters is not None and self._disasters.evidence() >= _LEAST_EVIDENCE
 
     @property
     def is_flat(self) -> bool:
@@ -62,12 +64,14 @@ class Model:
         return not self.typical.observations.values.any()
 
     def values(self, positions: Floats, caution: float = 0.0) -> Floats:
-        """The compressed excess to expect at each position. `caution` adds so many deviations to the typical one."""
+        """The compressed excess to expect at each position. `caution` adds so many deviations to it."""
         features = self.cube.features(positions)
         typical = self.typical.predict(features, caution)
-        if self._disasters is None:
+        # An optimist takes disasters for local before that is known, and so looks elsewhere and finds out.
+        is_optimistic = caution < 0
+        if self._disasters is None or not (is_optimistic or self._knows_where_disasters_are):
             return typical
-        damages = np.maximum(self._disasters.predict(features), 0)
+        damages = np.maximum(self._disasters.predict(features, caution), 0)
         return _compressed(_expanded(typical) + damages)
 
     def scores(self, positions: Floats, caution: float = 0.0) -> Floats:
@@ -78,20 +82,11 @@ class Model:
         """The score to expect of the best trial."""
         return float(np.min(self.scores(self.positions)))
 
-    def _process(self, figures: Floats, like: Process | None = None) -> Process:
-        observations = self._runs.observed(figures)
+    def _process(self, observations: Observations, like: Process | None) -> Process:
         if like:
             return Process(like.kernel, self._features, observations)
         kernel = fitted_kernel(self._features, self.cube.axis_of_feature, observations)
         return Process(kernel, self._features, observations)
-
-    def _process_if_evident(self, damages: Floats) -> Process | None:
-        if np.count_nonzero(damages) < _LEAST_DISASTERS:
-            return None
-        process = self._process(damages)
-        if process.evidence() < _LEAST_EVIDENCE:
-            return None
-        return process
 
 
 def informative(trials: Sequence[Trial], cube: Cube) -> list[Trial]:

@@ -20,9 +20,11 @@ class Observations:
     """One value for each trial, and what two trials share besides their points."""
 
     values: Floats
-    """Each trial's mean, less `centre` and divided by `spread`. So their mean is 0, and their deviation 1."""
+    """Each trial's mean, less `centre` and divided by `spread`. So their mean square is 1."""
     centre: float
     spread: float
+    level_variance: float
+    """The variance of a level that all values share."""
     runs: Ints
     """The number of runs behind each value."""
     shared_instances: Floats
@@ -54,15 +56,17 @@ class Runs:
         scores: Floats = np.clip(self._good_score + self._unit * excesses, -1, FAILED_SCORE)
         return scores
 
-    def observed(self, figures: Floats) -> Observations:
-        """The trials' means of a figure that each run has."""
+    def observed(self, figures: Floats, is_local: bool = False) -> Observations:
+        """The trials' means of a figure that each run has. A local figure is taken to be 0 far from all trials."""
         counts = np.bincount(self.rows)
         means = np.bincount(self.rows, figures) / counts
-        spread = means.std() or 1.0
+        centre = 0.0 if is_local else means.mean()
+        spread = np.sqrt(np.mean((means - centre) ** 2)) or 1.0
         return Observations(
-            values=(means - means.mean()) / spread,
-            centre=means.mean(),
+            values=(means - centre) / spread,
+            centre=centre,
             spread=spread,
+            level_variance=0.0 if is_local else 1.0,
             runs=counts,
             shared_instances=_chance_of_same(self.rows, self._instances, counts),
             shared_steps=_chance_of_same(self.rows, self._steps, counts),

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from metaheur.common.arrays import Floats
-from metaheur.tuning.model.kernel import LEVEL_VARIANCE, Kernel, inverse, matern
+from metaheur.tuning.model.kernel import Kernel, inverse, matern
 from metaheur.tuning.model.observations import Observations
 
 
@@ -24,7 +24,7 @@ class Process:
 
         variances = kernel.variances
         self._amplitude = variances.point + variances.point_by_instance / observations.instance_count
-        self._level = LEVEL_VARIANCE + variances.instance / observations.instance_count
+        self._level = observations.level_variance + variances.instance / observations.instance_count
 
     @property
     def noise(self) -> float:
@@ -49,7 +49,7 @@ class Process:
         flat_variances = variances._replace(point=0, point_by_instance=0, noise=noise)
         flat = replace(self.kernel, details=np.zeros_like(self.kernel.details), variances=flat_variances)
         loss, _ = self.kernel.loss(self._features, self.observations)
-        flat_loss, _ = flat.loss(self._features, self.observations)
+        flat_loss, _ = flat.loss(self._features, replace(self.observations, level_variance=1.0))
         return flat_loss - loss
 
     def share_explained(self) -> float:
