@@ -42,7 +42,7 @@ class Model:
         self._runs = Runs(trials, instance_count)
 
         compressed = _compressed(self._runs.excesses)
-        self._rough: Process = self._process(self._runs.observed(compressed), like and like._rough)
+        self._rough: Process = self._process(self._runs.observed(compressed), like._rough if like else None)
         usual = self._rough.predict(self._features)[self._runs.rows]
         is_disaster = compressed - usual > _DISASTER
 
@@ -50,9 +50,9 @@ class Model:
         self._disasters: Process | None = None
         if np.count_nonzero(is_disaster) >= _LEAST_DISASTERS and (like is None or like._disasters):
             damages = self._runs.observed(np.where(is_disaster, self._runs.excesses, 0), is_local=True)
-            self._disasters = self._process(damages, like and like._disasters)
+            self._disasters = self._process(damages, like._disasters if like else None)
             others = self._runs.observed(np.where(is_disaster, usual, compressed))
-            self.typical = self._process(others, like and like.typical)
+            self.typical = self._process(others, like.typical if like else None)
 
     @cached_property
     def _knows_where_disasters_are(self) -> bool:
