@@ -48,7 +48,7 @@ def _configuration_space(task: Task) -> ConfigurationSpace:
     for parameter in task.space:
         default = task.start.get(parameter.name)
         if parameter.choices:
-            space.add(Categorical(parameter.name, parameter.choices, default=default))
+            space.add(Categorical(parameter.name, parameter.choices, default=default or parameter.choices[0]))
         else:
             kind = Integer if parameter.integer else Float
             space.add(kind(parameter.name, (parameter.low, parameter.high), default=default, log=parameter.log))
