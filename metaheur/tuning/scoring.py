@@ -12,7 +12,7 @@ from metaheur.storage.record_types import StoredResult
 
 FAILED_SCORE = 3.0
 _FORBIDDEN_SCORE = 3.0
-_LEAST_INFEASIBLE_SCORE = 2.0
+LEAST_INFEASIBLE_SCORE = 2.0
 _MAX_VIOLATION = 1e12
 """A cap that keeps every other infeasible score below that of a forbidden run."""
 _CUTOFF_DIGITS = 3
@@ -79,7 +79,7 @@ def score(result: StoredResult, scale: float) -> float:
 
     if not result["feasible"]:
         violation = sum(result["violations"].values())
-        return _LEAST_INFEASIBLE_SCORE + _squeezed(min(violation, _MAX_VIOLATION))
+        return LEAST_INFEASIBLE_SCORE + _squeezed(min(violation, _MAX_VIOLATION))
 
     unit = abs(scale) or 1.0
     gap = (objective - scale) / unit

@@ -35,7 +35,7 @@ def scenario_of(space, config_at=dict):
 
 
 def race(scenario, score, count):
-    """The sampler and its trials, after a race in which `score(point, instance, rng)` stands for the runs."""
+    """The sampler and its trials, after a race. `score(point, instance, rng)` is a run, and gives None if it fails."""
     sampler = ModelSampler(STUDY, scenario)
     schedule = Schedule(STUDY, scenario)
     rng = np.random.default_rng(1)
@@ -43,7 +43,10 @@ def race(scenario, score, count):
     point = {dimension.name: 0.1 for dimension in scenario.space.dimensions}
     for number in range(count):
         scores = {step: score(point, step % INSTANCES, rng) for step in schedule.steps_of(number, set())}
-        trials.append(Trial(number, point, "complete", scores))
+        if None in scores.values():
+            trials.append(Trial(number, point, "failed"))
+        else:
+            trials.append(Trial(number, point, "complete", scores))
         point = next(sampler.proposals(trials))
     return sampler, trials
 
@@ -181,6 +184,16 @@ def test_it_keeps_away_from_a_setting_whose_usual_run_is_best_but_which_is_somet
 
     sampler, trials = race(scenario_of(space_of("x")), risky, 140)
     assert 0.25 < sampler.ranked(trials)[0].point["x"] < 0.62
+
+
+def test_it_keeps_away_from_a_setting_whose_usual_run_is_best_but_which_sometimes_fails():
+    def fragile(point, instance, rng):
+        if point["x"] > 0.6 and rng.random() < 0.2:
+            return None
+        return noisy_bowl(point, instance, rng)
+
+    sampler, trials = race(scenario_of(space_of("x", "y")), fragile, 140)
+    assert 0.3 < sampler.ranked(trials)[0].point["x"] <= 0.6
 
 
 def test_where_all_trials_tie_it_goes_on_exploring_and_the_start_wins():

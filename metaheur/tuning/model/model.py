@@ -24,6 +24,8 @@ _LATEST_TRIALS = 350
 
 _DISASTER = 2.5
 """A run is a disaster if its compressed excess is so much above the typical one, which is about twelvefold."""
+_WORST_ORDINARY = 0.5
+"""The compressed excess of a somewhat poor run."""
 _LEAST_DISASTERS = 3
 _LEAST_EVIDENCE = 1.0
 """Disasters are known to depend on the point, if that is e to this power times likelier than that they do not."""
@@ -44,7 +46,10 @@ class Model:
         compressed = _compressed(self._runs.excesses)
         self._rough: Process = self._process(self._runs.observed(compressed), like._rough if like else None)
         usual = self._rough.predict(self._features)[self._runs.rows]
+        # The rough process can bend to fit a few failed or infeasible runs. They are no less disasters for that.
+        usual[self._runs.is_unsolved] = np.minimum(usual[self._runs.is_unsolved], _WORST_ORDINARY)
         is_disaster = compressed - usual > _DISASTER
+        self._has_unsolved_disasters = bool((is_disaster & self._runs.is_unsolved).any())
 
         self.typical: Process = self._rough
         self._disasters: Process | None = None
@@ -55,7 +60,10 @@ class Model:
             self.typical = self._process(others, like.typical if like else None)
 
     @cached_property
-    def _knows_where_disasters_are(self) -> bool:
+    def _heeds_disasters(self) -> bool:
+        """A failed or infeasible run costs too much to wait for proof that it depends on the point."""
+        if self._has_unsolved_disasters:
+            return True
         return self._disasters is not None and self._disasters.evidence() >= _LEAST_EVIDENCE
 
     @property
@@ -69,7 +77,7 @@ class Model:
         typical = self.typical.predict(features, caution)
         # An optimist takes disasters for local before that is known, and so looks elsewhere and finds out.
         is_optimistic = caution < 0
-        if self._disasters is None or not (is_optimistic or self._knows_where_disasters_are):
+        if self._disasters is None or not (is_optimistic or self._heeds_disasters):
             return typical
         damages = np.maximum(self._disasters.predict(features, caution), 0)
         return _compressed(_expanded(typical) + damages)

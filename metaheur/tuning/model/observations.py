@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from metaheur.common.arrays import Floats, Ints
-from metaheur.tuning.scoring import FAILED_SCORE
+from metaheur.tuning.scoring import FAILED_SCORE, LEAST_INFEASIBLE_SCORE
 from metaheur.tuning.trials import Trial
 
 _GOOD_QUANTILE = 0.2
@@ -42,8 +42,13 @@ class Runs:
         rows, self._steps, scores = map(np.array, zip(*runs, strict=True))
         self.rows: Ints = rows
         """The index of each run's trial."""
+        self.is_unsolved: np.ndarray = scores >= LEAST_INFEASIBLE_SCORE
+        """Whether each run failed, or ended infeasible."""
         self._instance_count = instance_count
         self._instances = self._steps % instance_count
+        if any(trial.state == "failed" for trial in trials):
+            # Otherwise the steps that stand in for the unknown ones would take the blame, and not the points.
+            self._steps = np.arange(len(rows))
 
         good_scores = _good_scores(scores, self._instances, instance_count)
         self._good_score = good_scores.mean()
@@ -75,8 +80,9 @@ class Runs:
 
 
 def _scores_of(trial: Trial) -> dict[int, float]:
+    """The step on which a trial failed is not kept, so its number stands in for that."""
     if trial.state == "failed":
-        return dict.fromkeys(trial.scores or [0], FAILED_SCORE)
+        return dict.fromkeys(trial.scores or [trial.number], FAILED_SCORE)
     return trial.scores
 
 
