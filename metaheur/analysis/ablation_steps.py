@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, TypedDict
 
 from metaheur.analysis.gain import percent_text
 from metaheur.analysis.paired_runs import PairedRuns, Records
+from metaheur.common.text import listed
 
 _MOST_NAMED_STEPS = 3
 _MOST_NAMED_PARAMETERS = 3
@@ -172,7 +173,4 @@ def _listed(sources: list[_Source]) -> str:
     others = largest_first[_MOST_NAMED_STEPS:]
     if others:
         named.append(f"{len(others)} more ({percent_text(sum(source.gain for source in others))}%)")
-    *leading, last = named
-    if not leading:
-        return last
-    return f"{', '.join(leading)} and {last}"
+    return listed(named)

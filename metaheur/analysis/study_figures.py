@@ -100,7 +100,7 @@ def slices(findings: StudyFindings, figure: Figure) -> None:
     for axes, dimension in zip(plots, findings.dimensions, strict=True):
         trials = findings.scored(dimension)
         positions = _values(trials, dimension)
-        if not _is_numeric(dimension):
+        if not dimension.is_numeric:
             options = dimension.extremes()
             positions = [options.index(value) for value in positions]
             if len(trials) > _MANY_TRIALS:  # or they would merge into a line
@@ -201,7 +201,7 @@ def _contour_pairs(findings: StudyFindings) -> list[tuple[Dimension, Dimension]]
 
 
 def _is_varied_number(findings: StudyFindings, dimension: Dimension) -> bool:
-    if not _is_numeric(dimension):
+    if not dimension.is_numeric:
         return False
     values = _values(findings.scored(dimension), dimension)
     return len(set(values)) > 1
@@ -282,7 +282,3 @@ def _scale(dimension: Dimension) -> str:
 
 def _is_log(dimension: Dimension) -> bool:
     return isinstance(dimension.values, Range) and dimension.values.log
-
-
-def _is_numeric(dimension: Dimension) -> bool:
-    return all(isinstance(value, int | float) and not isinstance(value, bool) for value in dimension.extremes())

@@ -194,6 +194,11 @@ class Dimension:
         """Whether it is a range of real numbers without a step."""
         return isinstance(self.values, Range) and not self.values.is_discrete
 
+    @property
+    def is_numeric(self) -> bool:
+        """Whether it is a range, or all its choices are numbers."""
+        return all(isinstance(value, int | float) and not isinstance(value, bool) for value in self.extremes())
+
     def applies(self, point: Mapping[str, Any]) -> bool:
         """Tell whether the dimension has a value at a point, given the point's values in earlier dimensions."""
         if self.when and not self.when.holds(point):

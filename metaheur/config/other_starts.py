@@ -42,7 +42,7 @@ def other_starts(
             continue
         seen[place] = identity
         points.append(point)
-        _warn_if_outside(point, space, place, number=len(points))
+        warn_if_outside(point, space, place, number=len(points))
     return points
 
 
@@ -79,7 +79,8 @@ def _check_reached(wanted: RunConfig, reached: RunConfig) -> None:
     )
 
 
-def _warn_if_outside(point: Mapping[str, Any], space: Space, place: str, number: int) -> None:
+def warn_if_outside(point: Mapping[str, Any], space: Space, place: str, number: int) -> None:
+    """Warn of each value of a starting configuration that lies outside the space. `place` names that start."""
     for dimension in space.dimensions:
         if dimension.name in point and not dimension.holds(point[dimension.name]):
             message = "%s has %s = %s, outside the space. It is trial %d all the same.%s"

@@ -7,10 +7,8 @@ from itertools import islice
 import numpy as np
 
 from metaheur.common.arrays import Floats
-from metaheur.storage.record_types import RunRecord
 from metaheur.tuning.ablation_route import Route, Waypoint
 from metaheur.tuning.fresh_runs import FreshRuns
-from metaheur.tuning.scoring import FAILED_SCORE
 
 _RUNS_A_CANDIDATE = 3
 """A race takes no more candidates than can have about this many runs each."""
@@ -118,10 +116,5 @@ class OrderSearch:
             labelled = {label: configs[key] for label, key in keys.items()}
             records = self._fresh_runs.perform("ablation", labelled, self._steps[done:count])
             for label, key in keys.items():
-                self._scores[key].extend(self._score_of(record) for record in records[label])
+                self._scores[key].extend(self._fresh_runs.score_of(record) for record in records[label])
         return True
-
-    def _score_of(self, record: RunRecord) -> float:
-        if not record["result"]:
-            return FAILED_SCORE
-        return self._fresh_runs.race.score_of(record["result"], record["instance"])

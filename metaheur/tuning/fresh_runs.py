@@ -13,6 +13,7 @@ from metaheur.storage.record_types import Cell, RunRecord
 from metaheur.storage.records import group_record
 from metaheur.tuning.racing import Race
 from metaheur.tuning.schedule import Step
+from metaheur.tuning.scoring import FAILED_SCORE
 
 Purpose = Literal["validation", "test", "ablation order"]
 
@@ -61,6 +62,12 @@ class FreshRuns:
             for done, _ in enumerate(coordinator.perform(distinct_tasks.values()), 1):
                 show(done, "")
         return {label: self._records_of(tasks) for label, tasks in tasks_by_label.items()}
+
+    def score_of(self, record: RunRecord) -> float:
+        """The score of a run that `perform` returned, on the race's scale."""
+        if not record["result"]:
+            return FAILED_SCORE
+        return self.race.scorer.score(record["result"], record["instance"])
 
     def _records_of(self, tasks: list[Task]) -> list[RunRecord]:
         records = []

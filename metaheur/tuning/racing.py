@@ -84,10 +84,6 @@ class Race:
             return self.scenario.start
         return self.scenario.config_at(trial.point)
 
-    def score_of(self, result: StoredResult, instance: str) -> float:
-        """A run's score, by the study's goal."""
-        return self.scorer.score(result, instance)
-
     def write(self, trial: Trial, validation_score: float | None = None, chosen: bool = False) -> None:
         """Write the trial's present state to the journal."""
         metrics = trial_metrics(trial, self.trials, validation_score)
@@ -247,7 +243,7 @@ class Race:
     def _score_new_results(self, active: _ActiveTrial) -> None:
         scores = active.trial.scores
         for step in sorted(active.results.keys() - scores.keys()):
-            scores[step] = self.score_of(active.results[step], self._instance_of(step))
+            scores[step] = self.scorer.score(active.results[step], self._instance_of(step))
 
     def _instance_of(self, step: int) -> str:
         return self.schedule[step].case.instance.name

@@ -1,6 +1,5 @@
 """Carries out a study: records its plan, and then races, validates, tests and concludes."""
 
-import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +10,8 @@ from metaheur.analysis.ablation_steps import AblationStep
 from metaheur.analysis.reading.reference import read_reference
 from metaheur.common.errors import warning_on_error
 from metaheur.common.progress import progress_bar
-from metaheur.config.study import Scenario, Study
+from metaheur.config.other_starts import warn_if_outside
+from metaheur.config.study import Study
 from metaheur.execution.coordinator import Coordinator
 from metaheur.storage.old_folders import open_outputs
 from metaheur.storage.record_types import Cell, PlanRecord
@@ -33,8 +33,6 @@ from metaheur.tuning.validation import Validation
 
 _SAMPLERS: dict[str, type[Sampler]] = {"gp": ModelSampler, "tpe": TpeSampler, "random": Sampler, "grid": Sampler}
 
-log = logging.getLogger("metaheur")
-
 
 class StudyRunner:
     """A study that is ready to be carried out. Making one checks the input, and writes nothing."""
@@ -42,7 +40,8 @@ class StudyRunner:
     def __init__(self, study: Study) -> None:
         self.study = study
         self.scenario = study.scenario(read_reference)
-        _warn_of_start_outside_space(self.scenario)
+        space = self.scenario.space
+        warn_if_outside(space.locate(self.scenario.start), space, "The start", number=0)
         Sampler(study, self.scenario)  # refuses a grid that is too large
         self.cases = self.scenario.training + self.scenario.test
         self.document = study.as_written(case.start for case in self.cases)
@@ -113,17 +112,6 @@ def _record_cells(race: Race, fresh_runs: FreshRuns) -> None:
     plan = race.coordinator.journal.plan()
     plan["cells"] = trial_cells + fresh_runs.cells
     race.coordinator.writer.write(plan)
-
-
-def _warn_of_start_outside_space(scenario: Scenario) -> None:
-    point = scenario.space.locate(scenario.start)
-    for dimension in scenario.space.dimensions:
-        if dimension.name not in point:
-            continue
-        value = point[dimension.name]
-        if not dimension.holds(value):
-            message = "The start has %s = %s, outside the space. It is trial 0 all the same.%s"
-            log.warning(message, dimension.key, value, dimension.range_hint(value))
 
 
 @contextmanager

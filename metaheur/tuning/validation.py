@@ -4,11 +4,9 @@ from itertools import islice
 from statistics import fmean
 
 from metaheur.config.identity import fingerprint
-from metaheur.storage.record_types import RunRecord
 from metaheur.tuning.fresh_runs import FreshRuns
 from metaheur.tuning.pruning import is_shown_worse
 from metaheur.tuning.racing import Race
-from metaheur.tuning.scoring import FAILED_SCORE
 from metaheur.tuning.trials import Trial, leader
 
 _LEAST_VALIDATION_RUNS = 6
@@ -47,7 +45,7 @@ class Validation:
         configs = {label: self.race.config_of(trial) for label, trial in by_label.items()}
         records = self.fresh_runs.perform("validation", configs, steps)
         for label, trial in by_label.items():
-            self.scores[trial.number] = fmean(self._score_of(record) for record in records[label])
+            self.scores[trial.number] = fmean(self.fresh_runs.score_of(record) for record in records[label])
         self.runs = runs_each * len(finalists)
         return min(finalists, key=lambda trial: self.scores[trial.number])
 
@@ -57,11 +55,6 @@ class Validation:
             return usual
         runs_left = self.study.runs - self.race.runs
         return min(runs_left // finalist_count, _MAX_VALIDATION_FACTOR * usual)
-
-    def _score_of(self, record: RunRecord) -> float:
-        if not record["result"]:
-            return FAILED_SCORE
-        return self.race.score_of(record["result"], record["instance"])
 
     def _best_of_race(self, ranked: list[Trial]) -> Trial | None:
         """With no fresh seeds to check it, an unfinished trial wins only if its runs show the leader to be worse."""

@@ -75,7 +75,8 @@ class Surface(FreshRuns):
 
     def __init__(self, study, cost, noise):
         scenario = study.scenario()
-        race = SimpleNamespace(study=study, scenario=scenario, score_of=lambda result, _: result["objective"] / 100)
+        scorer = SimpleNamespace(score=lambda result, _: result["objective"] / 100)
+        race = SimpleNamespace(study=study, scenario=scenario, scorer=scorer)
         race.config_of = lambda trial: scenario.config_at(trial.point)
         super().__init__(race)
         self.cost = cost

@@ -29,7 +29,7 @@ class Axis:
         self.is_ordered = True
         if isinstance(dimension.values, Range):
             self.span = dimension.values
-        elif all(map(_is_number, dimension.values)):
+        elif dimension.is_numeric:
             self.choices = sorted(dimension.values)
         else:
             self.choices = dimension.values
@@ -139,7 +139,3 @@ def _shares(coordinates: Floats, count: int) -> list[int]:
     """The index of the share in which each coordinate lies, of `count` equal ones."""
     indexes: list[int] = np.minimum(coordinates * count, count - 1).astype(int).tolist()
     return indexes
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
