@@ -10,10 +10,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from metaheur.common.errors import InputError, brief
+from metaheur.io.cells import MAX_CELLS, StoredError, column_letters, error_cause, is_error
 from metaheur.io.input_file import InputFile
 from metaheur.io.numerals import Numeric, has_mark, is_ambiguous, proven_mark, to_number
 from metaheur.io.separators import SEPARATOR_NAMES, find_separator
-from metaheur.io.workbooks import MAX_CELLS, is_workbook, read_workbook
+from metaheur.io.workbooks import is_workbook, read_workbook
 
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
 _ZERO_WIDTH_SPACES = "\u200b\ufeff"
@@ -39,12 +40,17 @@ class Row(NamedTuple):
             return self.cells[column]
         return ""
 
+    def is_error(self, column: int) -> bool:
+        """Tell whether a cell holds a spreadsheet's error, such as #REF!, or a formula that was never calculated."""
+        return is_error(self.cell(column))
+
 
 @dataclass
 class Sheet:
     """One table from a CSV file or a workbook, as `read_sheets` returns it.
 
-    Its cells are text. To read numbers, call `settle_decimal_mark` once, and then `number` for each cell.
+    Its cells are text. To read numbers, call `settle_decimal_mark` once, and then `number` for each cell. To read
+    names, call `text`. Both refuse a cell that holds an error, such as #REF!.
     """
 
     file: InputFile
@@ -58,6 +64,23 @@ class Sheet:
     remarks: list[str] = field(default_factory=list)
     """Short notes for the user on what had to be worked out in reading it, such as "semicolons"."""
     _mark: str | None = None
+    hidden: bool = field(default=False, kw_only=True)
+    """Whether the workbook hides the sheet."""
+
+    def address(self, row: Row, column: int) -> str:
+        """Return a cell's address in a spreadsheet, such as "C2". The column is counted from 0."""
+        return f"{column_letters(column)}{row.line}"
+
+    def text(self, row: Row, column: int) -> str:
+        """Return a cell's text. The column is counted from 0.
+
+        Raises:
+            InputError: If the cell holds an error, such as #REF!, or a formula that was never calculated.
+        """
+        cell = row.cell(column)
+        if is_error(cell):
+            raise self._error_with_address(error_cause(cell), row, column)
+        return cell
 
     def error(self, cause: str, row: Row | None = None, column: int | None = None) -> InputError:
         """Make an error that names the file, the sheet and the cell, for the caller to raise.
@@ -65,8 +88,11 @@ class Sheet:
         Args:
             cause: What is wrong, such as "a name is missing".
             row: The row at fault, if there is one.
-            column: The column at fault, counted from 0, if there is one. The message counts from 1.
+            column: The column at fault, counted from 0, if there is one. The message counts from 1, or gives the
+                address of a workbook's cell.
         """
+        if self.name and row and column is not None:
+            return self._error_with_address(cause, row, column)
         places = []
         if self.name:
             places.append(f"sheet {self.name!r}")
@@ -103,10 +129,10 @@ class Sheet:
             remedy: The advice that ends the error about an ambiguous number.
 
         Raises:
-            InputError: If the cell is empty or is not a number, or if it is ambiguous, as 1,234 is while the decimal
-                mark is unknown.
+            InputError: If the cell is empty, holds an error or is not a number, or if it is ambiguous, as 1,234 is
+                while the decimal mark is unknown.
         """
-        cell = row.cell(column)
+        cell = self.text(row, column)
         if not cell:
             raise self.error("a number is missing", row, column)
         if not self._mark and is_ambiguous(cell):
@@ -117,6 +143,10 @@ class Sheet:
         if value is None or not math.isfinite(value):
             raise self.error(f"{brief(str(cell))} is not a number", row, column)
         return value
+
+    def _error_with_address(self, cause: str, row: Row, column: int) -> InputError:
+        table = f"sheet {self.name!r}" if self.name else f"line {row.line}, column {column + 1}"
+        return self.file.error(cause, f"{table}, cell {self.address(row, column)}")
 
     def _usual_mark(self, marked: list[str]) -> str | None:
         """Spreadsheets separate cells by commas where the mark is a point, and by semicolons where it is a comma."""
@@ -140,17 +170,23 @@ class Sheet:
                 return
 
 
-def read_sheets(file: InputFile) -> list[Sheet]:
-    """Read every sheet of a workbook, or the one table of a text file.
+def read_sheets(file: InputFile, hidden: bool = False) -> list[Sheet]:
+    """Read the sheets of a workbook, or the one table of a text file.
+
+    A workbook's dates and times come back as ISO text, its truth values as "True" and "False", and its errors as they
+    are shown, such as "#REF!". A formula that was never calculated is the error "#UNCALCULATED!". A percentage comes
+    back as its fraction, and the sheet's `remarks` say so. A cell that is merged down a column fills each of its rows.
 
     Args:
         file: The file. Its content decides whether it is a workbook, and which separator and encoding a text file has.
+        hidden: Whether to read the sheets that the workbook hides, too.
 
     Returns:
         The sheets that are not empty, in order. There is at least one.
 
     Raises:
-        InputError: If the file is empty, cannot be read as a table, or has a table of more than 25,000,000 cells.
+        InputError: If the file is empty apart from the sheets that are left out, cannot be read as a table, or has a
+            table of more than 25,000,000 cells.
 
     Example:
         >>> from pathlib import Path
@@ -162,11 +198,16 @@ def read_sheets(file: InputFile) -> list[Sheet]:
         >>> sheet.number(sheet.rows[0], 1)
         1.5
     """
-    sheets = _workbook_sheets(file) if is_workbook(file) else [_text_sheet(file)]
+    sheets = _workbook_sheets(file, hidden) if is_workbook(file) else [_text_sheet(file)]
     filled = [sheet for sheet in sheets if sheet.rows]
-    if not filled:
-        raise file.error("is empty")
-    return filled
+    if filled:
+        return filled
+    if is_workbook(file) and not hidden:
+        names = ", ".join(repr(sheet.name) for sheet in read_sheets(file, hidden=True))
+        raise file.error(
+            f"only hidden sheets have content: {names}. Unhide the sheet to be read, and save the workbook"
+        )
+    raise file.error("is empty")
 
 
 def header_key(header: str) -> str:
@@ -206,13 +247,12 @@ def is_total(label: str, among_words: bool = False) -> bool:
     return bool(_TOTAL.fullmatch(key))
 
 
-def _workbook_sheets(file: InputFile) -> list[Sheet]:
-    tables, remarks = read_workbook(file)
+def _workbook_sheets(file: InputFile, hidden: bool) -> list[Sheet]:
     sheets = []
-    for name, table in tables.items():
-        rows = (_tidy_row(line, cells) for line, cells in enumerate(table, 1))
+    for worksheet in read_workbook(file, hidden):
+        rows = (_tidy_row(line, cells) for line, cells in enumerate(worksheet.cells, 1))
         filled = [row for row in rows if row.cells]
-        sheets.append(Sheet(file, filled, name, remarks=list(remarks)))
+        sheets.append(Sheet(file, filled, worksheet.name, remarks=worksheet.remarks, hidden=worksheet.hidden))
     return sheets
 
 
@@ -253,7 +293,7 @@ def _tidy_row(line: int, cells: Iterable[str]) -> Row:
 
 
 def _tidy_cell(cell: str) -> str:
-    if isinstance(cell, Numeric):
+    if isinstance(cell, (Numeric, StoredError)):
         return cell
     single_spaced = " ".join(cell.split())
     return unicodedata.normalize("NFC", single_spaced.strip(_ZERO_WIDTH_SPACES))

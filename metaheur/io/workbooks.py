@@ -1,21 +1,28 @@
 """Reads the cells of a workbook as text."""
 
 import io
-import re
 import zipfile
-from typing import Any
+from typing import Any, NamedTuple
 
 from metaheur.common.errors import InputError, brief
+from metaheur.io import xlsx
+from metaheur.io.cells import MAX_CELLS, Details, Position, StoredError, column_letters
 from metaheur.io.input_file import MAX_FILE_BYTES, MEGABYTE, InputFile
 from metaheur.io.numerals import Numeric
 
-MAX_CELLS = 25_000_000
 _MAX_UNPACKED_BYTES = 2 * MAX_FILE_BYTES
 
-_ZIP_START = b"PK\x03\x04"  # .xlsx and .ods
+_ZIP_START = b"PK\x03\x04"  # .xlsx, .xlsb and .ods
 _XLS_START = b"\xd0\xcf\x11\xe0"
-_FORMULA_WITHOUT_VALUE = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?r="(?P<column>[A-Z]{1,9})(?P<row>\d{1,12})"[^<>]*(?<!/)>')
+
+
+class Worksheet(NamedTuple):
+    """One sheet of a workbook, with its rows from the first."""
+
+    name: str
+    hidden: bool
+    cells: list[list[str]]
+    remarks: list[str]
 
 
 def is_workbook(file: InputFile) -> bool:
@@ -23,35 +30,58 @@ def is_workbook(file: InputFile) -> bool:
     return file.content.startswith((_ZIP_START, _XLS_START))
 
 
-def read_workbook(file: InputFile) -> tuple[dict[str, list[list[str]]], list[str]]:
-    """Return each sheet's rows under the sheet's name, and remarks on the file."""
-    from python_calamine import CalamineWorkbook
+def read_workbook(file: InputFile, hidden: bool) -> list[Worksheet]:
+    """Return the sheets in order, with or without the hidden ones."""
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    remarks = []
-    tables = {}
+    worksheets = []
     try:
-        if file.content.startswith(_ZIP_START):
-            remarks = _inspect_archive(file)
+        details = _details(file)  # first, since it refuses what is too large to open
         book = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
-        for name in book.sheet_names:
-            tables[name] = _cells(book.get_sheet_by_name(name))
+        for entry in book.sheets_metadata:
+            is_hidden = entry.visible != SheetVisibleEnum.Visible
+            if hidden or not is_hidden:
+                sheet = book.get_sheet_by_name(entry.name)
+                worksheets.append(_worksheet(sheet, is_hidden, details.get(entry.name, Details())))
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a panic in the reader's Rust code is not an Exception
         raise file.error(f"cannot be read as a workbook: {brief(str(error))}") from None
-    return tables, remarks
+    return worksheets
 
 
-def _cells(sheet: Any) -> list[list[str]]:
-    """Return a sheet's rows. A cell that is merged down one column is repeated in each of its rows."""
-    table: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
-        if left != right:
-            continue
-        column = slice(left, left + 1)  # a slice, since the merged cell may lie beyond the filled area
-        for row in table[top + 1 : bottom + 1]:
-            row[column] = table[top][column]
-    return [list(map(_as_text, row)) for row in table]
+def _details(file: InputFile) -> dict[str, Details]:
+    """Return the details of each sheet under its name, and refuse a workbook that is too large to read."""
+    if file.content.startswith(_XLS_START):
+        return {}
+
+    with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+        unpacked_bytes = sum(member.file_size for member in archive.infolist())
+        if unpacked_bytes > _MAX_UNPACKED_BYTES:
+            raise file.error(f"unpacks to more than the limit of {_MAX_UNPACKED_BYTES // MEGABYTE} MB")
+        if "content.xml" in archive.namelist():
+            return {}
+        if "xl/workbook.bin" in archive.namelist():
+            return {}
+
+        details = {}
+        percent_styles = xlsx.percent_styles(archive)
+        for name, path in xlsx.sheet_paths(archive).items():
+            xml = xlsx.sheet_xml(archive, path)
+            if xlsx.spanned_cells(xml) > MAX_CELLS:
+                raise file.error(f"has a sheet that spans more than the limit of {MAX_CELLS:,} cells")
+            details[name] = xlsx.details(xml, percent_styles)
+        return details
+
+
+def _worksheet(sheet: Any, is_hidden: bool, details: Details) -> Worksheet:
+    values = sheet.to_python(skip_empty_area=False)
+    cells = [list(map(_as_text, row)) for row in values]
+    for position, error in details.errors.items():
+        _put(cells, position, StoredError(error))
+    for first, last in details.merged or sheet.merged_cell_ranges or ():
+        _fill_down(cells, first, last)
+    return Worksheet(sheet.name, is_hidden, cells, _remarks(details))
 
 
 def _as_text(value: Any) -> str:
@@ -60,39 +90,28 @@ def _as_text(value: Any) -> str:
     return Numeric(repr(value).removesuffix(".0"))
 
 
-def _inspect_archive(file: InputFile) -> list[str]:
-    """Refuse a zipped workbook that is too large to read, and return remarks on any other."""
-    remarks = []
-    with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
-        unpacked_bytes = sum(member.file_size for member in archive.infolist())
-        if unpacked_bytes > _MAX_UNPACKED_BYTES:
-            raise file.error(f"unpacks to more than the limit of {_MAX_UNPACKED_BYTES // MEGABYTE} MB")
-
-        for name in archive.namelist():
-            if "worksheets/" not in name:
-                continue
-            xml = archive.read(name)
-            if _spanned_cells(xml) > MAX_CELLS:
-                raise file.error(f"has a sheet that spans more than the limit of {MAX_CELLS:,} cells")
-            if _FORMULA_WITHOUT_VALUE.search(xml):
-                remarks = ["formulas that were never calculated count as blank"]
-    return remarks
+def _put(cells: list[list[str]], position: Position, text: str) -> None:
+    """Set a cell, which may lie beyond those that have values."""
+    row, column = position
+    while len(cells) <= row:
+        cells.append([])
+    cells[row] += [""] * (column + 1 - len(cells[row]))
+    cells[row][column] = text
 
 
-def _spanned_cells(xml: bytes) -> int:
-    """Count the cells in the rectangle from A1 to the furthest filled ones, all of which the reader would allocate."""
-    filled = _FILLED_CELL.findall(xml)
-    columns = {column for column, _ in filled}
-    rows = {row for _, row in filled}
-    width = max(map(_column_number, columns), default=0)
-    height = max(map(int, rows), default=0)
-    return width * height
+def _fill_down(cells: list[list[str]], first: Position, last: Position) -> None:
+    """Repeat a cell that is merged down one column in each of its rows."""
+    top, left = first
+    bottom, right = last
+    if left != right or top >= len(cells) or left >= len(cells[top]):
+        return
+    for row in range(top + 1, min(bottom + 1, len(cells))):
+        _put(cells, (row, left), cells[top][left])
 
 
-def _column_number(letters: bytes) -> int:
-    """Return 1 for column A, 26 for Z, and 27 for AA."""
-    number = 0
-    for letter in letters:
-        digit = letter - ord("A") + 1
-        number = 26 * number + digit
-    return number
+def _remarks(details: Details) -> list[str]:
+    if not details.percentages:
+        return []
+    noun = "column" if len(details.percentages) == 1 else "columns"
+    letters = ", ".join(map(column_letters, sorted(details.percentages)))
+    return [f"percentages in {noun} {letters} taken as fractions, so 50% as 0.5"]
