@@ -3,6 +3,7 @@ from .api.check import check as check
 from .api.compare import compare as compare
 from .api.dry_run import dry_run as dry_run
 from .api.init import init as init
+from .api.inspect import inspect as inspect
 from .api.plugins import plugins as plugins
 from .api.results import results as results
 from .api.run import ExperimentResult as ExperimentResult
@@ -37,6 +38,7 @@ from .core.encodings.permutations import Permutations as Permutations
 from .core.encodings.permutations import Tours as Tours
 from .core.graph import Graph as Graph
 from .core.graph import candidate_count as candidate_count
+from .core.inspection import Inspection as Inspection
 from .core.nearest_points import nearest_points as nearest_points
 from .core.neighbourhood import Move as Move
 from .core.neighbourhood import Neighbourhood as Neighbourhood

@@ -15,6 +15,7 @@ from support.interface import interface
 
 PACKAGES = ["metaheur", *sorted(stub.parent.name for stub in ROOT.glob("plugins/*/__init__.pyi"))]
 EXPORTS = [(package, name) for package in PACKAGES for name in import_module(package).__all__]
+EXPORTS.append(("metaheur", "inspect"))  # which `import *` leaves out
 
 
 def exported(package, name):
@@ -57,7 +58,7 @@ def test_every_public_name_and_method_has_a_docstring(package):
             bare.append(name)
         for member, definition in vars(value).items() if inspect.isclass(value) else ():
             is_method = inspect.isroutine(definition) or isinstance(definition, property)
-            if is_method and not member.startswith("_") and not inspect.getdoc(getattr(value, member)):
+            if is_method and not member.startswith("_") and not inspect.getdoc(getattr(value, member, definition)):
                 bare.append(f"{name}.{member}")
     assert bare == []
 

@@ -22,13 +22,13 @@ from metaheur.common.command import as_command
 from metaheur.common.errors import InputError, errors_in
 from metaheur.config.identity import fingerprint
 from metaheur.core.result import plain
+from metaheur.io.yaml_writing import yaml_text
 from metaheur.storage.journal import Journal
 from metaheur.storage.old_folders import open_outputs
 from metaheur.storage.record_types import GroupRecord
 from metaheur.storage.records import group_record
 from metaheur.storage.reports import compare_source, save_report, with_report
 from metaheur.storage.workspace import find_workspace, make_folder, save
-from metaheur.storage.yaml_writing import yaml_text
 from metaheur.tracking.delivery import deliver
 
 _LONGEST_STEM = 100

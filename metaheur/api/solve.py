@@ -11,7 +11,7 @@ from metaheur.common.errors import InputError, brief
 from metaheur.config.doubts import warn_of_doubtful_values
 from metaheur.config.job import Instance, Job
 from metaheur.config.single_run import single_job
-from metaheur.core.conventions import DEFAULT_PRESET, START_INITIALIZER
+from metaheur.core.conventions import DEFAULT_PRESET, SCORING_PRESET, START_INITIALIZER
 from metaheur.core.result import Result
 from metaheur.core.run import Run
 from metaheur.execution.in_process import solve_job
@@ -92,6 +92,8 @@ def job_to_solve(
     if start is not None:
         overrides = {**overrides, "initializer": _initializer(start)}
     job = single_job(Instance.of(instance), problem, algorithm, overrides, seed)
+    if start is not None:
+        job = job.with_settings_from_start(is_scoring=algorithm == SCORING_PRESET)
     warn_of_doubtful_values([job.run_config])
     return job
 

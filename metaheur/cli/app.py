@@ -38,7 +38,7 @@ def init(folder: Annotated[Path, Argument(help="By default, the current folder."
         answer(None, lambda: formatting.initialised(folder, written))
 
 
-for _command in (solving.solve, solving.score, solving.sweep):
+for _command in (solving.inspect, solving.solve, solving.score, solving.sweep):
     app.command()(_command)
 
 

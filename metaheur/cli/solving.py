@@ -19,6 +19,22 @@ if TYPE_CHECKING:
     from metaheur.core.result import Result
 
 
+def inspect(
+    instance: options.Instance,
+    problem: options.Problem = None,
+    assignments: options.Set = None,
+    write: Annotated[Path | None, Option(help="Save what was read as a .json or .yaml file.", readable=False)] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Show what is read from an instance, without solving it."""
+    with command(as_json) as answer:
+        inspection = metaheur.inspect(instance, problem, overrides=options.overrides(assignments))
+        text = inspection.summary
+        if write is not None:
+            text += f"\n\nWrote {inspection.write(write)}"
+        answer(inspection.to_dict(), lambda: text)
+
+
 def solve(
     instance: options.Instance,
     problem: options.Problem = None,

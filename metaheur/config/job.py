@@ -15,7 +15,7 @@ from metaheur.config.scripts import check_module_names
 from metaheur.core import registry
 from metaheur.core.budget import Budget
 from metaheur.core.pipeline import Pipeline
-from metaheur.core.problem import LoadedFrom, Problem
+from metaheur.core.problem import LoadedFrom, Problem, check_loaded
 from metaheur.core.result import Result, conclude
 from metaheur.core.run import Run
 from metaheur.core.standard.scorer import is_general
@@ -108,6 +108,24 @@ class Job:
         """A hash of all that decides the result but the seed: settings, plugin versions and every file's content."""
         return fingerprint([self.run_config.identity(), self.instance.digest])
 
+    def with_settings_from_start(self, is_scoring: bool) -> Self:
+        """Return the job with the problem settings that follow from its start, which its initializer must have."""
+        if is_general(self.run_config.problem.load_class().settings_from_solution):
+            return self
+        initializer = self.run_config.parts["initializer"]
+        assert initializer
+        start = initializer.params["file"] or initializer.params["solution"]
+
+        problem: Problem = self.run_config.problem.build()
+        with errors_in(self.instance.place):
+            data = self._read_file(problem) if self.instance.path else self.instance.source
+            settings = problem.settings_from_solution(data, start, is_scoring)
+            spec = self.run_config.problem.with_params(settings, Path()).resolved()
+        job = replace(self, run_config=replace(self.run_config, problem=spec))
+        if self.instance.path:  # a second reading would repeat the reader's warnings
+            _parsed[job._reading_key()] = _parsed.pop(self._reading_key())
+        return job
+
     def load_problem(self) -> Problem:
         """Build the problem, and load the instance into it."""
         data = self.instance.source
@@ -117,9 +135,7 @@ class Job:
             if self.instance.path:
                 data = self._read_file(problem)
             problem.load(data)
-        if not hasattr(problem, "size"):
-            name = type(problem).__name__
-            raise InputError(f"{name}.load should set `self.encoding`, such as to metaheur.Permutations(10)")
+        check_loaded(problem)
         problem.loaded_from = LoadedFrom(self.instance.source if self.instance.path else None, data)
         return problem
 
@@ -175,10 +191,13 @@ class Job:
 
     def _read_file(self, problem: Problem) -> Any:
         """Parse the instance's file, unless this process has lately done so with the same problem settings."""
-        key = fingerprint([self.instance.digest, str(self.instance.path), self.run_config.problem.identity()])
+        key = self._reading_key()
         if key not in _parsed:
             if len(_parsed) >= _CACHED_INSTANCES:
                 oldest = next(iter(_parsed))
                 del _parsed[oldest]
             _parsed[key] = problem.read(self.instance.source)
         return _parsed[key]
+
+    def _reading_key(self) -> str:
+        return fingerprint([self.instance.digest, str(self.instance.path), self.run_config.problem.identity()])

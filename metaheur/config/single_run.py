@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from metaheur.common.errors import InputError
 from metaheur.config.base import check_seed
 from metaheur.config.config_file import Config, read_config
 from metaheur.config.job import Instance, Job
+from metaheur.config.part_spec import PartSpec
 from metaheur.config.run_config import RunConfig, names_file, problem_name
 from metaheur.io.input_file import InputFile
 
@@ -32,6 +34,19 @@ def single_job(instance: Instance, problem: Any, algorithm: Any, overrides: Mapp
     if seed is None:
         seed = _stored_seed(stored)
     return Job(config.resolved(), instance, check_seed(seed), _label(algorithm))
+
+
+def single_problem(instance: Instance, problem: Any, overrides: Mapping[str, Any]) -> PartSpec:
+    """Make the spec of the problem alone, for a command that has no algorithm."""
+    for key in overrides:
+        if str(key).partition(".")[0] != "problem":
+            raise InputError(f"{key}: only the problem's settings apply here, and their keys start with `problem.`")
+    settings = dict(problem) if isinstance(problem, Mapping) else {"name": problem}
+    name = settings.pop("name", None)
+
+    config = RunConfig.for_problem(name or instance.usual_problem(), Path())
+    config = config.with_layer({"problem": settings}, Path())
+    return config.with_dotted_keys(overrides, Path()).problem
 
 
 def _first_layer(name: Any, stored: Config, instance: Instance) -> RunConfig:

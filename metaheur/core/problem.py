@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Mapping
+from inspect import getattr_static
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 from pydantic import ConfigDict
 
 from metaheur.common.arrays import Floats, Solutions
+from metaheur.common.errors import InputError
 from metaheur.core.counting import COUNTED_METHODS, CountedMethod, EvaluationCounter, counted
 from metaheur.core.encodings.base import Encoding
 from metaheur.core.encodings.shorthand import encoding_of
 from metaheur.core.graph import Graph
+from metaheur.core.inspection import Inspection
+from metaheur.core.late_methods import InstanceOnly
 from metaheur.core.neighbourhood import Neighbourhood
 from metaheur.core.plugin import Plugin
 from metaheur.core.standard.neighbourhood import StandardNeighbourhood
@@ -91,16 +94,19 @@ class Problem(Plugin):
             return super().__getattr__(name)
 
     # A method that Numba compiles is no setting. The scorer says what to write instead.
-    model_config = ConfigDict(ignored_types=(type, COMPILED_FUNCTION))
+    model_config = ConfigDict(ignored_types=(type, COMPILED_FUNCTION, InstanceOnly))
 
     default_parts: ClassVar[Mapping[str, str]] = {}
     """The part for a role that an algorithm does not mention, such as the problem's repair."""
+
+    inspection_covers_log: ClassVar[bool] = False
+    """Whether the problem's own `inspect` tells all that `read` logs, so that inspecting does not print it twice."""
 
     @classmethod
     def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
         super().__pydantic_init_subclass__(**keywords)
         for name in COUNTED_METHODS:
-            definition = inspect.getattr_static(cls, name)
+            definition = getattr_static(cls, name)
             if not isinstance(definition, CountedMethod):
                 setattr(cls, name, CountedMethod(name, definition))
 
@@ -116,6 +122,36 @@ class Problem(Plugin):
     def load(self, data: Any) -> None:
         """Take an instance, from `read` or from Python, and leave `data` unchanged. Refuse it with an InputError."""
         raise NotImplementedError(f"{type(self).__name__} must define load")
+
+    def inspect(self, data: Any) -> Inspection:
+        """What `metaheur inspect` shows of the data, from `read` or from Python. It is called without `load`.
+
+        This general form loads the data, and tells the encoding, the size and the direction.
+        """
+        self.load(data)
+        check_loaded(self)
+        encoding = encoding_of(self)
+        direction = "maximize" if self.maximize else "minimize"
+        facts = {"encoding": type(encoding).__name__, "size": encoding.size, "direction": direction}
+        if self.groups is not None:
+            facts["groups"] = self.groups
+        summary = "\n".join(f"{key.capitalize()}: {value}" for key, value in facts.items())
+        return Inspection(summary, facts)
+
+    if not TYPE_CHECKING:  # a subclass may have a setting of this name
+        inspect = InstanceOnly(inspect)
+
+    def settings_from_solution(self, data: Any, solution: Any, is_scoring: bool) -> dict[str, Any]:
+        """The settings that follow from the solution of `score` or `solve --start`. It is called before `load`.
+
+        They become part of the run's config, so leave out any that the user has set. `read` is not called again.
+
+        Args:
+            data: The instance, from `read` or from Python.
+            solution: An `InputFile`, or else a mapping or a list as the user gave it. A result comes as its `solution`.
+            is_scoring: Whether the solution is only scored, and is not the start of a search.
+        """
+        return {}
 
     def cost(self, solution: Solutions) -> float:
         """The objective of one solution, or infinity for one that is forbidden."""
@@ -179,6 +215,13 @@ class Problem(Plugin):
     def check(self, solution: Solutions) -> None:
         """Raise a ValueError unless this is a solution at all, feasible or not."""
         encoding_of(self).check(solution)
+
+
+def check_loaded(problem: Problem) -> None:
+    """Refuse a problem whose `load` has not said what form its solutions have."""
+    if not hasattr(problem, "size"):
+        name = type(problem).__name__
+        raise InputError(f"{name}.load should set `self.encoding`, such as to metaheur.Permutations(10)")
 
 
 def lacks(problem: Any, need: str) -> bool:

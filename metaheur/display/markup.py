@@ -25,10 +25,10 @@ def paragraphs(sentences: Iterable[str]) -> str:
     return "".join(f"<p>{escape(sentence)}</p>" for sentence in sentences)
 
 
-def preformatted(text: str) -> str:
-    """Show text with its own line breaks and columns, shortened."""
-    lines = [_shortened(line) for line in text.splitlines()]
-    if len(lines) > _MOST_LINES:
+def preformatted(text: str, is_whole: bool = False) -> str:
+    """Show text with its own line breaks and columns. It is shortened unless `is_whole`."""
+    lines = [line if is_whole else _shortened(line) for line in text.splitlines()]
+    if len(lines) > _MOST_LINES and not is_whole:
         # The end stays, since the notes on a run are there.
         half = _MOST_LINES // 2
         lines[half:-half] = [f"… {len(lines) - _MOST_LINES:,} more lines …"]

@@ -18,6 +18,7 @@ from metaheur.analysis.style import rendered
 from metaheur.analysis.tolerance import Tolerance
 from metaheur.common.errors import InputError
 from metaheur.config.job import Job
+from metaheur.io.yaml_writing import yaml_text
 from metaheur.storage.journal import Journal
 from metaheur.storage.outputs import Outputs
 from metaheur.storage.record_types import GroupRecord
@@ -25,7 +26,6 @@ from metaheur.storage.records import result_of
 from metaheur.storage.results_table import as_frame
 from metaheur.storage.watched_sections import add_watched
 from metaheur.storage.workspace import make_folder, save
-from metaheur.storage.yaml_writing import yaml_text
 
 REPORT_FILE = "report.html"
 _MAX_DRAWN_INSTANCES = 12

@@ -8,10 +8,10 @@ from typing import Any
 
 from metaheur.config.base import BaseConfig
 from metaheur.config.python_objects import PythonObject, leaves, map_leaves, object_file
+from metaheur.io.yaml_writing import yaml_text
 from metaheur.storage.object_files import FAILURE_MARK, has_password, object_source
 from metaheur.storage.outputs import Outputs
 from metaheur.storage.workspace import find_workspace
-from metaheur.storage.yaml_writing import yaml_text
 
 CONFIG_FILE = "config.yaml"
 _PASSWORD = PythonObject(None, "url", failure="it holds a password")

@@ -9,6 +9,7 @@ from metaheur.analysis.study_report import StudyFindings, study_report
 from metaheur.common.errors import warning_on_error
 from metaheur.config.config_file import CONFIG_VERSION
 from metaheur.display.drawings import ReportFigures
+from metaheur.io.yaml_writing import yaml_text
 from metaheur.storage.outputs import Outputs
 from metaheur.storage.record_types import GroupRecord
 from metaheur.storage.records import group_record, package_versions
@@ -16,7 +17,6 @@ from metaheur.storage.reports import remove_report, save_report
 from metaheur.storage.results_table import as_frame, save_results
 from metaheur.storage.saved_configs import save_config
 from metaheur.storage.watched_sections import add_watched
-from metaheur.storage.yaml_writing import yaml_text
 from metaheur.tuning.final_test import FinalTest
 from metaheur.tuning.model.importance import importance
 from metaheur.tuning.racing import Race

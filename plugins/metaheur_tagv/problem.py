@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeGuard
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from metaheur import (
     suggestion,
 )
 from metaheur_tagv.drawing.guide_paths import assignment_csv
+from metaheur_tagv.layouts import NO_POINTS, read_trade_off
 from metaheur_tagv.model.arrays import Model, Rules, build_model
 from metaheur_tagv.model.assessment import Assessment
 from metaheur_tagv.model.generator import generate_plant
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
 MAX_LOOPS = 1_000
 
 _UNASSIGNED = -1
+_NEEDS_LOOPS = "a layout needs 'loops', a list of lists of machine names"
 
 
 class TandemLoops(Problem):
@@ -48,6 +50,7 @@ class TandemLoops(Problem):
 
     interchangeable_labels = True
     default_parts = {"repair": "guided"}
+    inspection_covers_log = True
 
     loops: int | None = param(None, "Number of loops, L.", ge=1, le=MAX_LOOPS)
     tolerance: float | None = param(
@@ -78,6 +81,7 @@ class TandemLoops(Problem):
     )
     decimal: Literal["point", "comma"] | None = param(None, "The tables' decimal mark, where 1.234 is ambiguous.")
     route_separator: str | None = param(None, "What stands between the machines of a routing, where that is ambiguous.")
+    point: int | None = param(None, "The point of a trade-off.csv to score or to start from, if it has several.", ge=1)
 
     @classmethod
     def examples(cls) -> list[tuple[dict[str, Any], Any]]:
@@ -99,10 +103,55 @@ class TandemLoops(Problem):
         return read_plant(file, self.machines, self._hints())
 
     def read_solution(self, file: InputFile) -> Ints:
-        """Read a layout from a JSON or YAML file, or from a table of machines and their loops."""
-        if _is_document(file):
-            return super().read_solution(file)
-        return self.parse({"loops": read_layout(file, self._hints())})
+        """Read a layout from a JSON or YAML file, a table of machines and their loops, or a trade-off's table."""
+        return self.parse(self._read_description(file))
+
+    def _read_description(self, file: InputFile) -> Mapping[str, Any]:
+        """A file's layout, in the form that `describe` gives."""
+        if not _is_document(file):
+            loops = read_trade_off(file, self.point)
+            if loops is None:
+                loops = read_layout(file, self._hints())
+            return {"loops": loops}
+
+        if self.point is not None:
+            raise file.error(NO_POINTS)
+        document = read_document(file)
+        if not isinstance(document, dict):
+            raise file.error("holds no solution: it should be a mapping, as `solve --json` prints")
+        description = document.get("solution", document)
+        return description if isinstance(description, dict) else {}
+
+    def settings_from_solution(self, data: Any, solution: Any, is_scoring: bool) -> dict[str, Any]:
+        """Return the layout's number of loops, unless the user has set one. A search also keeps the plant's own."""
+        is_file = isinstance(solution, InputFile)
+        if self.point is not None and not is_file:
+            raise InputError(f"initializer.solution: {NO_POINTS}")
+        if self.loops is not None or self._has_own_formats():
+            return {}
+        plant_has_loops = "loops" in plant_from_python(data).settings
+        if plant_has_loops and not is_scoring:
+            return {}
+
+        if isinstance(solution, list) and not _is_list_of_loops(solution):
+            return {} if plant_has_loops else _settings_from_labels(solution)
+        if is_file:
+            loops = self._read_description(solution).get("loops")
+        elif isinstance(solution, Mapping):
+            loops = solution.get("loops")
+        else:
+            loops = solution
+        if _is_list_of_loops(loops):
+            return {"loops": len(loops)}
+        if plant_has_loops:  # reading the layout will say what is wrong with it
+            return {}
+        place = solution.path if is_file else "initializer.solution"
+        raise InputError(f"{place}: {_NEEDS_LOOPS}")
+
+    def _has_own_formats(self) -> bool:
+        """Whether a subclass takes plants or layouts in forms that only its own methods understand."""
+        methods = ("load", "parse", "read_solution")
+        return any(getattr(type(self), name) is not getattr(TandemLoops, name) for name in methods)
 
     def _hints(self) -> Hints:
         return Hints(self.sheet, self.columns or {}, self.decimal, self.route_separator)
@@ -166,8 +215,8 @@ class TandemLoops(Problem):
     def parse(self, description: Mapping[str, Any]) -> Ints:
         """Turn what `describe` returns back into a layout."""
         loops = description.get("loops")
-        if not isinstance(loops, list) or not all(isinstance(loop, list) for loop in loops):
-            raise InputError("a layout needs 'loops', a list of lists of machine names")
+        if not _is_list_of_loops(loops):
+            raise InputError(_NEEDS_LOOPS)
         if len(loops) != self.groups:
             raise InputError(f"the layout has {len(loops)} loops, not {self.groups}. Set problem.loops={len(loops)}")
         return _layout_from_names(loops, self.plant.names)
@@ -212,6 +261,20 @@ def _is_document(file: InputFile) -> bool:
     if file.path.suffix.lower() in (".json", ".yaml", ".yml"):
         return True
     return file.content.lstrip().startswith(b"{")
+
+
+def _is_list_of_loops(loops: Any) -> TypeGuard[list[list[Any]]]:
+    return isinstance(loops, list) and bool(loops) and all(isinstance(loop, list) for loop in loops)
+
+
+def _settings_from_labels(labels: list[Any]) -> dict[str, Any]:
+    """A list of each machine's loop tells the number of loops only if it counts from 0 and skips none."""
+    if not labels or not all(isinstance(label, int | float) for label in labels):
+        return {}
+    used = set(labels)
+    if used != set(range(len(used))):
+        return {}
+    return {"loops": len(used)}
 
 
 def _layout_from_names(loops: list[list[Any]], names: list[str]) -> Ints:

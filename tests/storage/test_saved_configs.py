@@ -17,8 +17,8 @@ import metaheur
 from metaheur import InputError, InputFile, Part, Problem, param
 from metaheur.config.python_objects import PythonObject
 from metaheur.io.documents import read_settings
+from metaheur.io.yaml_writing import yaml_text
 from metaheur.storage.object_files import object_source
-from metaheur.storage.yaml_writing import yaml_text
 from metaheur_search.initializers import Random
 from support import ROOT, artifact, solve, tracked, write
 

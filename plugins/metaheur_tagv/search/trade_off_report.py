@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from metaheur import Run, csv_text, text_table
+from metaheur_tagv.layouts import FIGURES
 from metaheur_tagv.model.assessment import Assessment
 from metaheur_tagv.model.report import number
 from metaheur_tagv.problem import TandemLoops
@@ -38,7 +39,7 @@ def _as_metric(figures: Assessment, names: list[str]) -> dict[str, Any]:
 
 
 def _as_csv(front: list[Assessment], names: list[str]) -> str:
-    rows: list[tuple[Any, ...]] = [("point", "inter_loop_flow", "heaviest_loop_flow", "objective", *names)]
+    rows: list[tuple[Any, ...]] = [(*FIGURES, *names)]
     for point, figures in enumerate(front, 1):
         loop_numbers = (figures.layout + 1).tolist()
         rows.append((point, figures.inter, float(figures.heaviest), figures.objective, *loop_numbers))
