@@ -22,7 +22,7 @@ def interface():
 
 
 def _names():
-    exported = {name: getattr(metaheur, name) for name in metaheur.__all__}
+    exported = {name: getattr(metaheur, name) for name in [*metaheur.__all__, "inspect"]}
     exported["generate_plant"] = metaheur_tagv.generate_plant
     for name, value in exported.items():
         yield f"name {name}"
