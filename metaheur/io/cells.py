@@ -1,4 +1,4 @@
-"""What all spreadsheets have in common: the addresses of cells, and the errors that cells hold."""
+"""What all spreadsheets have in common: the addresses, errors and formats of cells."""
 
 import re
 from dataclasses import dataclass, field
@@ -7,6 +7,10 @@ MAX_CELLS = 25_000_000
 
 Position = tuple[int, int]
 """A cell's row and column, both counted from 0."""
+
+BUILT_IN_PERCENT_FORMATS = (9, 10)
+BINARY_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
+"""The codes of errors in .xls and .xlsb."""
 
 _ERROR_NAMES = (
     "REF! N/A DIV/0! VALUE! NAME? NUM! NULL! SPILL! CALC! FIELD! BLOCKED! CONNECT! BUSY! UNKNOWN! GETTING_DATA ERROR!",
@@ -40,6 +44,16 @@ class Details:
     """The first and last cell of each merged range that python-calamine does not report."""
     percentages: set[int] = field(default_factory=set)
     """The columns in which a number is shown as a percentage."""
+
+
+class TooLargeError(Exception):
+    """A sheet spans more than `MAX_CELLS` cells."""
+
+
+def check_size(height: int, width: int) -> None:
+    """Refuse a sheet by the rectangle from A1 to its furthest filled cells, all of which the reader would allocate."""
+    if height * width > MAX_CELLS:
+        raise TooLargeError
 
 
 def is_error(cell: str) -> bool:

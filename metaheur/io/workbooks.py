@@ -1,12 +1,15 @@
-"""Reads the cells of a workbook as text."""
+"""Reads the cells of a workbook as text.
+
+python-calamine reads the values. It drops errors and formats, which a module for each kind of workbook finds.
+"""
 
 import io
 import zipfile
 from typing import Any, NamedTuple
 
 from metaheur.common.errors import InputError, brief
-from metaheur.io import xlsx
-from metaheur.io.cells import MAX_CELLS, Details, Position, StoredError, column_letters
+from metaheur.io import ods, xls, xlsb, xlsx
+from metaheur.io.cells import MAX_CELLS, Details, Position, StoredError, TooLargeError, column_letters
 from metaheur.io.input_file import MAX_FILE_BYTES, MEGABYTE, InputFile
 from metaheur.io.numerals import Numeric
 
@@ -36,13 +39,19 @@ def read_workbook(file: InputFile, hidden: bool) -> list[Worksheet]:
 
     worksheets = []
     try:
-        details = _details(file)  # first, since it refuses what is too large to open
-        book = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
+        if file.content.startswith(_ZIP_START):
+            details = _archive_details(file)  # first, since it refuses what is too large to open
+            book = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
+        else:
+            book = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
+            details = dict(zip(book.sheet_names, xls.details(file.content), strict=True))
         for entry in book.sheets_metadata:
             is_hidden = entry.visible != SheetVisibleEnum.Visible
             if hidden or not is_hidden:
                 sheet = book.get_sheet_by_name(entry.name)
                 worksheets.append(_worksheet(sheet, is_hidden, details.get(entry.name, Details())))
+    except TooLargeError:
+        raise file.error(f"has a sheet that spans more than the limit of {MAX_CELLS:,} cells") from None
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a panic in the reader's Rust code is not an Exception
@@ -50,28 +59,17 @@ def read_workbook(file: InputFile, hidden: bool) -> list[Worksheet]:
     return worksheets
 
 
-def _details(file: InputFile) -> dict[str, Details]:
+def _archive_details(file: InputFile) -> dict[str, Details]:
     """Return the details of each sheet under its name, and refuse a workbook that is too large to read."""
-    if file.content.startswith(_XLS_START):
-        return {}
-
     with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
         unpacked_bytes = sum(member.file_size for member in archive.infolist())
         if unpacked_bytes > _MAX_UNPACKED_BYTES:
             raise file.error(f"unpacks to more than the limit of {_MAX_UNPACKED_BYTES // MEGABYTE} MB")
         if "content.xml" in archive.namelist():
-            return {}
+            return ods.details(archive.read("content.xml"))
         if "xl/workbook.bin" in archive.namelist():
-            return {}
-
-        details = {}
-        percent_styles = xlsx.percent_styles(archive)
-        for name, path in xlsx.sheet_paths(archive).items():
-            xml = xlsx.sheet_xml(archive, path)
-            if xlsx.spanned_cells(xml) > MAX_CELLS:
-                raise file.error(f"has a sheet that spans more than the limit of {MAX_CELLS:,} cells")
-            details[name] = xlsx.details(xml, percent_styles)
-        return details
+            return xlsb.details(archive)
+        return xlsx.details(archive)
 
 
 def _worksheet(sheet: Any, is_hidden: bool, details: Details) -> Worksheet:
@@ -85,9 +83,9 @@ def _worksheet(sheet: Any, is_hidden: bool, details: Details) -> Worksheet:
 
 
 def _as_text(value: Any) -> str:
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return str(value)
-    return Numeric(repr(value).removesuffix(".0"))
+    if type(value) in (float, int):  # not a bool
+        return Numeric(repr(value).removesuffix(".0"))
+    return str(value)
 
 
 def _put(cells: list[list[str]], position: Position, text: str) -> None:

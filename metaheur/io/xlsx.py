@@ -7,16 +7,28 @@ import html
 import posixpath
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from metaheur.io.cells import NOT_CALCULATED, Details, Position, column_index, is_percent_format
+from metaheur.io.cells import (
+    BUILT_IN_PERCENT_FORMATS,
+    NOT_CALCULATED,
+    Details,
+    Position,
+    check_size,
+    column_index,
+    is_percent_format,
+)
 
-_BUILT_IN_PERCENT_FORMATS = {"9", "10"}
 _PREFIX = re.compile(rb"<(\w+:)sheetData\b")
 _FILLED_CELL = re.compile(rb'<c [^<>]*?r="(?P<column>[A-Z]{1,9})(?P<row>\d{1,12})"[^<>]*(?<!/)>')
 _ERROR_TYPE = re.compile(rb"""t=(?:"e"|'e')""")
-_FORMULA_WITHOUT_VALUE = re.compile(rb"(?:</f>|<f\b[^<>]*/>)\s*(?:<v\s*/>|<v>\s*</v>)?\s*</c>")
+_NO_VALUE = rb"(?!<v>[^<\s])\s*(?:<v\s*/>|<v>\s*</v>)?\s*</c>"
+_FORMULA_WITHOUT_VALUE = re.compile(rb"</f>" + _NO_VALUE)
+_SHARED_FORMULA_WITHOUT_VALUE = re.compile(rb"<f [^<>]*+(?<=/)>" + _NO_VALUE)
+_FORMULA_WITH_ZERO = re.compile(rb"</f><v>0</v>")
+_FORMULA_WITH_OTHER_VALUE = re.compile(rb"</f><v>(?!0?</v>)")
 _CELL = re.compile(rb"<c(?P<attributes>\s[^<>]*)?(?<!/)>(?P<content>.*?)</c>", re.DOTALL)
 _ROW_OR_CELL = re.compile(rb"<(?P<tag>row|c)(?P<attributes>[\s/][^<>]*)?>")
 _ADDRESS = re.compile(rb"""\sr=["'](?P<column>[A-Z]{0,9})(?P<row>\d{1,12})["']""")
@@ -24,24 +36,47 @@ _TYPE = re.compile(rb"""\st=["'](\w+)""")
 _VALUE = re.compile(rb"<v\b[^<>]*>([^<]+)</v>")
 
 
-def sheet_paths(archive: ZipFile) -> dict[str, str]:
+def details(archive: ZipFile) -> dict[str, Details]:
+    """Return the details of each sheet, under the sheet's name."""
+    book_path = _book_path(archive)
+    book = _parse(archive, book_path)
+    asks_for_calculation = any(entry.get("fullCalcOnLoad") in ("1", "true") for entry in book.iterfind("{*}calcPr"))
+    percent_styles = _percent_styles(archive, posixpath.dirname(book_path))
+    found = {}
+    for name, path in _sheet_paths(book, relationships(archive, book_path)).items():
+        xml = _sheet_xml(archive, path)
+        check_size(*_extent(xml))
+        found[name] = _sheet_details(xml, percent_styles, asks_for_calculation)
+    return found
+
+
+def _sheet_paths(book: ElementTree.Element, targets: dict[str, str]) -> dict[str, str]:
     """Return the archive's member for each sheet's name."""
-    targets = relationships(archive, "xl/_rels/workbook.xml.rels")
     paths = {}
-    for sheet in _parse(archive, "xl/workbook.xml").iterfind(".//{*}sheet"):
+    for sheet in book.iterfind(".//{*}sheet"):
         for attribute, value in sheet.items():
             if attribute.endswith("}id"):
                 paths[sheet.attrib["name"]] = targets[value]
     return paths
 
 
-def relationships(archive: ZipFile, path: str) -> dict[str, str]:
+def relationships(archive: ZipFile, book_path: str) -> dict[str, str]:
     """Return the archive's member for each id by which a workbook refers to one."""
+    folder, name = posixpath.split(book_path)
     targets = {}
-    for relationship in _parse(archive, path):
-        target = posixpath.join("/xl", relationship.attrib["Target"])
+    for relationship in _parse(archive, posixpath.join(folder, "_rels", f"{name}.rels")):
+        target = posixpath.join(folder, relationship.attrib["Target"])
         targets[relationship.attrib["Id"]] = posixpath.normpath(target).lstrip("/")
     return targets
+
+
+def _book_path(archive: ZipFile) -> str:
+    """Return the member that lists the sheets."""
+    with suppress(KeyError):
+        for relationship in _parse(archive, "_rels/.rels"):
+            if relationship.attrib["Type"].endswith("/officeDocument"):
+                return relationship.attrib["Target"].lstrip("/")
+    return "xl/workbook.xml"
 
 
 def read_member(archive: ZipFile, path: str) -> bytes:
@@ -52,7 +87,7 @@ def read_member(archive: ZipFile, path: str) -> bytes:
     raise KeyError(f"{path} is missing")
 
 
-def sheet_xml(archive: ZipFile, path: str) -> bytes:
+def _sheet_xml(archive: ZipFile, path: str) -> bytes:
     """Return a sheet's XML, without the prefix that some programs give to its tags."""
     xml = read_member(archive, path)
     prefix = _PREFIX.search(xml, 0, xml.find(b"sheetData") + 20)
@@ -61,23 +96,23 @@ def sheet_xml(archive: ZipFile, path: str) -> bytes:
     return xml
 
 
-def spanned_cells(xml: bytes) -> int:
-    """Count the cells in the rectangle from A1 to the furthest filled ones, all of which the reader would allocate."""
+def _extent(xml: bytes) -> tuple[int, int]:
+    """Return the height and width of the rectangle from A1 to the furthest filled cells."""
     filled = _FILLED_CELL.findall(xml)
     columns = {column for column, _ in filled}
     rows = {row for _, row in filled}
     width = max((column_index(column.decode()) + 1 for column in columns), default=0)
     height = max(map(int, rows), default=0)
-    return width * height
+    return height, width
 
 
-def percent_styles(archive: ZipFile) -> list[int]:
+def _percent_styles(archive: ZipFile, folder: str) -> list[int]:
     """Return the numbers of the cell styles that show a percentage."""
     try:
-        styles = _parse(archive, "xl/styles.xml")
+        styles = _parse(archive, posixpath.join(folder, "styles.xml"))
     except KeyError:
         return []
-    formats = set(_BUILT_IN_PERCENT_FORMATS)
+    formats = set(map(str, BUILT_IN_PERCENT_FORMATS))
     for custom in styles.iterfind("{*}numFmts/{*}numFmt"):
         if is_percent_format(custom.get("formatCode", "")):
             formats.add(custom.get("numFmtId", ""))
@@ -86,7 +121,7 @@ def percent_styles(archive: ZipFile) -> list[int]:
     ]
 
 
-def details(xml: bytes, percent_styles: list[int]) -> Details:
+def _sheet_details(xml: bytes, percent_styles: list[int], asks_for_calculation: bool) -> Details:
     """Return the errors and percentages of a sheet."""
     found = Details()
     cells = _Cells(xml)
@@ -96,17 +131,31 @@ def details(xml: bytes, percent_styles: list[int]) -> Details:
             found.errors[position] = html.unescape(value[1].decode()) if value else "#ERROR!"
 
     if b"<f>" in xml or b"<f " in xml:
-        for position, cell in cells.around(_FORMULA_WITHOUT_VALUE):
+        without_value = [*cells.around(_FORMULA_WITHOUT_VALUE), *cells.around(_SHARED_FORMULA_WITHOUT_VALUE)]
+        for position, cell in without_value:
             is_empty_string = _type(cell) == b"str" and b"<v" in cell["content"]
             if not is_empty_string:
                 found.errors[position] = NOT_CALCULATED
+        if asks_for_calculation and not _FORMULA_WITH_OTHER_VALUE.search(xml):
+            # XlsxWriter stores 0 for each formula, and leaves the calculation to the program that opens the file.
+            for position, _ in cells.around(_FORMULA_WITH_ZERO):
+                found.errors[position] = NOT_CALCULATED
 
     if percent_styles:
-        numbers = "|".join(map(str, percent_styles))
-        for (_, column), cell in cells.around(re.compile(rf"""s=["'](?:{numbers})["']""".encode())):
-            if column not in found.percentages and _type(cell) == b"n" and _VALUE.search(cell["content"]):
-                found.percentages.add(column)
+        found.percentages = _columns_with_numbers(xml, cells, percent_styles)
     return found
+
+
+def _columns_with_numbers(xml: bytes, cells: "_Cells", styles: list[int]) -> set[int]:
+    """Return the columns that have a number in one of these styles."""
+    numbers = "|".join(map(str, styles))
+    as_excel_writes_it = rf'<c r="([A-Z]+)\d+" s="(?:{numbers})"(?: t="n")?><[vf]'
+    letters = set(re.findall(as_excel_writes_it.encode(), xml))
+    if letters:
+        return {column_index(column.decode()) for column in letters}
+
+    styled = cells.around(re.compile(rf"""s=["'](?:{numbers})["']""".encode()))
+    return {column for (_, column), cell in styled if _type(cell) == b"n" and _VALUE.search(cell["content"])}
 
 
 class _Cells:

@@ -51,7 +51,7 @@ def read_coordinates(file: InputFile) -> Cities:
 
     names = None
     if columns.name is not None:
-        names = [str(row.cell(columns.name)) for row in rows]
+        names = [str(sheet.text(row, columns.name)) for row in rows]
     _log_reading(sheet, len(rows), columns)
     return Cities("EUCLIDEAN", points, names=names)
 
@@ -69,7 +69,7 @@ def _find_cities(sheet: Sheet) -> tuple[list[Row], _Columns]:
 
 def _headed_columns(header: Row) -> _Columns | None:
     """Return the columns if this row heads one as x and another as y."""
-    keys = [header_key(cell) for cell in header.cells]
+    keys = ["" if header.is_error(column) else header_key(cell) for column, cell in enumerate(header.cells)]
     x = _axis_column(keys, _X_WORDS)
     y = _axis_column(keys, _Y_WORDS)
     if x is None or y is None or x == y:
@@ -92,17 +92,23 @@ def _axis_column(keys: list[str], axis_words: set[str]) -> int | None:
 
 def _data_rows(sheet: Sheet, rows: list[Row]) -> list[Row]:
     """Return the rows without comments and totals, and refuse too many."""
-    rows = [row for row in rows if not row.cell(0).startswith("#")]
+    rows = [row for row in rows if not _is_comment(row)]
     rows = [row for row in rows if not is_total(row.cell(0))]
     if len(rows) > MAX_CITIES:
         raise sheet.error(f"has {len(rows):,} cities, past the limit of {MAX_CITIES:,}")
     return rows
 
 
+def _is_comment(row: Row) -> bool:
+    """Tell a comment, or a line of # signs, from a row that starts with an error such as #REF!."""
+    is_rule = len(row.cells) == 1 and not row.cell(0).strip("#")
+    return is_rule or (row.cell(0).startswith("#") and not row.is_error(0))
+
+
 def _without_titles(rows: list[Row]) -> list[Row]:
-    """Return the rows from the first that has a number after its first cell."""
+    """Return the rows from the first that has a number, or an error in place of one, after its first cell."""
     for index, row in enumerate(rows):
-        if any(_NUMBER.fullmatch(cell) for cell in row.cells[1:]):
+        if any(_NUMBER.fullmatch(row.cell(column)) or row.is_error(column) for column in range(1, len(row.cells))):
             return rows[index:]
     return []
 
@@ -112,7 +118,7 @@ def _unheaded_columns(sheet: Sheet, rows: list[Row]) -> _Columns:
         raise sheet.error("no coordinates were recognised. Head two columns x and y")
     if len(rows[0].cells) == _X_Y.width:
         return _X_Y
-    distinct_names = {row.cell(0) for row in rows}
+    distinct_names = {sheet.text(row, 0) for row in rows}
     if len(distinct_names) < len(rows):
         raise sheet.error("has three columns, of which the first holds no distinct names. Head two columns x and y")
     return _NAME_X_Y

@@ -9,7 +9,7 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 
-from metaheur.analysis.reading.table import Table
+from metaheur.analysis.reading.table import ErrorCell, Table
 from metaheur.common.errors import InputError
 from metaheur.io.numerals import Numeric, to_number
 from metaheur.io.sheets import Row
@@ -17,7 +17,7 @@ from metaheur.io.sheets import Row
 INFINITE = {"inf", "+inf", "-inf", "infinity", "-infinity", "∞", "infeasible"}
 FAILED = {"failed", "error", "timeout", "dnf", "oom"}
 BLANK = {"", "nan", "none", "null"}
-NOT_REPORTED = {"-", "--", "---", "–", "—", "−", "?", "na", "n/a", "n.a.", "#n/a", "nr", "n/r", "n.r.", "not reported"}
+NOT_REPORTED = {"-", "--", "---", "–", "—", "−", "?", "na", "n/a", "n.a.", "nr", "n/r", "n.r.", "not reported"}
 NO_VALUE = INFINITE | FAILED | BLANK | NOT_REPORTED
 
 _TRUE = {"true", "yes", "y", "t", "1", "1.0", "1,0", "wahr", "feasible", "valid", "max", "maximize", "maximise"}
@@ -41,14 +41,16 @@ def is_number(cell: str) -> bool:
 
 
 def holds_numbers(table: Table, column: int) -> bool:
-    """Whether a column is one of numbers. A few other cells are mistakes, which reading the column will name."""
+    """Whether a column is one of numbers. Errors and a few other cells are mistakes, which reading it will name."""
     filled = [cell for cell in table.cells[column].unique()[:_SAMPLE_SIZE] if cell.casefold() not in NO_VALUE]
-    return bool(filled) and 2 * sum(map(is_number, filled)) >= len(filled)
+    sound = [cell for cell in filled if not isinstance(cell, ErrorCell)]
+    return bool(filled) and 2 * sum(map(is_number, sound)) >= len(sound)
 
 
 def holds_truths(table: Table, column: int) -> bool:
     """Whether all of a column's values say true or false."""
-    return {cell.casefold() for cell in table.cells[column].unique()} <= _TRUE | _FALSE | NO_VALUE
+    sound = [cell for cell in table.cells[column].unique() if not isinstance(cell, ErrorCell)]
+    return {cell.casefold() for cell in sound} <= _TRUE | _FALSE | NO_VALUE
 
 
 def settle_decimal_mark(table: Table, columns: Iterable[int]) -> None:

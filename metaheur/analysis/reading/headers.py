@@ -5,9 +5,10 @@ from collections import Counter
 import pandas as pd
 
 from metaheur.analysis.reading.cells import NO_VALUE, is_number
-from metaheur.analysis.reading.table import NoResultsError, Table
+from metaheur.analysis.reading.table import ErrorCell, NoResultsError, Table
 from metaheur.analysis.reading.vocabulary import OBJECTIVE, ROLES, SIZE, key_of
 from metaheur.analysis.reading.wording import some
+from metaheur.io.cells import is_error
 from metaheur.io.sheets import Row, Sheet
 
 ROWS_SEARCHED = 30
@@ -63,13 +64,24 @@ def table_under(sheet: Sheet, name: str, header_rows: list[Row], headers: list[s
     for row in rows:
         if len(row.cells) > width:
             raise sheet.error("has more cells than the header. Is there a comma without quotes?", row)
-    padded = [row.cells if len(row.cells) == width else row.cells + [""] * (width - len(row.cells)) for row in rows]
+    padded = [_marked_cells(sheet, row) + [""] * (width - len(row.cells)) for row in rows]
     cells = pd.DataFrame(padded, index=[row.line for row in rows], dtype=object)
-    return Table(sheet, name, [str(header) for header in headers], cells)
+    errors = [cell for row in header_rows for cell in _marked_cells(sheet, row) if isinstance(cell, ErrorCell)]
+    return Table(sheet, name, [str(header) for header in headers], cells, header_errors=errors)
+
+
+def _marked_cells(sheet: Sheet, row: Row) -> list[str]:
+    """The row's cells, with an ErrorCell for each error."""
+    if not any(map(is_error, row.cells)):
+        return row.cells
+    return [ErrorCell.at(sheet, row, column) if is_error(cell) else cell for column, cell in enumerate(row.cells)]
 
 
 def _is_comment(row: Row) -> bool:
-    return len(row.cells) == 1 and row.cells[0].startswith(("#", "```"))
+    if len(row.cells) > 1 or not row.cells[0].startswith(("#", "```")):
+        return False
+    is_rule = not row.cells[0].strip("#")
+    return is_rule or not row.is_error(0)
 
 
 def _header_position(rows: list[Row]) -> int | None:

@@ -13,7 +13,7 @@ from metaheur.analysis.reading.cells import (
 )
 from metaheur.analysis.reading.factors import Pooling
 from metaheur.analysis.reading.objectives import finish, read_objectives, reference_in
-from metaheur.analysis.reading.roles import Uses, choose_objective, objective_candidates, used_columns
+from metaheur.analysis.reading.roles import Uses, choose_objective, columns_read, objective_candidates, used_columns
 from metaheur.analysis.reading.source import Source
 from metaheur.analysis.reading.table import Table
 from metaheur.analysis.reading.vocabulary import MEAN, RELATIVE, is_average, seconds_per_unit, words_of
@@ -34,6 +34,7 @@ def read_long(table: Table, uses: Uses) -> Source:
     (objective,) = uses["objective"]
     if uses.get("error") == [objective]:
         del uses["error"]
+    table.refuse_errors(columns_read(uses))
 
     settled = used_columns({role: columns for role, columns in uses.items() if role not in _MAY_BE_FACTORS})
     measures = {column for column in objective_candidates(table, uses) if table.keys[column] != "length"}

@@ -17,6 +17,7 @@ _BEST_KNOWN = (*ROLES["reference"][:3], *OBJECTIVE, *ROLES["reference"][3:])
 def read_reference(file: InputFile) -> dict[str, float]:
     """Read each instance's best known objective. It is given under the name as written, and under its file's stem."""
     table, instance, objective = _find_table(file)
+    table.refuse_errors([instance, objective])
     settle_decimal_mark(table, [objective])
     if table.sheet.remarks:
         logging.getLogger("metaheur").info("Read %s with: %s.", file.path, "; ".join(table.sheet.remarks))
@@ -32,7 +33,7 @@ def _find_table(file: InputFile) -> tuple[Table, int, int]:
     sheets = read_sheets(file)
     for sheet in sheets:
         for row in sheet.rows[:ROWS_SEARCHED]:
-            keys = [key_of(cell) for cell in row.cells]
+            keys = ["" if row.is_error(column) else key_of(cell) for column, cell in enumerate(row.cells)]
             instance = next((key for key in ROLES["instance"] if key in keys), None)
             objective = next((key for key in _BEST_KNOWN if key in keys), None)
             if not instance or not objective:

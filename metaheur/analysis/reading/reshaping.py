@@ -5,7 +5,7 @@ import re
 import pandas as pd
 
 from metaheur.analysis.reading.cells import is_number
-from metaheur.analysis.reading.table import Table
+from metaheur.analysis.reading.table import ErrorCell, Table
 from metaheur.analysis.reading.vocabulary import MEAN, SD, is_average, is_known, is_summary, key_of
 from metaheur.analysis.reading.wording import some
 
@@ -59,11 +59,19 @@ def _merge_statistics(table: Table, column: int, statistic: pd.Series) -> None:
     if means[naming].to_numpy().tolist() == deviations[naming].to_numpy().tolist():
         for other in range(column + 1, len(table.headers)):
             pairs = zip(means[other], deviations[other], strict=True)
-            merged = [f"{mean} ± {sd}" if is_number(mean) and is_number(sd) else mean for mean, sd in pairs]
+            merged = [_with_deviation(mean, sd) for mean, sd in pairs]
             means[other] = pd.Series(merged, index=means.index, dtype=object)
     table.cells = means
     table.holds_means = True
     table.sheet.remarks.append("only the rows of means")
+
+
+def _with_deviation(mean: str, sd: str) -> str:
+    if not is_number(mean):
+        return mean
+    if isinstance(sd, ErrorCell):
+        return sd
+    return f"{mean} ± {sd}" if is_number(sd) else mean
 
 
 def stack_runs(table: Table) -> Table:

@@ -54,9 +54,9 @@ def as_file(frame: pd.DataFrame, name: str) -> InputFile:
 
 def read_sources(file: InputFile, request: Request, name: str | None = None, means: bool = False) -> list[Source]:
     """Read a file's table, or the chosen sheets of a workbook. `means` says that its objectives are means of runs."""
-    sheets = read_sheets(file)
     name = name or file.path.stem
     choice = next((column for column in request.where if column.casefold() == "sheet"), None)
+    sheets = read_sheets(file, hidden=choice is not None)
     is_chosen = choice is not None and sheets[0].name is not None
     if choice and is_chosen:
         with errors_in(file.path):
@@ -84,6 +84,7 @@ def _stacked(sheets: list[Sheet], name: str) -> Table:
     tables = [table_of(sheet, name) for sheet in sheets]
     first = tables[0]
     for table in tables:
+        table.refuse_header_errors()
         if sorted(table.headers) != sorted(first.headers):
             raise table.refusal(f"has other headers than the sheet {first.sheet.name}. Choose with --where sheet=NAME")
     parts = []
@@ -120,6 +121,7 @@ def _choose_sheets(sheets: list[Sheet], request: Request) -> tuple[list[Sheet], 
 
 
 def _read_table(table: Table, request: Request, means: bool) -> Source:
+    table.refuse_header_errors()
     request.headers_seen.extend(table.titles(table.cells))
     table.given(request)  # notes the headers that it has, even if it is refused
     table.holds_means = means
@@ -158,6 +160,7 @@ def _select_rows(table: Table, request: Request) -> list[str]:
         if column is None:
             others.append(header)
             continue
+        table.refuse_errors([column])
         before = table.cells
         with errors_in(table.sheet.file.path):
             table.cells = before[request.accepts(header, before[column])]

@@ -50,6 +50,11 @@ def used_columns(uses: Uses) -> set[int]:
     return {column for columns in uses.values() for column in columns}
 
 
+def columns_read(uses: Uses) -> set[int]:
+    """The columns that have a role other than to be ignored."""
+    return used_columns({role: columns for role, columns in uses.items() if role != "ignore"})
+
+
 def _headed_as(table: Table, role: str) -> list[int]:
     found = [column for word in ROLES[role] for column, key in enumerate(table.keys) if key == word]
     if role == "seconds":

@@ -20,6 +20,27 @@ class NoResultsError(InputError):
     """The error for a sheet that is not a table of results at all. A workbook may have such sheets."""
 
 
+class ErrorCell(str):
+    """A cell that holds an error, such as #REF!. It keeps its place in the file, however the table is reshaped."""
+
+    sheet: Sheet
+    row: Row
+    column: int
+
+    @classmethod
+    def at(cls, sheet: Sheet, row: Row, column: int) -> "ErrorCell":
+        """The error cell in this place."""
+        cell = cls(row.cell(column))
+        cell.sheet = sheet
+        cell.row = row
+        cell.column = column
+        return cell
+
+    def refuse(self) -> None:
+        """Raise the error that names the cell's address."""
+        self.sheet.text(self.row, self.column)
+
+
 @dataclass
 class Table:
     """A table that is being read. A column is known by its position."""
@@ -37,6 +58,7 @@ class Table:
     """Columns that are known not to have been."""
     failed_lines: set[int] | None = None
     """The runs that have failed, if the table has a record of that."""
+    header_errors: list[ErrorCell] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.keys = [key_of(header) for header in self.headers]
@@ -96,6 +118,18 @@ class Table:
         if "" in texts and role != "seed":
             raise self.error_at(self.cells.index[texts.index("")], columns[0], f"the {role} is missing")
         return pd.Series(texts, index=self.cells.index, dtype=str).map(str)
+
+    def refuse_errors(self, columns: Iterable[int]) -> None:
+        """Refuse the first error cell in these columns."""
+        for column in sorted(columns):
+            for cell in self.cells[column].tolist():
+                if isinstance(cell, ErrorCell):
+                    cell.refuse()
+
+    def refuse_header_errors(self) -> None:
+        """Refuse an error cell in the header, since there is no telling whether its column is needed."""
+        for cell in self.header_errors:
+            cell.refuse()
 
     def error_at(self, line: int, column: int | None, cause: str) -> InputError:
         """An error that names a line or a cell."""

@@ -14,7 +14,7 @@ from metaheur.analysis.reading.cells import (
 from metaheur.analysis.reading.factors import Pooling
 from metaheur.analysis.reading.objectives import finish, read_objectives, reference_in
 from metaheur.analysis.reading.reshaping import drop_summary_rows
-from metaheur.analysis.reading.roles import Uses, used_columns
+from metaheur.analysis.reading.roles import Uses, columns_read, used_columns
 from metaheur.analysis.reading.source import Source
 from metaheur.analysis.reading.statistics_in_headers import Series, named_series, series_in
 from metaheur.analysis.reading.table import NoResultsError, Table
@@ -58,6 +58,8 @@ def read_wide(table: Table, uses: Uses) -> Source:
     found = named_series(table, candidates) if "algorithms" in uses else series_in(table, candidates, others)
     if not found or (len(found) == 1 and in_rows not in uses):
         raise table.refusal(NEEDS_COLUMNS, NoResultsError)
+    results = {column for series in found for column in (series.column, series.sd, series.seconds)}
+    table.refuse_errors(columns_read(uses) | {column for column in results if column is not None})
 
     labels = pd.DataFrame({in_headers: "", in_rows: table.name, "seed": ""}, index=table.cells.index)
     for role in (in_rows, "seed"):
