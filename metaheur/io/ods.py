@@ -26,9 +26,7 @@ _TAG = re.compile(rb"<[^<>]*>")
 
 _TABLE_START = re.compile(rb"<table:table\s")
 _ROW_START = re.compile(rb"<table:table-row(?![\w-])")
-_SIGNS_OF_DETAILS = (
-    _ERROR_TYPE,
-    _ROWS_SPANNED,
+_SIGNS_OF_FAULTY_FORMULAS = (
     re.compile(rb"<text:p>(?:#|Err:)"),
     re.compile(rb"""table:formula=(?:"[^"<]*+"|'[^'<]*+')(?!\s+office:value-type)"""),
 )
@@ -46,7 +44,7 @@ def details(xml: bytes) -> dict[str, Details]:
 
 def _sheet_details(xml: bytes) -> Details:
     found = Details()
-    signs = [sign for sign in _SIGNS_OF_DETAILS if sign.search(xml)]
+    signs = _signs_in(xml)
     has_percentages = b"percentage" in xml
     bottom = 0
     width = 0
@@ -66,6 +64,18 @@ def _sheet_details(xml: bytes) -> Details:
         if has_percentages:
             found.percentages.update(_percentage_columns(row))
     return found
+
+
+def _signs_in(xml: bytes) -> list[re.Pattern[bytes]]:
+    """Return the patterns that point to this sheet's errors and merged cells. Most sheets need none."""
+    signs = []
+    if b"error" in xml:
+        signs.append(_ERROR_TYPE)
+    if b"number-rows-spanned" in xml:
+        signs.append(_ROWS_SPANNED)
+    if b"table:formula=" in xml:
+        signs.extend(_SIGNS_OF_FAULTY_FORMULAS)
+    return [sign for sign in signs if sign.search(xml)]
 
 
 def _content_end(row: bytes) -> int:

@@ -17,6 +17,7 @@ from metaheur.io.separators import SEPARATOR_NAMES, find_separator
 from metaheur.io.workbooks import is_workbook, read_workbook
 
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
+_KEPT_AS_STORED = (Numeric, StoredError)
 _ZERO_WIDTH_SPACES = "\u200b\ufeff"
 _MAX_HEADER_LENGTH = 200
 _IN_BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]")
@@ -286,14 +287,12 @@ def _text_rows(file: InputFile, text: str, separator: str) -> list[Row]:
 
 
 def _tidy_row(line: int, cells: Iterable[str]) -> Row:
-    tidy = [_tidy_cell(cell) for cell in cells]
+    tidy = [cell if isinstance(cell, _KEPT_AS_STORED) else _tidy_cell(cell) for cell in cells]
     while tidy and not tidy[-1]:
         tidy.pop()
     return Row(line, tidy)
 
 
 def _tidy_cell(cell: str) -> str:
-    if isinstance(cell, (Numeric, StoredError)):
-        return cell
     single_spaced = " ".join(cell.split())
     return unicodedata.normalize("NFC", single_spaced.strip(_ZERO_WIDTH_SPACES))
