@@ -16,12 +16,14 @@ from metaheur import (
     Problem,
     as_numbers,
     candidate_count,
+    param,
     parse_permutation,
 )
 from metaheur_cells.incidence import Incidence, new_incidence, score_groupings
 from metaheur_cells.matrix import Matrix, check_shape
 from metaheur_cells.moves import new_moves
 from metaheur_cells.reading import read_matrix
+from metaheur_plant_tables.hints import FormName, Hints
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,13 +45,20 @@ class CellFormation(Problem):
     interchangeable_labels = True
     default_parts = {"repair": "whole-cells"}
 
+    sheet: str | None = param(None, "The name of the workbook's sheet to read, where it has several.")
+    table: str | None = param(None, "The title of the table of routes, or the cell where its header starts.")
+    form: FormName | None = param(None, "The form of the table of routes, where it can be read in two.")
+    columns: dict[str, str] | None = param(None, "The headers of a table that has unusual ones, as in {part: Teil}.")
+    route_separator: str | None = param(None, "What stands between the machines of a routing, where that is ambiguous.")
+
     @classmethod
     def examples(cls) -> list[tuple[dict[str, Any], Any]]:
         visits = np.random.default_rng(1).random((7, 11)) < 0.3
         return [({}, visits)]
 
     def read(self, file: InputFile) -> Matrix:
-        return read_matrix(file)
+        hints = Hints(self.sheet, self.table, self.form, self.columns or {}, route_separator=self.route_separator)
+        return read_matrix(file, hints)
 
     def load(self, data: Any) -> None:
         self.matrix = _as_matrix(data)

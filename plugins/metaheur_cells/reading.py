@@ -1,12 +1,16 @@
-"""The reader of machine-part matrices. It reads lists of each machine's parts, and leaves tables to `tables.py`."""
+"""The reader of machine-part matrices: as lists of each machine's parts, as routes, or as a table of 0 and 1."""
 
+import logging
 import re
 
 import numpy as np
 
-from metaheur import Floats, InputFile, numbers_in, read_sheets
+from metaheur import Floats, InputFile, numbers_in
 from metaheur_cells.matrix import Matrix, check_shape
 from metaheur_cells.tables import read_table
+from metaheur_plant_tables.forms.job_shop import read_job_shop
+from metaheur_plant_tables.hints import Hints
+from metaheur_plant_tables.reader import Contents, chosen_sheet, read_routes
 
 _WORKBOOK_SUFFIXES = (".xls", ".ods")
 _STARTS_WITH_DIGIT = re.compile(r"\s*\d")
@@ -14,16 +18,40 @@ _TWO_SIZES = re.compile(r"\s*(?P<machines>\d{1,30})[\s,;]+(?P<parts>\d{1,30})[\s
 
 _NumberedLine = tuple[int, str]
 
+log = logging.getLogger("metaheur")
 
-def read_matrix(file: InputFile) -> Matrix:
-    """Read a matrix: as lists if the file's numbers start with a line of two sizes, and otherwise as a table."""
+
+def read_matrix(file: InputFile, hints: Hints) -> Matrix:
+    """Read a matrix: as lists if the file's numbers start with a line of two sizes, and otherwise from a table."""
     is_workbook = file.path.suffix.lower().startswith(_WORKBOOK_SUFFIXES)
-    if not is_workbook:
+    if not is_workbook and not read_job_shop(file):
         matrix = _read_if_sized(file)
         if matrix is not None:
             return matrix
-    first_sheet = read_sheets(file)[0]
-    return read_table(first_sheet)
+    contents = read_routes(file, hints)
+    if contents:
+        return _from_routes(contents)
+    return read_table(chosen_sheet(file, hints))
+
+
+def _from_routes(contents: Contents) -> Matrix:
+    """A part visits every machine of its routes, in whatever order and quantity."""
+    machine_names, index_of = contents.numbering
+    routes = contents.flows.routes
+    part_names = list({route.part.casefold(): route.part for route in routes}.values())
+    check_shape(len(machine_names), len(part_names))
+
+    column_of = {name.casefold(): column for column, name in enumerate(part_names)}
+    visits = np.zeros((len(machine_names), len(part_names)), np.int32)
+    for route in routes:
+        visits[[index_of[machine] for machine in route.machines], column_of[route.part.casefold()]] = 1
+
+    log.info(
+        "%s", contents.account.line(f"{len(machine_names)} machines, {len(part_names)} parts, {visits.sum()} ones")
+    )
+    for oddity in contents.account.oddities:
+        log.warning("%s", oddity)
+    return Matrix(visits, machine_names, part_names)
 
 
 def _read_if_sized(file: InputFile) -> Matrix | None:

@@ -37,9 +37,9 @@ def read_table(sheet: Sheet) -> Matrix:
     column_names = None
     corner = ""
     if name_columns:
-        row_names = [str(row.cell(name_columns[0])) for row in rows]
+        row_names = [str(sheet.text(row, name_columns[0])) for row in rows]
     if header:
-        column_names = [str(header.cell(column)) for column in mark_columns]
+        column_names = [str(sheet.text(header, column)) for column in mark_columns]
     if header and name_columns:
         corner = header_key(header.cell(name_columns[0]))
 
@@ -68,12 +68,13 @@ def _split_header(sheet: Sheet) -> tuple[Row | None, list[Row]]:
         if header and len(header.cells) > 2 and _is_header(header):
             return header, [below for below in rows if below.line > header.line]
         return None, rows[index:]
-    raise sheet.error("no matrix was recognised. It needs a line of two sizes and then lists, or a table of 0 and 1")
+    forms = "a line of two sizes and then lists, a table of 0 and 1, or the routes of parts"
+    raise sheet.error(f"no matrix was recognised. It needs {forms}")
 
 
 def _is_comment_or_total(row: Row) -> bool:
     first_cell = row.cells[0]
-    return first_cell.startswith("#") or is_total(first_cell)
+    return (first_cell.startswith("#") and not row.is_error(0)) or is_total(first_cell)
 
 
 def _is_row_of_marks(row: Row) -> bool:
@@ -172,7 +173,7 @@ def _remarks(rows: list[Row], marks: Ints, name_columns: list[int]) -> list[str]
 def _marks_in(sheet: Sheet, row: Row, columns: list[int]) -> list[int]:
     marks = []
     for column in columns:
-        cell = row.cell(column)
+        cell = sheet.text(row, column)
         mark = _mark(cell)
         if mark is None:
             raise sheet.error(f"{cell[:_LONGEST_QUOTE]!r} is neither 0 nor 1", row, column)

@@ -1,5 +1,6 @@
 """The `tagv` problem."""
 
+import logging
 import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypeGuard
@@ -11,6 +12,7 @@ from metaheur import (
     Graph,
     InputError,
     InputFile,
+    Inspection,
     Ints,
     Neighbourhood,
     Problem,
@@ -18,6 +20,8 @@ from metaheur import (
     read_document,
     suggestion,
 )
+from metaheur_plant_tables.hints import FormName, Hints
+from metaheur_plant_tables.reader import read_flows, read_layout
 from metaheur_tagv.drawing.guide_paths import assignment_csv
 from metaheur_tagv.layouts import NO_POINTS, read_trade_off
 from metaheur_tagv.model.arrays import Model, Rules, build_model
@@ -29,8 +33,7 @@ from metaheur_tagv.model.scoring import SMALLEST_LOOP, score_layouts
 from metaheur_tagv.search.ant_graph import plant_graph
 from metaheur_tagv.search.moves import new_moves
 from metaheur_tagv.search.random_zones import random_zones
-from metaheur_tagv.tables.headers import Hints
-from metaheur_tagv.tables.workbook import read_layout, read_plant
+from metaheur_tagv.tables import plant_from_tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,6 +42,8 @@ MAX_LOOPS = 1_000
 
 _UNASSIGNED = -1
 _NEEDS_LOOPS = "a layout needs 'loops', a list of lists of machine names"
+
+log = logging.getLogger("metaheur")
 
 
 class TandemLoops(Problem):
@@ -75,11 +80,16 @@ class TandemLoops(Problem):
         None, "A vehicle's working time in the period, in the unit of unit_time. By default unlimited.", gt=0
     )
     machines: InputFile | None = param(None, "A file with a table of the machines, with x, y and unit time.")
+    demand: InputFile | None = param(None, "A file with a table of the parts' demand, or of their pieces a container.")
+    default_demand: float | None = param(None, "The demand of a part for which no table gives one.", ge=0, le=1e15)
     sheet: str | None = param(None, "The name of the workbook's sheet of flows, where it has several.")
+    table: str | None = param(None, "The title of the table of flows, or the cell where its header starts, such as A9.")
+    form: FormName | None = param(None, "The form of the table of flows, where it can be read in two.")
     columns: dict[str, str] | None = param(
         None, "The headers of a table that has unusual ones, as in {from: Quelle, to: Senke, flow: Menge}."
     )
     decimal: Literal["point", "comma"] | None = param(None, "The tables' decimal mark, where 1.234 is ambiguous.")
+    dates: Literal["day-first", "month-first"] | None = param(None, "How to read 03/04/2026, where that matters.")
     route_separator: str | None = param(None, "What stands between the machines of a routing, where that is ambiguous.")
     point: int | None = param(None, "The point of a trade-off.csv to score or to start from, if it has several.", ge=1)
 
@@ -99,8 +109,18 @@ class TandemLoops(Problem):
         if _is_document(file):
             if self.machines:
                 raise file.error("lists its own machines. problem.machines is for flows that come as a table")
+            if self.demand:
+                raise file.error("lists its own flows. problem.demand is for routes that come as a table")
             return plant_from_document(read_document(file, scalars_as_text=True))
-        return read_plant(file, self.machines, self._hints())
+        return plant_from_tables(read_flows(file, self.machines, self.demand, self._hints()))
+
+    def inspect(self, data: Any) -> Inspection:
+        """Tell how a plant was read, its heaviest flows and whatever looks odd. Its document is a plant file."""
+        from metaheur_tagv.inspection import inspect_plant
+
+        plant = plant_from_python(data)
+        settings = given_settings(TandemLoops.checked({**plant.settings, **given_settings(self)}))
+        return inspect_plant(plant, settings)
 
     def read_solution(self, file: InputFile) -> Ints:
         """Read a layout from a JSON or YAML file, a table of machines and their loops, or a trade-off's table."""
@@ -154,7 +174,16 @@ class TandemLoops(Problem):
         return any(getattr(type(self), name) is not getattr(TandemLoops, name) for name in methods)
 
     def _hints(self) -> Hints:
-        return Hints(self.sheet, self.columns or {}, self.decimal, self.route_separator)
+        return Hints(
+            sheet=self.sheet,
+            table=self.table,
+            form=self.form,
+            columns=self.columns or {},
+            decimal=self.decimal,
+            dates=self.dates,
+            route_separator=self.route_separator,
+            default_demand=self.default_demand,
+        )
 
     def load(self, data: Any) -> None:
         """Take a plant: a flow matrix, a mapping of arrays, or the content of a plant file."""
@@ -167,6 +196,8 @@ class TandemLoops(Problem):
                 f"{self.size} machines cannot fill {rules.loops} loops: each loop needs at least {SMALLEST_LOOP} "
                 f"machines, so this plant has room for {self.size // SMALLEST_LOOP}"
             )
+        if not len(self.plant.flows):
+            log.warning("No flow leads from one machine to another, so no layout has less than any other.")
         self.model = build_model(self.plant, rules)
 
     def _rules(self) -> Rules:

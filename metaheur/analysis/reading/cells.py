@@ -17,7 +17,7 @@ from metaheur.io.sheets import Row
 INFINITE = {"inf", "+inf", "-inf", "infinity", "-infinity", "∞", "infeasible"}
 FAILED = {"failed", "error", "timeout", "dnf", "oom"}
 BLANK = {"", "nan", "none", "null"}
-NOT_REPORTED = {"-", "--", "---", "–", "—", "−", "?", "na", "n/a", "n.a.", "nr", "n/r", "n.r.", "not reported"}
+NOT_REPORTED = {"-", "--", "---", "–", "—", "−", "?", "na", "n/a", "n.a.", "#n/a", "nr", "n/r", "n.r.", "not reported"}
 NO_VALUE = INFINITE | FAILED | BLANK | NOT_REPORTED
 
 _TRUE = {"true", "yes", "y", "t", "1", "1.0", "1,0", "wahr", "feasible", "valid", "max", "maximize", "maximise"}

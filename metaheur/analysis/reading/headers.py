@@ -74,7 +74,11 @@ def _marked_cells(sheet: Sheet, row: Row) -> list[str]:
     """The row's cells, with an ErrorCell for each error."""
     if not any(map(is_error, row.cells)):
         return row.cells
-    return [ErrorCell.at(sheet, row, column) if is_error(cell) else cell for column, cell in enumerate(row.cells)]
+    cells = list(row.cells)
+    for column, cell in enumerate(cells):
+        if is_error(cell) and cell.casefold() not in NO_VALUE:  # people write #N/A for "not reported"
+            cells[column] = ErrorCell.at(sheet, row, column)
+    return cells
 
 
 def _is_comment(row: Row) -> bool:

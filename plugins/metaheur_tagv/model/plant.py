@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from metaheur import Floats, InputError, Ints, Settings, as_numbers, suggestion
+from metaheur_plant_tables.account import Account
 
 MAX_MACHINES = 10_000
 LARGEST_VALUE = 1e15
@@ -31,11 +32,17 @@ class Plant:
     """Each machine's time for one unit of inflow, with NaN where it is missing."""
     settings: Mapping[str, Any] = field(default_factory=dict)
     """The problem settings that the file gives."""
+    account: Account | None = None
+    """How it was read, if it came from tables."""
 
     @property
     def is_placed(self) -> bool:
         """Whether every machine has a position."""
         return self.positions is not None and not np.isnan(self.positions).any()
+
+    def totals(self) -> str:
+        """Return the figures by which a user can tell that a plant was understood."""
+        return f"{len(self.names):,} machines, {len(self.flows):,} arcs, total flow {self.flows.sum():,.12g}"
 
     @classmethod
     def from_arcs(cls, names: list[str], sources: Any, targets: Any, flows: Any, **rest: Any) -> Self:

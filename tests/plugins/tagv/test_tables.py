@@ -119,7 +119,7 @@ def test_the_user_can_name_columns_and_settle_what_is_ambiguous():
         (CHART + "Saw,,1\n", "line 6, column 1: the machine 'Saw' stands twice"),
         (CHART + ",4\n", "line 6: this row has no machine's name"),
         ("from,to,flow\n", "no rows"),
-        ("Part,Yearly need,Routing\nP,5,A B\n", "line 1 has part and routing, but no demand"),
+        ("Part,Wanted,Routing\nP,5,A B\n", "--set problem.columns.demand=Wanted"),
         ("demand,routing\n5,2026-03-02\n", "is a date"),
         ("", "is empty"),
     ],

@@ -1,13 +1,12 @@
 """The numbering of the machines that a table of flows names."""
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
-from metaheur import Row, Sheet, suggestion
-from metaheur_tagv.model.plant import check_size
-from metaheur_tagv.tables.arcs import Flows
-from metaheur_tagv.tables.machines import Machines
-from metaheur_tagv.tables.table import source_with_remarks
+from metaheur import InputError, Row, suggestion
+from metaheur_plant_tables.flows import Flows
+from metaheur_plant_tables.machines import Machines
 
 _PUNCTUATION_AND_LEADING_ZEROS = re.compile(r"[\W_]|(?<!\d)0+")
 _DIGITS = re.compile(r"([0-9]{1,18})")
@@ -21,22 +20,20 @@ class Numbering(NamedTuple):
     """The machine's index for each spelling that the flows use."""
 
 
-def number_machines(sheet: Sheet, flows: Flows, machines: Machines | None) -> Numbering:
+def number_machines(flows: Flows, machines: Machines | None, error: Callable[[str, Row], InputError]) -> Numbering:
     """Number the machines in the order of their table, or without one in the natural order of their names.
 
     Spellings that differ only in case are one machine, unless a table lists them as two.
     """
     first_rows = _first_row_of_each_spelling(flows)
-    check_size(len({spelling.casefold() for spelling in first_rows}))
-
     names = list(machines.names if machines else flows.declared)
     name_by_casefold = {name.casefold(): name for name in names}
     for spelling in sorted(first_rows, key=lambda spelling: first_rows[spelling].line):
         if spelling.casefold() in name_by_casefold:
             continue
         if machines:
-            cause = f"the machine {spelling!r} is not in {source_with_remarks(machines.sheet)}"
-            raise sheet.error(f"{cause}. {suggestion(spelling, names)}", first_rows[spelling])
+            cause = f"the machine {spelling!r} is not in {machines.table.place}"
+            raise error(f"{cause}. {suggestion(spelling, names)}", first_rows[spelling])
         name_by_casefold[spelling.casefold()] = spelling
         names.append(spelling)
 
@@ -44,8 +41,8 @@ def number_machines(sheet: Sheet, flows: Flows, machines: Machines | None) -> Nu
     name_meant_by = {spelling: name_by_casefold[spelling.casefold()] for spelling in other_spellings}
     if other_spellings:
         example = min(other_spellings)
-        sheet.remarks.append(f"{example!r} taken as {name_meant_by[example]!r}")
-    _remark_on_similar_names(sheet, names)
+        flows.remarks.append(f"{example!r} taken as {name_meant_by[example]!r}")
+    _point_out_similar_names(flows, names)
 
     if not machines:
         names.sort(key=_natural_order)
@@ -64,14 +61,14 @@ def _first_row_of_each_spelling(flows: Flows) -> dict[str, Row]:
     return first_rows
 
 
-def _remark_on_similar_names(sheet: Sheet, names: list[str]) -> None:
+def _point_out_similar_names(flows: Flows, names: list[str]) -> None:
     """Point out the first two names that may be meant as one, such as M-01 and M1."""
     first_with_key: dict[str, str] = {}
     for name in names:
         key = _PUNCTUATION_AND_LEADING_ZEROS.sub("", name.casefold())
         first = first_with_key.setdefault(key, name)
         if first != name:
-            sheet.remarks.append(f"{first!r} and {name!r} taken as different machines")
+            flows.oddities.append(f"{first!r} and {name!r} are taken as different machines.")
             return
 
 

@@ -1,1 +1,0 @@
-"""Plants and layouts from the tables that engineers keep."""
