@@ -9,6 +9,7 @@ from metaheur_plant_tables.flows import Flows
 from metaheur_plant_tables.machines import Machines
 
 _PUNCTUATION_AND_LEADING_ZEROS = re.compile(r"[\W_]|(?<!\d)0+")
+_LEGEND_NUMBER = re.compile(r"^\d+\s*[.:)=–-]?\s+")
 _DIGITS = re.compile(r"([0-9]{1,18})")
 
 
@@ -30,6 +31,10 @@ def number_machines(flows: Flows, machines: Machines | None, error: Callable[[st
     name_by_casefold = {name.casefold(): name for name in names}
     for spelling in sorted(first_rows, key=lambda spelling: first_rows[spelling].line):
         if spelling.casefold() in name_by_casefold:
+            continue
+        without_number = _LEGEND_NUMBER.sub("", spelling).casefold()
+        if machines and spelling in flows.declared and without_number in name_by_casefold:
+            name_by_casefold[spelling.casefold()] = name_by_casefold[without_number]
             continue
         if machines:
             cause = f"the machine {spelling!r} is not in {machines.table.place}"

@@ -52,6 +52,11 @@ class Reading:
         return self.evidence + sum(fit.weight for fit in self.roles.values())
 
     @property
+    def guesses(self) -> list[str]:
+        """The roles whose columns are only guessed. Steps that count up in every part need no header."""
+        return [role for role, fit in self.roles.items() if fit.is_guess and role != "operation"]
+
+    @property
     def hints(self) -> Hints:
         """What the user has said about the tables."""
         return self.context.hints

@@ -11,6 +11,7 @@ from metaheur_plant_tables.tables.fits import fits
 from metaheur_plant_tables.tables.table import Column, Table
 
 _USUAL_FORMS = (("from", "to", "flow"), ("part", "routing"), ("part", "machine"))
+_OPTIONAL_ROLES = ("order", "time", "demand", "container")
 _NO_FORM = (
     "It needs the columns from, to and flow; or part and routing; or part and machine, with a row for each step; or it "
     "is a chart with the machines along both sides. Name unusual headers, as in "
@@ -49,8 +50,11 @@ def not_flows(file: InputFile, reading: Reading, signs: Iterable[Sign]) -> Input
 
 def only_guessed(file: InputFile, reading: Reading) -> InputError:
     """Return the error for a table that can be read only by guessing what a column is."""
-    role, fit = next((role, fit) for role, fit in reading.roles.items() if fit.is_guess)
-    remedy = f"If it is {fit.column.heading!r}, say so with {column_setting(role, fit.column, reading.context.tables)}"
+    (role,) = reading.guesses
+    column = reading.column(role)
+    remedy = f"If it is {column.heading!r}, say so with {column_setting(role, column, reading.context.tables)}"
+    if role in _OPTIONAL_ROLES:
+        remedy += f". If there is none, {setting(f'columns.{role}', NO_COLUMN)}"
     return file.error(f"no table of flows was recognised: {reading.table.place} has no clear {role}. {remedy}")
 
 
@@ -106,8 +110,9 @@ def _as_text(name: str) -> str:
 
 
 def _differing_roles(first: Reading, second: Reading) -> list[str]:
-    columns = [{role: fit.column for role, fit in reading.roles.items()} for reading in (first, second)]
-    return [role for role in first.roles | second.roles if columns[0].get(role) is not columns[1].get(role)]  # type: ignore[operator]
+    own = {role: fit.column for role, fit in first.roles.items()}
+    other = {role: fit.column for role, fit in second.roles.items()}
+    return [role for role in own | other if own.get(role) is not other.get(role)]
 
 
 def _settings(reading: Reading, other: Reading) -> list[str]:

@@ -29,6 +29,8 @@ _FORMS_OF_ROUTES = (routing_readings, step_readings, sequence_readings, operatio
 _WIDEST_LIST = 300
 """A wider table that is a chart is not tried as anything else."""
 _MOST_RIVALS = 12
+_MINOR_ROLES = ("operation", "time", "container")
+_KEYS = ("order", "part")
 
 _NOT_FLOWS = -2.0
 _WITHOUT_AMOUNTS = Sign(-0.5, "it has no demand")
@@ -59,15 +61,16 @@ def best_reading(file: InputFile, tables: Sequence[Table], context: Context) -> 
     is_asked_for = hints.table or hints.form or (hints.sheet and best.table.is_alone)
     if _standing(best) <= _NOT_FLOWS and not is_asked_for:
         raise not_flows(file, best, signs(best))
-    for rival in rivals[:_MOST_RIVALS]:
+    rivals = rivals[:_MOST_RIVALS]
+    founded = [reading for reading in (best, *rivals) if not reading.guesses]
+    if not founded:
+        if len(best.guesses) > 1:
+            return None
+        raise only_guessed(file, best)
+    for rival in rivals:
         if not _give_the_same(best, rival):
             raise ambiguous(file, best, rival)
-
-    # What a guess adds has made no difference, unless nothing can be read without it.
-    for reading in [best, *rivals[:_MOST_RIVALS]]:
-        if not any(fit.is_guess for role, fit in reading.roles.items() if role != "operation"):
-            return reading
-    raise only_guessed(file, best)
+    return founded[0]  # what a guess adds has made no difference
 
 
 def signs(reading: Reading) -> list[Sign]:
@@ -82,7 +85,10 @@ def signs(reading: Reading) -> list[Sign]:
     says_flow = "flow" in reading.roles and reading.roles["flow"].weight > VAGUE
     found = reading.signs + signs_in_titles(titles, other_purposes=is_pairs and not says_flow)
 
-    weights = [fit.weight for role, fit in reading.roles.items() if role not in ("operation", "time", "container")]
+    weights = [fit.weight for role, fit in reading.roles.items() if role not in _MINOR_ROLES + _KEYS]
+    keys = [reading.roles[role].weight for role in _KEYS if role in reading.roles]
+    if keys:
+        weights.append(max(keys))
     if reading.roles and not reading.roles.keys() & {"flow", "demand"} and reading.context.needs_amounts:
         found.append(_WITHOUT_AMOUNTS)
     if any(weight >= NAMED for weight in weights):

@@ -16,6 +16,7 @@ GUESS = 0.25
 
 _AMONG_OTHER_WORDS = -1.0
 _MOST_WORDS = 6
+_SHORTEST_STEM = 3
 _CACHED_HEADERS = 20_000
 
 _AMOUNTS = ("flow", "demand")
@@ -30,7 +31,7 @@ _PLACE_IN_ORDER = re.compile(r"\d+(?:st|nd|rd|th)?|\b(?:first|second|third|fourt
 @lru_cache(_CACHED_HEADERS)
 def role_weights(header: str) -> dict[str, float]:
     """Return the roles that a header suggests, each with its weight."""
-    key = header_key(header)
+    key = _key(header)
     if not key or len(key.split()) > _MOST_WORDS:
         return {}
     if _is_pieces_a_container(header):
@@ -56,8 +57,7 @@ def is_unknown(header: str) -> bool:
     """Say whether a header tells nothing of what its column holds."""
     if role_weights(header) or step_family(header) or _is_rate_or_measure(header):
         return False
-    key = header_key(header)
-    if set(key.split()) <= vocabulary.FILLERS:
+    if set(_key(header).split()) <= vocabulary.FILLERS:
         return False
     return not mentions(header, vocabulary.MEASURES | vocabulary.OTHER_THINGS)
 
@@ -89,7 +89,22 @@ def mentions(text: str, phrases: Iterable[str]) -> bool:
 
 def all_words(text: str) -> str:
     """Return a text's `header_key`, but with the words in brackets, and with "per" for a slash."""
-    return header_key(re.sub(r"[()\[\]]", " ", text).replace("/", " per "))
+    return _key(re.sub(r"[()\[\]]", " ", text).replace("/", " per "))
+
+
+def _key(header: str) -> str:
+    return " ".join(map(_taken_apart, header_key(header).split()))
+
+
+@lru_cache(_CACHED_HEADERS)
+def _taken_apart(word: str) -> str:
+    """Split a word that is two known ones run together, as "partid" and "workctr" are."""
+    if word in vocabulary.KNOWN_WORDS:
+        return word
+    for cut in range(_SHORTEST_STEM, len(word) - 1):
+        if {word[:cut], word[cut:]} <= vocabulary.KNOWN_WORDS:
+            return f"{word[:cut]} {word[cut:]}"
+    return word
 
 
 def _weight(key: str, role: str) -> float:
@@ -128,7 +143,7 @@ def _is_pieces_a_container(header: str) -> bool:
     if vocabulary.CONTAINERS.intersection(_PER.findall(text)):
         return True
     is_for_a_period = vocabulary.PERIODS.intersection(_PER.findall(text))
-    key = header_key(header)
+    key = _key(header)
     return bool(_found(key, vocabulary.CONTAINERS) and _found(key, _CONTENT) and not is_for_a_period)
 
 

@@ -64,6 +64,11 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
 
 
+def is_stored_number(cell: str) -> bool:
+    """Say whether a number is stored as one in a workbook, so that its point is no thousands separator."""
+    return type(cell) is not str  # `read_sheets` gives such a cell a subclass
+
+
 def has_digit(cell: str) -> bool:
     """Say whether a cell holds a digit, and so may be meant as a number."""
     return any(map(str.isdigit, cell))
@@ -73,7 +78,7 @@ def rough_value(cell: str) -> float:
     """Return a value that is good enough to spot sums and symmetry. Text is 0."""
     if not is_number(cell):
         return 0.0
-    is_plain_fraction = cell.startswith(("0.", "0,")) or type(cell) is not str  # a workbook's number is a subclass
+    is_plain_fraction = cell.startswith(("0.", "0,")) or is_stored_number(cell)
     digits = cell if is_plain_fraction else _THOUSANDS_SEPARATOR.sub("", cell)
     try:
         return float(digits.replace(",", ".").replace("−", "-"))

@@ -25,7 +25,8 @@ def _synonyms(sure: str, usual: str = "", vague: str = "") -> Synonyms:
 
 _LOADS = (
     "trips loads moves movements pallets containers transports transfers journeys frequency "
-    "fahrten transporte paletten bewegungen trajets voyages palettes deplacements viajes movimientos palets viaggi"
+    "fahrten transporte paletten bewegungen trajets voyages palettes deplacements viajes movimientos palets cargas "
+    "traslados viaggi"
 )
 _DEMAND = (
     "demand annual yearly annually monthly weekly daily forecast requirement requirements eau "
@@ -46,12 +47,13 @@ _MACHINE = (
 
 SYNONYMS = {
     "from": _synonyms(
-        "from source src origin sender von quelle desde origen origine depart",
+        "from source src origin sender pick-up pickup von quelle desde origen origine depart",
         "sending supplying",
         "start de da row-labels",
     ),
     "to": _synonyms(
-        "to target destination dest dst sink receiver nach ziel senke vers hasta hacia destino arrivee destinazione",
+        "to target destination dest dst sink receiver drop-off dropoff nach ziel senke vers hasta hacia destino "
+        "arrivee destinazione",
         "receiving",
         "end a",
     ),
@@ -66,14 +68,14 @@ SYNONYMS = {
         "behaltermenge behalterinhalt behalterfullmenge fullmenge packmenge verpackungseinheit vpe colisage"
     ),
     "part": _synonyms(
-        "part sku article pn p-n teil teilenummer teilenr sachnummer artikel artikelnummer artikelnr bauteil pieza "
-        "articulo materialnummer materialnr",
+        "part sku article pn p-n teil teile sachnummer artikel bauteil pieza articulo materialnummer materialnr",
         "parts product item job component material model workpiece produkt werkstuck erzeugnis piece produit "
         "reference ref referencia producto codigo prodotto",
     ),
     "order": _synonyms(
         "work-order workorder production-order prod-order shop-order manufacturing-order job-order wo mo case serial "
-        "auftrag auftragsnummer auftragsnr fertigungsauftrag seriennummer ordre-de-fabrication orden-de-fabricacion",
+        "auftrag auftragsnummer auftragsnr fertigungsauftrag seriennummer ordre-de-fabrication orden-de-fabricacion "
+        "orden-de-trabajo numero-de-serie n-de-serie",
         "order lot batch traveler traveller trace charge los fall ordre orden lote caso cas",
         "job of",
     ),
@@ -97,7 +99,7 @@ SYNONYMS = {
     "time": _synonyms(
         "timestamp time-stamp datetime date-time start started begin end ended finish finished complete completed "
         "completion scan scanned arrival time-in time-out zeitstempel zeitpunkt startzeit beginn ende "
-        "horodatage debut fin inicio",
+        "horodatage debut fin inicio fecha-y-hora date-et-heure",
         vague="time date when zeit uhrzeit datum heure hora fecha",
     ),
     "date": _synonyms("date day datum tag jour fecha dia"),
@@ -146,6 +148,7 @@ MEASURES = words(
 OTHER_THINGS = words(
     "description desc text note notes comment comments remark remarks operator employee worker technician user "
     "customer supplier planner buyer unit uom type family class category tool drawing line row "
+    "fault failure cause reason defect storung ursache grund panne averia causa "
     "beschreibung bezeichnung benennung kurztext bemerkung werker mitarbeiter bediener kunde einheit "
     "designation libelle operateur client commentaire descripcion operario cliente"
 )
@@ -167,3 +170,6 @@ LEAVING = words("out output good yield completed produced confirmed gutmenge")
 UNITS = PERIODS | CONTAINERS | LOADS
 UNITS |= words("pcs pc pieces piece units unit ea each parts stk stuck uds unidades per pro par por je in")
 UNITS |= words("min minutes s sec hours hrs m mm cm ft km kg g t eur usd text no nr")
+
+_PHRASES = MEASURES.union(FILLERS, CONTAINERS, OTHER_THINGS, *(group for groups in SYNONYMS.values() for group in groups))
+KNOWN_WORDS = frozenset(word for phrase in _PHRASES for word in phrase.split())

@@ -1,6 +1,6 @@
 """The columns, in a table or in any other, that could give its parts' demand and pieces a container."""
 
-from metaheur_plant_tables.evidence.headers import SURE, VAGUE, plainly_means
+from metaheur_plant_tables.evidence.headers import SURE, USUAL, VAGUE, plainly_means
 from metaheur_plant_tables.evidence.purpose import is_titled_as_no_demand
 from metaheur_plant_tables.evidence.values import Kind
 from metaheur_plant_tables.reading import Context
@@ -12,6 +12,7 @@ _IN_THE_GIVEN_FILE = 3.0
 _TITLED_AS_DEMAND = 0.5
 _TITLED_AS_STOCK = -2.25
 _LEAST_OVERLAP = 0.5
+_DIGITS_OF_A_CODE = 4
 
 
 def amount_fits(
@@ -31,6 +32,18 @@ def amount_fits(
             joined = [_as_joined(fit, role, join, context) for fit in fits(other, role, context.hints)]
             candidates[role] += [fit for fit in joined if fit.weight > 0 and fit.column is not join.other]
     return candidates
+
+
+def unjoined_demand(table: Table, context: Context) -> Column | None:
+    """Return a column of another table that plainly is a demand, though nothing leads to it from this one."""
+    for other in context.tables:
+        if other is table or _holds_steps(other) or is_titled_as_no_demand(other.titles):
+            continue
+        least = USUAL if any(plainly_means(title, "demand") for title in other.titles) else SURE
+        for fit in fits(other, "demand", context.hints):
+            if fit.weight >= least and not _best_join(table, other, context):
+                return fit.column
+    return None
 
 
 def join_key(name: str) -> str:
@@ -65,8 +78,7 @@ def _best_join(table: Table, other: Table, context: Context) -> Join | None:
     for role in ("order", "part"):
         other_keys = [fit.column for fit in fits(other, role, context.hints) if not fit.is_guess]
         for own in fits(table, role, context.hints):
-            # Text that both tables share is no accident, whatever its header. Small numbers may be.
-            for column in other.columns if own.column.mostly(Kind.TEXT) else other_keys:
+            for column in other.columns if _is_distinctive(own.column) else other_keys:
                 join = Join(own.column, column)
                 overlap = _overlap(join)
                 if overlap >= _LEAST_OVERLAP and (column in other_keys or not own.is_guess):
@@ -74,6 +86,11 @@ def _best_join(table: Table, other: Table, context: Context) -> Join | None:
     if overlaps:
         return max(overlaps, key=overlaps.__getitem__)
     return _join_by_headers(table, other, context)
+
+
+def _is_distinctive(column: Column) -> bool:
+    """Say whether it is no accident if another column has these names, whatever its header. Small numbers may be."""
+    return column.mostly(Kind.TEXT) or min(map(len, column.names), default=0) >= _DIGITS_OF_A_CODE
 
 
 def _join_by_headers(table: Table, other: Table, context: Context) -> Join | None:

@@ -8,13 +8,15 @@ from metaheur_plant_tables.evidence import vocabulary
 from metaheur_plant_tables.evidence.headers import mentions
 from metaheur_plant_tables.evidence.values import is_nothing
 from metaheur_plant_tables.flows import Flows, Route, some
-from metaheur_plant_tables.forms.joins import join_key
-from metaheur_plant_tables.hints import setting
+from metaheur_plant_tables.forms.joins import join_key, unjoined_demand
+from metaheur_plant_tables.hints import NO_COLUMN, setting
 from metaheur_plant_tables.reading import Reading
 from metaheur_plant_tables.tables.fill_down import filled_down
 from metaheur_plant_tables.tables.fits import Join
 from metaheur_plant_tables.tables.numbers import Numbers
 from metaheur_plant_tables.tables.table import filled
+
+_NO_DEMAND = setting("columns.demand", NO_COLUMN)
 
 
 def add_routes(flows: Flows, routes: list[Route], reading: Reading, amount_role: str = "demand") -> Flows:
@@ -62,8 +64,8 @@ def _pieces(routes: list[Route], reading: Reading, role: str, flows: Flows) -> l
     if role not in reading.roles:
         demand = reading.hints.default_demand
         if demand is None and reading.context.needs_amounts:
-            counted = "order" if "order" in reading.roles else "part" if role == "demand" else "row"
-            flows.oddities.append(f"No {role} was found, so each {counted} counts as 1.")
+            _check_nothing_is_left_unjoined(reading)
+            flows.oddities.append(f"No {role} was found, so each {_counted(reading)} counts as 1.")
         return [[1.0 if demand is None else demand] * _moves(route) for route in routes]
 
     lookup = _Lookup(reading, role)
@@ -88,6 +90,21 @@ def _pieces(routes: list[Route], reading: Reading, role: str, flows: Flows) -> l
             f"{len(without_demand)} blank {lookup.column.heading!r} taken as 0, first in row {first_line}."
         )
     return pieces
+
+
+def _counted(reading: Reading) -> str:
+    if reading.form == "arcs":
+        return "row"
+    return "order" if "order" in reading.roles else "part"
+
+
+def _check_nothing_is_left_unjoined(reading: Reading) -> None:
+    """Refuse to count each part as 1 while a demand stands in another table."""
+    demand = unjoined_demand(reading.table, reading.context) if _counted(reading) == "part" else None
+    if demand:
+        cause = f"{demand.heading!r} in {demand.table.place} cannot be joined, since no column has the same parts"
+        remedy = f"Give both columns of parts the header Part, or count each part as 1 with {_NO_DEMAND}"
+        raise reading.table.sheet.error(f"{cause}. {remedy}", reading.table.header)
 
 
 def _moves(route: Route) -> int:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from functools import cache
 
 from metaheur import Row
-from metaheur_plant_tables.evidence.headers import USUAL
-from metaheur_plant_tables.evidence.values import Kind, step_number
-from metaheur_plant_tables.flows import Flows, Route
+from metaheur_plant_tables.evidence.headers import GUESS, USUAL, is_unknown
+from metaheur_plant_tables.evidence.values import TIMES, Kind, step_number
+from metaheur_plant_tables.flows import Flows, Route, some
 from metaheur_plant_tables.forms.joins import amount_fits
 from metaheur_plant_tables.forms.loads import add_routes
 from metaheur_plant_tables.forms.step_order import in_order_of_numbers, in_order_of_time
@@ -39,6 +39,8 @@ def operation_readings(table: Table, context: Context) -> Iterator[Reading]:
     if not routes["machine"] or not (routes["part"] or routes["order"]):
         return
     routes["machine"] = _weighed_by_values(routes["machine"], context)
+    if not routes["order"] and not hints.named("order"):
+        routes["order"] = _unnamed_orders(table, routes["part"])
     amounts = amount_fits(table, context)
     evidence = _Evidence(table)
 
@@ -62,6 +64,13 @@ def _weighed_by_values(machines: list[Fit], context: Context) -> list[Fit]:
             weight += _FINER_MACHINES
         weighed.append(fit._replace(weight=weight))
     return weighed
+
+
+def _unnamed_orders(table: Table, parts: list[Fit]) -> list[Fit]:
+    """Guess at orders under an unknown header: a part has several, and each has one part."""
+    unknown = [column for column in table.columns if is_unknown(column.label) and not column.mostly(*TIMES)]
+    plain_parts = [fit.column for fit in parts if not fit.is_guess]
+    return [Fit(column, GUESS) for column in unknown if any(_subdivides(column, part) for part in plain_parts)]
 
 
 def _subdivides(fine: Column, coarse: Column) -> bool:
@@ -110,7 +119,7 @@ class _Evidence:
     def _of_ordering(self, keys: tuple[Column, ...], roles: Roles) -> float | None:
         if "operation" in roles:
             fit = roles["operation"]
-            varying, unique = self._distinct(keys, fit.column)
+            _, unique = self._distinct(keys, fit.column)
             if unique < 1:
                 return _STEPS_REPEAT if fit.weight >= USUAL or unique > 1 / 2 else None
             if fit.is_guess:
@@ -165,16 +174,33 @@ def _read(reading: Reading) -> Flows:
     groups = _grouped(table, keys)
     counted = "orders" if "order" in reading.roles else "parts"
     flows = Flows(f"{'a log' if reading.form == 'log' else 'operations'} of {len(groups):,} {counted}")
-    if not reading.context.needs_amounts:  # which machines a part visits does not depend on their order
-        pass
-    elif reading.form == "log":
-        groups = in_order_of_time(groups, reading)
-    elif "operation" in reading.roles:
-        groups = [in_order_of_numbers(rows, reading.column("operation")) for rows in groups]
-    else:
-        flows.remarks.append("steps in the order of the rows")
+    if reading.context.needs_amounts:  # which machines a part visits does not depend on their order
+        groups = _in_order(groups, reading, flows)
 
     part_of_line = {row.line: part for row, part in zip(table.body, filled_down(keys[-1]), strict=True)}
     machine = reading.column("machine")
     routes = [Route(str(part_of_line[rows[0].line]), [machine.text(row) for row in rows], rows) for rows in groups]
+    if "order" not in reading.roles and reading.context.needs_amounts:
+        _point_out_merged_orders(routes, flows)
     return add_routes(flows, routes, reading)
+
+
+def _in_order(groups: _Groups, reading: Reading, flows: Flows) -> _Groups:
+    if reading.form == "log":
+        return in_order_of_time(groups, reading)
+    if "operation" in reading.roles:
+        return [in_order_of_numbers(rows, reading.column("operation")) for rows in groups]
+    flows.remarks.append("steps in the order of the rows")
+    return groups
+
+
+def _point_out_merged_orders(routes: list[Route], flows: Flows) -> None:
+    repeating = [route.part for route in routes if _repeats_itself(route)]
+    if repeating:
+        flows.oddities.append(
+            f"The route of {some(repeating)} repeats itself. If it is several orders, they need a column Order."
+        )
+
+
+def _repeats_itself(route: Route) -> bool:
+    return len(route.machines) >= 2 * len(set(route.machines)) > 2

@@ -15,6 +15,7 @@ _ALTERNATIVES = re.compile(r"(?i)\s*[/|]\s*|\s+(?:or|oder|ou)\s+")
 
 _UNCLEAR_SEPARATORS = (" ", "-", "/")
 _MOST_WORDS_IN_NAME = 8
+_FEWEST_ROAMING_NAMES = 2
 _LONGEST_QUOTE = 60
 _REMEDY = "Put > between them, give a machines table, or --set problem.route_separator="
 
@@ -39,6 +40,7 @@ class RouteSplitter:
         pieces = [piece.casefold() for route in routes for piece in _split_clearly(route)]
         self._sure = set(known_machines) or {piece for piece in pieces if not _ANY_CLEAR_SEPARATOR.search(piece)}
         self._routes = routes
+        self._proven_mark = _mark_between_names([route for route in routes if not _split_clearly(route)])
         if not separator and _spell_machines(routes, known_machines):
             self._separator = "letters"
             self.remarks.append("each letter taken as a machine")
@@ -99,6 +101,8 @@ class RouteSplitter:
 
     def _split_unclearly(self, route: str) -> list[str]:
         """Split a route at its spaces, dashes or slashes, unless anything suggests that they belong to names."""
+        if self._proven_mark:
+            return [name for name in route.split(self._proven_mark) if name]
         marks = [mark for mark in _UNCLEAR_SEPARATORS if mark in route]
         if not marks:
             if len(route) > 1 and not any(re.search(r"\W", other) for other in self._routes):
@@ -127,6 +131,26 @@ def _split_clearly(route: str) -> list[str]:
         if separator.search(route):
             return [name for name in separator.split(route) if name]
     return []
+
+
+def _mark_between_names(routes: list[str]) -> str | None:
+    """Return which of several unclear marks separates the machines, if the routings show it.
+
+    A machine that starts or ends one routing stands elsewhere in another. Half a name, cut off by the wrong mark,
+    hardly ever does.
+    """
+    counts = {mark: _roaming_names(routes, mark) for mark in _UNCLEAR_SEPARATORS if mark in "".join(routes)}
+    if len(counts) < 2:
+        return None
+    best, second, *_ = sorted(counts, key=counts.__getitem__, reverse=True)
+    return best if counts[best] >= _FEWEST_ROAMING_NAMES + 2 * counts[second] else None
+
+
+def _roaming_names(routes: list[str], mark: str) -> int:
+    splits = [route.casefold().split(mark) for route in routes]
+    firsts = {names[0] for names in splits} & {name for names in splits for name in names[1:]}
+    lasts = {names[-1] for names in splits} & {name for names in splits for name in names[:-1]}
+    return len(firsts | lasts)
 
 
 def _spell_machines(routes: list[str], known_machines: Collection[str]) -> bool:

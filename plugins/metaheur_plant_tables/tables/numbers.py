@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from metaheur import Row
-from metaheur_plant_tables.evidence.values import NUMBERS, is_nothing
+from metaheur_plant_tables.evidence.values import is_nothing, is_stored_number
 from metaheur_plant_tables.hints import Hints
+from metaheur_plant_tables.tables.decimal_mark import decimal_mark_by_context, unclear_mark
 from metaheur_plant_tables.tables.table import Column, Table
 
 LARGEST_VALUE = 1e15
@@ -17,20 +18,20 @@ class Numbers:
     """A reader of the numbers in some cells of a table."""
 
     def __init__(self, table: Table, cells: Iterable[str], hints: Hints) -> None:
+        cells = list(cells)
+        decimal = hints.decimal
+        mark = None if decimal else unclear_mark(table.sheet, cells)
+        if mark:
+            decimal = decimal_mark_by_context(table.sheet, cells, mark)
+        self._unclear_mark = None if decimal else mark
         # A copy, since other readings of the sheet settle the mark by other cells.
         self._sheet = replace(table.sheet, remarks=[])
-        self._sheet.settle_decimal_mark(cells, hints.decimal)
+        self._sheet.settle_decimal_mark(cells, decimal)
 
     @classmethod
     def of(cls, columns: list[Column], hints: Hints) -> "Numbers":
         """Return a reader for some columns of one table."""
-        table = columns[0].table
-        cells = [value for column in columns for value in column.values]
-        if table.sheet.separator == ";" and any("." in cell for cell in cells):
-            # A decimal comma in any other column shows that these points separate thousands.
-            others = [column for column in table.columns if column not in columns and column.mostly(*NUMBERS)]
-            cells += [value for column in others for value in column.values if "," in value]
-        return cls(table, cells, hints)
+        return cls(columns[0].table, (value for column in columns for value in column.values), hints)
 
     @property
     def remarks(self) -> list[str]:
@@ -40,8 +41,12 @@ class Numbers:
     def signed(self, row: Row, column: int) -> float:
         """Return the number in a cell."""
         value = self._sheet.number(row, column, _DECIMAL_REMEDY)
+        cell = row.cell(column)
+        if self._unclear_mark and self._unclear_mark in cell and not is_stored_number(cell):
+            digits = cell.replace(self._unclear_mark, "")
+            raise self._sheet.error(f"{cell} could be {digits} or a fraction. {_DECIMAL_REMEDY}", row, column)
         if abs(value) > LARGEST_VALUE:
-            raise self._sheet.error(f"{row.cell(column)} is too large", row, column)
+            raise self._sheet.error(f"{cell} is too large", row, column)
         return value
 
     def amount(self, row: Row, column: int) -> float:

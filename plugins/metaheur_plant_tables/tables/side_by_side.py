@@ -76,7 +76,8 @@ def _are_separate(left: Table, right: Table, hints: Hints) -> bool:
     sides = find_sides(left.header, left.rows)
     if sides:
         names = {row.cell(sides.name_column) for row in left.rows}
-        return bool(find_sides(right.header, right.rows)) or names.isdisjoint(filled(right.header))
+        is_own_table = find_sides(right.header, right.rows) or _roles(right, ("part", "order"))
+        return bool(is_own_table) or names.isdisjoint(filled(right.header))
     if not is_plainly_a_header(left.header, hints, follows_a_break=True):
         return False
     if find_sides(right.header, right.rows):

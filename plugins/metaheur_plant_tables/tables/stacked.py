@@ -101,6 +101,10 @@ def _is_all_text(row: Row) -> bool:
     return all(kind_of(cell) is Kind.TEXT and not is_nothing(cell) for cell in filled(row))
 
 
+def _holds_only_values(row: Row) -> bool:
+    return all(kind_of(cell) in NUMBERS or is_nothing(cell) for cell in row.cells)
+
+
 def _differs_in_shape(above: list[Row], row: Row, below: Sequence[Row]) -> bool:
     """Say whether a row of unknown words heads rows unlike those above it, and is not just one more of those."""
     seen = {cell for other in above for cell in other.cells}
@@ -126,6 +130,8 @@ def _header_index(block: list[Row], hints: Hints) -> int | None:
     if not header_strength(block[strongest], hints):
         strongest = len(block)
     for index in wide:
+        if index > wide[0] and _holds_only_values(block[wide[0]]) and _holds_only_values(block[index]):
+            break  # a row of a bare matrix, whose numbers agree with its first column by chance
         if index <= strongest + 1 and find_sides(block[index], block[index + 1 :]):
             is_under_a_list_header = index > strongest and is_plainly_a_header(block[strongest], hints, False)
             if not is_under_a_list_header or _is_all_text(block[index]):
