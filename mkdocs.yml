@@ -57,6 +57,7 @@ nav:
       - plants.md
       - model.md
       - inputs.md
+      - plant-tables.md
       - configs.md
       - parts.md
       - lns.md

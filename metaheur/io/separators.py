@@ -23,7 +23,8 @@ def find_separator(text: str) -> tuple[str, str]:
 
 
 def _likeliest_separator(text: str) -> str:
-    unquoted = _QUOTED.sub("", text[:_SAMPLE_CHARACTERS])
+    # A letter stands for each quoted cell, since a line of tabs alone would pass for an empty one.
+    unquoted = _QUOTED.sub("q", text[:_SAMPLE_CHARACTERS])
     lines = [line for line in unquoted.split("\n") if line.strip()]
     lines = lines[:_SAMPLE_LINES]
 

@@ -137,7 +137,8 @@ def _unused(sheets: Sequence[Sheet], tables: Sequence[Table], used: list[Table])
         its_tables = [table for table in tables if table.sheet is sheet]
         if any(table in used for table in its_tables):
             suffix = f" of {sheet.name!r}" if sheet.name else ""
-            unused += [f"the table at {table.address}{suffix}" for table in its_tables if table not in used and table.rows]
+            others = [table for table in its_tables if table not in used and table.rows]
+            unused += [f"the table at {table.address}{suffix}" for table in others]
         else:
             unused.append(f"{sheet.name!r} (hidden)" if sheet.hidden else repr(sheet.name))
     return unused

@@ -1,9 +1,9 @@
-"""The readers of whole files: a plant's flows and machines, its parts' routes alone, and a layout."""
+"""The readers of whole files: a plant's flows and machines, or its parts' routes alone."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from metaheur import Floats, InputError, InputFile, Sheet, as_typed, read_sheets, suggestion
+from metaheur import Floats, InputError, InputFile, Sheet, read_sheets, suggestion
 from metaheur_plant_tables.account import Account, Source, give_account
 from metaheur_plant_tables.flows import Flows
 from metaheur_plant_tables.forms.job_shop import read_job_shop
@@ -12,8 +12,8 @@ from metaheur_plant_tables.machines import Candidate, Machines, best_machines, m
 from metaheur_plant_tables.numbering import Numbering, number_machines
 from metaheur_plant_tables.reading import Context, Reading
 from metaheur_plant_tables.refusals import unrecognised
-from metaheur_plant_tables.tables.fits import fits, is_called
-from metaheur_plant_tables.tables.side_by_side import find_tables
+from metaheur_plant_tables.tables.file_tables import FileTables
+from metaheur_plant_tables.tables.fits import is_called
 from metaheur_plant_tables.tables.table import Table
 from metaheur_plant_tables.weighing import best_reading
 
@@ -43,8 +43,8 @@ def read_flows(
     Raises:
         InputError: If no table is recognised, or one is faulty or ambiguous.
     """
-    machine_tables = _Tables(machines_file, hints).visible if machines_file else []
-    demand_tables = _Tables(demand_file, hints).visible if demand_file else []
+    machine_tables = FileTables(machines_file, hints).visible if machines_file else []
+    demand_tables = FileTables(demand_file, hints).visible if demand_file else []
     job_shop = read_job_shop(file)
     if job_shop:
         if demand_file:
@@ -52,7 +52,7 @@ def read_flows(
         candidates = list(machine_candidates(machine_tables, hints, in_own_file=True))
         return _job_shop_contents(file, job_shop, _machines(candidates, job_shop, machines_file, hints))
 
-    own = _Tables(file, hints)
+    own = FileTables(file, hints)
     _check_named_columns(hints, own.visible + machine_tables + demand_tables)
     candidates = list(machine_candidates(machine_tables or own.visible, hints, in_own_file=bool(machines_file)))
     known = {name for candidate in candidates if machines_file or candidate.is_plain for name in candidate.names}
@@ -76,7 +76,7 @@ def read_routes(file: InputFile, hints: Hints) -> Contents | None:
     job_shop = read_job_shop(file)
     if job_shop:
         return _job_shop_contents(file, job_shop, None)
-    own = _Tables(file, hints)
+    own = FileTables(file, hints)
     _check_named_columns(hints, own.visible)
     reading = best_reading(file, own.asked_for(), Context(hints, own.visible, needs_amounts=False))
     if not reading:
@@ -89,71 +89,7 @@ def chosen_sheet(file: InputFile, hints: Hints) -> Sheet:
     """Return the sheet that the user has named, or else the first that is not hidden."""
     if hints.sheet is None:
         return read_sheets(file)[0]
-    return _Tables(file, hints).sheet_titled(hints.sheet)
-
-
-def read_layout(file: InputFile, hints: Hints) -> list[list[str]]:
-    """Read the machines of each loop from the first table with the columns machine and loop."""
-    for table in _Tables(file, hints).visible:
-        loop_fits = fits(table, "loop", hints)
-        machine_fits = [
-            fit for fit in fits(table, "machine", hints) if fit.column not in [it.column for it in loop_fits[:1]]
-        ]
-        if not loop_fits or not machine_fits or machine_fits[0].is_guess:
-            continue
-        for role, (first, *others) in (("loop", loop_fits), ("machine", machine_fits)):
-            if others and others[0].weight == first.weight:
-                doubt = (
-                    f"the columns {first.column.heading!r} and {others[0].column.heading!r} could each be the {role}"
-                )
-                raise table.sheet.error(f"{doubt}. Choose with --set 'problem.columns.{role}=HEADER'", table.header)
-
-        loops: dict[str, list[str]] = {}
-        for row in table.body:
-            loop = loop_fits[0].column.text(row).casefold()
-            loops.setdefault(loop, []).append(as_typed(machine_fits[0].column.text(row)))
-        return list(loops.values())
-    raise file.error("no layout was recognised. It needs the columns machine and loop, or problem.columns to name them")
-
-
-class _Tables:
-    """The sheets of a file, and their tables. A hidden sheet counts as visible only where the user names it."""
-
-    def __init__(self, file: InputFile, hints: Hints) -> None:
-        self._file = file
-        self._hints = hints
-        self.sheets = read_sheets(file, hidden=True)
-        shown = [sheet for sheet in self.sheets if not sheet.hidden or self._is_named(sheet)]
-        self.hidden_names = [str(sheet.name) for sheet in self.sheets if not any(sheet is it for it in shown)]
-        self.visible = [table for sheet in shown for table in find_tables(sheet, hints)]
-
-    def asked_for(self) -> list[Table]:
-        """Return the tables in which to look for flows."""
-        tables = self.visible
-        if self._hints.sheet is not None:
-            tables = [table for table in tables if table.sheet is self.sheet_titled(self._hints.sheet)]
-        if self._hints.table is None:
-            return tables
-
-        name = self._hints.table
-        chosen = [table for table in tables if name.casefold() in map(str.casefold, [table.address, *table.titles])]
-        if not chosen:
-            addresses = ", ".join(table.address for table in tables)
-            raise self._file.error(f"has no table {name!r}. Its headers start at: {addresses}")
-        return chosen
-
-    def sheet_titled(self, title: str) -> Sheet:
-        """Return the sheet of this name, whatever its case."""
-        for sheet in self.sheets:
-            if str(sheet.name).casefold() == title.casefold():
-                return sheet
-        titles = [sheet.name for sheet in self.sheets if sheet.name]
-        raise self._file.error(f"has no sheet {title!r}. {suggestion(title, titles)}")
-
-    def _is_named(self, sheet: Sheet) -> bool:
-        name = str(sheet.name).casefold()
-        addresses = [str(self._hints.named(role)) for role in self._hints.columns]
-        return name == (self._hints.sheet or "").casefold() or any(it.startswith(f"{name}!") for it in addresses)
+    return FileTables(file, hints).sheet_titled(hints.sheet)
 
 
 def _check_named_columns(hints: Hints, tables: Sequence[Table]) -> None:
@@ -179,7 +115,7 @@ def _machines(candidates: list[Candidate], flows: Flows, file: InputFile | None,
     return machines
 
 
-def _contents(reading: Reading, machines: Machines | None, tables: _Tables) -> Contents:
+def _contents(reading: Reading, machines: Machines | None, tables: FileTables) -> Contents:
     numbering = number_machines(reading.flows, machines, reading.table.sheet.error)
     account = give_account(reading, machines, tables.sheets, tables.visible)
     return Contents(reading.flows, numbering, machines.measures if machines else {}, account)

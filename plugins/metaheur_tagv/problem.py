@@ -21,7 +21,8 @@ from metaheur import (
     suggestion,
 )
 from metaheur_plant_tables.hints import FormName, Hints
-from metaheur_plant_tables.reader import read_flows, read_layout
+from metaheur_plant_tables.layout import read_layout
+from metaheur_plant_tables.reader import read_flows
 from metaheur_tagv.drawing.guide_paths import assignment_csv
 from metaheur_tagv.layouts import NO_POINTS, read_trade_off
 from metaheur_tagv.model.arrays import Model, Rules, build_model

@@ -150,7 +150,7 @@ OTHER_THINGS = words(
     "customer supplier planner buyer unit uom type family class category tool drawing line row "
     "fault failure cause reason defect storung ursache grund panne averia causa "
     "beschreibung bezeichnung benennung kurztext bemerkung werker mitarbeiter bediener kunde einheit "
-    "designation libelle operateur client commentaire descripcion operario cliente"
+    "designation libelle operateur client commentaire descripcion observaciones operario cliente"
 )
 """A column under one of these is known not to be needed, unless its header has a synonym too."""
 
@@ -171,5 +171,7 @@ UNITS = PERIODS | CONTAINERS | LOADS
 UNITS |= words("pcs pc pieces piece units unit ea each parts stk stuck uds unidades per pro par por je in")
 UNITS |= words("min minutes s sec hours hrs m mm cm ft km kg g t eur usd text no nr")
 
-_PHRASES = MEASURES.union(FILLERS, CONTAINERS, OTHER_THINGS, *(group for groups in SYNONYMS.values() for group in groups))
+_PHRASES = MEASURES.union(
+    FILLERS, CONTAINERS, OTHER_THINGS, *(group for groups in SYNONYMS.values() for group in groups)
+)
 KNOWN_WORDS = frozenset(word for phrase in _PHRASES for word in phrase.split())

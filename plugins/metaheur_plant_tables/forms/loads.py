@@ -33,7 +33,7 @@ class _Lookup:
 
     def __init__(self, reading: Reading, role: str) -> None:
         self.column, _, self.join = reading.roles[role]
-        self.numbers = Numbers.of([self.column], reading.hints)
+        self.numbers = Numbers.of([self.column], reading.hints, count_pieces=role != "flow")
         self.key_of_line: dict[int, str] = {}
         self.rows_of_key: dict[str, list[Row]] = {}
         if self.join:

@@ -71,7 +71,9 @@ def _holds_no_names(header: Row, below: Sequence[Row], name_column: int, shared:
     rows = [row for row in below if row.cell(name_column).casefold() in shared][:_SAMPLED_ROWS]
     cells = [row.cell(column) for row in rows for column in columns]
     names = [cell for cell in cells if cell.casefold() in shared and not is_number(cell)]
-    return len(names) <= len(cells) // len(columns) and len(names) < len(shared)
+    words = [cell for cell in cells if not is_nothing(cell) and not cell[0].isdigit() and cell.casefold() != "x"]
+    are_mostly_words = len(words) > max(1, sum(map(is_number, cells)))
+    return len(names) <= len(cells) // len(columns) and len(names) < len(shared) and not are_mostly_words
 
 
 def _spelt_out(header: Row, below: Sequence[Row], name_column: int) -> Row | None:

@@ -1,5 +1,8 @@
 """The cutting of a sheet into its tables, which may stand beside each other as well as one below another."""
 
+import re
+from itertools import pairwise
+
 from metaheur import Row, Sheet
 from metaheur_plant_tables.evidence.headers import plainly_means
 from metaheur_plant_tables.hints import Hints
@@ -9,6 +12,7 @@ from metaheur_plant_tables.tables.stacked import stacked_tables
 from metaheur_plant_tables.tables.table import Table, filled
 
 _KEYS = ("part", "order", "machine", "from")
+_SENTENCE = re.compile(r"[\w'’]+(?:[,:]? [\w'’]+){4,}[.!?]?")
 _MOST_GAPS = 20
 _SAMPLED_ROWS = 2_000
 
@@ -37,7 +41,10 @@ def _strips(sheet: Sheet, rows: list[Row], hints: Hints) -> list[list[Row]]:
         return [rows]
 
     starts = [0]
-    for group in groups[1:]:
+    for before, group in pairwise(groups):
+        if _holds_notes(rows, before) or _holds_notes(rows, group):
+            starts.append(group.start)
+            continue
         left = stacked_tables(sheet, _within(rows, starts[-1], group.start), hints)
         right = stacked_tables(sheet, _within(rows, group.start, group.stop), hints)
         if left and right and _are_separate(left[0], right[0], hints):
@@ -59,6 +66,13 @@ def _groups_of_columns(rows: list[Row]) -> list[range]:
         else:
             groups.append(range(index, index + 1))
     return groups
+
+
+def _holds_notes(rows: list[Row], group: range) -> bool:
+    """Say whether a column that stands apart holds sentences."""
+    cells = [row.cell(group.start) for row in rows[:_SAMPLED_ROWS] if row.cell(group.start)]
+    sentences = [cell for cell in cells if _SENTENCE.fullmatch(cell)]
+    return len(group) == 1 and 2 * len(sentences) > len(cells)
 
 
 def _within(rows: list[Row], start: int, end: int) -> list[Row]:

@@ -79,7 +79,7 @@ def _starts_a_table(rows: list[Row], index: int, above: list[Row], follows_a_bre
         return False
 
     below = rows[index + 1 :]
-    if _is_all_text(row) or not row.cell(_first_filled(above[-1])):
+    if _is_all_text(row) or not row.cell(min(map(_first_filled, above[-_HEADER_ROWS:]))):
         if find_sides(row, below):
             return True
     elif _is_all_text(Row(row.line, filled(row)[:1])) and row.cells[1:] != above[-1].cells[1:]:
