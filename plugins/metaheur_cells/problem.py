@@ -11,6 +11,7 @@ from metaheur import (
     Graph,
     InputError,
     InputFile,
+    Inspection,
     Ints,
     Neighbourhood,
     Problem,
@@ -49,6 +50,7 @@ class CellFormation(Problem):
     table: str | None = param(None, "The title of the table of routes, or the cell where its header starts.")
     form: FormName | None = param(None, "The form of the table of routes, where it can be read in two.")
     columns: dict[str, str] | None = param(None, "The headers of a table that has unusual ones, as in {part: Teil}.")
+    where: dict[str, str | list[str]] | None = param(None, "The rows of a table that count, as in {Status: Active}.")
     route_separator: str | None = param(None, "What stands between the machines of a routing, where that is ambiguous.")
 
     @classmethod
@@ -57,8 +59,29 @@ class CellFormation(Problem):
         return [({}, visits)]
 
     def read(self, file: InputFile) -> Matrix:
-        hints = Hints(self.sheet, self.table, self.form, self.columns or {}, route_separator=self.route_separator)
+        hints = Hints(
+            sheet=self.sheet,
+            table=self.table,
+            form=self.form,
+            columns=self.columns or {},
+            route_separator=self.route_separator,
+            where=self.where or {},
+        )
         return read_matrix(file, hints)
+
+    def inspect(self, data: Any) -> Inspection:
+        """Tell how a matrix was read, and its machines and parts."""
+        matrix = _as_matrix(data)
+        machines, parts = matrix.visits.shape
+        machine_names = matrix.machine_names or [str(number + 1) for number in range(machines)]
+        part_names = matrix.part_names or [str(number + 1) for number in range(parts)]
+        ones = int(matrix.visits.sum())
+        lines = [
+            f"{machines:,} machines, {parts:,} parts, {ones:,} ones.",
+            _wrapped(f"Machines: {', '.join(machine_names)}"),
+            _wrapped(f"Parts: {', '.join(part_names)}"),
+        ]
+        return Inspection("\n".join(lines), {"machines": machine_names, "parts": part_names, "ones": ones})
 
     def load(self, data: Any) -> None:
         self.matrix = _as_matrix(data)

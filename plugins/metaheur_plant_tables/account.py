@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 
 from metaheur import Sheet, header_key
 from metaheur_plant_tables.evidence import vocabulary
-from metaheur_plant_tables.evidence.headers import mentions
+from metaheur_plant_tables.evidence.headers import USUAL, mentions
 from metaheur_plant_tables.machines import Machines
-from metaheur_plant_tables.reading import Reading
+from metaheur_plant_tables.reading import Reading, Roles
 from metaheur_plant_tables.refusals import column_setting
+from metaheur_plant_tables.tables.fits import Fit, fits
 from metaheur_plant_tables.tables.table import Column, Table
-from metaheur_plant_tables.weighing import signs
+from metaheur_plant_tables.weighing import signs, title_signs
 
 _MOST_NAMED = 6
 
@@ -77,36 +78,35 @@ def give_account(
 ) -> Account:
     """Return the account of a reading, and of the tables that were joined to it."""
     flows = reading.flows
-    used: dict[Table, dict[str, Column]] = {reading.table: {}}
-    for role, (column, _, join) in reading.roles.items():
-        if join:
-            used[reading.table].setdefault("part", join.own)
-            used.setdefault(column.table, {})["key"] = join.other
-        used[column.table][role] = column
+    used: dict[Table, dict[str, Fit]] = {reading.table: {}}
+    for role, fit in reading.roles.items():
+        if fit.join:
+            used[reading.table].setdefault("part", Fit(fit.join.own, fit.weight))
+            used.setdefault(fit.column.table, {})["key"] = Fit(fit.join.other, fit.weight)
+        used[fit.column.table][role] = fit
 
     sources = [_source(flows.form, reading.table, used[reading.table], reading.spread, flows.remarks)]
     if reading.spread and "steps" in reading.roles:
         sources[0].used["steps"] = f"{reading.spread[0].heading} to {reading.spread[-1].heading}"
-    for table, columns in list(used.items())[1:]:
-        sources.append(_source(" and ".join(role for role in columns if role != "key"), table, columns))
+    for table, roles in list(used.items())[1:]:
+        sources.append(_source(" and ".join(role for role in roles if role != "key"), table, roles))
     if machines:
-        columns = {role: fit.column for role, fit in machines.roles.items()}
         content = ", ".join(machines.measures) or "the machines"
-        sources.append(_source(content, machines.table, columns, remarks=machines.remarks))
-        used[machines.table] = columns
+        sources.append(_source(content, machines.table, machines.roles, remarks=machines.remarks))
+        used[machines.table] = dict(machines.roles)
 
     oddities = flows.oddities + _doubts(reading, list(used))
     return Account(reading.form, sources, _unused(sheets, tables, list(used)), oddities)
 
 
 def _source(
-    content: str, table: Table, columns: dict[str, Column], spread: Sequence[Column] = (), remarks: Sequence[str] = ()
+    content: str, table: Table, roles: Roles, spread: Sequence[Column] = (), remarks: Sequence[str] = ()
 ) -> Source:
-    source = Source(content, table.place, remarks=[*table.sheet.remarks, *remarks])
-    source.used = {role: column.heading for role, column in columns.items()}
-    if not columns:  # a chart, which has its own remarks on what it leaves out
+    source = Source(content, table.place, remarks=[*table.sheet.remarks, *table.remarks, *remarks])
+    source.used = {role: fit.heading for role, fit in roles.items()}
+    if not roles:  # a chart, which has its own remarks on what it leaves out
         return source
-    read = {*columns.values(), *spread}
+    read = {*_columns(roles), *spread}
     source.ignored = [column.heading for column in table.columns if column not in read]
     kept = {row.line for row in table.body}
     left_out = [str(row.line) for row in table.rows if row.line not in kept]
@@ -115,11 +115,22 @@ def _source(
     return source
 
 
+def _columns(roles: Roles) -> list[Column]:
+    return [column for fit in roles.values() for column in (fit.column, *fit.later_periods)]
+
+
 def _doubts(reading: Reading, tables: list[Table]) -> list[str]:
     doubts = []
-    reasons = [sign.reason for sign in reading.signs if sign.weight < 0]
-    if len(reasons) > 1 and not any(sign.weight > 0 for sign in signs(reading)):
-        doubts.append(f"The flows look like distances, since {', and '.join(reasons)}.")
+    against = [sign.reason for sign in reading.signs if sign.weight < 0]
+    by_title = title_signs(reading)
+    if len(against) > 1 and not any(sign.weight > 0 for sign in signs(reading)):
+        doubts.append(f"The flows look like distances, since {', and '.join(against)}.")
+    doubts += [f"The table may not hold flows, since {sign.reason}." for sign in by_title if sign.weight < 0]
+
+    for role in reading.roles.keys() & {"flow", "demand"} - reading.hints.columns.keys():
+        for fit in fits(reading.column(role).table, role, reading.hints):
+            if fit.weight >= USUAL and fit.column not in _columns(reading.roles):
+                doubts.append(f"{fit.heading!r} is not counted, only {reading.roles[role].heading!r}.")
 
     if "demand" in reading.roles and "container" not in reading.roles:
         batches = [
@@ -134,7 +145,7 @@ def _doubts(reading: Reading, tables: list[Table]) -> list[str]:
 def _unused(sheets: Sequence[Sheet], tables: Sequence[Table], used: list[Table]) -> list[str]:
     unused = []
     for sheet in sheets:
-        its_tables = [table for table in tables if table.sheet is sheet]
+        its_tables = [table for table in tables if table.sheet.name == sheet.name]
         if any(table in used for table in its_tables):
             suffix = f" of {sheet.name!r}" if sheet.name else ""
             others = [table for table in its_tables if table not in used and table.rows]

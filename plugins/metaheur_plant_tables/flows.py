@@ -43,6 +43,11 @@ class Flows:
     oddities: list[str] = field(default_factory=list)
     """Sentences on what the user should check, since it may not be what was meant."""
 
+    def remark(self, remark: str) -> None:
+        """Add a remark, unless it has been made."""
+        if remark not in self.remarks:
+            self.remarks.append(remark)
+
     def add_machine(self, name: str, row: Row) -> None:
         """Make a machine known, even if it has no flow."""
         self.arcs.append(Arc(name, name, 0.0, row))

@@ -10,6 +10,9 @@ from metaheur_plant_tables.evidence.vocabulary import SYNONYMS
 
 FormName = Literal["arcs", "chart", "matrix", "routings", "steps", "sequence-matrix", "operations", "log"]
 
+Where = Mapping[str, str | list[str]]
+"""For some headers, the value or the values of the rows that count."""
+
 ROLES = (*SYNONYMS, "steps")
 NO_COLUMN = "none"
 """As a header, this says that no column has the role."""
@@ -28,6 +31,7 @@ class Hints:
     dates: str | None = None
     route_separator: str | None = None
     default_demand: float | None = None
+    where: Where = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for role in self.columns:

@@ -1,8 +1,8 @@
 """The table of a layout, which gives each machine's loop."""
 
 from metaheur import InputFile, as_typed
+from metaheur_plant_tables.file_tables import FileTables
 from metaheur_plant_tables.hints import Hints
-from metaheur_plant_tables.tables.file_tables import FileTables
 from metaheur_plant_tables.tables.fits import Fit, fits
 from metaheur_plant_tables.tables.table import Column
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from metaheur import Floats, InputError, InputFile, Sheet, read_sheets, suggestion
 from metaheur_plant_tables.account import Account, Source, give_account
+from metaheur_plant_tables.file_tables import FileTables
 from metaheur_plant_tables.flows import Flows
 from metaheur_plant_tables.forms.job_shop import read_job_shop
 from metaheur_plant_tables.hints import NO_COLUMN, Hints
@@ -12,8 +13,8 @@ from metaheur_plant_tables.machines import Candidate, Machines, best_machines, m
 from metaheur_plant_tables.numbering import Numbering, number_machines
 from metaheur_plant_tables.reading import Context, Reading
 from metaheur_plant_tables.refusals import unrecognised
-from metaheur_plant_tables.tables.file_tables import FileTables
-from metaheur_plant_tables.tables.fits import is_called
+from metaheur_plant_tables.tables.fits import fits, is_called
+from metaheur_plant_tables.tables.row_choice import check_none_withdrawn
 from metaheur_plant_tables.tables.table import Table
 from metaheur_plant_tables.weighing import best_reading
 
@@ -61,7 +62,7 @@ def read_flows(
     reading = best_reading(file, own.asked_for(), context)
     if not reading:
         raise unrecognised(file, own.asked_for(), hints, own.hidden_names)
-    _check_has_rows(reading)
+    _check_rows(reading)
     if demand_file and not any(fit.column.table in demand_tables for fit in reading.roles.values()):
         cause = f"has no demand that can be joined to {reading.table.place}. Both need a column of the same parts"
         raise demand_file.error(f"{cause}. Name unusual headers with problem.columns.demand and problem.columns.part")
@@ -81,7 +82,7 @@ def read_routes(file: InputFile, hints: Hints) -> Contents | None:
     reading = best_reading(file, own.asked_for(), Context(hints, own.visible, needs_amounts=False))
     if not reading:
         return None
-    _check_has_rows(reading)
+    _check_rows(reading)
     return _contents(reading, None, own)
 
 
@@ -95,14 +96,24 @@ def chosen_sheet(file: InputFile, hints: Hints) -> Sheet:
 def _check_named_columns(hints: Hints, tables: Sequence[Table]) -> None:
     """Refuse a header that no table has, since its role would be left empty in silence. A layout is read later."""
     columns = [column for table in tables for column in table.columns]
+    headers = [column.heading for column in columns]
     for role in hints.columns.keys() - {"loop", "machine"}:
         name = str(hints.named(role))
-        if name != NO_COLUMN and not any(is_called(column, name) for column in columns):
-            nearest = suggestion(hints.columns[role], [column.heading for column in columns])
-            raise InputError(f"problem.columns.{role}: no table has the header {hints.columns[role]!r}. {nearest}")
+        is_sum = role in ("flow", "demand") and any(fits(table, role, hints) for table in tables)
+        if name != NO_COLUMN and not is_sum and not any(is_called(column, name) for column in columns):
+            raise _no_such_header(f"columns.{role}", hints.columns[role], headers)
+    for header in hints.where:
+        if header.casefold() not in map(str.casefold, headers):
+            raise _no_such_header("where", header, headers)
 
 
-def _check_has_rows(reading: Reading) -> None:
+def _no_such_header(key: str, header: str, headers: list[str]) -> InputError:
+    return InputError(f"problem.{key}: no table has the header {header!r}. {suggestion(header, headers)}")
+
+
+def _check_rows(reading: Reading) -> None:
+    for table in dict.fromkeys(fit.column.table for fit in reading.roles.values()):
+        check_none_withdrawn(table, reading.hints)
     if not reading.flows.arcs:
         raise reading.table.sheet.error("has a header, but no rows under it")
 

@@ -10,34 +10,45 @@ from metaheur_plant_tables.reading import Reading
 from metaheur_plant_tables.tables.fits import fits
 from metaheur_plant_tables.tables.table import Column, Table
 
-_USUAL_FORMS = (("from", "to", "flow"), ("part", "routing"), ("part", "machine"))
+_USUAL_FORMS = (("from", "to", "flow"), ("part", "routing"), ("part", "machine"), ("part", "operation", "machine"))
 _OPTIONAL_ROLES = ("order", "time", "demand", "container")
 _NO_FORM = (
     "It needs the columns from, to and flow; or part and routing; or part and machine, with a row for each step; or it "
     "is a chart with the machines along both sides. Name unusual headers, as in "
     "--set 'problem.columns={from: Quelle, to: Senke, flow: Menge}'. For another problem than tagv, give --problem"
 )
+_ADD_UP = "To count them together, put their rows in one table."
 _PLAIN_TEXT = re.compile(r"[^\W\d][\w ./()-]*")
 """Text that `--set` does not take for a number, a comment or a mapping."""
+_FEWEST_MATRIX_COLUMNS = 3
 _SHOWN_FLOWS = 2
+_MOST_CHOICES = 5
 
 
-def ambiguous(file: InputFile, first: Reading, second: Reading) -> InputError:
-    """Return the error for two close readings, which shows both, each with the setting that chooses it."""
-    roles = _differing_roles(first, second)
-    if first.table is not second.table:
-        doubt = "has two tables that could each hold the flows"
-    elif first.form == second.form and len(roles) == 1 and roles[0] in first.roles.keys() & second.roles.keys():
-        headings = [repr(reading.column(roles[0]).heading) for reading in (first, second)]
+def ambiguous(file: InputFile, best: Reading, rivals: Sequence[Reading]) -> InputError:
+    """Return the error for close readings, which shows them, each with the setting that chooses it."""
+    rival = rivals[0]
+    roles = _differing_roles(best, rival)
+    choices = [(best, rival), (rival, best)]
+    closing = []
+    if best.table is not rival.table:
+        others = {other.table: other for other in rivals if other.table not in (best.table, rival.table)}
+        choices += [(other, best) for other in others.values()]
+        doubt = f"has {'several' if others else 'two'} tables that could each hold the flows"
+        closing = [_ADD_UP]
+    elif best.form == rival.form and len(roles) == 1 and roles[0] in best.roles.keys() & rival.roles.keys():
+        headings = [repr(reading.roles[roles[0]].heading) for reading in (best, rival)]
         doubt = f"the columns {' and '.join(headings)} could each be the {roles[0]}"
+        if best.column(roles[0]).table is not rival.column(roles[0]).table:
+            closing = [_ADD_UP]
     else:
         doubt = "can be read in two ways"
 
     lines = [f"{doubt}. Choose one:"]
-    for reading, other in ((first, second), (second, first)):
+    for reading, other in choices[:_MOST_CHOICES]:
         lines.append(f"  {_described(reading, other)}")
         lines.append(f"    {' '.join(_settings(reading, other))}")
-    return file.error("\n".join(lines))
+    return file.error("\n".join(lines + closing))
 
 
 def not_flows(file: InputFile, reading: Reading, signs: Iterable[Sign]) -> InputError:
@@ -69,6 +80,8 @@ def unrecognised(file: InputFile, tables: Sequence[Table], hints: Hints, hidden:
             if share >= 1 / 2 and share > best_share:
                 best_share = share
                 cause = f"no table of flows was recognised: {_lack(table, found, roles)}"
+    if any(map(_is_incidence_matrix, tables)):
+        cause = "holds a matrix of 0 and 1, which gives no order of steps and so no flows. It suits --problem cells"
     if hidden:
         cause += f". The hidden sheet {hidden[0]!r} is used only with {setting('sheet', _as_text(hidden[0]))}"
     return file.error(cause)
@@ -93,6 +106,11 @@ def column_setting(role: str, column: Column, tables: Sequence[Table]) -> str:
     return setting(f"columns.{role}", _as_text(name))
 
 
+def _is_incidence_matrix(table: Table) -> bool:
+    marks = set().union(*(column.names for column in table.columns[1:]))
+    return len(table.columns) > _FEWEST_MATRIX_COLUMNS and bool(marks) and marks <= {"0", "1", "x"}
+
+
 def _lack(table: Table, found: list[str], roles: tuple[str, ...]) -> str:
     line = table.header.line
     where = f"sheet {table.sheet.name!r}, row {line}" if table.sheet.name else f"line {line}"
@@ -100,6 +118,8 @@ def _lack(table: Table, found: list[str], roles: tuple[str, ...]) -> str:
     if not lacking:
         return f"{where} has {' and '.join(found)}, but no part visits two machines"
     role = lacking[0]
+    if role == "to" and "Row Labels" in table.header.cells:
+        return f"{where} heads a pivot table with both ends in one column. Show it in tabular form"
     return f"{where} has {' and '.join(found)}, but no {role}. Name it with --set 'problem.columns.{role}=HEADER'"
 
 
@@ -122,7 +142,9 @@ def _settings(reading: Reading, other: Reading) -> list[str]:
         return [setting("form", reading.form)]
     settings = []
     for role in _differing_roles(reading, other):
-        if role in reading.roles:
+        if role in reading.roles and reading.roles[role].later_periods:
+            settings.append(setting(f"columns.{role}", _as_text(reading.roles[role].heading)))
+        elif role in reading.roles:
             settings.append(column_setting(role, reading.column(role), reading.context.tables))
         else:
             settings.append(setting(f"columns.{role}", NO_COLUMN))
@@ -134,11 +156,13 @@ def _described(reading: Reading, other: Reading) -> str:
     choices = []
     if reading.table is not other.table:
         choices.append(reading.table.place)
+        if reading.table.above:
+            choices.append(f"titled {reading.table.titles[0][:40]!r}")
     elif reading.form != other.form:
         choices.append(f"as {reading.form}")
     else:
         for role in _differing_roles(reading, other):
-            choices.append(f"{reading.column(role).heading!r} as {role}" if role in reading.roles else f"no {role}")
+            choices.append(f"{reading.roles[role].heading!r} as {role}" if role in reading.roles else f"no {role}")
     return f"{', '.join(choices)}: {_outcome(reading)}"
 
 
@@ -150,4 +174,5 @@ def _outcome(reading: Reading) -> str:
     spelling = {name.casefold(): name for arc in flows.arcs for name in (arc.source, arc.target)}
     heaviest = sorted(flows.totals().items(), key=lambda item: -item[1])[:_SHOWN_FLOWS]
     arcs = [f"{spelling[source]} > {spelling[target]} {flow:,.6g}" for (source, target), flow in heaviest]
-    return f"{flows.form}, {len(spelling):,} machines, with {' and '.join(arcs) or 'no flow'}"
+    total = sum(flows.totals().values())
+    return f"{flows.form}, {len(spelling):,} machines, {total:,.6g} in all, with {' and '.join(arcs) or 'no flow'}"

@@ -67,24 +67,15 @@ def best_reading(file: InputFile, tables: Sequence[Table], context: Context) -> 
         if len(best.guesses) > 1:
             return None
         raise only_guessed(file, best)
-    for rival in rivals:
-        if not _give_the_same(best, rival):
-            raise ambiguous(file, best, rival)
+    different = [rival for rival in rivals if not _give_the_same(best, rival)]
+    if different:
+        raise ambiguous(file, best, different)
     return founded[0]  # what a guess adds has made no difference
 
 
 def signs(reading: Reading) -> list[Sign]:
     """Return all that speaks for a reading's table as the table of flows, or against it."""
-    table = reading.table
-    is_pairs = reading.form in ("chart", "matrix", "arcs")
-    titles = table.titles
-    if reading.form == "chart":
-        titles.insert(0, table.header.cells[0])
-    if table.is_alone and not table.sheet.name:
-        titles.append(table.sheet.file.path.stem)
-    says_flow = "flow" in reading.roles and reading.roles["flow"].weight > VAGUE
-    found = reading.signs + signs_in_titles(titles, other_purposes=is_pairs and not says_flow)
-
+    found = reading.signs + title_signs(reading)
     weights = [fit.weight for role, fit in reading.roles.items() if role not in _MINOR_ROLES + _KEYS]
     keys = [reading.roles[role].weight for role in _KEYS if role in reading.roles]
     if keys:
@@ -96,6 +87,19 @@ def signs(reading: Reading) -> list[Sign]:
     elif any(weight <= VAGUE for weight in weights):
         found.append(_VAGUE_HEADERS)
     return found
+
+
+def title_signs(reading: Reading) -> list[Sign]:
+    """Return what a table's titles say of its purpose."""
+    table = reading.table
+    could_be_measures = reading.form in ("chart", "matrix", "arcs", "sequence-matrix")
+    titles = table.titles
+    if reading.form == "chart":
+        titles.insert(0, table.header.cells[0])
+    if table.is_alone and not table.sheet.name:
+        titles.append(table.sheet.file.path.stem)
+    says_flow = "flow" in reading.roles and reading.roles["flow"].weight > VAGUE
+    return signs_in_titles(titles, other_purposes=could_be_measures and not says_flow)
 
 
 def _standing(reading: Reading) -> float:

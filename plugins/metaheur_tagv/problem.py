@@ -89,6 +89,7 @@ class TandemLoops(Problem):
     columns: dict[str, str] | None = param(
         None, "The headers of a table that has unusual ones, as in {from: Quelle, to: Senke, flow: Menge}."
     )
+    where: dict[str, str | list[str]] | None = param(None, "The rows of a table that count, as in {Status: Active}.")
     decimal: Literal["point", "comma"] | None = param(None, "The tables' decimal mark, where 1.234 is ambiguous.")
     dates: Literal["day-first", "month-first"] | None = param(None, "How to read 03/04/2026, where that matters.")
     route_separator: str | None = param(None, "What stands between the machines of a routing, where that is ambiguous.")
@@ -184,6 +185,7 @@ class TandemLoops(Problem):
             dates=self.dates,
             route_separator=self.route_separator,
             default_demand=self.default_demand,
+            where=self.where or {},
         )
 
     def load(self, data: Any) -> None:

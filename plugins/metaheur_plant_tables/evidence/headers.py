@@ -24,7 +24,14 @@ _MEASURED_ROLES = ("x", "y", "unit_time")
 _PER = re.compile(r"\b(?:per|pro|par|por|je|in) (\w+)")
 _CONTENT = vocabulary.words("size qty quantity capacity pcs pieces units menge inhalt capacite capacidad")
 _UNIT_OF_TIME_OR_LENGTH = re.compile(r"(?i)[(\[]\s*(?:s|sec|min|mins|h|hrs|hours|m|km|ft|%)\s*[)\]]|%")
-_STEP_WORDS = vocabulary.words("op operation step stage process ag arbeitsgang vorgang schritt etape operacion paso")
+STEP_WORDS = vocabulary.words(
+    "op operation operations step steps stage process sequence routing route "
+    "ag arbeitsgang vorgang schritt etape operacion paso"
+)
+_NUMBER_OF_A_ROUTING = re.compile(r"rout(?:e|ing) (?:no|nr|number|id|code)")
+_MONTHS_BACK = re.compile(r"\b\d+ mo\b")
+_NUMBERED_PERIOD = re.compile(r"(?:\d{4} ?)?(?:q|w|wk|cw|kw|week|woche|month|monat|period|quarter) ?\d\d?(?: \d+)?")
+_YEAR_AND_MONTH = re.compile(r"20\d\d \d\d?(?: \d\d?(?: 00)*)?|\d\d?(?: \d\d?)? 20\d\d")
 _PLACE_IN_ORDER = re.compile(r"\d+(?:st|nd|rd|th)?|\b(?:first|second|third|fourth|fifth|last|final)\b")
 
 
@@ -44,6 +51,8 @@ def role_weights(header: str) -> dict[str, float]:
         weights["operation"] = 0.0
     if step_family(header):
         weights |= {"machine": 0.0, "operation": 0.0}
+    if _NUMBER_OF_A_ROUTING.fullmatch(key):
+        weights |= {"routing": 0.0, "part": VAGUE}
     return {role: weight for role, weight in weights.items() if weight}
 
 
@@ -66,9 +75,23 @@ def may_be_container(header: str) -> bool:
     """Say whether a header might give pieces a container, as "Pallet" and "Qty per drum" might."""
     if mentions(header, vocabulary.MEASURES | vocabulary.OTHER_THINGS):
         return False
-    if header_key(header) in vocabulary.CONTAINERS:
+    if mentions(header, vocabulary.CONTAINERS) and not _is_rate(header) and not role_weights(header):
         return True
     return _is_rate(header) and mentions(header, SYNONYMS["demand"].usual)
+
+
+def names_parts(corner: str) -> bool:
+    """Say whether a matrix's corner, such as "Machine/Part", shows that one of its sides lists parts."""
+    return mentions(corner, SYNONYMS["part"].sure | vocabulary.words("parts product products job jobs component"))
+
+
+def names_a_period(header: str) -> bool:
+    """Say whether a header is a month, a quarter, a week or a day, as those of a production plan are."""
+    key = _without(header_key(header), SYNONYMS["demand"].sure | SYNONYMS["demand"].usual)
+    if _NUMBERED_PERIOD.fullmatch(key) or _YEAR_AND_MONTH.fullmatch(key):
+        return True
+    names = [word for word in key.split() if not word.isdigit()]
+    return len(names) == 1 and names[0] in vocabulary.MONTHS
 
 
 @lru_cache(_CACHED_HEADERS)
@@ -76,7 +99,7 @@ def step_family(header: str) -> str | None:
     """Return what the headers of a routing's steps have in common, such as "op #" for "Op 2". None for any other."""
     family, places = _PLACE_IN_ORDER.subn(" # ", all_words(header))
     names = " ".join(word for word in family.split() if word != "#")
-    is_step = set(names.split()) <= _STEP_WORDS or _weight(names, "machine") >= VAGUE
+    is_step = set(names.split()) <= STEP_WORDS or _weight(names, "machine") >= VAGUE
     if places != 1 or not is_step:
         return None
     return f"{names} #".strip()
@@ -93,7 +116,8 @@ def all_words(text: str) -> str:
 
 
 def _key(header: str) -> str:
-    return " ".join(map(_taken_apart, header_key(header).split()))
+    key = _MONTHS_BACK.sub("month", header_key(header))
+    return " ".join(map(_taken_apart, key.split()))
 
 
 @lru_cache(_CACHED_HEADERS)
@@ -153,5 +177,8 @@ def _is_rate_or_measure(header: str) -> bool:
 
 def _is_rate(header: str) -> bool:
     """Say whether a header counts for something other than a period, as "Qty per assembly" does."""
-    divisors = _PER.findall(all_words(header).replace(" in ", " "))
+    text = all_words(header)
+    if text.endswith(" per"):
+        return True
+    divisors = _PER.findall(text.replace(" in ", " "))
     return any(divisor not in vocabulary.PERIODS and not divisor.isdigit() for divisor in divisors)

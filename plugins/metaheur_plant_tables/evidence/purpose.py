@@ -14,12 +14,14 @@ _FLOWS = vocabulary.LOADS | vocabulary.words(
 )
 _NOT_FLOWS = vocabulary.words(
     "distance distances dist km metres meters in-m time times minutes seconds cost costs changeover changeovers setup "
+    "relationship relationships rating ratings "
     "adjacency closeness entfernung entfernungen entfernungsmatrix distanz distanzen distanzmatrix wege fahrzeit "
     "fahrzeiten rustzeiten rustmatrix kosten temps distancia distancias tiempo tiempos"
 )
 _NOT_DEMAND = vocabulary.words("stock stocks inventory wip bom scrap prices bestand lager lagerbestand inventario")
 
 _TITLED_AS_FLOWS = 0.75
+_TITLED_AS_BOTH = -0.5
 _TITLED_OTHERWISE = -3.0
 _FULL = -0.75
 _SYMMETRIC = -0.75
@@ -44,9 +46,9 @@ def signs_in_titles(titles: Iterable[str], other_purposes: bool) -> list[Sign]:
         is_flows = mentions(title, _FLOWS)
         text = all_words(title).replace("cost cent", "")
         is_other = other_purposes and mentions(text, _NOT_FLOWS)
-        if is_flows and is_other:
-            return []
-        if is_flows:
+        if is_flows and is_other and not mentions(title, ("diagonal", "triangle")):
+            return [Sign(_TITLED_AS_BOTH, f"it is titled {title!r}")]
+        if is_flows and not is_other:
             return [Sign(_TITLED_AS_FLOWS, f"it is titled {title!r}")]
         if is_other:
             return [Sign(_TITLED_OTHERWISE, f"it is titled {title!r}")]

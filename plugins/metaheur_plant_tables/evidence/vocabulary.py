@@ -30,17 +30,18 @@ _LOADS = (
 )
 _DEMAND = (
     "demand annual yearly annually monthly weekly daily forecast requirement requirements eau "
-    "per-year per-month per-week per-day per-shift per-annum "
+    "per-year per-yr per-month per-week per-day per-shift per-annum "
     "bedarf jahresbedarf jahresmenge jahresstuckzahl monatsbedarf wochenbedarf tagesbedarf nachfrage "
     "demande besoin demanda domanda fabbisogno"
 )
 _AMOUNT = (
-    "quantity qty volume amount units pieces pcs output throughput usage "
-    "menge anzahl stuckzahl stuck stk auftragsmenge planmenge gutmenge cantidad unidades piezas volumen "
+    "quantity qty volume vol run-qty run-quantity amount units pieces pcs output yield throughput usage "
+    "mgvrg gamng vorgangsmenge menge anzahl stuckzahl stuck stk auftragsmenge planmenge gutmenge cantidad unidades piezas volumen "
     "quantite qte quantita"
 )
 _MACHINE = (
     "machine station workstation work-station work-center work-centre workcenter workcentre work-ctr wc "
+    "arbpl "
     "maschine arbeitsplatz maquina poste poste-de-travail poste-de-charge puesto puesto-de-trabajo centro-de-trabajo "
     "centre-de-travail centre-de-charge estacion macchina"
 )
@@ -64,29 +65,31 @@ SYNONYMS = {
     ),
     "demand": _synonyms(_DEMAND, f"flow count {_LOADS} {_AMOUNT}", "total production sales"),
     "container": _synonyms(
-        "pack-size pack-qty pack-quantity unit-load load-size transfer-batch transfer-lot packaging-unit snp "
+        "std-pack standard-pack spq pack-size pack-qty pack-quantity unit-load load-size "
+        "transfer-batch transfer-lot packaging-unit snp "
         "behaltermenge behalterinhalt behalterfullmenge fullmenge packmenge verpackungseinheit vpe colisage"
     ),
     "part": _synonyms(
-        "part sku article pn p-n teil teile sachnummer artikel bauteil pieza articulo materialnummer materialnr",
+        "part sku article pn p-n teil teile sachnummer artikel bauteil pieza articulo materialnummer materialnr matnr",
         "parts product item job component material model workpiece produkt werkstuck erzeugnis piece produit "
         "reference ref referencia producto codigo prodotto",
     ),
     "order": _synonyms(
         "work-order workorder production-order prod-order shop-order manufacturing-order job-order wo mo case serial "
         "auftrag auftragsnummer auftragsnr fertigungsauftrag seriennummer ordre-de-fabrication orden-de-fabricacion "
-        "orden-de-trabajo numero-de-serie n-de-serie",
+        "orden-de-trabajo numero-de-serie n-de-serie aufnr wip-entity",
         "order lot batch traveler traveller trace charge los fall ordre orden lote caso cas",
-        "job of",
+        "job of production",
     ),
     "routing": _synonyms(
         "routing routings route process-plan process-flow process-route machine-sequence operation-sequence "
         "arbeitsplan arbeitsfolge maschinenfolge gamme ruta",
-        "sequence path operations steps ablauf reihenfolge parcours secuencia recorrido",
+        "sequence path pair operations steps ablauf reihenfolge parcours secuencia recorrido",
         "process machines stations flow",
     ),
     "operation": _synonyms(
-        "operation op oper opn step seq sequence arbeitsgang vorgang avo schritt etape operacion paso secuencia",
+        "operation op oper opn opr step seq sequence arbeitsgang vorgang vornr avo schritt etape operacion paso "
+        "secuencia",
         "stage phase folge reihenfolge fase",
         "order position pos ag activity",
     ),
@@ -128,6 +131,7 @@ COMPANIONS = {
     "to": SYNONYMS["machine"].sure | words("department dept location"),
     "time": words("time date at on zeit datum heure hora fecha actual event"),
     "demand": words("parts"),
+    "routing": words("department machine"),
 }
 """Further fillers for one role, as in "From machine"."""
 
@@ -166,6 +170,21 @@ PERIODS = words(
 )
 LEAVING = words("out output good yield completed produced confirmed gutmenge")
 """A quantity under one of these is what leaves a step, not what arrives at it."""
+
+MONTHS = words(
+    "jan feb mar apr may jun jul aug sep sept oct nov dec january february march april june july august september "
+    "october november december januar februar marz mrz mai juni juli okt oktober dez dezember janv fevr avr juin juil "
+    "aout ene abr ago dic"
+)
+WITHDRAWN = words(
+    "obsolete inactive deleted delete deletion cancelled canceled discontinued superseded expired void "
+    "loschkennzeichen loschvormerkung geloscht inaktiv storniert veraltet annule supprime inactif obsoleto anulado"
+)
+"""As a value or as the header of a flag, these mark rows that no longer count."""
+VERSIONS = words(
+    "revision rev version alternate alternative alt variant active current primary plangruppenzahler variante aktiv"
+)
+"""A part may have rows for several of these, of which only one counts."""
 
 UNITS = PERIODS | CONTAINERS | LOADS
 UNITS |= words("pcs pc pieces piece units unit ea each parts stk stuck uds unidades per pro par por je in")

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from metaheur import Row, header_key
-from metaheur_plant_tables.evidence.headers import plainly_means
+from metaheur_plant_tables.evidence.headers import all_words, names_parts, plainly_means
 from metaheur_plant_tables.evidence.purpose import signs_of_distances
 from metaheur_plant_tables.evidence.values import has_digit, is_nothing, is_number, rough_value
 from metaheur_plant_tables.evidence.vocabulary import SYNONYMS
@@ -23,6 +23,7 @@ _SIDES_AGREE = 3.0
 """Numbers may agree by chance, or because they are the first row and column of a symmetric matrix."""
 
 _WORD_BEFORE_DOWN_ARROW = re.compile(r"(?P<word>\w+)\s*↓")
+_TERMS_OF_DIRECTION = ("from", "to", "row", "rows", "column", "columns")
 _MOST_WORDS_IN_AXIS_LABEL = 2
 
 
@@ -32,6 +33,8 @@ def chart_readings(table: Table, context: Context) -> Iterator[Reading]:
     if not sides:
         return
     grid = machine_grid(table, sides)
+    if _has_parts_on_one_side(grid) and context.hints.form != "chart":
+        return
     values = (
         (source.casefold(), target.casefold(), rough_value(row.cell(column)))
         for source, target, row, column in grid.cells()
@@ -39,6 +42,22 @@ def chart_readings(table: Table, context: Context) -> Iterator[Reading]:
     columns = [column for column in table.columns if column.index in grid.columns]
     signs = signs_of_distances(values)
     yield Reading("chart", table, context, {}, _weight(grid), lambda reading: _read(reading, grid), signs, columns)
+
+
+def _has_parts_on_one_side(grid: Grid) -> bool:
+    """Numbered parts agree with numbered machines. The corner gives them away, or ones on the diagonal do."""
+    if not all(map(is_number, grid.across)):
+        return False
+    if names_parts(grid.corner):
+        return True
+    if _directions_in(grid.corner) or not any(map(rough_value, _diagonal(grid))):
+        return False
+    return all(rough_value(row.cell(column)) <= 1 for _, _, row, column in grid.cells())
+
+
+def _diagonal(grid: Grid) -> list[str]:
+    column_of = dict(zip(grid.across, grid.columns, strict=True))
+    return [row.cell(column_of[name]) for name, row in zip(grid.down, grid.rows, strict=True) if name in column_of]
 
 
 def _weight(grid: Grid) -> float:
@@ -74,6 +93,8 @@ def _read(reading: Reading, grid: Grid) -> Flows:
         flows.arcs.append(Arc(*ends, numbers.amount(row, column), row))
     flows.remarks.append("flow from column to row" if is_transposed else "flow from row to column")
 
+    if any(map(rough_value, _diagonal(grid))):
+        flows.oddities.append("The chart has numbers on its diagonal, which are left out.")
     on_both_sides = {name.casefold() for name in grid.across} & {name.casefold() for name in grid.down}
     one_sided = [name for name in grid.across + grid.down if name.casefold() not in on_both_sides]
     if one_sided:
@@ -88,10 +109,18 @@ def _runs_from_column_to_row(table: Table, grid: Grid) -> bool:
         return _directions_in(arrow["word"]) == ["to"]
     if _directions_in(grid.corner) == ["to", "from"]:
         return True
+    if any(map(_says_columns_are_sources, table.titles)):
+        return True
     if table.above and _is_axis_label(table.above[-1].cells[grid.name_column + 1 :], "from"):
         return True
     left_of_names = table.rows[0].cells[: grid.name_column]
     return grid.name_column < LEFT_COLUMNS and _is_axis_label(left_of_names, "to")
+
+
+def _says_columns_are_sources(title: str) -> bool:
+    """Say whether a title ends in words such as "from column to row" or "rows = to"."""
+    terms = [word.removesuffix("s") for word in all_words(title).split() if word in _TERMS_OF_DIRECTION]
+    return set(terms[-2:]) in ({"from", "column"}, {"to", "row"})
 
 
 def _directions_in(label: str) -> list[str]:

@@ -67,7 +67,7 @@ def _as_joined(fit: Fit, role: str, join: Join, context: Context) -> Fit:
             weight += _TITLED_AS_DEMAND
         elif is_titled_as_no_demand(other.titles) and fit.weight < SURE:
             weight += _TITLED_AS_STOCK
-    return Fit(fit.column, weight, join)
+    return fit._replace(weight=weight, join=join)
 
 
 def _best_join(table: Table, other: Table, context: Context) -> Join | None:

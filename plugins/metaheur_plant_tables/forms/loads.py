@@ -11,10 +11,9 @@ from metaheur_plant_tables.flows import Flows, Route, some
 from metaheur_plant_tables.forms.joins import join_key, unjoined_demand
 from metaheur_plant_tables.hints import NO_COLUMN, setting
 from metaheur_plant_tables.reading import Reading
-from metaheur_plant_tables.tables.fill_down import filled_down
+from metaheur_plant_tables.tables.fill_down import check_blanks, filled_down
 from metaheur_plant_tables.tables.fits import Join
 from metaheur_plant_tables.tables.numbers import Numbers
-from metaheur_plant_tables.tables.table import filled
 
 _NO_DEMAND = setting("columns.demand", NO_COLUMN)
 
@@ -32,8 +31,11 @@ class _Lookup:
     """The values of a role's column for each route: in the route's own rows, or in those that a join leads to."""
 
     def __init__(self, reading: Reading, role: str) -> None:
-        self.column, _, self.join = reading.roles[role]
-        self.numbers = Numbers.of([self.column], reading.hints, count_pieces=role != "flow")
+        fit = reading.roles[role]
+        self.column = fit.column
+        self.join = fit.join
+        self._added = [fit.column, *fit.later_periods]
+        self.numbers = Numbers.of(self._added, reading.hints, count_pieces=role != "flow")
         self.key_of_line: dict[int, str] = {}
         self.rows_of_key: dict[str, list[Row]] = {}
         if self.join:
@@ -42,10 +44,10 @@ class _Lookup:
     def _index(self, join: Join) -> None:
         for row, name in zip(join.own.table.body, filled_down(join.own), strict=True):
             self.key_of_line[row.line] = name
-        for row in join.other.table.body:
+        check_blanks(join.other)
+        for row, name in zip(join.other.table.body, filled_down(join.other), strict=True):
             join.other.table.check_width(row)
-            if len(filled(row)) > 1 or join.other.cell(row):
-                self.rows_of_key.setdefault(join_key(join.other.text(row)), []).append(row)
+            self.rows_of_key.setdefault(join_key(name), []).append(row)
 
     def key(self, route: Route) -> str:
         return self.key_of_line[route.rows[0].line]
@@ -53,10 +55,10 @@ class _Lookup:
     def rows(self, route: Route) -> list[Row]:
         """Return the rows that have a value for a route."""
         rows = self.rows_of_key.get(join_key(self.key(route)), []) if self.join else route.rows
-        return [row for row in rows if self.column.cell(row)]
+        return [row for row in rows if any(column.cell(row) for column in self._added)]
 
     def value(self, row: Row) -> float:
-        return self.numbers.amount(row, self.column.index)
+        return sum(self.numbers.amount(row, column.index) for column in self._added)
 
 
 def _pieces(routes: list[Route], reading: Reading, role: str, flows: Flows) -> list[list[float]]:
@@ -150,6 +152,9 @@ def _pieces_by_step(route: Route, lookup: _Lookup, reading: Reading, flows: Flow
     """The quantity may stand once, or at every step. Scrap may lower it along the route, but nothing can raise it."""
     rows = [row for row in lookup.rows(route) if not is_nothing(row.cell(lookup.column.index))] or lookup.rows(route)
     quantities = [lookup.value(row) for row in rows]
+    is_leaving = mentions(lookup.column.label, vocabulary.LEAVING)
+    if is_leaving:
+        quantities = _with_partial_lots_added(rows, quantities, reading, flows)
     if len(set(quantities)) == 1:
         return quantities[:1] * _moves(route)
 
@@ -159,11 +164,23 @@ def _pieces_by_step(route: Route, lookup: _Lookup, reading: Reading, flows: Flow
         if after != before and (after > before or is_split_lot or not is_complete):
             raise lookup.column.error(f"this part has another demand in row {rows[step - 1].line}", rows[step])
 
-    is_leaving = mentions(lookup.column.label, vocabulary.LEAVING)
-    remark = "each move carries what " + ("leaves its step" if is_leaving else "arrives at the next step")
-    if remark not in flows.remarks:
-        flows.remarks.append(remark)
+    flows.remark("each move carries what " + ("leaves its step" if is_leaving else "arrives at the next step"))
     return quantities[:-1] if is_leaving else quantities[1:]
+
+
+def _with_partial_lots_added(rows: list[Row], quantities: list[float], reading: Reading, flows: Flows) -> list[float]:
+    """Give each row the yield of its whole operation, which may be confirmed in several lots."""
+    operation = reading.roles.get("operation")
+    if not operation:
+        return quantities
+    yields: dict[str, float] = {}
+    for row, quantity in zip(rows, quantities, strict=True):
+        step = operation.column.cell(row)
+        yields[step] = yields.get(step, 0.0) + quantity
+    if len(yields) == len(rows) or "" in yields:
+        return quantities
+    flows.remark("the yields of one operation added up")
+    return [yields[operation.column.cell(row)] for row in rows]
 
 
 def _pieces_a_container(routes: list[Route], reading: Reading, amount_role: str, flows: Flows) -> list[float]:

@@ -14,6 +14,7 @@ from metaheur_plant_tables.hints import FormName
 from metaheur_plant_tables.reading import Context, Reading, Roles, assignments
 from metaheur_plant_tables.tables.fill_down import check_blanks, filled_down
 from metaheur_plant_tables.tables.fits import NAMED, Fit, fits
+from metaheur_plant_tables.tables.row_choice import check_one_version
 from metaheur_plant_tables.tables.table import Column, Table, filled
 
 _KEYS = ("order", "part")
@@ -39,12 +40,14 @@ def operation_readings(table: Table, context: Context) -> Iterator[Reading]:
     if not routes["machine"] or not (routes["part"] or routes["order"]):
         return
     routes["machine"] = _weighed_by_values(routes["machine"], context)
-    if not routes["order"] and not hints.named("order"):
+    if routes["order"]:  # an order needs no part, so none is guessed
+        routes["part"] = [fit for fit in routes["part"] if not fit.is_guess]
+    elif not hints.named("order"):
         routes["order"] = _unnamed_orders(table, routes["part"])
     amounts = amount_fits(table, context)
     evidence = _Evidence(table)
 
-    forms: dict[FormName, tuple[str, ...]] = {"operations": ("operation",), "log": ("time", "date")}
+    forms: dict[FormName, tuple[str, ...]] = {"operations": ("operation",), "log": ("time", "date", "operation")}
     for form, ordering in forms.items():
         candidates = {**routes, **{role: fits(table, role, hints) for role in ordering}, **amounts}
         for roles in assignments(candidates, hints, required=("machine", "time")):
@@ -117,7 +120,9 @@ class _Evidence:
         return ordering + (_MOSTLY_SINGLE_STEPS if moving < 1 / 2 else 0.0) + self._of_demand(roles)
 
     def _of_ordering(self, keys: tuple[Column, ...], roles: Roles) -> float | None:
-        if "operation" in roles:
+        if "time" in roles and "operation" in roles and roles["operation"].weight < USUAL:
+            return None
+        if "operation" in roles and "time" not in roles:
             fit = roles["operation"]
             _, unique = self._distinct(keys, fit.column)
             if unique < 1:
@@ -172,6 +177,7 @@ def _read(reading: Reading) -> Flows:
         check_blanks(key)
 
     groups = _grouped(table, keys)
+    check_one_version(table, groups, reading.hints)
     counted = "orders" if "order" in reading.roles else "parts"
     flows = Flows(f"{'a log' if reading.form == 'log' else 'operations'} of {len(groups):,} {counted}")
     if reading.context.needs_amounts:  # which machines a part visits does not depend on their order
@@ -189,7 +195,7 @@ def _in_order(groups: _Groups, reading: Reading, flows: Flows) -> _Groups:
     if reading.form == "log":
         return in_order_of_time(groups, reading)
     if "operation" in reading.roles:
-        return [in_order_of_numbers(rows, reading.column("operation")) for rows in groups]
+        return [in_order_of_numbers(rows, reading) for rows in groups]
     flows.remarks.append("steps in the order of the rows")
     return groups
 

@@ -1,7 +1,6 @@
 """Routings: tables with a row for each part, and the machines that it visits in one cell."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 
 from metaheur import Row
@@ -12,6 +11,7 @@ from metaheur_plant_tables.forms.loads import add_routes
 from metaheur_plant_tables.forms.route_splitting import RouteSplitter, UnclearRouteError
 from metaheur_plant_tables.reading import Context, Reading, Roles, assignments
 from metaheur_plant_tables.tables.fits import Fit, fits
+from metaheur_plant_tables.tables.row_choice import check_one_version
 from metaheur_plant_tables.tables.table import Column, Table, filled
 
 _PARTS_REPEAT = -2.0
@@ -61,8 +61,14 @@ def flows_of_rows(form: str, rows: list[Row], machines: list[list[str]], reading
         part = key.column.cell(row) if key else ""
         routes.append(Route(str(part) or f"row {row.line}", its_machines, [row]))
 
+    rows_of_part: dict[str, list[Row]] = {}
+    for route in routes:
+        rows_of_part.setdefault(route.part, []).extend(route.rows)
+    if "order" not in reading.roles:
+        check_one_version(reading.table, list(rows_of_part.values()), reading.hints)
+
     flows = Flows(f"{form} of {len(routes):,} parts")
-    repeated = [part for part, count in Counter(route.part for route in routes).items() if count > 1]
+    repeated = [part for part, its_rows in rows_of_part.items() if len(its_rows) > 1]
     if repeated and "order" not in reading.roles and reading.context.needs_amounts:
         flows.oddities.append(f"There are several routings for {some(repeated)}, and each counts in full.")
     return add_routes(flows, routes, reading)

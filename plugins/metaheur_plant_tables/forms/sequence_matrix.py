@@ -4,17 +4,22 @@ import re
 from collections.abc import Iterator
 from itertools import groupby
 
-from metaheur import Row, is_total
-from metaheur_plant_tables.evidence.headers import SURE, is_unknown, plainly_means, step_family
+from metaheur import Row, header_key, is_total
+from metaheur_plant_tables.evidence.headers import SURE, is_unknown, names_parts, plainly_means, step_family
 from metaheur_plant_tables.evidence.values import is_nothing
+from metaheur_plant_tables.evidence.vocabulary import SYNONYMS
 from metaheur_plant_tables.flows import Flows
 from metaheur_plant_tables.forms.routings import data_rows, evidence_of_one_row_a_part, flows_of_rows, row_roles
 from metaheur_plant_tables.reading import Context, Reading
+from metaheur_plant_tables.tables.chart_sides import find_sides
 from metaheur_plant_tables.tables.fits import Fit
 from metaheur_plant_tables.tables.table import Column, Table
+from metaheur_plant_tables.tables.turned import turned
 
 _STEP_NUMBERS = re.compile(r"\d{1,4}(?:\.0)?(?:\s*[,;/&+ ]\s*\d{1,4})*")
 _FEWEST_MACHINES = 3
+_MACHINES = tuple(SYNONYMS["machine"].sure)
+_MOST_TURNED = 300
 _MOST_TRIMMED = 4
 _LEAST_SHARE_IN_ORDER = 0.7
 _SAMPLED_ROWS = 200
@@ -35,6 +40,18 @@ def sequence_readings(table: Table, context: Context) -> Iterator[Reading]:
             yield Reading(
                 "sequence-matrix", table, context, roles, evidence_of_one_row_a_part(roles), _read, [], columns
             )
+
+
+def with_parts_in_rows(table: Table) -> Table:
+    """Turn a sequence matrix that has the machines down its side. Return any other table as it is."""
+    corner = table.columns[0].heading
+    if not header_key(corner).startswith(_MACHINES) or not _FEWEST_MACHINES <= len(table.body) <= _MOST_TURNED:
+        return table
+    is_chart = find_sides(table.header, table.rows) and not names_parts(corner)
+    if is_chart or any(plainly_means(column.label) for column in table.columns[1:]):
+        return table
+    by_part = turned(table, "Part")
+    return by_part if 2 * len(_machine_columns(by_part)) > len(table.body) else table
 
 
 def _machine_columns(table: Table) -> list[Column]:

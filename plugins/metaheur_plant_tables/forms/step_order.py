@@ -14,24 +14,34 @@ from metaheur_plant_tables.tables.numbers import Numbers
 from metaheur_plant_tables.tables.table import Column
 
 _DAY_AND_MONTH = re.compile(r"(\d\d?)([-/.])(\d\d?)[-/.]\d\d")
+_REPEATED_REMEDY = (
+    "If a column tells their routes apart, name it with problem.columns.order or .part. If it tells which counts, use "
+    "problem.where"
+)
 _MONTHS = 12
 _ANY_DAY = datetime(2000, 1, 1)
 
 
-def in_order_of_numbers(rows: list[Row], column: Column) -> list[Row]:
+def in_order_of_numbers(rows: list[Row], reading: Reading) -> list[Row]:
     """Sort a part's operations by their numbers. Where they have none, the order of the rows counts."""
+    column = reading.column("operation")
+    machine = reading.column("machine")
     numbers = [step_number(column.cell(row)) for row in rows]
     if all(number is None for number in numbers):
         return rows
 
-    by_number: dict[float, Row] = {}
+    by_number: dict[float, list[Row]] = {}
     for number, row in zip(numbers, rows, strict=True):
         if number is None:
             raise column.error("this operation has no number, though others of its part have", row)
-        if number in by_number:
-            raise column.error(f"this part has the same operation in row {by_number[number].line}", row)
-        by_number[number] = row
-    return [by_number[number] for number in sorted(by_number)]
+        first, *_ = same = by_number.setdefault(number, [row])
+        if first is row:
+            continue
+        # Only an order's operation may be confirmed in several rows.
+        if "order" not in reading.roles or machine.cell(first) != machine.cell(row):
+            raise column.error(f"this part has the same operation in row {first.line}. {_REPEATED_REMEDY}", row)
+        same.append(row)
+    return [row for number in sorted(by_number) for row in by_number[number]]
 
 
 def in_order_of_time(groups: list[list[Row]], reading: Reading) -> list[list[Row]]:

@@ -11,6 +11,7 @@ from metaheur_plant_tables.evidence.headers import (
     VAGUE,
     is_unknown,
     may_be_container,
+    names_a_period,
     role_weights,
 )
 from metaheur_plant_tables.evidence.values import NUMBERS, TIMES, Kind, has_digit, rough_value, step_number
@@ -23,6 +24,10 @@ NAMED = 10.0
 _MOST_FITS = 4
 _SHARED_ROLES = ("part", "order", "machine")
 """Several tables may have these, so a header that is named for one of them need not stand in every table."""
+_AMOUNTS = ("flow", "demand")
+_GUESSED_ROLES = (*_AMOUNTS, "container", "part", "routing", "operation", "machine", "time")
+"""Their values alone can suggest these."""
+_FEWEST_PERIODS = 3
 _SAMPLED_CELLS = 200
 
 
@@ -40,6 +45,15 @@ class Fit(NamedTuple):
     weight: float
     join: Join | None = None
     """The way to the column, if it stands in another table."""
+    later_periods: tuple[Column, ...] = ()
+    """The columns that are added to it, in a plan with one for each month or week."""
+
+    @property
+    def heading(self) -> str:
+        """The column's header, or the first and the last of several."""
+        if self.later_periods:
+            return f"{self.column.heading} to {self.later_periods[-1].heading}"
+        return self.column.heading
 
     @property
     def is_guess(self) -> bool:
@@ -49,13 +63,16 @@ class Fit(NamedTuple):
 
 def fits(table: Table, role: str, hints: Hints) -> list[Fit]:
     """Return the columns of a table that could have a role, the best first."""
+    periods = _periods(table) if role in _AMOUNTS else []
+    sums = [Fit(periods[0], USUAL, later_periods=tuple(periods[1:]))] if periods else []
     named = hints.named(role)
     if named:
         chosen = [Fit(column, NAMED) for column in table.columns if is_called(column, named)]
+        chosen += [fit._replace(weight=NAMED) for fit in sums if fit.heading.casefold() == named]
         if chosen or named == NO_COLUMN or role not in _SHARED_ROLES:
             return chosen
 
-    weighed = [Fit(column, _weight(column, role)) for column in table.columns]
+    weighed = sums + [Fit(column, _weight(column, role)) for column in table.columns if column not in periods]
     possible = [fit for fit in weighed if fit.weight > 0]
     return sorted(possible, key=lambda fit: -fit.weight)[:_MOST_FITS]
 
@@ -65,8 +82,16 @@ def is_called(column: Column, name: str) -> bool:
     return name in (column.heading.casefold(), column.address.casefold())
 
 
+def _periods(table: Table) -> list[Column]:
+    periods = [column for column in table.columns if names_a_period(column.heading)]
+    hold_numbers = all(column.mostly(*NUMBERS) or not column.values for column in periods)
+    return periods if len(periods) >= _FEWEST_PERIODS and hold_numbers else []
+
+
 def _weight(column: Column, role: str) -> float:
     by_header = role_weights(column.label).get(role, 0.0)
+    if not by_header and role not in _GUESSED_ROLES:
+        return 0.0
     if not column.table.body or (column.has_errors and not column.values):
         return by_header
     if not column.values:
@@ -105,8 +130,18 @@ def _as_amount(column: Column, by_header: float) -> float:
         return 0.0
     if not column.mostly(*NUMBERS):
         return by_header - 1  # it is refused if it is chosen, which is better than to go on without it
-    is_base_quantity = column.names == {"1"} and len(column.values) > 2
-    return by_header - 1 if is_base_quantity and by_header >= USUAL else by_header
+    return by_header - 1 if _is_placeholder(column) and by_header >= USUAL else by_header
+
+
+def _as_demand(column: Column, by_header: float) -> float:
+    return 0.0 if by_header < SURE and _is_placeholder(column) else _as_amount(column, by_header)
+
+
+def _is_placeholder(column: Column) -> bool:
+    """Say whether a column is 1 throughout, as a base quantity is, or 0, as one that nobody fills in."""
+    if len(column.values) <= 2 or len(column.names) > 1 or column.has_errors:
+        return False
+    return column.mostly(*NUMBERS) and rough_value(column.values[0]) in (0, 1)
 
 
 def _as_container(column: Column, by_header: float) -> float:
@@ -133,6 +168,7 @@ def _as_operation(column: Column, by_header: float) -> float:
 
 def _as_time(column: Column, by_header: float) -> float:
     if column.mostly(Kind.DATE_AND_CLOCK):
+        by_header = by_header or (VAGUE if "date" in role_weights(column.label) else 0.0)
         return by_header + 1.5 if by_header or is_unknown(column.label) else GUESS
     if column.mostly(*TIMES):
         return by_header or (GUESS if is_unknown(column.label) else 0.0)
@@ -163,7 +199,7 @@ _BY_VALUES: dict[str, Callable[[Column, float], float]] = {
     "from": _as_name,
     "to": _as_name,
     "flow": _as_amount,
-    "demand": _as_amount,
+    "demand": _as_demand,
     "container": _as_container,
     "part": _as_repeated_name,
     "order": _as_name,

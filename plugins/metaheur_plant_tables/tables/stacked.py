@@ -8,6 +8,7 @@ from metaheur_plant_tables.evidence.headers import plainly_means
 from metaheur_plant_tables.evidence.values import NUMBERS, Kind, is_nothing, kind_of
 from metaheur_plant_tables.hints import Hints
 from metaheur_plant_tables.tables.chart_sides import find_sides
+from metaheur_plant_tables.tables.header_parts import labels_in, two_rows_as_one, with_labels_as_columns
 from metaheur_plant_tables.tables.header_rows import header_strength, is_plainly_a_header
 from metaheur_plant_tables.tables.table import Table, filled, is_comment
 
@@ -24,12 +25,26 @@ def stacked_tables(sheet: Sheet, rows: list[Row], hints: Hints) -> list[Table]:
         index = _header_index(block, hints)
         if index is None:
             continue
-        table = Table(sheet, block[:index], block[index], block[index + 1 :])
+        table = _table(sheet, block, index)
         if tables and _continues(tables[-1], table):
             tables[-1].rows += table.rows
         else:
             tables.append(table)
     return tables
+
+
+def _table(sheet: Sheet, block: list[Row], header_index: int) -> Table:
+    for upper in (header_index, header_index - 1):
+        header = two_rows_as_one(block[upper], block[upper + 1]) if 0 <= upper < len(block) - 1 else None
+        if header:
+            return Table(sheet, block[:upper], header, block[upper + 2 :])
+    above = block[:header_index]
+    return Table(sheet, above, *with_labels_as_columns(above, block[header_index], block[header_index + 1 :]))
+
+
+def _is_wide(row: Row) -> bool:
+    """Say whether a row could be a header or data, and not a title."""
+    return len(filled(row)) > 1 and not is_comment(row) and not (":" in filled(row)[0] and labels_in(row))
 
 
 def _blocks(rows: list[Row], hints: Hints) -> list[list[Row]]:
@@ -41,7 +56,7 @@ def _blocks(rows: list[Row], hints: Hints) -> list[list[Row]]:
     wide_rows: list[Row] = []
     for index, row in enumerate(rows):
         block = blocks[-1]
-        if len(filled(row)) > 1 and not is_comment(row):
+        if _is_wide(row):
             if len(wide_rows) >= _FEWEST_DATA_ROWS:
                 title_count = _title_count(block, row, wide_rows)
                 follows_a_break = title_count > 0 or (gaps_are_breaks and _is_gap(block[-1], row))
@@ -122,7 +137,7 @@ def _shape(row: Row) -> tuple[bool, ...]:
 def _header_index(block: list[Row], hints: Hints) -> int | None:
     """Return the index of the row that is most like a header, or else of the first that has several cells."""
     top = [index for index, row in enumerate(block[:_HEADER_ROWS]) if not is_comment(row)]
-    wide = [index for index in top if len(filled(block[index])) > 1]
+    wide = [index for index in top if _is_wide(block[index])]
     if not wide:
         return next((index for index in top if plainly_means(filled(block[index])[0], "machine")), None)
 

@@ -13,6 +13,7 @@ from metaheur_plant_tables.evidence.values import Kind, is_nothing, kind_of
 _NOT_PART_OF_A_NUMBER = re.compile(r"[^\d\s.,'’+-]")
 _IN_BRACKETS = re.compile(r"\(\D*\)|\[\D*\]")
 _FOOTNOTE = re.compile(r"\*|[^\W\d][\w ]*:(?: |$)")
+_RULE = re.compile(r"[-=_]{4,}")
 _SAMPLED_CELLS = 500
 _MOST_TITLES = 3
 
@@ -40,6 +41,8 @@ class Table:
     """All the rows under the header."""
     is_alone: bool = True
     """Whether it is its sheet's only table."""
+    remarks: list[str] = field(default_factory=list)
+    """What was done to the rows as they stand in the sheet."""
 
     @property
     def address(self) -> str:
@@ -190,6 +193,8 @@ def _holds_units(row: Row, header: Row) -> bool:
 
 def _is_total_or_comment(row: Row) -> bool:
     cells = filled(row)
+    if len(cells) == 1 and _RULE.fullmatch(cells[0]):
+        return True
     labels = [cell for cell in cells if _NOT_PART_OF_A_NUMBER.search(cell)]
     if len(labels) == 1 and is_total(labels[0], among_words=True):
         return True

@@ -3,9 +3,9 @@ import logging
 import openpyxl
 import pytest
 
-from metaheur import InputError, InputFile
-from metaheur_tagv.problem import TandemLoops
+from metaheur import InputError
 from support import GEARBOX, PLANTS, SHARED, needs_shared, write
+from support.plant_tables import flows_of, read, save_workbook
 
 FLOWS = {("NA", "007"): 1200.5, ("007", "Fräse 2"): 1230.5, ("Fräse 2", "Saw"): 30}
 
@@ -30,26 +30,6 @@ SAVED_AS = {
     "indented": lambda text: "".join(f",{line},\n" for line in text.splitlines()),
     "thousands": lambda text: text.replace("1200.5", '"1,200.5"'),
 }
-
-
-def read(name, content=None, **settings):
-    return TandemLoops(**settings).read(InputFile.open(name if content is None else write(name, content)))
-
-
-def flows_of(plant):
-    ends = zip(plant.sources, plant.targets, plant.flows, strict=True)
-    return {(plant.names[source], plant.names[target]): flow for source, target, flow in ends}
-
-
-def save_workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, text in sheets.items():
-        sheet = book.create_sheet(title)
-        for line in ["A title", "", *text.splitlines()]:
-            sheet.append([float(c) if c.replace(".", "").isdigit() and c != "007" else c for c in line.split(",")])
-    book.save("plant.xlsx")
-    return "plant.xlsx"
 
 
 @pytest.mark.parametrize("saved_as", SAVED_AS)
@@ -92,7 +72,7 @@ def test_routes_with_spaces_or_dashes(mark):
     assert flows_of(read("t.csv", f"part,demand,routing\nP,5,A{mark}B{mark}C\n")) == {("A", "B"): 5, ("B", "C"): 5}
     routings = ROUTINGS.replace(" > ", mark)
     with pytest.raises(InputError, match="line 2, column 3: cannot tell the machines"):
-        read("t.csv", routings)
+        read("t.csv", f"part,demand,routing\nP,5,Saw 1{mark}Lathe 2\n")
     assert flows_of(read("t.csv", routings, machines=write("m.csv", "Machine\nNA\n007\nFräse 2\nSaw\n"))) == FLOWS
 
 

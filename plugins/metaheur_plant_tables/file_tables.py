@@ -1,7 +1,9 @@
 """The tables of a whole file, and those among them that the user has asked for."""
 
 from metaheur import InputFile, Sheet, read_sheets, suggestion
+from metaheur_plant_tables.forms.sequence_matrix import with_parts_in_rows
 from metaheur_plant_tables.hints import Hints
+from metaheur_plant_tables.tables.row_choice import with_chosen_rows
 from metaheur_plant_tables.tables.side_by_side import find_tables
 from metaheur_plant_tables.tables.table import Table
 
@@ -15,13 +17,14 @@ class FileTables:
         self.sheets = read_sheets(file, hidden=True)
         shown = [sheet for sheet in self.sheets if not sheet.hidden or self._is_named(sheet)]
         self.hidden_names = [str(sheet.name) for sheet in self.sheets if not any(sheet is it for it in shown)]
-        self.visible = [table for sheet in shown for table in find_tables(sheet, hints)]
+        tables = [table for sheet in shown for table in find_tables(sheet, hints)]
+        self.visible = [with_parts_in_rows(with_chosen_rows(table, hints)) for table in tables]
 
     def asked_for(self) -> list[Table]:
         """Return the tables in which to look for flows."""
         tables = self.visible
         if self._hints.sheet is not None:
-            tables = [table for table in tables if table.sheet is self.sheet_titled(self._hints.sheet)]
+            tables = [table for table in tables if table.sheet.name == self.sheet_titled(self._hints.sheet).name]
         if self._hints.table is None:
             return tables
 
