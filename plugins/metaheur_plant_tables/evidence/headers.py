@@ -20,6 +20,7 @@ _SHORTEST_STEM = 3
 _CACHED_HEADERS = 20_000
 
 _AMOUNTS = ("flow", "demand")
+_KEYS = ("part", "order")
 _MEASURED_ROLES = ("x", "y", "unit_time")
 _PER = re.compile(r"\b(?:per|pro|par|por|je|in) (\w+)")
 _CONTENT = vocabulary.words("size qty quantity capacity pcs pieces units menge inhalt capacite capacidad")
@@ -144,6 +145,10 @@ def _weight(key: str, role: str) -> float:
         return weight
     if _found(rest, vocabulary.MEASURES) and role not in _MEASURED_ROLES:
         return 0.0
+    if role in _KEYS and _found(rest, SYNONYMS["demand"].usual):
+        return 0.0
+    if role in _KEYS and _found(rest, vocabulary.OTHER_THINGS):
+        return VAGUE
     return weight + _AMONG_OTHER_WORDS
 
 

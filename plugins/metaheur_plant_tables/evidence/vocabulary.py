@@ -36,8 +36,8 @@ _DEMAND = (
 )
 _AMOUNT = (
     "quantity qty volume vol run-qty run-quantity amount units pieces pcs output yield throughput usage "
-    "mgvrg gamng vorgangsmenge menge anzahl stuckzahl stuck stk auftragsmenge planmenge gutmenge cantidad unidades piezas volumen "
-    "quantite qte quantita"
+    "mgvrg gamng vorgangsmenge menge anzahl stuckzahl stuck stk auftragsmenge planmenge gutmenge "
+    "cantidad unidades piezas volumen quantite qte quantita"
 )
 _MACHINE = (
     "machine station workstation work-station work-center work-centre workcenter workcentre work-ctr wc "

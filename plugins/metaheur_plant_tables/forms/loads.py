@@ -35,7 +35,7 @@ class _Lookup:
         self.column = fit.column
         self.join = fit.join
         self._added = [fit.column, *fit.later_periods]
-        self.numbers = Numbers.of(self._added, reading.hints, count_pieces=role != "flow")
+        self.numbers = Numbers.of(self._added, reading.hints)
         self.key_of_line: dict[int, str] = {}
         self.rows_of_key: dict[str, list[Row]] = {}
         if self.join:

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from metaheur import Row, header_key, is_total
 from metaheur_plant_tables.evidence.headers import SURE, is_unknown, names_parts, plainly_means, step_family
-from metaheur_plant_tables.evidence.values import is_nothing
+from metaheur_plant_tables.evidence.values import TIMES, is_nothing
 from metaheur_plant_tables.evidence.vocabulary import SYNONYMS
 from metaheur_plant_tables.flows import Flows
 from metaheur_plant_tables.forms.routings import data_rows, evidence_of_one_row_a_part, flows_of_rows, row_roles
@@ -20,7 +20,7 @@ _STEP_NUMBERS = re.compile(r"\d{1,4}(?:\.0)?(?:\s*[,;/&+ ]\s*\d{1,4})*")
 _FEWEST_MACHINES = 3
 _MACHINES = tuple(SYNONYMS["machine"].sure)
 _MOST_TURNED = 300
-_MOST_TRIMMED = 4
+_MOST_TRIMMED = 8
 _LEAST_SHARE_IN_ORDER = 0.7
 _SAMPLED_ROWS = 200
 _IN_ORDER = 1.0
@@ -70,6 +70,8 @@ def _machine_columns(table: Table) -> list[Column]:
 
 def _is_something_else(column: Column) -> bool:
     if is_total(column.heading) or plainly_means(column.label, "part", "order", "demand", "container"):
+        return True
+    if column.mostly(*TIMES):
         return True
     return not column.values and not is_unknown(column.label) and not step_family(column.label)
 

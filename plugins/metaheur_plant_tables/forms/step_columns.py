@@ -32,7 +32,7 @@ def step_readings(table: Table, context: Context) -> Iterator[Reading]:
         is_named = bool(named) and any(is_called(column, str(named)) for column in columns)
         if len(columns) < 2 or (named and not is_named) or not (is_named or _could_name_machines(columns)):
             continue
-        if family == "#" and not _count_from_one(columns):
+        if family == "#" and (not _count_from_one(columns) or _have_holes(columns)):
             continue
         fit = Fit(columns[0], NAMED if is_named else _weight(family, columns))
         for roles in row_roles(table, context, "steps", [fit]):
@@ -64,12 +64,16 @@ def _weight(family: str, columns: list[Column]) -> float:
         weight += _NAMES_ARE_TEXT
     if plainly_means(family, "machine"):
         weight += _HEADERS_SAY_MACHINE
-    rows = columns[0].table.body
-    steps_taken = [[not _is_no_step(row.cell(column.index)) for column in columns] for row in rows]
-    has_holes = any(taken != sorted(taken, reverse=True) for taken in steps_taken)
-    if has_holes and not columns[0].mostly(Kind.TEXT):
+    if _have_holes(columns):
         weight += _HOLES
     return weight
+
+
+def _have_holes(columns: list[Column]) -> bool:
+    """Say whether numbers skip some columns of a row, as in a sequence matrix."""
+    rows = columns[0].table.body
+    steps_taken = [[not _is_no_step(row.cell(column.index)) for column in columns] for row in rows]
+    return not columns[0].mostly(Kind.TEXT) and any(taken != sorted(taken, reverse=True) for taken in steps_taken)
 
 
 def _is_no_step(cell: str) -> bool:

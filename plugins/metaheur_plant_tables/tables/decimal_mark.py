@@ -10,26 +10,19 @@ _UNCLEAR = re.compile(r"[-+−]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}")
 _FRACTION = re.compile(r"[-+−]?\d+(?P<mark>[.,])\d{1,2}")
 _MARK_NAMES = {".": "point", ",": "comma"}
 _OTHER_MARK = {".": ",", ",": "."}
-_USUAL_MARKS = {",": ".", ";": ","}
-"""Spreadsheets separate cells by commas where the mark is a point, and by semicolons where it is a comma."""
 _SAMPLED_ROWS = 2_000
 
 
-def unclear_mark(sheet: Sheet, cells: Sequence[str], count_pieces: bool) -> str | None:
-    """Return the mark in these cells if neither they nor the file's separator tell whether it is the decimal one.
-
-    Where the cells count pieces, the separator alone is too little reason to take them as fractions.
-    """
+def unclear_mark(sheet: Sheet, cells: Sequence[str]) -> str | None:
+    """Return the mark in these cells if neither they nor the file's separator tell whether it is the decimal one."""
     marked = [cell for cell in cells if ("." in cell or "," in cell) and is_number(cell) and not is_stored_number(cell)]
     matches = list(map(_UNCLEAR.fullmatch, marked))
     marks = {match["mark"] for match in matches if match}
-    if len(marks) != 1 or not all(matches) or marks == {sheet.separator}:
+    if len(marks) != 1 or not all(matches) or sheet.separator == ",":
         return None
     (mark,) = marks
-    if mark != _USUAL_MARKS.get(str(sheet.separator)):
-        return mark
-    has_fractions = not all(cell.endswith("000") for cell in marked)
-    return mark if count_pieces and has_fractions else None
+    are_padded_wholes = sheet.separator == ";" and all(cell.endswith(",000") for cell in marked)
+    return None if are_padded_wholes else mark
 
 
 def decimal_mark_by_context(sheet: Sheet, cells: Sequence[str], mark: str) -> str | None:

@@ -16,7 +16,8 @@ def header_strength(row: Row, hints: Hints) -> float:
     named = {hints.named(role) for role in hints.columns}
     plain = [cell for cell in cells if plainly_means(cell) or cell.casefold() in named]
     known = [cell for cell in cells if role_weights(cell) or cell in plain]
-    if is_comment(row) or len(cells) < _FEWEST_KNOWN or not known:
+    has_errors = any(map(row.is_error, range(len(row.cells))))
+    if is_comment(row) or has_errors or len(cells) < _FEWEST_KNOWN or not known:
         return 0
     familiar = [cell for cell in cells if not is_unknown(cell) and kind_of(cell) is Kind.TEXT]
     return len(plain) + len(known) / 2 + len(familiar) / 4

@@ -17,10 +17,10 @@ _DECIMAL_REMEDY = "Say which with --set problem.decimal=point or =comma"
 class Numbers:
     """A reader of the numbers in some cells of a table."""
 
-    def __init__(self, table: Table, cells: Iterable[str], hints: Hints, count_pieces: bool = False) -> None:
+    def __init__(self, table: Table, cells: Iterable[str], hints: Hints) -> None:
         cells = list(cells)
         decimal = hints.decimal
-        mark = None if decimal else unclear_mark(table.sheet, cells, count_pieces)
+        mark = None if decimal else unclear_mark(table.sheet, cells)
         if mark:
             decimal = decimal_mark_by_context(table.sheet, cells, mark)
         self._unclear_mark = None if decimal else mark
@@ -29,9 +29,9 @@ class Numbers:
         self._sheet.settle_decimal_mark(cells, decimal)
 
     @classmethod
-    def of(cls, columns: list[Column], hints: Hints, count_pieces: bool = False) -> "Numbers":
+    def of(cls, columns: list[Column], hints: Hints) -> "Numbers":
         """Return a reader for some columns of one table."""
-        return cls(columns[0].table, (value for column in columns for value in column.values), hints, count_pieces)
+        return cls(columns[0].table, (value for column in columns for value in column.values), hints)
 
     @property
     def remarks(self) -> list[str]:

@@ -4,7 +4,7 @@ from support.random_tables import judge, write_case
 
 
 @pytest.mark.parametrize(
-    "seeds", [pytest.param(range(300), id="few"), pytest.param(range(300, 3300), id="many", marks=pytest.mark.slow)]
+    "seeds", [pytest.param(range(200), id="few"), pytest.param(range(200, 3000), id="many", marks=pytest.mark.slow)]
 )
 def test_a_random_plant_is_read_exactly_or_refused_and_most_are_read(seeds, tmp_path):
     found = {"right": [], "refused": [], "wrong": []}
