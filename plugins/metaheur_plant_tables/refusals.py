@@ -10,7 +10,13 @@ from metaheur_plant_tables.reading import Reading
 from metaheur_plant_tables.tables.fits import fits
 from metaheur_plant_tables.tables.table import Column, Table
 
-_USUAL_FORMS = (("from", "to", "flow"), ("part", "routing"), ("part", "machine"), ("part", "operation", "machine"))
+_USUAL_FORMS = (
+    ("from", "to", "flow"),
+    ("part", "routing"),
+    ("part", "machine"),
+    ("part", "operation", "machine"),
+    ("part", "time", "machine"),
+)
 _OPTIONAL_ROLES = ("order", "time", "demand", "container")
 _NO_FORM = (
     "It needs the columns from, to and flow; or part and routing; or part and machine, with a row for each step; or it "

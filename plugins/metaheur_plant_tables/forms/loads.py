@@ -24,6 +24,9 @@ def add_routes(flows: Flows, routes: list[Route], reading: Reading, amount_role:
     containers = _pieces_a_container(routes, reading, amount_role, flows)
     for route, moved, container in zip(routes, pieces, containers, strict=True):
         flows.add_route(route, [amount / container for amount in moved])
+    single = [route.part for route in routes if len(route.machines) == 1]
+    if single and reading.context.needs_amounts:
+        flows.oddities.append(f"There is only one step, and so no flow, for {some(single)}.")
     return flows
 
 

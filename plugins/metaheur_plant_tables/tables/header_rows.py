@@ -13,8 +13,7 @@ _MOST_CELLS_WEIGHED = 60
 def header_strength(row: Row, hints: Hints) -> float:
     """Return how much a row looks like the header of a list: 0 if not at all, and more for each known word."""
     cells = filled(row)[:_MOST_CELLS_WEIGHED]
-    named = {hints.named(role) for role in hints.columns}
-    plain = [cell for cell in cells if plainly_means(cell) or cell.casefold() in named]
+    plain = _plain_headers(cells, hints)
     known = [cell for cell in cells if role_weights(cell) or cell in plain]
     has_errors = any(map(row.is_error, range(len(row.cells))))
     if is_comment(row) or has_errors or len(cells) < _FEWEST_KNOWN or not known:
@@ -31,14 +30,19 @@ def is_plainly_a_header(row: Row, hints: Hints, follows_a_break: bool) -> bool:
     if not follows_a_break and any(kind_of(cell) is not Kind.TEXT for cell in cells):
         return False
 
-    named = {hints.named(role) for role in hints.columns}
-    plain = {cell for cell in cells if plainly_means(cell) or cell.casefold() in named}
+    plain = set(_plain_headers(cells, hints))
     if not follows_a_break:
         return len(plain) >= max(_FEWEST_KNOWN, len(cells) / 2)
 
     others = [cell for cell in cells if kind_of(cell) is not Kind.TEXT]
     numbers_its_columns = len(others) > _FEWEST_KNOWN and all(map(step_family, others))
     return bool(plain) and (not others or (numbers_its_columns and _rise(others)))
+
+
+def _plain_headers(cells: list[str], hints: Hints) -> list[str]:
+    """A known word with a number, such as "WO-110" or "Part 7", is a name."""
+    named = {hints.named(role) for role in hints.columns}
+    return [cell for cell in cells if (plainly_means(cell) and not cell[-1].isdigit()) or cell.casefold() in named]
 
 
 def _rise(numbers: list[str]) -> bool:

@@ -64,6 +64,8 @@ READABLE = {
     "Axle,90,Cut,4,Turn,2,Hone,1\nPin,40,Cut,3,Hone,2\n",
     "machines down the side": "Machine,Axle,Pin\nHone,3,2\nCut,1,1\nTurn,2,\nDemand,90,40\n",
     "a direction in the title": "Trips from column to row\n,Cut,Turn,Hone\nCut\nTurn,90\nHone,40,90\n",
+    "a gap among orders": "Order,Op,Machine,Qty,Stock\nWO-1,10,Cut,90,95\nWO-1,20,Turn,90,95\n\nWO-1,30,Hone,90,95\n"
+    "WO-2,10,Cut,40,95\nWO-2,20,Hone,40,95\n",
     "a pivot table": "From,To,Sum of trips\nCut,Turn,90\n,Hone,40\nTurn,Hone,90\nGrand Total,,220\n",
     "quoted cells between tabs": "\n".join('"' + line.replace(",", '"\t"') + '"' for line in ARCS.split()),
 }
