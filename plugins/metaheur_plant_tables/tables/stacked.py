@@ -89,7 +89,8 @@ def _title_count(block: list[Row], header: Row, wide_rows: list[Row]) -> int:
 def _starts_a_table(rows: list[Row], index: int, above: list[Row], follows_a_break: bool, hints: Hints) -> bool:
     row = rows[index]
     if is_plainly_a_header(row, hints, follows_a_break):
-        return True
+        goes_on = any(_shape(row)) and _shape(row) == _shape(above[-1])
+        return not goes_on
     if not follows_a_break:
         return False
 

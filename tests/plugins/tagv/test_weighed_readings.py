@@ -106,6 +106,11 @@ def test_a_bare_matrix_keeps_its_first_row():
     }  # fmt: skip
 
 
+def test_a_row_after_a_gap_is_no_header_just_because_its_numbers_rise():
+    text = "Trips,From,To,By\n5,41,42,Cart\n6,42,43,Cart\n\n7,43,44,AGV\n8,44,41,Cart\n"
+    assert flows_of(read("table.csv", text)) == {("41", "42"): 5, ("42", "43"): 6, ("43", "44"): 7, ("44", "41"): 8}
+
+
 def test_a_job_shop_file_gives_one_load_a_job():
     plant = read("shop.txt", "2 3\n0 5 1 9 2 4\n2 7 0 1 1 3\n")
     assert flows_of(plant) == {("0", "1"): 2, ("1", "2"): 1, ("2", "0"): 1}
@@ -138,6 +143,8 @@ def test_a_number_that_nothing_explains_is_refused(text):
 AMBIGUOUS = {
     "two amounts": "From,To,Trips,Moves\nCut,Turn,90,9\nTurn,Hone,90,9\nCut,Hone,40,5\n",
     "two tables": f"Plan\n{ARCS}\nActual\n{ARCS.replace('90', '70')}",
+    "a slightly likelier demand": "Part,Qty,Route\nAxle,9,Cut > Turn\nPin,4,Cut > Hone\n"
+    "\nForecast\nPart,Demand\nAxle,90\nPin,40\n",
     "an unknown number": "Part,Route,Zq\nAxle,Cut > Turn > Hone,90\nPin,Cut > Hone,40\n",
     "an unknown order": "Znr,Part,Machine,Timestamp\nk1,Pin,Cut,2025-01-01 08:00\nk1,Pin,Hone,2025-01-01 09:00\n"
     "k2,Pin,Cut,2025-01-02 08:00\nk2,Pin,Hone,2025-01-02 09:00\n",
