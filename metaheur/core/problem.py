@@ -94,7 +94,7 @@ class Problem(Plugin):
             return super().__getattr__(name)
 
     # A method that Numba compiles is no setting. The scorer says what to write instead.
-    model_config = ConfigDict(ignored_types=(type, COMPILED_FUNCTION, InstanceOnly))
+    model_config = ConfigDict(ignored_types=(type, COMPILED_FUNCTION))
 
     default_parts: ClassVar[Mapping[str, str]] = {}
     """The part for a role that an algorithm does not mention, such as the problem's repair."""
@@ -137,9 +137,6 @@ class Problem(Plugin):
             facts["groups"] = self.groups
         summary = "\n".join(f"{key.capitalize()}: {value}" for key, value in facts.items())
         return Inspection(summary, facts)
-
-    if not TYPE_CHECKING:  # a subclass may have a setting of this name
-        inspect = InstanceOnly(inspect)
 
     def settings_from_solution(self, data: Any, solution: Any, is_scoring: bool) -> dict[str, Any]:
         """The settings that follow from the solution of `score` or `solve --start`. It is called before `load`.
@@ -215,6 +212,10 @@ class Problem(Plugin):
     def check(self, solution: Solutions) -> None:
         """Raise a ValueError unless this is a solution at all, feasible or not."""
         encoding_of(self).check(solution)
+
+
+if not TYPE_CHECKING:  # a subclass may have a setting of this name
+    Problem.inspect = InstanceOnly(Problem.inspect)
 
 
 def check_loaded(problem: Problem) -> None:

@@ -39,7 +39,7 @@ def open_study(study: Study, scenario: Scenario, config: dict[str, Any], coordin
             today = _new_study(study.name, new.identity | {"sampler": earlier.sampler}, config, scripts, journal)
 
         changes = []
-        if earlier.release != today.release:
+        if earlier.release != today.release or _has_new_settings(earlier, today):
             changes = user_changes(earlier, today, scenario) or list(_obstacles(earlier, scenario, journal))
             if not changes:
                 return _taken_over(earlier, today, study, scenario, coordinator)
@@ -52,6 +52,11 @@ def open_study(study: Study, scenario: Scenario, config: dict[str, Any], coordin
         shown = "\n  ".join(latest_changes[:_SHOWN_CHANGES])
         log.warning("Changed since the last time, so earlier trials are not used:\n  %s", shown)
     return new
+
+
+def _has_new_settings(earlier: StoredStudy, today: StoredStudy) -> bool:
+    """Whether the problem has gained settings under one version, as it does between two releases in a checkout."""
+    return earlier.identity["start"]["problem"].keys() < today.identity["start"]["problem"].keys()
 
 
 def _new_study(

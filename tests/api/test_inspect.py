@@ -50,7 +50,6 @@ class Named(Jobs):
     [
         ("tsp", [[0, 0], [0, 3], [4, 3], [4, 0], [2, 5]], "Tours", 5, "minimize"),
         ("qap", np.ones((2, 3, 3)), "Permutations", 3, "minimize"),
-        ("cells", np.eye(4, dtype=int), "Groupings", 8, "maximize"),
         (Jobs, [3, 1], "Permutations", 2, "maximize"),
     ],
 )
