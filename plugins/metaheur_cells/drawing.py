@@ -1,20 +1,27 @@
 """The picture of a grouping into cells."""
 
+import textwrap
+
 import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from metaheur_cells.limits import Limits
 from metaheur_cells.matrix import Matrix
+from metaheur_cells.remarks import is_overfull, limit_remarks
 
 _MOST_LABELS = 110
 _LONGEST_LABEL = 20
+_LONGEST_REMARK = 100
 _LARGEST_FONT = 8
 _POINTS_PER_AXIS = 520
 """The length along an axis that its labels share."""
 
 
-def draw_cells(matrix: Matrix, cells: list[dict[str, list[int]]], efficacy: float, figure: Figure) -> None:
+def draw_cells(
+    matrix: Matrix, limits: Limits, cells: list[dict[str, list[int]]], efficacy: float, figure: Figure
+) -> None:
     """Draw the matrix with its rows and columns sorted by cell, so that the cells are blocks on the diagonal."""
     rows = _in_order_of_cells(cells, "machines")
     columns = _in_order_of_cells(cells, "parts")
@@ -32,6 +39,8 @@ def draw_cells(matrix: Matrix, cells: list[dict[str, list[int]]], efficacy: floa
         width = len(cell["parts"])
         height = len(cell["machines"])
         outline = Rectangle((left, top), width, height, fill=False, color="C1", linewidth=2, clip_on=False)
+        if is_overfull(limits, cell):
+            outline.set(color="C3", linestyle="--", zorder=3)
         axes.add_patch(outline)
         left += width
         top += height
@@ -40,7 +49,11 @@ def draw_cells(matrix: Matrix, cells: list[dict[str, list[int]]], efficacy: floa
     _label(axes.yaxis, rows, matrix.machine_names, font_size)
     _label(axes.xaxis, columns, matrix.part_names, font_size)
     axes.tick_params("x", labelrotation=90)
-    axes.set(title=f"{len(cells)} cells, grouping efficacy {efficacy:.4f}", xlabel="part", ylabel="machine")
+
+    title = [f"{len(cells)} cells, grouping efficacy {efficacy:.4f}"]
+    for remark in limit_remarks(limits, cells):
+        title.append(textwrap.shorten(remark, _LONGEST_REMARK, placeholder=" ..."))
+    axes.set(title="\n".join(title), xlabel="part", ylabel="machine")
 
 
 def _in_order_of_cells(cells: list[dict[str, list[int]]], kind: str) -> list[int]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metaheur import Floats, Ints, inline, kernel
+from metaheur import Ints, inline
 
 # The two kinds of item. They are also the columns of `counts`, which holds each cell's numbers of machines and parts.
 MACHINE = 0
@@ -79,29 +79,3 @@ def efficacy(incidence: Incidence, ones_inside: int, area: int) -> float:
     ones = len(incidence.partner) // 2  # each is listed for its machine and for its part
     zeros_inside = area - ones_inside
     return ones_inside / max(1, ones + zeros_inside)
-
-
-@kernel
-def score_groupings(incidence: Incidence, cells: int, solutions: Ints) -> tuple[Floats, Floats]:
-    """Return each solution's efficacy, and its number of incomplete cells."""
-    efficacies = np.zeros(len(solutions))
-    incomplete_cells = np.zeros(len(solutions))
-    for row, cell_of in enumerate(solutions):
-        counts = np.zeros((cells, 2), np.int32)
-        for item in range(len(cell_of)):
-            if not 0 <= cell_of[item] < cells:
-                raise ValueError("a grouping uses a cell that does not exist")
-            counts[cell_of[item], kind_of(incidence, item)] += 1
-
-        ones_inside = 0
-        for machine in range(incidence.machines):
-            start, end = partner_span(incidence, machine)
-            for part in incidence.partner[start:end]:
-                ones_inside += cell_of[part] == cell_of[machine]  # an `if` would be mispredicted often
-
-        area = 0
-        for cell in range(cells):
-            area += counts[cell, MACHINE] * counts[cell, PART]
-            incomplete_cells[row] += incomplete(counts, cell)
-        efficacies[row] = efficacy(incidence, ones_inside, area)
-    return efficacies, incomplete_cells

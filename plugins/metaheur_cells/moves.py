@@ -6,6 +6,17 @@ import numpy as np
 
 from metaheur import Ints, Move, Stream, below, inline, uniform, wide
 from metaheur_cells.incidence import MACHINE, PART, Incidence, efficacy, incomplete, kind_of, opposite, partner_span
+from metaheur_cells.limits import (
+    NO_LIMIT,
+    Limits,
+    excess,
+    has_limits,
+    is_full,
+    items_in,
+    items_in_extra_cells,
+    limit_violation,
+    tally,
+)
 
 # A uniform number picks the type of a move: the first of these whose limit it is below.
 _PAIR_LIMIT = 0.15  # an item and a partner go together to any cell
@@ -14,10 +25,20 @@ _JOIN_LIMIT = 0.7  # an item joins a partner's cell. Above this, it joins the ce
 
 _TRUE_PARTNER_SHARE = 0.9
 
-# The entries of `CellMoves.totals`.
+_PENALTY_IN_EXTRA_CELL = 2
+"""The penalty for each item of an extra cell, which leads a search to empty that cell one item at a time.
+
+It is above 1, so that a move pays even if it leaves the cell incomplete.
+"""
+
+# The entries of `CellMoves.totals`. The last four stay 0 without limits.
 _ONES_INSIDE = 0
 _AREA = 1
 _INCOMPLETE_CELLS = 2
+_EXCESS_MACHINES = 3
+_USED_CELLS = 4
+_LIMIT_VIOLATION = 5
+_LIMIT_PENALTY = 6
 
 
 class CellMoves(NamedTuple):
@@ -25,10 +46,11 @@ class CellMoves(NamedTuple):
 
     If `other` is the item itself, it moves alone. Another item of the same kind takes its place in the cell that it
     leaves. An item of the opposite kind goes along with it, which can open a cell or close one. No move adds to the
-    number of incomplete cells, which have only machines or only parts.
+    penalty, which is the violation and, while there are too many cells, a charge for the items of the smallest.
     """
 
     incidence: Incidence
+    limits: Limits
     cell_of: Ints
     """The current solution: each item's cell."""
     partners_in: Ints
@@ -36,7 +58,7 @@ class CellMoves(NamedTuple):
     counts: Ints
     """counts[cell, kind] is how many machines, or how many parts, the cell holds."""
     totals: Ints
-    """The ones inside cells, the cells' area, and the number of incomplete cells."""
+    """The ones inside cells, the cells' area, the number of incomplete cells, and the figures of the limits."""
 
     @inline
     def load(self, solution: Ints) -> None:
@@ -61,6 +83,11 @@ class CellMoves(NamedTuple):
             incomplete_cells += incomplete(self.counts, cell)
         _set_totals(self, ones_inside, area, incomplete_cells)
 
+        if has_limits(self.limits):
+            excess_machines, used_cells = tally(self.limits, self.counts)
+            penalty = _limit_penalty(self, excess_machines, used_cells)
+            _set_limit_totals(self, excess_machines, used_cells, penalty)
+
     @inline
     def store(self, solution: Ints) -> None:
         for item in range(len(solution)):
@@ -68,7 +95,7 @@ class CellMoves(NamedTuple):
 
     @inline
     def standing(self) -> tuple[float, float]:
-        violation = float(self.totals[_INCOMPLETE_CELLS])
+        violation = float(self.totals[_INCOMPLETE_CELLS] + self.totals[_LIMIT_VIOLATION])
         cost = -efficacy(self.incidence, self.totals[_ONES_INSIDE], self.totals[_AREA])
         return violation, cost
 
@@ -80,14 +107,13 @@ class CellMoves(NamedTuple):
         partner = _draw_partner(self.incidence, item, stream)
 
         if move_type < _PAIR_LIMIT:
-            return item, partner, below(stream, len(self.counts))
+            return item, partner, _draw_target_of_pair(self, stream)
         if move_type < _SWAP_LIMIT:
             other = _draw_partner(self.incidence, partner, stream)
             return item, other, wide(self.cell_of[other])
-        if move_type < _JOIN_LIMIT:
-            return item, item, wide(self.cell_of[partner])
-        any_item = below(stream, items)
-        return item, item, wide(self.cell_of[any_item])
+        host = partner if move_type < _JOIN_LIMIT else below(stream, items)
+        target = wide(self.cell_of[host])
+        return item, _draw_displaced(self, item, target, stream), target
 
     @inline
     def delta(self, move: Move) -> float:
@@ -96,13 +122,16 @@ class CellMoves(NamedTuple):
             return np.inf
 
         ones_inside, area, incomplete_cells = _totals_after(self, move)
-        violation_change = incomplete_cells - self.totals[_INCOMPLETE_CELLS]
-        if violation_change > 0:
+        penalty_change = incomplete_cells - self.totals[_INCOMPLETE_CELLS]
+        if has_limits(self.limits):
+            _, _, penalty = _limit_totals_after(self, move)
+            penalty_change += penalty - self.totals[_LIMIT_PENALTY]
+        if penalty_change > 0:
             return np.inf
 
         _, cost_before = self.standing()
         cost_after = -efficacy(self.incidence, ones_inside, area)
-        return violation_change + cost_after - cost_before
+        return penalty_change + cost_after - cost_before
 
     @inline
     def allows(self, move: Move) -> bool:
@@ -112,6 +141,9 @@ class CellMoves(NamedTuple):
     def apply(self, move: Move) -> None:
         ones_inside, area, incomplete_cells = _totals_after(self, move)
         _set_totals(self, ones_inside, area, incomplete_cells)
+        if has_limits(self.limits):
+            excess_machines, used_cells, penalty = _limit_totals_after(self, move)
+            _set_limit_totals(self, excess_machines, used_cells, penalty)
 
         item, other, target = move
         _relocate(self, other, _target_of_other(self, move))
@@ -119,18 +151,19 @@ class CellMoves(NamedTuple):
 
     @inline
     def adapt(self) -> None:
-        """No move breaks a constraint, so there are no penalties."""
+        """No move makes a feasible solution infeasible, so the penalty needs no adjusting."""
 
 
-def new_moves(incidence: Incidence, cells: int) -> CellMoves:
+def new_moves(incidence: Incidence, limits: Limits, cells: int) -> CellMoves:
     """Make a neighbourhood for up to `cells` cells, which holds no solution until one is loaded."""
     items = len(incidence.first) - 1
     return CellMoves(
         incidence,
+        limits,
         cell_of=np.zeros(items, np.int32),
         partners_in=np.zeros((items, cells), np.int32),
         counts=np.zeros((cells, 2), np.int32),
-        totals=np.zeros(3, np.int32),
+        totals=np.zeros(7, np.int32),
     )
 
 
@@ -139,6 +172,20 @@ def _set_totals(moves: CellMoves, ones_inside: int, area: int, incomplete_cells:
     moves.totals[_ONES_INSIDE] = ones_inside
     moves.totals[_AREA] = area
     moves.totals[_INCOMPLETE_CELLS] = incomplete_cells
+
+
+@inline
+def _set_limit_totals(moves: CellMoves, excess_machines: int, used_cells: int, penalty: int) -> None:
+    moves.totals[_EXCESS_MACHINES] = excess_machines
+    moves.totals[_USED_CELLS] = used_cells
+    moves.totals[_LIMIT_VIOLATION] = limit_violation(moves.limits, excess_machines, used_cells)
+    moves.totals[_LIMIT_PENALTY] = penalty
+
+
+@inline
+def _limit_penalty(moves: CellMoves, excess_machines: int, used_cells: int) -> int:
+    violation = limit_violation(moves.limits, excess_machines, used_cells)
+    return violation + _PENALTY_IN_EXTRA_CELL * items_in_extra_cells(moves.limits, moves.counts, used_cells)
 
 
 @inline
@@ -170,6 +217,29 @@ def _draw_partner(incidence: Incidence, item: int, stream: Stream) -> int:
     if item < machines:
         return machines + below(stream, parts)
     return below(stream, machines)
+
+
+@inline
+def _draw_target_of_pair(moves: CellMoves, stream: Stream) -> int:
+    """Draw any cell, or one that is in use if no further cell may be opened."""
+    wanted_cells = moves.limits.cells
+    if wanted_cells == NO_LIMIT or moves.totals[_USED_CELLS] < wanted_cells:
+        return below(stream, len(moves.counts))
+    any_item = below(stream, len(moves.cell_of))
+    return wide(moves.cell_of[any_item])
+
+
+@inline
+def _draw_displaced(moves: CellMoves, item: int, target: int, stream: Stream) -> int:
+    """Draw the machine that makes room for another in a full cell. Where none has to, return the item itself."""
+    if not is_full(moves.limits, moves.counts, target):
+        return item
+    if kind_of(moves.incidence, item) == PART or moves.cell_of[item] == target:
+        return item
+    while True:
+        machine = below(stream, moves.incidence.machines)
+        if moves.cell_of[machine] == target:
+            return machine
 
 
 @inline
@@ -235,3 +305,43 @@ def _totals_after(moves: CellMoves, move: Move) -> tuple[int, int, int]:
         moves.totals[_AREA] + area_change,
         moves.totals[_INCOMPLETE_CELLS] + incomplete_change,
     )
+
+
+@inline
+def _shift_within_limits(moves: CellMoves, kind: int, source: int, target: int) -> tuple[int, int]:
+    """Move one item in the counts alone, and return the changes in excess machines and in used cells."""
+    limits = moves.limits
+    counts = moves.counts
+    excess_before = excess(limits, counts, source) + excess(limits, counts, target)
+    counts[source, kind] -= 1
+    closes_source = items_in(counts, source) == 0
+    opens_target = items_in(counts, target) == 0
+    counts[target, kind] += 1
+    excess_after = excess(limits, counts, source) + excess(limits, counts, target)
+    return excess_after - excess_before, int(opens_target) - int(closes_source)
+
+
+@inline
+def _limit_totals_after(moves: CellMoves, move: Move) -> tuple[int, int, int]:
+    """The excess machines, used cells and penalty that a move would give. A search without limits skips this."""
+    item, other, target = move
+    source = wide(moves.cell_of[item])
+    kind = kind_of(moves.incidence, item)
+    other_source = wide(moves.cell_of[other])
+    other_target = _target_of_other(moves, move)
+    other_kind = kind_of(moves.incidence, other)
+
+    excess_change, used_change = _shift_within_limits(moves, kind, source, target)
+    if other != item:
+        more_excess, more_used = _shift_within_limits(moves, other_kind, other_source, other_target)
+        excess_change += more_excess
+        used_change += more_used
+
+    excess_machines = moves.totals[_EXCESS_MACHINES] + excess_change
+    used_cells = moves.totals[_USED_CELLS] + used_change
+    penalty = _limit_penalty(moves, excess_machines, used_cells)
+
+    if other != item:
+        _shift_count(moves.counts, other_kind, other_target, other_source)
+    _shift_count(moves.counts, kind, target, source)
+    return excess_machines, used_cells, penalty

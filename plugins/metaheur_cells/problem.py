@@ -20,10 +20,13 @@ from metaheur import (
     param,
     parse_permutation,
 )
-from metaheur_cells.incidence import Incidence, new_incidence, score_groupings
-from metaheur_cells.matrix import Matrix, check_shape
+from metaheur_cells.incidence import Incidence, new_incidence
+from metaheur_cells.limits import NO_LIMIT, Limits, cell_range, check_limits
+from metaheur_cells.matrix import MAX_ITEMS, Matrix, check_shape
 from metaheur_cells.moves import new_moves
 from metaheur_cells.reading import read_matrix
+from metaheur_cells.remarks import limit_remarks
+from metaheur_cells.scoring import named_violations, score_groupings
 from metaheur_plant_tables.hints import FormName, Hints
 
 if TYPE_CHECKING:
@@ -37,15 +40,20 @@ _LEAST_VISIBILITY = 0.05
 
 
 class CellFormation(Problem):
-    """The problem of grouping machines and parts into any number of cells, so that the grouping efficacy is greatest.
+    """The problem of grouping machines and parts into cells, so that the grouping efficacy is greatest.
 
-    Each cell needs a machine and a part. An instance is a matrix of 0 and 1 with a row for each machine, or a file that
-    holds one. A solution gives the cell of each machine, and then that of each part.
+    Each cell needs a machine and a part. The number of cells and their sizes are free, unless the settings limit them.
+    An instance is a matrix of 0 and 1 with a row for each machine, or a file that holds one. A solution gives the cell
+    of each machine, and then that of each part.
     """
 
     interchangeable_labels = True
     default_parts = {"repair": "whole-cells"}
 
+    cells: int | None = param(None, "The exact number of cells. By default it is free.", ge=1, le=MAX_ITEMS)
+    max_machines: int | None = param(
+        None, "The most machines that a cell may hold. By default there is no cap.", ge=1, le=MAX_ITEMS
+    )
     sheet: str | None = param(None, "The name of the workbook's sheet to read, where it has several.")
     table: str | None = param(None, "The title of the table of routes, or the cell where its header starts.")
     form: FormName | None = param(None, "The form of the table of routes, where it can be read in two.")
@@ -86,26 +94,33 @@ class CellFormation(Problem):
     def load(self, data: Any) -> None:
         self.matrix = _as_matrix(data)
         self.machines, parts = self.matrix.visits.shape
-        self.cells = min(self.machines, parts)  # the most complete cells that there can be
+        self.limits = Limits(max_machines=self.max_machines or NO_LIMIT, cells=self.cells or NO_LIMIT)
+        check_limits(self.limits, self.machines, parts)
+
+        # There is a label for each complete cell that there can be, whatever the limits. So a given solution with too
+        # many cells can be scored as it is.
+        self.labels = min(self.machines, parts)
         self.incidence = new_incidence(self.matrix.visits)
         self.size = self.machines + parts
-        self.groups = self.cells
+        self.groups = self.labels
         self.maximize = True
 
     def cell_incidence(self) -> Incidence:
         """Return the matrix in the form that the repair needs."""
         return self.incidence
 
+    def cell_limits(self) -> Limits:
+        """Return the settings `max_machines` and `cells` in the form that the repair needs."""
+        return self.limits
+
     def score(self, solutions: Ints) -> tuple[Floats, Floats]:
         if solutions.shape[1] != self.size:
             raise ValueError(f"a grouping has {self.size} machines and parts, not {solutions.shape[1]}")
-        return score_groupings(self.incidence, self.cells, solutions)
+        return score_groupings(self.incidence, self.limits, self.labels, solutions)
 
     def violations(self, solution: Ints) -> dict[str, float]:
-        _, incomplete_cells = self.score(solution[None])
-        if incomplete_cells[0] == 0:
-            return {}
-        return {"incomplete_cells": incomplete_cells[0]}
+        machine_cells, part_cells = np.split(solution, [self.machines])
+        return named_violations(self.limits, machine_cells, part_cells)
 
     def metrics(self, solution: Ints) -> dict[str, Any]:
         machine_cells, part_cells = np.split(solution, [self.machines])
@@ -137,7 +152,8 @@ class CellFormation(Problem):
 
     def summary(self, solution: Ints) -> str:
         lines = []
-        for number, cell in enumerate(self.describe(solution)["cells"], 1):
+        cells = self.describe(solution)["cells"]
+        for number, cell in enumerate(cells, 1):
             machines = _listed(cell["machines"], self.matrix.machine_names)
             parts = _listed(cell["parts"], self.matrix.part_names)
             lines.append(_wrapped(f"Cell {number} machines: {machines}"))
@@ -146,6 +162,7 @@ class CellFormation(Problem):
         metrics = self.metrics(solution)
         lines.append("")
         lines.append(f"{metrics['exceptions']} ones outside the cells, {metrics['voids']} zeros inside.")
+        lines.extend(map(_wrapped, limit_remarks(self.limits, cells)))
         return "\n".join(lines)
 
     def draw(self, solution: Ints, figure: "Figure") -> None:
@@ -153,15 +170,17 @@ class CellFormation(Problem):
 
         cells = self.describe(solution)["cells"]
         efficacies, _ = self.score(solution[None])
-        draw_cells(self.matrix, cells, efficacies[0], figure)
+        draw_cells(self.matrix, self.limits, cells, efficacies[0], figure)
 
     def random_solutions(self, count: int, rng: np.random.Generator) -> Ints:
-        """Return random solutions whose cells are all complete. The number of cells is drawn on a log scale."""
-        exponents = rng.random((count, 1))
-        cell_counts = ((self.cells + 1) ** exponents).astype(int)
-
-        # Dealing each kind out in turn gives every cell one of each.
+        """Return random solutions that are feasible. The number of cells, where it is free, is drawn on a log scale."""
         machines, parts = self.matrix.visits.shape
+        fewest, most = cell_range(self.limits, machines, parts)
+        exponents = rng.random((count, 1))
+        cell_counts = (fewest * ((most + 1) / fewest) ** exponents).astype(int)
+        cell_counts = np.minimum(cell_counts, most)  # rounding may reach the end of the range
+
+        # Dealing each kind out in turn gives every cell one of each, and keeps the largest cell as small as can be.
         machine_cells = rng.permuted(np.arange(machines) % cell_counts, axis=1)
         part_cells = rng.permuted(np.arange(parts) % cell_counts, axis=1)
         return np.concatenate([machine_cells, part_cells], axis=1).astype(np.int32)
@@ -172,23 +191,23 @@ class CellFormation(Problem):
         An item of that kind sees a cell well if it is similar to the seed. Any other item does if its partners are.
         """
         visits = self.matrix.visits
-        if self.machines == self.cells:
+        if self.machines == self.labels:
             of_machines, of_parts = _similarity_to_seeds(visits)
         else:
             of_parts, of_machines = _similarity_to_seeds(visits.T)
         visibility = _LEAST_VISIBILITY + np.concatenate([of_machines, of_parts])
 
-        count = candidate_count(candidates, self.size, self.cells)
+        count = candidate_count(candidates, self.size, self.labels)
         most_visible = np.argsort(-visibility, axis=1, kind="stable")[:, :count]
         return Graph(
             "labels",
-            choices=self.cells,
+            choices=self.labels,
             candidates=most_visible.astype(np.int32),
             visibility=np.take_along_axis(visibility, most_visible, axis=1),
         )
 
     def neighbourhood(self) -> Neighbourhood:
-        return new_moves(self.incidence, self.cells)
+        return new_moves(self.incidence, self.limits, self.labels)
 
 
 def _as_matrix(data: Any) -> Matrix:
