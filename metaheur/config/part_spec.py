@@ -8,6 +8,8 @@ from importlib.metadata import EntryPoint
 from pathlib import Path
 from typing import Any, Self, get_args
 
+from typing_extensions import is_typeddict
+
 from metaheur.common.errors import InputError, brief, errors_in
 from metaheur.common.role_names import METHOD_OF_ROLE
 from metaheur.config.identity import file_fingerprint, parameter_identity, plugin_version
@@ -140,6 +142,8 @@ class PartSpec:
         for name, value in values.items():
             if isinstance(value, str | Path) and _takes_file(plugin_class, name):
                 values[name] = InputFile.open(base / Path(value).expanduser())
+            elif _is_group_of_settings(plugin_class, name) and isinstance(value, dict):
+                values[name] = {**(self.params.get(name) or {}), **value}
 
         set_earlier = self.set_by_own_name.difference(values)
         set_now = values.keys() & params.keys()
@@ -255,6 +259,12 @@ def _declared_type(plugin_class: Any, parameter: str) -> Any:
 def _takes_file(plugin_class: Any, parameter: str) -> bool:
     declared = _declared_type(plugin_class, parameter)
     return declared is InputFile or InputFile in get_args(declared)
+
+
+def _is_group_of_settings(plugin_class: Any, parameter: str) -> bool:
+    """Whether a parameter is a TypedDict, whose keys a later layer sets one by one."""
+    declared = _declared_type(plugin_class, parameter)
+    return any(map(is_typeddict, (declared, *get_args(declared))))
 
 
 def _path_if_file(leaf: Any) -> Any:

@@ -83,7 +83,8 @@ def _check_moves(problem: Problem, solution: Solutions, stream: Stream) -> None:
         violation_after, cost_after = after
         has_penalty = violation_before > 0 or violation_after > 0
         verifies_itself = type(moves) is StandardNeighbourhood
-        if not has_penalty and not verifies_itself:
+        is_guided = getattr(moves, "is_guided", False)
+        if not has_penalty and not verifies_itself and not is_guided:
             change = cost_after - cost_before
             require(np.isclose(delta, change), f"delta must be the change in cost, which is {change}, not {delta}")
 

@@ -26,6 +26,9 @@ class Neighbourhood(Protocol):
     It holds a current solution, and scores a move by its delta, without scoring the whole solution again.
     `Problem.neighbourhood` returns one. Written as a NamedTuple of arrays with `@inline` methods, it has the searches
     compiled for it. Any other class with these methods works too, at the speed of Python.
+
+    Where most moves leave the cost as it is, as with a maximum, `delta` may follow a smoother measure. The class then
+    sets `is_guided = True`, so that `metaheur check` does not expect the change in cost.
     """
 
     def load(self, solution: Solutions) -> None:

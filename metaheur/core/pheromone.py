@@ -91,6 +91,8 @@ class Pheromone:
         amounts = np.ascontiguousarray(amounts, dtype=np.float64)
         solutions = np.asarray(solutions)
         nodes = len(self.tau)
+        if self.graph.split and solutions.ndim == 2:
+            solutions = solutions[:, :nodes]  # without the encoding's details
         if solutions.shape[1:] != (nodes,):
             raise ValueError(f"deposit needs solutions as rows of {nodes}, not the shape {solutions.shape}")
         if amounts.shape != (len(solutions),):

@@ -207,6 +207,8 @@ class Run(Generic[ProblemT, MemoryT]):
             self._keep_best(batch[[row]])
 
     def _keep_best(self, best: Batch) -> None:
+        if self.encoding.details:  # a part may have scored the items alone
+            best = Batch(self.encoding.as_rows(best.solutions), best.cost, best.violation)
         maximize = self.problem.maximize
         was_infeasible = bool(self.trace) and not self.trace[-1].feasible
         if was_infeasible and isinstance(self.memory, Pheromone) and self.memory.follows_best:

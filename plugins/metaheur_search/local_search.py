@@ -63,7 +63,7 @@ class Descent(Improver):
         return solutions
 
     def _descend(self, solution: Solutions) -> Solutions:
-        moves_per_round = max(_FEWEST_MOVES_PER_ROUND, self.patience * len(solution))
+        moves_per_round = max(_FEWEST_MOVES_PER_ROUND, self.patience * self.walker.run.encoding.size)
         walker = self.walker
         walker.load(solution)
         while True:

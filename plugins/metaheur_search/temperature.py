@@ -47,7 +47,7 @@ class TemperatureScale:
 
 def _cost_changes(walker: Walker) -> Floats:
     """The sizes of some random moves' changes in cost, without any penalty."""
-    count = min(_MOST_SAMPLES, _SAMPLES_PER_ITEM * len(walker.best))
+    count = min(_MOST_SAMPLES, _SAMPLES_PER_ITEM * walker.run.encoding.size)
     problem_class = type(walker.run.problem)
     has_constraints = problem_class.violations is not Problem.violations
     if has_constraints or walker.best_violation > 0:

@@ -42,7 +42,7 @@ class Walker:
             self.moves.keeps_to_budget = True
         elif not self.is_compiled:
             self.moves = _WithinBudget(moves, run)
-        self.best = np.zeros(run.encoding.size, run.encoding.dtype)
+        self.best = np.zeros(run.encoding.size + run.encoding.details, run.encoding.dtype)
         """The best solution since the last `load` or `take_best`."""
         self.best_score = np.zeros(2)
         """The violation and the cost of `best`."""

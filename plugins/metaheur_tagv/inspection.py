@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from metaheur import Inspection, text_table
 from metaheur_plant_tables.flows import some
 from metaheur_tagv.model.plant import Plant
-from metaheur_tagv.model.report import number
+from metaheur_tagv.reporting.numbers import number
 
 _HEAVIEST_SHOWN = 10
 _MACHINES_SHOWN = 100

@@ -3,13 +3,16 @@
 import logging
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Literal, TypeGuard
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from metaheur import (
     Floats,
     Graph,
+    Groupings,
     InputError,
     InputFile,
     Inspection,
@@ -18,31 +21,41 @@ from metaheur import (
     Problem,
     param,
     read_document,
-    suggestion,
 )
 from metaheur_plant_tables.hints import FormName, Hints
-from metaheur_plant_tables.layout import read_layout
 from metaheur_plant_tables.reader import read_flows
-from metaheur_tagv.drawing.guide_paths import assignment_csv
-from metaheur_tagv.layouts import NO_POINTS, read_trade_off
-from metaheur_tagv.model.arrays import Model, Rules, build_model
+from metaheur_tagv.design_search.moves import new_design_moves
+from metaheur_tagv.designer import Designer
+from metaheur_tagv.layouts import (
+    NEEDS_LOOPS,
+    is_document,
+    is_list_of_loops,
+    layout_from_names,
+    loops_from_labels,
+    read_description,
+)
+from metaheur_tagv.model.arrays import Model, Rules, build_model, require_all
 from metaheur_tagv.model.assessment import Assessment
+from metaheur_tagv.model.contradictions import refuse_contradictions
 from metaheur_tagv.model.generator import generate_plant
+from metaheur_tagv.model.machine_rules import NameLists, machine_lists, pairs_of
 from metaheur_tagv.model.plant import Plant, given_settings, plant_from_document, plant_from_python
-from metaheur_tagv.model.report import summarise
 from metaheur_tagv.model.scoring import SMALLEST_LOOP, score_layouts
+from metaheur_tagv.reporting.files import csv_files
+from metaheur_tagv.reporting.findings import Findings
+from metaheur_tagv.reporting.summary import summarise
 from metaheur_tagv.search.ant_graph import plant_graph
 from metaheur_tagv.search.moves import new_moves
-from metaheur_tagv.search.random_zones import random_zones
+from metaheur_tagv.search.random_layouts import RandomLayouts
 from metaheur_tagv.tables import plant_from_tables
+from metaheur_tagv.trade_off_table import NO_POINTS
+from metaheur_tagv.vehicles.encoding import MAX_VEHICLES, Designs, score_designs
+from metaheur_tagv.vehicles.vehicle import Vehicle, VehicleSettings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MAX_LOOPS = 1_000
-
-_UNASSIGNED = -1
-_NEEDS_LOOPS = "a layout needs 'loops', a list of lists of machine names"
 
 log = logging.getLogger("metaheur")
 
@@ -51,7 +64,8 @@ class TandemLoops(Problem):
     """The problem of grouping a plant's machines into balanced tandem AGV loops, each with one vehicle.
 
     A solution, called a layout, gives each machine's loop. The objective is the flow between loops plus the weighted
-    flow of the heaviest loop. A setting that is not given comes from the plant.
+    flow of the heaviest loop. With `objective: vehicles` it is the utilisation of the busiest vehicle, and a solution
+    also has driving orders, transfers and routes. A setting that is not given comes from the plant.
     """
 
     interchangeable_labels = True
@@ -59,9 +73,22 @@ class TandemLoops(Problem):
     inspection_covers_log = True
 
     loops: int | None = param(None, "Number of loops, L.", ge=1, le=MAX_LOOPS)
+    objective: Literal["flow", "vehicles"] | None = param(
+        None,
+        "What to minimise: the paper's `flow`, which is the default, or the work of the busiest of the `vehicles`.",
+    )
+    vehicle: VehicleSettings | None = param(
+        None,
+        "The vehicles' speed, handling_time for a load, and working time in the flows' period. It may also have "
+        "distance (straight or rectilinear) and max_utilisation (by default 1).",
+    )
+    together: NameLists | None = param(None, "Lists of machines that must all share a loop.")
+    apart: NameLists | None = param(None, "Lists of machines of which no two may share a loop.")
+    max_machines: int | None = param(None, "The most machines that a loop may have.", ge=SMALLEST_LOOP, le=10**9)
     tolerance: float | None = param(
         None,
-        "How far a loop's share of the flow inside loops may lie from 1/L, as a fraction. By default min(0.1, 0.9/L).",
+        "How far a loop's share of the flow inside loops may lie from 1/L, as a fraction. By default min(0.1, 0.9/L), "
+        "and any share will do where the vehicles are the objective.",
         gt=0,
         le=1,
     )
@@ -72,7 +99,7 @@ class TandemLoops(Problem):
         le=1e9,
     )
     six_sigma: bool | None = param(
-        None, "Whether the loops' shares must reach Cp ≥ 2 and Cpk ≥ 1.5. By default they must."
+        None, "Whether the loops' shares must reach Cp ≥ 2 and Cpk ≥ 1.5. By default they must under `flow`."
     )
     separate_zones: bool | None = param(
         None, "Whether the loops' convex hulls must stay apart. By default they must, where machines have positions."
@@ -108,41 +135,26 @@ class TandemLoops(Problem):
 
     def read(self, file: InputFile) -> Plant:
         """Read a plant from a JSON or YAML file, or from tables."""
-        if _is_document(file):
+        if is_document(file):
             if self.machines:
                 raise file.error("lists its own machines. problem.machines is for flows that come as a table")
             if self.demand:
                 raise file.error("lists its own flows. problem.demand is for routes that come as a table")
-            return plant_from_document(read_document(file, scalars_as_text=True))
-        return plant_from_tables(read_flows(file, self.machines, self.demand, self._hints()))
+            plant = plant_from_document(read_document(file, scalars_as_text=True))
+        else:
+            plant = plant_from_tables(read_flows(file, self.machines, self.demand, self._hints()))
+        return replace(plant, name=plant.name or file.path.stem)
 
     def inspect(self, data: Any) -> Inspection:
         """Tell how a plant was read, its heaviest flows and whatever looks odd. Its document is a plant file."""
         from metaheur_tagv.inspection import inspect_plant
 
         plant = plant_from_python(data)
-        settings = given_settings(TandemLoops.checked({**plant.settings, **given_settings(self)}))
-        return inspect_plant(plant, settings)
+        return inspect_plant(plant, given_settings(self._settings_for(plant)))
 
     def read_solution(self, file: InputFile) -> Ints:
         """Read a layout from a JSON or YAML file, a table of machines and their loops, or a trade-off's table."""
-        return self.parse(self._read_description(file))
-
-    def _read_description(self, file: InputFile) -> Mapping[str, Any]:
-        """A file's layout, in the form that `describe` gives."""
-        if not _is_document(file):
-            loops = read_trade_off(file, self.point)
-            if loops is None:
-                loops = read_layout(file, self._hints())
-            return {"loops": loops}
-
-        if self.point is not None:
-            raise file.error(NO_POINTS)
-        document = read_document(file)
-        if not isinstance(document, dict):
-            raise file.error("holds no solution: it should be a mapping, as `solve --json` prints")
-        description = document.get("solution", document)
-        return description if isinstance(description, dict) else {}
+        return self.parse(read_description(file, self.point, self._hints(), with_paths=self._vehicle is not None))
 
     def settings_from_solution(self, data: Any, solution: Any, is_scoring: bool) -> dict[str, Any]:
         """Return the layout's number of loops, unless the user has set one. A search also keeps the plant's own."""
@@ -155,20 +167,21 @@ class TandemLoops(Problem):
         if plant_has_loops and not is_scoring:
             return {}
 
-        if isinstance(solution, list) and not _is_list_of_loops(solution):
-            return {} if plant_has_loops else _settings_from_labels(solution)
+        if isinstance(solution, list) and not is_list_of_loops(solution):
+            loops = loops_from_labels(solution)
+            return {"loops": loops} if loops and not plant_has_loops else {}
         if is_file:
-            loops = self._read_description(solution).get("loops")
+            loops = read_description(solution, self.point, self._hints()).get("loops")
         elif isinstance(solution, Mapping):
             loops = solution.get("loops")
         else:
             loops = solution
-        if _is_list_of_loops(loops):
+        if is_list_of_loops(loops):
             return {"loops": len(loops)}
         if plant_has_loops:  # reading the layout will say what is wrong with it
             return {}
         place = solution.path if is_file else "initializer.solution"
-        raise InputError(f"{place}: {_NEEDS_LOOPS}")
+        raise InputError(f"{place}: {NEEDS_LOOPS}")
 
     def _has_own_formats(self) -> bool:
         """Whether a subclass takes plants or layouts in forms that only its own methods understand."""
@@ -191,8 +204,10 @@ class TandemLoops(Problem):
     def load(self, data: Any) -> None:
         """Take a plant: a flow matrix, a mapping of arrays, or the content of a plant file."""
         self.plant = plant_from_python(data)
-        rules = self._rules()
-        self.size = len(self.plant.names)
+        given = self._settings_for(self.plant)
+        names = self.plant.names
+        rules = _rules(given, self.plant)
+        self.size = len(names)
         self.groups = rules.loops
         if self.size < SMALLEST_LOOP * rules.loops:
             raise InputError(
@@ -201,84 +216,113 @@ class TandemLoops(Problem):
             )
         if not len(self.plant.flows):
             log.warning("No flow leads from one machine to another, so no layout has less than any other.")
-        self.model = build_model(self.plant, rules)
 
-    def _rules(self) -> Rules:
-        """The problem's own settings, then the plant's, then the defaults."""
-        given = TandemLoops.checked({**self.plant.settings, **given_settings(self)})
-        if given.loops is None:
-            raise InputError("the number of loops is missing. Give it, for example, with --set problem.loops=3")
-        return Rules(
-            loops=given.loops,
-            tolerance=given.tolerance or min(0.1, 0.9 / given.loops),
-            intra_weight=1.0 if given.intra_weight is None else given.intra_weight,
-            six_sigma=given.six_sigma is not False,
-            agv_time=given.agv_time or math.inf,
-            separate_zones=given.separate_zones is not False and self.plant.positions is not None,
-        )
+        together = machine_lists("together", given.together, names)
+        apart = machine_lists("apart", given.apart, names)
+        self.model = build_model(self.plant, rules, pairs_of(together, apart))
+        refuse_contradictions(self.model, apart, names)
+        self._random_layouts = RandomLayouts(self.model)
+
+        self.balances_vehicles = given.objective == "vehicles"
+        self._vehicle = _vehicle(given, self.plant)
+        self._designer = Designer(self.plant, rules.loops, self._vehicle)
+        self._designs = None
+        if self.balances_vehicles:
+            self._designs = Designs(self._designer.network, self._parse_list)
+            self.encoding = self._designs
+
+    def _settings_for(self, plant: Plant) -> "TandemLoops":
+        """The problem's own settings, and the plant's where it has none."""
+        of_plant = given_settings(TandemLoops.checked(dict(plant.settings)))
+        settings = of_plant | given_settings(self)
+        if "vehicle" in of_plant:
+            settings["vehicle"] = of_plant["vehicle"] | settings["vehicle"]
+        return TandemLoops.checked(settings)
 
     def layout_model(self) -> Model:
         """Return the plant and its settings as arrays. The parts that are made for this problem need it."""
         return self.model
 
     def score(self, solutions: Ints) -> tuple[Floats, Floats]:
-        """Return each layout's objective and its total violation."""
+        """Return each solution's objective and its total violation."""
+        if self._designs and self._vehicle:
+            rows = self._designs.as_rows(solutions)
+            return score_designs(self.model, self._designer.network, self._vehicle.max_utilisation, rows)
         if solutions.shape[1] != self.size:
             raise ValueError(f"a layout has {self.size} machines, not {solutions.shape[1]}")
         return score_layouts(self.model, solutions)
 
+    def findings(self, solution: Ints) -> Findings:
+        """Return all that there is to report of a solution."""
+        if self._designs:
+            (solution,) = self._designs.as_rows([solution])
+        figures = Assessment.of(self.model, solution[: self.size])
+        return Findings(
+            self.plant, figures, self._vehicle, self.balances_vehicles, partial(self._designer.survey, solution)
+        )
+
     def violations(self, solution: Ints) -> dict[str, float]:
-        """Return the constraints that a layout breaks, each with the amount."""
-        return self._assess(solution).broken
+        """Return the constraints that a solution breaks, each with the amount."""
+        return self.findings(solution).broken
 
     def metrics(self, solution: Ints) -> dict[str, Any]:
-        """Return a layout's flows, shares and capability indices."""
-        return self._assess(solution).metrics()
+        """Return a solution's flows, shares and capability indices, and the work of its vehicles."""
+        return self.findings(solution).metrics()
 
     def summary(self, solution: Ints) -> str:
-        """Report a layout's loops, figures and constraints as text."""
-        return summarise(self._assess(solution), self.plant.names)
+        """Report a solution's loops, figures and constraints as text."""
+        return summarise(self.findings(solution))
 
     def describe(self, solution: Ints) -> dict[str, Any]:
-        """Return a layout as `loops`, a list of lists of machine names."""
-        return {"loops": self._assess(solution).members(self.plant.names)}
-
-    def _assess(self, solution: Ints) -> Assessment:
-        return Assessment.of(self.model, solution)
+        """Return `loops`, a list of lists of machine names. With a `vehicle` there are `transfers` and `routes` too."""
+        return self.findings(solution).describe()
 
     def parse(self, description: Mapping[str, Any]) -> Ints:
-        """Turn what `describe` returns back into a layout."""
+        """Turn what `describe` returns back into a solution."""
         loops = description.get("loops")
-        if not _is_list_of_loops(loops):
-            raise InputError(_NEEDS_LOOPS)
+        if not is_list_of_loops(loops):
+            raise InputError(NEEDS_LOOPS)
         if len(loops) != self.groups:
             raise InputError(f"the layout has {len(loops)} loops, not {self.groups}. Set problem.loops={len(loops)}")
-        return _layout_from_names(loops, self.plant.names)
+        layout = layout_from_names(loops, self.plant.names)
+        if not self._vehicle:
+            return layout
+        design = self._designer.take(layout, description)
+        return design if self._designs else layout
+
+    def _parse_list(self, items: Any) -> Ints:
+        """A design for a list of loops, or of each machine's loop."""
+        if is_list_of_loops(items):
+            return self.parse({"loops": items})
+        layouts = Groupings(self.size, self.model.rules.loops)
+        layout = layouts.parse(items)
+        layouts.check(layout)
+        return self._designer.design_for(layout)
 
     def export(self, solution: Ints) -> dict[str, str]:
-        """Return the file assignment.csv, which gives each machine's loop."""
-        return {"assignment.csv": assignment_csv(self.plant, self._assess(solution))}
+        """Return assignment.csv, which gives each machine's loop, and with a `vehicle` the tables of their work."""
+        return csv_files(self.findings(solution))
 
     def draw(self, solution: Ints, figure: "Figure") -> None:
-        """Draw a layout on the floor, or as a from-to chart if the machines have no positions."""
-        from metaheur_tagv.drawing.layout import draw_layout
+        """Draw a solution on the floor, or as a from-to chart if the machines have no positions."""
+        from metaheur_tagv.drawing.picture import draw_picture
 
-        draw_layout(self.plant, self._assess(solution), figure)
+        draw_picture(self.findings(solution), figure)
 
     def graph(self, candidates: int | None) -> Graph:
         """Return the graph on which ants walk tours of the machines, which are then cut into loops."""
         return plant_graph(self.plant, self.model, candidates)
 
     def neighbourhood(self) -> Neighbourhood:
-        """Return the moves of a machine to another loop, and the swaps of two machines."""
+        """Return the moves and swaps of machines between loops, and the changes to a design's paths."""
+        if self._designs and self._vehicle:
+            return new_design_moves(self.model, self._designer.network, self._vehicle.max_utilisation)
         return new_moves(self.model)
 
     def random_solutions(self, count: int, rng: np.random.Generator) -> Ints:
         """Return layouts that are roughly balanced: zones that do not overlap, or else loops of equal size."""
-        if self.model.rules.separate_zones:
-            return np.array([random_zones(self.model, rng) for _ in range(count)])
-        equal_loops = np.arange(self.size, dtype=np.int32) % self.model.rules.loops
-        return rng.permuted(np.tile(equal_loops, (count, 1)), axis=1)
+        layouts = self._random_layouts.draw(count, rng)
+        return self._designs.as_rows(layouts) if self._designs else layouts
 
     def features(self) -> Any:
         """Return what KMeans clusters: the positions, or else the rows of the flows in both directions."""
@@ -290,46 +334,32 @@ class TandemLoops(Problem):
         return csr_matrix((links.flow, links.partner, links.first), shape=(self.size, self.size))
 
 
-def _is_document(file: InputFile) -> bool:
-    """Whether a file is JSON or YAML, and not a table."""
-    if file.path.suffix.lower() in (".json", ".yaml", ".yml"):
-        return True
-    return file.content.lstrip().startswith(b"{")
+def _rules(given: TandemLoops, plant: Plant) -> Rules:
+    """The settings with their defaults. Where the vehicles are the objective, the shares count only if asked for."""
+    if given.loops is None:
+        raise InputError("the number of loops is missing. Give it, for example, with --set problem.loops=3")
+    balances_shares = given.objective != "vehicles"
+    six_sigma = balances_shares if given.six_sigma is None else given.six_sigma
+    return Rules(
+        loops=given.loops,
+        tolerance=given.tolerance or min(0.1, 0.9 / given.loops),
+        intra_weight=1.0 if given.intra_weight is None else given.intra_weight,
+        six_sigma=six_sigma,
+        agv_time=given.agv_time or math.inf,
+        separate_zones=given.separate_zones is not False and plant.positions is not None,
+        balance=balances_shares or six_sigma or given.tolerance is not None,
+        max_machines=min(given.max_machines or len(plant.names), len(plant.names)),
+    )
 
 
-def _is_list_of_loops(loops: Any) -> TypeGuard[list[list[Any]]]:
-    return isinstance(loops, list) and bool(loops) and all(isinstance(loop, list) for loop in loops)
-
-
-def _settings_from_labels(labels: list[Any]) -> dict[str, Any]:
-    """A list of each machine's loop tells the number of loops only if it counts from 0 and skips none."""
-    if not labels or not all(isinstance(label, int | float) for label in labels):
-        return {}
-    used = set(labels)
-    if used != set(range(len(used))):
-        return {}
-    return {"loops": len(used)}
-
-
-def _layout_from_names(loops: list[list[Any]], names: list[str]) -> Ints:
-    """Each machine's loop. A name that is not found as written may differ in case."""
-    index_of = {name: machine for machine, name in enumerate(names)}
-    spelling_of = {name.casefold(): name for name in names}
-
-    layout = np.full(len(names), _UNASSIGNED, np.int32)
-    for loop, members in enumerate(loops):
-        for member in members:
-            name = str(member)
-            if name not in index_of:
-                name = spelling_of.get(name.casefold(), name)
-            if name not in index_of:
-                raise InputError(f"loop {loop + 1}: unknown machine {name!r}. {suggestion(name, index_of)}")
-            machine = index_of[name]
-            if layout[machine] != _UNASSIGNED:
-                raise InputError(f"loop {loop + 1}: the machine {name!r} is listed twice")
-            layout[machine] = loop
-
-    for name, assigned in zip(names, layout, strict=True):
-        if assigned == _UNASSIGNED:
-            raise InputError(f"the machine {name!r} is in no loop")
-    return layout
+def _vehicle(given: TandemLoops, plant: Plant) -> Vehicle | None:
+    if given.vehicle is None and given.objective != "vehicles":
+        return None
+    if not given.vehicle:
+        example = "--set 'problem.vehicle={speed: 60, handling_time: 0.4, time: 4800}'"
+        raise InputError(f"the vehicles' speed, handling time and working time are missing. Give them as in {example}")
+    vehicle = Vehicle.checked(given.vehicle, "vehicle")
+    require_all(plant, plant.positions, "a vehicle drives between positions, but {} lacks x or y")
+    if (given.loops or 0) > MAX_VEHICLES:
+        raise InputError(f"with `vehicle` settings, {given.loops} loops are past the limit of {MAX_VEHICLES}")
+    return vehicle

@@ -30,6 +30,9 @@ class Encoding:
     """The key under which a result holds the solution."""
     noun: ClassVar[str] = "of its own encoding"
     """What the solutions are, to end the words "whose solutions are" in a message."""
+    details = 0
+    """The number of entries that follow a solution's items in its row, such as the paths of a plant's loops. Only the
+    problem's own neighbourhood knows them. Other parts may return the items alone, and `as_rows` then adds the rest."""
     has_fixed_items: ClassVar[bool] = True
     """Whether an index always stands for the same item, so that a search can learn which items are worth moving."""
 

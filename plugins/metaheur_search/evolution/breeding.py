@@ -65,9 +65,10 @@ class Breed(Constructor[Population]):
         count = self.children or self.population
         first, second = selected(self.selection, members, 2 * count, run).reshape(count, 2).T
         run.memory.parents = first.tolist()
+        parents = members.solutions[:, : run.encoding.size]
         pieces = []
         for rows in run.slices(count, _STEPS_PER_ITEM * run.encoding.size):
-            pieces.append(self._children(members.solutions[first[rows]], members.solutions[second[rows]], run))
+            pieces.append(self._children(parents[first[rows]], parents[second[rows]], run))
         return np.concatenate(pieces)
 
     def _newcomers(self, count: int, run: Run[Problem, Population]) -> Solutions:

@@ -69,7 +69,7 @@ class Plus(Update[Population]):
         if isinstance(encoding, Tours):
             return _turned_to_item_0(pool.solutions)
         if isinstance(encoding, Groupings) and encoding.interchangeable:
-            return _labelled_by_first_item(pool.solutions, encoding.groups)
+            return _labelled_by_first_item(pool.solutions[:, : encoding.size], encoding.groups)
         return pool.solutions
 
 

@@ -80,9 +80,10 @@ class DestroyRebuild(Constructor[WeightedIncumbent]):
         rebuild = self._wheels["rebuild"].spin(run.rng)
         self._attempt = _Attempt(destroy, rebuild, incumbent.key(), run.best_key)
 
-        returned = self.destroy[destroy].destroy(incumbent.solutions[0].copy(), run)
+        items = incumbent.solutions[0, : run.encoding.size]
+        returned = self.destroy[destroy].destroy(items.copy(), run)
         removed = checked_items(returned, run.encoding.size, f"destroy: {self._names['destroy'][destroy]} returned")
-        returned = self.rebuild[rebuild].rebuild(incumbent.solutions[0].copy(), removed, run)
+        returned = self.rebuild[rebuild].rebuild(items.copy(), removed, run)
         solution = checked_solution(returned, run, f"rebuild: {self._names['rebuild'][rebuild]} returned")
         return solution[None].copy()  # the operator may keep its array, and later parts edit this one
 

@@ -26,7 +26,7 @@ class Diversity(Gauge):
             solutions = run.memory.members.solutions
         if len(solutions) < 2:
             return None
-        return {"diversity": mean_distance(solutions, run.encoding)}
+        return {"diversity": mean_distance(solutions[:, : run.encoding.size], run.encoding)}
 
 
 def mean_distance(solutions: Solutions, encoding: Encoding) -> float:

@@ -1,1 +1,1 @@
-"""What an engineer is shown of a layout: its picture and its guide paths."""
+"""The picture of a solution."""

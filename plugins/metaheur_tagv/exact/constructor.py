@@ -8,8 +8,8 @@ import numpy as np
 
 from metaheur import Constructor, InputError, Ints, Run, import_extra, param
 from metaheur_tagv.exact.enumeration import count_layouts, first_layout, next_layouts
-from metaheur_tagv.model.report import number
 from metaheur_tagv.problem import TandemLoops
+from metaheur_tagv.reporting.numbers import number
 
 MAX_EXACT_MACHINES = 200
 _MOST_ENUMERATED = 3_000_000

@@ -12,7 +12,8 @@ from metaheur import Ints
 from metaheur_tagv.exact.cp_sat_balance import Balance
 from metaheur_tagv.exact.hull_contacts import Pair, hull_contacts
 from metaheur_tagv.exact.whole_flows import whole_flows
-from metaheur_tagv.model.arrays import Model, Points, throughputs
+from metaheur_tagv.model.arrays import Model, throughputs
+from metaheur_tagv.model.geometry import Points
 from metaheur_tagv.model.scoring import SLACK, SMALLEST_LOOP
 
 _MOST_WITH_GEOMETRY = 45  # the clauses grow with the fourth power of the machines
@@ -36,6 +37,7 @@ class Program:
         size = len(model.busy)
         self.member = [self._new_flag_for_each_loop() for _ in range(size)]
         self._assign_machines(model)
+        self._keep_machine_rules(model)
 
         intra = [self._flow_inside(loop) for loop in self.loops]
         inside = self._new_flow_variable(sum(intra))
@@ -116,6 +118,17 @@ class Program:
                 if loop > 0:
                     self._break_symmetry(machine, loop, most_flow_first[:rank])
                 self._limit_workload(machine, loop, size, model.busy[machine])
+
+    def _keep_machine_rules(self, model: Model) -> None:
+        """Add the constraints `together`, `apart` and `max_machines`."""
+        for loop in self.loops:
+            is_member = [flags[loop] for flags in self.member]
+            for first, second in model.pairs.together:
+                self.cp.add(is_member[first] == is_member[second])
+            for first, second in model.pairs.apart:
+                self.cp.add_at_most_one(is_member[first], is_member[second])
+            if self.rules.max_machines < len(is_member):
+                self.cp.add(sum(is_member) <= self.rules.max_machines)
 
     def _break_symmetry(self, machine: int, loop: int, earlier_machines: Ints) -> None:
         """Loops are interchangeable, so a machine may join one only if an earlier machine is in the loop before."""

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metaheur_tagv.model.arrays import Points
-from metaheur_tagv.model.geometry import turn
+from metaheur_tagv.model.geometry import Points, turn
 
 Pair = tuple[int, int]
 _Turns = dict[tuple[int, int, int], int]

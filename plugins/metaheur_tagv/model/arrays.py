@@ -5,15 +5,12 @@ from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from metaheur import Floats, InputError, Ints
+from metaheur_tagv.model.geometry import Points, X, Y
+from metaheur_tagv.model.inseparable import sites_by_rule, sites_on_floor
+from metaheur_tagv.model.machine_rules import Pairs
 from metaheur_tagv.model.plant import Plant
-
-Points = NDArray[np.int64]
-"""Whole-number coordinates, with a row for each point and the columns X and Y."""
-X = 0
-Y = 1
 
 # Cross products of coordinates up to this size are exact in 64 bits.
 _GRID_WIDTH = 10**9
@@ -29,6 +26,9 @@ class Rules(NamedTuple):
     agv_time: float
     """Infinite where workload is not limited."""
     separate_zones: bool
+    balance: bool
+    max_machines: int
+    """The plant's number of machines where a loop's size is not limited."""
 
 
 class Links(NamedTuple):
@@ -54,26 +54,35 @@ class Model(NamedTuple):
     """Each machine's position. Zero where zones may overlap."""
     left_to_right: Ints
     """The machines, sorted by x and then y."""
+    pairs: Pairs
+    site_of: Ints
+    """A number for each machine, which is the same for machines that cannot be in different loops."""
+    has_machine_rules: bool
+    """Whether any of `together`, `apart` and `max_machines` applies."""
 
 
-def build_model(plant: Plant, rules: Rules) -> Model:
+def build_model(plant: Plant, rules: Rules, pairs: Pairs) -> Model:
     """Turn a plant into arrays. A plant that lacks a unit time or a position which the rules need is refused."""
     size = len(plant.names)
 
     busy = np.zeros(size)
     if math.isfinite(rules.agv_time):
-        unit_times = _require_all(plant, plant.unit_times, "agv_time is given, but {} has no unit_time")
+        unit_times = require_all(plant, plant.unit_times, "agv_time is given, but {} has no unit_time")
         inflows = np.bincount(plant.targets, plant.flows, size)
         busy = inflows * unit_times
 
     points = np.zeros((size, 2), np.int64)
     if rules.separate_zones:
         message = "{} lacks x or y. Place every machine, or set separate_zones to false"
-        points = on_grid(_require_all(plant, plant.positions, message))
+        points = on_grid(require_all(plant, plant.positions, message))
+        site_of = sites_on_floor(points, pairs.together)
+    else:
+        site_of = sites_by_rule(size, pairs.together)
 
     left_to_right = np.lexsort((points[:, Y], points[:, X]))
     links = build_links(size, plant.sources, plant.targets, plant.flows)
-    return Model(rules, links, busy, points, left_to_right.astype(np.int32))
+    has_machine_rules = bool(len(pairs.together) or len(pairs.apart) or rules.max_machines < size)
+    return Model(rules, links, busy, points, left_to_right.astype(np.int32), pairs, site_of, has_machine_rules)
 
 
 def build_links(size: int, sources: Ints, targets: Ints, flows: Floats) -> Links:
@@ -122,7 +131,7 @@ def on_grid(positions: Floats) -> Points:
     return np.array(scaled, dtype=np.int64)
 
 
-def _require_all(plant: Plant, values: Floats | None, message: str) -> Floats:
+def require_all(plant: Plant, values: Floats | None, message: str) -> Floats:
     """Return the values if every machine has them. Otherwise raise `message` about the first that does not."""
     machine = 0
     if values is not None:

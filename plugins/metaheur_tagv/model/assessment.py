@@ -8,6 +8,7 @@ import numpy as np
 
 from metaheur import Floats, Ints
 from metaheur_tagv.model.arrays import Model, Rules
+from metaheur_tagv.model.machine_rules import Pairs
 from metaheur_tagv.model.scoring import Violations, assess, six_sigma_tolerance, spread
 
 
@@ -16,6 +17,7 @@ class Assessment:
     """A layout with its flows, workloads and violations. Its loops are numbered by their first machines."""
 
     rules: Rules
+    pairs: Pairs
     layout: Ints
     inter: float
     """The flow between loops, Φ."""
@@ -31,12 +33,12 @@ class Assessment:
     def of(cls, model: Model, layout: Ints) -> Self:
         """Work out the figures of a layout."""
         loops = model.rules.loops
-        layout = _in_reading_order(layout, loops)
+        layout = in_reading_order(layout, loops)
         intra = np.zeros(loops)
         sizes = np.zeros(loops, np.int32)
         peaks = np.zeros(loops)
         inter, violations = assess(model, layout, intra, sizes, peaks)
-        return cls(model.rules, layout, inter, intra, sizes, sizes * peaks, violations)
+        return cls(model.rules, model.pairs, layout, inter, intra, sizes, sizes * peaks, violations)
 
     @property
     def heaviest(self) -> float:
@@ -68,6 +70,19 @@ class Assessment:
 
     def metrics(self) -> dict[str, Any]:
         """Return the figures under the names that a result gives them."""
+        metrics = {
+            "inter_loop_flow": self.inter,
+            "heaviest_loop_flow": self.heaviest,
+            "intra_loop_flows": self.intra,
+            "shares": self.shares,
+        }
+        if self.rules.balance:
+            metrics |= self._metrics_of_balance()
+        if math.isfinite(self.rules.agv_time):
+            metrics["workloads"] = self.workloads
+        return metrics
+
+    def _metrics_of_balance(self) -> dict[str, Any]:
         tolerance = self.rules.tolerance
         worst, sigma = spread(self.intra)
 
@@ -83,20 +98,13 @@ class Assessment:
             cp = tolerance / (3 * sigma)
             cpk = (tolerance - worst) / (3 * sigma)
 
-        metrics = {
-            "inter_loop_flow": self.inter,
-            "heaviest_loop_flow": self.heaviest,
-            "intra_loop_flows": self.intra,
-            "shares": self.shares,
+        return {
             "sigma": sigma,
             "cp": cp,
             "cpk": cpk,
             "tolerance": tolerance,
             "tolerance_needed": rounded_up(tolerance_needed),
         }
-        if math.isfinite(self.rules.agv_time):
-            metrics["workloads"] = self.workloads
-        return metrics
 
 
 def rounded_up(value: float) -> float:
@@ -107,10 +115,14 @@ def rounded_up(value: float) -> float:
     return float(f"{steps * last_digit:.4g}")
 
 
-def _in_reading_order(layout: Ints, loops: int) -> Ints:
-    """The same layout, with its loops numbered by their first machines. Empty loops come last."""
+def reading_order(layout: Ints, loops: int) -> Ints:
+    """Return the loops in the order of their first machines. Empty loops come last."""
     first_machines = np.full(loops, len(layout))
     np.minimum.at(first_machines, layout, np.arange(len(layout)))
-    order = np.argsort(first_machines, kind="stable")
-    new_numbers = np.argsort(order).astype(np.int32)
+    return np.argsort(first_machines, kind="stable")
+
+
+def in_reading_order(layout: Ints, loops: int) -> Ints:
+    """Return the same layout, with its loops numbered by their first machines."""
+    new_numbers = np.argsort(reading_order(layout, loops)).astype(np.int32)
     return new_numbers[layout]

@@ -4,9 +4,14 @@ A point is given by its row in `points`, and a hull by the list of its corners.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from metaheur import Ints, inline, kernel
-from metaheur_tagv.model.arrays import Points, X, Y
+
+Points = NDArray[np.int64]
+"""Whole-number coordinates, with a row for each point and the columns X and Y."""
+X = 0
+Y = 1
 
 
 @inline

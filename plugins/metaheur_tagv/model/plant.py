@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from metaheur import Floats, InputError, Ints, Settings, as_numbers, suggestion
 from metaheur_plant_tables.account import Account
+from metaheur_tagv.model.machine_rules import NameLists
 
 MAX_MACHINES = 10_000
 LARGEST_VALUE = 1e15
@@ -34,6 +35,7 @@ class Plant:
     """The problem settings that the file gives."""
     account: Account | None = None
     """How it was read, if it came from tables."""
+    name: str = ""
 
     @property
     def is_placed(self) -> bool:
@@ -101,9 +103,14 @@ class _Document(Settings):
     six_sigma: Any = None
     separate_zones: Any = None
     agv_time: Any = None
+    objective: Any = None
+    vehicle: Any = None
+    together: NameLists | None = None
+    apart: NameLists | None = None
+    max_machines: Any = None
 
 
-SETTINGS = ("loops", "tolerance", "intra_weight", "six_sigma", "separate_zones", "agv_time")
+SETTINGS = [key for key in _Document.model_fields if key not in ("machines", "flows", "name", "description")]
 
 
 def given_settings(source: object) -> dict[str, Any]:
@@ -132,6 +139,7 @@ def plant_from_document(content: Any) -> Plant:
         positions=_columns(document.machines, "x", "y"),
         unit_times=unit_times,
         settings=given_settings(document),
+        name=str(document.name or ""),
     )
 
 

@@ -1,4 +1,4 @@
-"""The objective and the five constraints.
+"""The paper's objective, and the constraints on a layout.
 
 Here and in the searches, `intra` is the flow inside each loop, `sizes` is each loop's number of machines, and
 `peaks` is the busy time of each loop's busiest machine.
@@ -18,7 +18,7 @@ LEAST_CP = 2.0
 LEAST_CPK = 1.5
 SMALLEST_LOOP = 2
 
-# A missing machine or an overlap outweighs any imbalance, so the nearest layout is one that could be built.
+# A missing machine, an overlap or a broken rule outweighs any imbalance, so the nearest layout could be built.
 STRUCTURAL_WEIGHT = 10.0
 
 
@@ -35,6 +35,12 @@ class Violations(NamedTuple):
     """The loops' time beyond `agv_time`, summed, as a share of it."""
     overlap: float
     """The number of pairs of zones that touch."""
+    together: float
+    """Machines that are not in the loop of their list's first machine."""
+    apart: float
+    """Pairs of machines that share a loop and must not."""
+    max_machines: float
+    """Machines beyond the cap, summed over the loops."""
 
 
 @kernel(allocates=False)
@@ -110,7 +116,7 @@ def six_sigma_tolerance(worst: float, sigma: float) -> float:
 def imbalance(rules: Rules, worst: float, sigma: float) -> tuple[float, float]:
     """Return the violations of `balance` and of `six_sigma`, given the `spread` of the shares."""
     balance = 0.0
-    if worst > rules.tolerance + SLACK:
+    if rules.balance and worst > rules.tolerance + SLACK:
         balance = worst - rules.tolerance
 
     six_sigma = 0.0
@@ -141,9 +147,11 @@ def assess(model: Model, layout: Ints, intra: Floats, sizes: Ints, peaks: Floats
         peaks[own_loop] = max(peaks[own_loop], model.busy[machine])
 
     missing = 0.0
+    surplus = 0.0
     workload = 0.0
     for loop in range(rules.loops):
         missing += max(0, SMALLEST_LOOP - sizes[loop])
+        surplus += max(0, sizes[loop] - rules.max_machines)
         workload += overload(rules, sizes[loop] * peaks[loop])
 
     overlaps = 0.0
@@ -152,7 +160,18 @@ def assess(model: Model, layout: Ints, intra: Floats, sizes: Ints, peaks: Floats
 
     worst, sigma = spread(intra)
     balance, six_sigma = imbalance(rules, worst, sigma)
-    return inter, Violations(missing, balance, six_sigma, workload, overlaps)
+    parted = len(model.pairs.together) - count_shared(model.pairs.together, layout)
+    joined = count_shared(model.pairs.apart, layout)
+    return inter, Violations(missing, balance, six_sigma, workload, overlaps, parted, joined, surplus)
+
+
+@inline
+def count_shared(pairs: Ints, layout: Ints) -> float:
+    """Return the number of pairs whose machines are in one loop."""
+    shared = 0.0
+    for row in range(len(pairs)):
+        shared += layout[pairs[row, 0]] == layout[pairs[row, 1]]
+    return shared
 
 
 @inline
@@ -180,6 +199,7 @@ def score_layouts(model: Model, layouts: Ints) -> tuple[Floats, Floats]:
                 raise ValueError("a layout puts a machine in a loop that does not exist")
         inter, broken = assess(model, layouts[row], intra, sizes, peaks)
         objective[row] = inter + model.rules.intra_weight * heaviest(intra)
-        structural = STRUCTURAL_WEIGHT * (broken.size + broken.overlap)
+        against_rules = broken.together + broken.apart + broken.max_machines
+        structural = STRUCTURAL_WEIGHT * (broken.size + broken.overlap + against_rules)
         violation[row] = structural + broken.balance + broken.six_sigma + broken.workload
     return objective, violation

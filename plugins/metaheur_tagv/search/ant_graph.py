@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 
 from metaheur import Floats, Graph, Ints, candidate_count, kernel, nearest_points
-from metaheur_tagv.model.arrays import Links, Model, Points, row_of_each_link
+from metaheur_tagv.model.arrays import Links, Model, row_of_each_link
+from metaheur_tagv.model.geometry import Points
 from metaheur_tagv.model.plant import Plant
 from metaheur_tagv.search.tour_splitting import split_tours
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from metaheur import Ints, inline, kernel
-from metaheur_tagv.model.arrays import Points, X, Y
-from metaheur_tagv.model.geometry import apart, convex_hull
-from metaheur_tagv.search.sites import Sites
+from metaheur_tagv.model.arrays import Model
+from metaheur_tagv.model.geometry import Points, X, Y, apart, convex_hull
+from metaheur_tagv.search.sites import Footprints, Sites, build_footprints
 
 NOWHERE = -1
 """Stands for no zone, or for no site."""
@@ -30,15 +30,16 @@ class Floor(NamedTuple):
     """
 
     points: Points
-    """Each site's position."""
+    """The middle of each site."""
+    footprints: Footprints
     zone: Ints
     """Each site's zone, or NOWHERE."""
     members: Ints
-    """Each zone's sites in rising order, which is the order that a hull needs."""
+    """Each zone's sites in rising order, which spares a hull most of its sorting."""
     counts: Ints
     """Each zone's number of sites."""
     corners: Ints
-    """The sites at each hull's corners."""
+    """The footprints' points at each hull's corners."""
     sides: Ints
     """Each hull's number of corners."""
     boxes: Points
@@ -47,19 +48,23 @@ class Floor(NamedTuple):
     """Two rows of working space for `outline`."""
 
 
-def new_floor(sites: Sites, loops: int) -> Floor:
+def new_floor(model: Model, sites: Sites) -> Floor:
     """Make a floor on which no site has a zone yet."""
     count = len(sites.machines)
+    footprints = build_footprints(model)
+    points = len(footprints.points)
+    loops = model.rules.loops
     hulls = loops + _DRAFTS
     return Floor(
         points=sites.points,
+        footprints=footprints,
         zone=np.full(count, NOWHERE, np.int32),
         members=np.zeros((loops, count), np.int32),
         counts=np.zeros(loops, np.int32),
-        corners=np.zeros((hulls, count + 1), np.int32),
+        corners=np.zeros((hulls, points + 1), np.int32),
         sides=np.zeros(hulls, np.int32),
         boxes=np.zeros((hulls, 4), np.int64),
-        scratch=np.zeros((2, 2 * count + 2), np.int32),
+        scratch=np.zeros((2, 2 * points + 2), np.int32),
     )
 
 
@@ -105,23 +110,38 @@ def leave(floor: Floor, site: int) -> None:
 @kernel(allocates=False)
 def outline(floor: Floor, hull: int, zone: int, added: int, dropped: int) -> None:
     """Write as `hull` what the zone's hull would be with one site added and one dropped. Either may be NOWHERE."""
-    candidates = floor.members[zone, : floor.counts[zone]]
-    if dropped < 0:  # while a zone only grows, no inner site can become a corner
-        candidates = floor.corners[zone, : floor.sides[zone]]
-
-    sorted_sites = floor.scratch[0]
+    footprints = floor.footprints
+    sorted_points = floor.scratch[0]
     count = 0
-    for site in candidates:
-        if site != dropped:
-            _insert(sorted_sites, count, site)
+    if dropped < 0:  # while a zone only grows, no inner point can become a corner
+        for corner in floor.corners[zone, : floor.sides[zone]]:
+            _insert(sorted_points, count, corner)
             count += 1
+    else:
+        for site in floor.members[zone, : floor.counts[zone]]:
+            if site != dropped:
+                count = _insert_footprint(footprints, site, sorted_points, count)
     if added >= 0:
-        _insert(sorted_sites, count, added)
-        count += 1
+        count = _insert_footprint(footprints, added, sorted_points, count)
 
     corners = floor.scratch[1]
-    floor.sides[hull] = convex_hull(floor.points, sorted_sites[:count], corners)
+    floor.sides[hull] = convex_hull(footprints.points, sorted_points[:count], corners)
     _store_hull(floor, hull, corners)
+
+
+@inline
+def _insert_footprint(footprints: Footprints, site: int, sorted_points: Ints, count: int) -> int:
+    """Add a site's points to the first `count` of `sorted_points`, and return their new number."""
+    for index in range(footprints.first[site], footprints.first[site + 1]):
+        _insert(sorted_points, count, footprints.of_site[index])
+        count += 1
+    return count
+
+
+@inline
+def site_at_corner(floor: Floor, zone: int, index: int) -> int:
+    """Return the site that stands at one of a zone's corners."""
+    return floor.footprints.site_of_point[floor.corners[zone, index]]
 
 
 @inline
@@ -134,8 +154,8 @@ def _store_hull(floor: Floor, hull: int, corners: Ints) -> None:
     for index in range(floor.sides[hull]):
         corner = corners[index]
         floor.corners[hull, index] = corner
-        x = floor.points[corner, X]
-        y = floor.points[corner, Y]
+        x = floor.footprints.points[corner, X]
+        y = floor.footprints.points[corner, Y]
         left = min(left, x)
         right = max(right, x)
         bottom = min(bottom, y)
@@ -166,7 +186,7 @@ def meet(floor: Floor, hull: int, other: int) -> bool:
 
     corners = floor.corners[hull, : floor.sides[hull]]
     other_corners = floor.corners[other, : floor.sides[other]]
-    return not apart(floor.points, corners, other_corners)
+    return not apart(floor.footprints.points, corners, other_corners)
 
 
 @kernel(allocates=False)

@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from metaheur import inline
+from metaheur_tagv.model.scoring import STRUCTURAL_WEIGHT
 from metaheur_tagv.search.floor import NOWHERE, enter, leave
-from metaheur_tagv.search.move_effects import excess_of, extreme_flows, imbalance_of, peak_without
+from metaheur_tagv.search.move_effects import excess_of, extreme_flows, imbalance_of, peak_without, rivals_in
 
 if TYPE_CHECKING:
     from metaheur_tagv.search.moves import LayoutMoves
@@ -24,6 +25,7 @@ def shift(moves: LayoutMoves, site: int, target: int) -> None:
         moves.flow_to_zone[partner, source] -= flow
         moves.flow_to_zone[partner, target] += flow
 
+    moves.totals[0].conflicts += rivals_in(moves, site, target) - rivals_in(moves, site, source)
     moves.sizes[source] -= sites.machines[site]
     moves.sizes[target] += sites.machines[site]
     moves.peaks[source] = peak_without(moves, source, site)
@@ -37,7 +39,7 @@ def total_up(moves: LayoutMoves) -> None:
     """Work out the totals from the zones' figures, and count one change."""
     inside = 0.0
     squares = 0.0
-    excess = 0.0
+    excess = STRUCTURAL_WEIGHT * moves.totals[0].conflicts
     for zone in range(len(moves.intra)):
         inside += moves.intra[zone]
         squares += moves.intra[zone] ** 2
@@ -66,6 +68,7 @@ def recount(moves: LayoutMoves) -> None:
         moves.peaks[zone] = 0.0
         moves.changed_at[zone] = moves.totals[0].changes + 1  # so that no earlier refusal holds
 
+    moves.totals[0].conflicts = 0.0
     for site in range(len(zone_of)):
         for zone in range(len(moves.intra)):
             moves.flow_to_zone[site, zone] = 0.0
@@ -75,6 +78,7 @@ def recount(moves: LayoutMoves) -> None:
 
         home = zone_of[site]
         moves.intra[home] += moves.flow_to_zone[site, home] / 2 + sites.own_flow[site]
+        moves.totals[0].conflicts += rivals_in(moves, site, home) / 2
         moves.sizes[home] += sites.machines[site]
         moves.peaks[home] = max(moves.peaks[home], sites.busy[site])
     total_up(moves)

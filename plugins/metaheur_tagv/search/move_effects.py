@@ -124,9 +124,32 @@ def imbalance_of(rules: Rules, inside: float, squares: float, heaviest: float, l
 
 @inline
 def excess_of(rules: Rules, size: int, peak: float) -> float:
-    """Return one zone's violation of size and workload."""
-    missing = max(0, SMALLEST_LOOP - size)
-    return STRUCTURAL_WEIGHT * missing + overload(rules, size * peak)
+    """Return one zone's violation of size, workload and `max_machines`."""
+    misfits = max(0, SMALLEST_LOOP - size, size - rules.max_machines)
+    return STRUCTURAL_WEIGHT * misfits + overload(rules, size * peak)
+
+
+@inline
+def rivals_in(moves: LayoutMoves, site: int, zone: int) -> float:
+    """Return the number of pairs that break `apart` between a site and the other sites of a zone."""
+    rivals = moves.sites.rivals
+    count = 0.0
+    for link in range(rivals.first[site], rivals.first[site + 1]):
+        if moves.floor.zone[rivals.partner[link]] == zone:
+            count += rivals.flow[link]
+    return count
+
+
+@inline
+def _new_conflicts(moves: LayoutMoves, move: Move) -> float:
+    """What the move would add to the number of pairs that break `apart`."""
+    site, other, target = move
+    source = moves.floor.zone[site]
+    change = rivals_in(moves, site, target) - rivals_in(moves, site, source)
+    if other != site:
+        change += rivals_in(moves, other, source) - rivals_in(moves, other, target)
+        change -= 2 * _flow_between(moves.sites.rivals, site, other)  # each has counted the other, which leaves
+    return change
 
 
 @inline
@@ -146,7 +169,7 @@ def peak_without(moves: LayoutMoves, zone: int, dropped: int) -> float:
 
 @inline
 def excess_change(moves: LayoutMoves, move: Move) -> float:
-    """Return what the move would add to the violation of size and workload."""
+    """Return what the move would add to the violation of size, workload, `apart` and `max_machines`."""
     site, other, target = move
     source = moves.floor.zone[site]
     rules = moves.rules
@@ -167,4 +190,7 @@ def excess_change(moves: LayoutMoves, move: Move) -> float:
     old_source = excess_of(rules, sizes[source], peaks[source])
     new_target = excess_of(rules, sizes[target] + machines_moved, target_peak)
     old_target = excess_of(rules, sizes[target], peaks[target])
-    return new_source - old_source + new_target - old_target
+    change = new_source - old_source + new_target - old_target
+    if len(sites.rivals.partner):
+        change += STRUCTURAL_WEIGHT * _new_conflicts(moves, move)
+    return change

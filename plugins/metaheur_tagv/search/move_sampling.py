@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from metaheur import Move, Stream, below, inline, uniform
-from metaheur_tagv.search.floor import NOWHERE
+from metaheur_tagv.search.floor import NOWHERE, site_at_corner
 
 if TYPE_CHECKING:
     from metaheur_tagv.search.moves import LayoutMoves
@@ -47,7 +47,7 @@ def _draw_border(moves: LayoutMoves, zone: int, facing: int, stream: Stream) -> 
     corner = 0
     nearby_zone = 0
     for _ in range(_BORDER_DRAWS):
-        corner = floor.corners[zone, below(stream, floor.sides[zone])]
+        corner = site_at_corner(floor, zone, below(stream, floor.sides[zone]))
         neighbour = near[corner, below(stream, near.shape[1])]
         nearby_zone = floor.zone[neighbour]
         if nearby_zone == facing or (facing == NOWHERE and nearby_zone != zone):

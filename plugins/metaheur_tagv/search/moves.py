@@ -1,7 +1,8 @@
 """The neighbourhood of a layout: moves and swaps, scored by deltas.
 
-Balance, size and workload may be broken on the way, under penalties that adapt. No move makes zones overlap, and
-geometry is tested last, only for a move that the search wants. Zones that overlap already are the repair's work.
+Balance, size, workload, `apart` and `max_machines` may be broken on the way, under penalties that adapt. No move parts
+machines that are `together`, or makes zones overlap. Geometry is tested last, only for a move that the search wants.
+Zones that overlap already are the repair's work.
 """
 
 from typing import Any, NamedTuple
@@ -38,7 +39,9 @@ _TOTALS = (
     "heaviest",  # the greatest of them
     "lightest",  # the least of them
     "imbalance",  # the violation of balance and six sigma
-    "excess",  # the violation of size and workload
+    "conflicts",  # the pairs that break `apart`
+    "excess",  # the violation of size, workload, `apart` and `max_machines`
+    "flow_weight",  # of the paper's objective in a delta: 1, or 0 where the vehicles are the objective
     "changes",  # how often the layout has changed, which serves as a clock
     "free_flow",  # the heaviest zone's flow costs nothing up to this, which only the trade-off raises above 0
     "imbalance_penalty",  # the cost of a unit of imbalance
@@ -128,8 +131,7 @@ class LayoutMoves(NamedTuple):
         heaviest_change = max(heaviest, now.free_flow) - max(now.heaviest, now.free_flow)
         imbalance = imbalance_of(self.rules, inside, squares, heaviest, lightest)
         return (
-            inter_change
-            + self.rules.intra_weight * heaviest_change
+            now.flow_weight * (inter_change + self.rules.intra_weight * heaviest_change)
             + now.imbalance_penalty * (imbalance - now.imbalance)
             + now.excess_penalty * excess_change(self, move)
         )
@@ -179,13 +181,14 @@ def new_moves(model: Model) -> LayoutMoves:
     plant_flow = model.links.flow.sum() / 2
     totals = np.zeros(1, [(name, np.float64) for name in _TOTALS])
     totals["plant_flow"] = plant_flow
+    totals["flow_weight"] = 1.0
     totals["imbalance_penalty"] = _FIRST_PENALTY * plant_flow
     totals["excess_penalty"] = _FIRST_PENALTY * plant_flow
 
     return LayoutMoves(
         rules=model.rules,
         sites=sites,
-        floor=new_floor(sites, loops),
+        floor=new_floor(model, sites),
         flow_to_zone=np.zeros((count, loops)),
         intra=np.zeros(loops),
         sizes=np.zeros(loops, np.int32),

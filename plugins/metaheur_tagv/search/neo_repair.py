@@ -7,8 +7,10 @@ import numpy as np
 from metaheur import Floats, Ints, Repair, Run, Stream, below, inline, kernel, param
 from metaheur_tagv.model.arrays import Model
 from metaheur_tagv.model.geometry import count_overlaps
-from metaheur_tagv.model.scoring import SMALLEST_LOOP, imbalance, measure_flows, spread, transfer
+from metaheur_tagv.model.machine_rules import Pairs
+from metaheur_tagv.model.scoring import SMALLEST_LOOP, count_shared, imbalance, measure_flows, spread, transfer
 from metaheur_tagv.problem import TandemLoops
+from metaheur_tagv.search.mending import USUAL_ROUNDS, Mender
 
 _NO_LOOP = -1
 _NOT_COUNTED = -1
@@ -18,7 +20,8 @@ class Neo(Repair[TandemLoops]):
     """The paper's repair, which moves machines from the heaviest loop to the lightest while six sigma fails.
 
     It is called the neighbourhood exchange operator (NEO). Each machine is drawn at random, and stays where it is if
-    its move would make more zones overlap.
+    its move would make more zones overlap, or break `together`, `apart` or `max_machines`. The paper has none of
+    those three rules, so a layout that breaks one is first mended as by `guided`.
     """
 
     needs = ("layout_model",)
@@ -28,14 +31,43 @@ class Neo(Repair[TandemLoops]):
     def start(self, run: Run[TandemLoops, Any]) -> None:
         """Take the plant's arrays from the problem."""
         self.model = run.problem.layout_model()
+        self.mender = Mender(self.model) if self.model.has_machine_rules else None
 
     def repair(self, solutions: Ints, run: Run[TandemLoops, Any]) -> Ints:
         """Repair the layouts in place, as many as time allows."""
-        layouts, machines = solutions.shape
+        machines = run.problem.size
+        layouts = np.ascontiguousarray(solutions[:, :machines])
+        if self.mender:
+            for layout in layouts:
+                if not run.out_of_time and _count_broken_rules(self.model, layout):
+                    self.mender.mend(layout, USUAL_ROUNDS, run)
+
         steps_per_layout = len(self.model.links.flow) + 10 * self.attempts * machines
-        for rows in run.slices(layouts, steps_per_layout):
-            _exchange(self.model, solutions[rows], self.attempts, run.stream)
+        for rows in run.slices(len(layouts), steps_per_layout):
+            _exchange(self.model, layouts[rows], self.attempts, run.stream)
+        solutions[:, :machines] = layouts
         return solutions
+
+
+def _count_broken_rules(model: Model, layout: Ints) -> float:
+    surplus = max(0, np.bincount(layout).max() - model.rules.max_machines)
+    return surplus + _count_broken_pairs(model.pairs, layout)
+
+
+@kernel(allocates=False)
+def _count_broken_pairs(pairs: Pairs, layout: Ints) -> float:
+    return len(pairs.together) - count_shared(pairs.together, layout) + count_shared(pairs.apart, layout)
+
+
+@inline
+def _breaks_a_rule(model: Model, layout: Ints, sizes: Ints, machine: int, target: int) -> bool:
+    """Whether to move a machine would be against `together`, `apart` or `max_machines`."""
+    source = layout[machine]
+    before = _count_broken_pairs(model.pairs, layout)
+    layout[machine] = target
+    after = _count_broken_pairs(model.pairs, layout)
+    layout[machine] = source
+    return after > before or sizes[target] >= model.rules.max_machines
 
 
 @kernel
@@ -61,6 +93,8 @@ def _exchange(model: Model, layouts: Ints, attempts: int, stream: Stream) -> Non
 
             machine = _random_member(layout, source, sizes[source], stream)
             if refused_in[machine] == version:
+                continue
+            if model.has_machine_rules and _breaks_a_rule(model, layout, sizes, machine, target):
                 continue
             if rules.separate_zones:
                 if overlaps == _NOT_COUNTED:

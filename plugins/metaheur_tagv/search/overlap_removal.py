@@ -3,7 +3,7 @@
 import numpy as np
 
 from metaheur import Ints, Stream, below, inline, kernel
-from metaheur_tagv.model.arrays import Points, X, Y
+from metaheur_tagv.model.geometry import Points, X, Y
 from metaheur_tagv.search.floor import (
     FAR,
     NOWHERE,
@@ -13,6 +13,7 @@ from metaheur_tagv.search.floor import (
     leave,
     meet,
     outline,
+    site_at_corner,
     squared_distance,
     try_to_add,
 )
@@ -43,9 +44,26 @@ def complete(floor: Floor, sites: Sites, centres: Points, stream: Stream) -> Int
     """Find a zone for each site that has none, and return the layout."""
     has_free_sites = floor.zone.min() == NOWHERE
     if has_free_sites and not _settle_free_sites(floor, sites.near, centres, stream):
-        # The last resort always works: the regions that are nearest to each centre are convex.
+        # The regions that are nearest to each centre are convex, so only a site of several points can spoil this.
         return _nearest_centres(floor, centres)[sites.of_machine]
     return floor.zone[sites.of_machine]
+
+
+def hand_over(floor: Floor, sites: Sites, layout: Ints, site: int, zone: int, stream: Stream) -> Ints:
+    """Return a layout in which a zone has reached out for a site, and the zones in its way have made room."""
+    centres = new_centres(len(floor.counts))
+    _add_sites_that_fit(floor, layout[sites.first_machine], centres)
+    _take_by_force(floor, site, zone)
+    return complete(floor, sites, centres, stream)
+
+
+@kernel(allocates=False)
+def _take_by_force(floor: Floor, site: int, zone: int) -> None:
+    source = floor.zone[site]
+    if source != NOWHERE:
+        outline(floor, source, source, NOWHERE, site)
+        leave(floor, site)
+    _force_in(floor, site, zone)
 
 
 @kernel(allocates=False)
@@ -54,9 +72,13 @@ def _add_sites_that_fit(floor: Floor, wanted: Ints, centres: Points) -> None:
     clear(floor)
     _find_centres(floor, wanted, centres)
 
+    # A site of several points would be the hardest to fit in later.
+    for site in range(len(wanted)):
+        if floor.footprints.first[site + 1] - floor.footprints.first[site] > 1:
+            try_to_add(floor, site, wanted[site])
     # Sites that lie nearest to their own centre go first, since they cannot get in each other's way.
     for site in range(len(wanted)):
-        if _nearest_centre(floor, centres, site) == wanted[site]:
+        if floor.zone[site] == NOWHERE and _nearest_centre(floor, centres, site) == wanted[site]:
             try_to_add(floor, site, wanted[site])
     for site in range(len(wanted)):
         if floor.zone[site] == NOWHERE:
@@ -141,8 +163,9 @@ def _force_in(floor: Floor, site: int, zone: int) -> None:
 def _nearest_corner(floor: Floor, zone: int, site: int) -> int:
     x = floor.points[site, X]
     y = floor.points[site, Y]
-    nearest = floor.corners[zone, 0]
-    for corner in floor.corners[zone, : floor.sides[zone]]:
+    nearest = site_at_corner(floor, zone, 0)
+    for index in range(floor.sides[zone]):
+        corner = site_at_corner(floor, zone, index)
         if squared_distance(floor, corner, x, y) < squared_distance(floor, nearest, x, y):
             nearest = corner
     return nearest

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from metaheur import Run, csv_text, text_table
-from metaheur_tagv.layouts import FIGURES
 from metaheur_tagv.model.assessment import Assessment
-from metaheur_tagv.model.report import number
 from metaheur_tagv.problem import TandemLoops
+from metaheur_tagv.reporting.numbers import number
+from metaheur_tagv.trade_off_table import FIGURES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from metaheur import Constructor, Floats, Ints, Pheromone, Run, Stream, below, inline, kernel, param, uniform
-from metaheur_tagv.model.arrays import Points, X, Y
+from metaheur_tagv.model.geometry import Points, X, Y
 from metaheur_tagv.problem import TandemLoops
 from metaheur_tagv.search.floor import NOWHERE, Floor, clear, enter, new_floor, try_to_add
 from metaheur_tagv.search.overlap_removal import SITE_COUNT, complete, new_centres
@@ -64,7 +64,7 @@ class Zones(Constructor[Pheromone, TandemLoops]):
         loops = model.rules.loops
         self.separate = model.rules.separate_zones
         self.sites = build_sites(model)
-        self.floor = new_floor(self.sites, loops)
+        self.floor = new_floor(model, self.sites)
 
         machines = self.sites.first_machine
         self.visibility = graph.visibility[machines]
@@ -99,7 +99,7 @@ class Zones(Constructor[Pheromone, TandemLoops]):
         _grow(self.growth, self.sites, self.floor, self.separate, stream)
         if self.separate:
             return complete(self.floor, self.sites, self.growth.centres, stream)
-        return self.floor.zone.copy()
+        return self.floor.zone[self.sites.of_machine]
 
 
 def _relative_power(values: Floats, exponent: float) -> Floats:

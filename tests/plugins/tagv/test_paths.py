@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
+from metaheur_tagv.drawing.guide_paths import plan_paths
 from scipy.sparse.csgraph import connected_components
 
 from metaheur_tagv import generate_plant
-from metaheur_tagv.drawing.guide_paths import plan_paths
 from metaheur_tagv.model.plant import plant_from_python
 from support import begin
 

@@ -1,12 +1,41 @@
-"""Random zones that do not overlap and are roughly balanced."""
+"""Random layouts that are roughly balanced."""
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from metaheur import Floats, Ints
-from metaheur_tagv.model.arrays import Model, Points, X, Y, throughputs
+from metaheur_tagv.model.arrays import Model, throughputs
+from metaheur_tagv.model.geometry import Points, X, Y
+from metaheur_tagv.search.mending import Mender
+
+
+class RandomLayouts:
+    """Draws zones that do not overlap, or else loops of equal size."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+
+    @cached_property
+    def _mender(self) -> Mender:
+        return Mender(self._model)
+
+    def draw(self, count: int, rng: np.random.Generator) -> Ints:
+        """Return layouts, one a row."""
+        model = self._model
+        if model.rules.separate_zones:
+            layouts = np.array([random_zones(model, rng) for _ in range(count)])
+        else:
+            equal_loops = np.arange(len(model.points), dtype=np.int32) % model.rules.loops
+            layouts = rng.permuted(np.tile(equal_loops, (count, 1)), axis=1)
+
+        if model.has_machine_rules:  # a search without a repair could not get there by moves
+            stream = rng.integers(2**64, size=1, dtype=np.uint64)
+            for layout in layouts:
+                self._mender.arrange(layout, stream)
+        return layouts
 
 
 class _Patch(NamedTuple):

@@ -1,0 +1,147 @@
+"""The kinds of change to a design, and how one is tried.
+
+A change is a `Move` of two machines and a code, which holds its kind and a detail whose meaning depends on the kind.
+"""
+
+import math
+
+from metaheur import Floats, Move, inline, kernel
+from metaheur_tagv.design_search.accounting import update_passing, update_traffic
+from metaheur_tagv.design_search.draft import RESHAPED, Draft, end_trial, touch
+from metaheur_tagv.design_search.regrouping import regroup
+from metaheur_tagv.design_search.routing import divert, mend_routes, set_transfer
+from metaheur_tagv.vehicles.planning import reverse
+
+SHIFT = 0
+"""A few stops, from the first machine on, go next to the second. The detail is one of `SHIFT_DETAILS`."""
+REVERSE = 1
+"""The stops after the first machine, up to the second, are driven the other way. With one machine, all are."""
+TRANSFER = 2
+"""The transfer between the machines' loops now joins these two."""
+DIVERT = 3
+"""The route from the first machine's loop to the second's takes another way. The detail is from `diversion`."""
+REGROUP = 4
+"""The first machine goes to another loop, or swaps with the second. The detail is from `regrouping`."""
+NOTHING = 5
+KINDS = 6
+
+POWER = 8.0
+_LONGEST_SHIFT = 3
+SHIFT_DETAILS = 4 * _LONGEST_SHIFT
+
+
+@inline
+def change(machine: int, other: int, kind: int, detail: int) -> Move:
+    """Return the move that stands for a change."""
+    return machine, other, kind + KINDS * detail
+
+
+@inline
+def diversion(loops: int, kept: int, via: int, follows_route: bool) -> int:
+    """Return the detail for the arguments of `divert`."""
+    return 2 * (kept * loops + via) + follows_route
+
+
+@inline
+def regrouping(target: int, takes_second_best: bool) -> int:
+    """Return the detail for the arguments of `regroup`."""
+    return 2 * target + takes_second_best
+
+
+@inline
+def strain(utilisation: Floats, power: float) -> float:
+    """Return the measure that guides a search: the power mean of the utilisations, times their number.
+
+    The greatest utilisation alone would be blind to all other loops. This is near it, and also rewards their relief.
+    """
+    greatest = busiest(utilisation)
+    if greatest <= 0:
+        return 0.0
+    total = 0.0
+    for share in utilisation:
+        total += (max(0.0, share) / greatest) ** int(power)
+    return len(utilisation) * greatest * (total / len(utilisation)) ** (1 / power)
+
+
+@inline
+def busiest(utilisation: Floats) -> float:
+    """Return the greatest utilisation."""
+    greatest = 0.0
+    for share in utilisation:
+        greatest = max(greatest, share)
+    return greatest
+
+
+@kernel(allocates=False)
+def attempt(draft: Draft, move: Move, power: float, keep_up_to: float) -> float:
+    """Make a change, and return the `strain` after it, which is infinite if it cannot be made or changes nothing.
+
+    The change is undone unless that strain is at most `keep_up_to`.
+    """
+    result = math.inf
+    if _make(draft, move):
+        update_traffic(draft)
+        result = strain(draft.loops.utilisation, power)
+    is_kept = result <= keep_up_to and result < math.inf
+    if is_kept:
+        update_passing(draft)
+    end_trial(draft, is_kept)
+    return result
+
+
+@inline
+def _make(draft: Draft, move: Move) -> bool:
+    machine, other, code = move
+    detail, kind = divmod(code, KINDS)
+    choice, flag = divmod(detail, 2)
+    loop = draft.layout[machine]
+    other_loop = draft.layout[other]
+
+    if kind == SHIFT:
+        return _shift(draft, machine, other, detail)
+    if kind == REVERSE:
+        return _reverse(draft, machine, other)
+    if kind == TRANSFER:
+        set_transfer(draft, machine, other)
+        return draft.state[loop] == RESHAPED or draft.state[other_loop] == RESHAPED
+    if kind == DIVERT:
+        kept, via = divmod(choice, len(draft.state))
+        return divert(draft, loop, other_loop, kept, via, flag == 1)
+    if kind == REGROUP:
+        has_closed = regroup(draft, machine, other, choice, flag == 1)
+        return mend_routes(draft, has_closed)
+    return False
+
+
+@inline
+def _shift(draft: Draft, machine: int, other: int, detail: int) -> bool:
+    goes_in_front = detail & 1
+    is_turned = detail & 2
+    count = 1 + detail // 4
+    loop = draft.layout[machine]
+    path = draft.loops.stops[loop, : draft.loops.sizes[loop]]
+    first = draft.stop_of[machine]
+
+    # The shifted stops change places with those that follow them, up to their new place.
+    passed = (draft.stop_of[other] - first) % len(path) + 1 - count - goes_in_front
+    if passed <= 0 or passed + count >= len(path):
+        return False
+    touch(draft, loop, RESHAPED)
+    if not is_turned:
+        reverse(path, first, count)
+    reverse(path, first + count, passed)
+    reverse(path, first, count + passed)
+    return True
+
+
+@inline
+def _reverse(draft: Draft, machine: int, other: int) -> bool:
+    loop = draft.layout[machine]
+    path = draft.loops.stops[loop, : draft.loops.sizes[loop]]
+    first = draft.stop_of[machine] + 1
+    count = (draft.stop_of[other] - first) % len(path) + 1
+    if count < 2 or len(path) < 3:
+        return False
+    touch(draft, loop, RESHAPED)
+    reverse(path, first, count)
+    return True

@@ -1,0 +1,130 @@
+"""The neighbourhood of a design, which changes loops, driving orders, transfers and routes."""
+
+import math
+import os
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from metaheur import Ints, Move, Stream, inline, uniform
+from metaheur_tagv.design_search.changes import (
+    DIVERT,
+    KINDS,
+    REGROUP,
+    REVERSE,
+    SHIFT,
+    TRANSFER,
+    attempt,
+    busiest,
+    change,
+    regrouping,
+    strain,
+)
+from metaheur_tagv.design_search.draft import Draft, new_draft
+from metaheur_tagv.design_search.sampling import draw_border, draw_change
+from metaheur_tagv.design_search.storing import load_design, store_design
+from metaheur_tagv.model.arrays import Model
+from metaheur_tagv.search.moves import LayoutMoves, new_moves
+from metaheur_tagv.vehicles.encoding import overuse
+from metaheur_tagv.vehicles.network import Network
+
+_SECOND_BEST_SHARE = 0.25
+_SWAP_SHARE = 0.3
+_FAR_SHARE = 0.1
+
+
+class DesignMoves(NamedTuple):
+    """The `Neighbourhood` of a design. The layout's own neighbourhood looks after the constraints on the loops."""
+
+    zones: LayoutMoves
+    draft: Draft
+    max_utilisation: float
+    totals: NDArray[Any]
+    """One record with the present `strain`, and with `strain_per_flow`, which converts the layout's penalties."""
+
+    is_guided = True
+
+    @inline
+    def load(self, solution: Ints) -> None:
+        self.zones.load(solution)
+        load_design(self.draft, solution)
+        now = self.totals[0]
+        now.strain = strain(self.draft.loops.utilisation, now.power)
+        now.strain_per_flow = (now.strain or 1.0) / (self.zones.totals[0].plant_flow or 1.0)
+
+    @inline
+    def store(self, solution: Ints) -> None:
+        store_design(self.draft, solution)
+
+    @inline
+    def standing(self) -> tuple[float, float]:
+        violation, _ = self.zones.standing()
+        greatest = busiest(self.draft.loops.utilisation)
+        return violation + overuse(greatest, self.max_utilisation), greatest
+
+    @inline
+    def draw(self, stream: Stream) -> Move:
+        now = self.totals[0]
+        chance = uniform(stream)
+        if chance < now.a:
+            return _draw_regrouping(self, stream)
+        kind = SHIFT if chance < now.b else REVERSE if chance < now.c else TRANSFER if chance < now.d else DIVERT
+        return draw_change(self.draft, kind, stream)
+
+    @inline
+    def delta(self, move: Move) -> float:
+        now = self.totals[0]
+        penalty = 0.0
+        if move[2] % KINDS == REGROUP:
+            # Geometry costs less than traffic, so here it is tested first.
+            of_sites = _as_move_of_sites(self, move)
+            penalty = now.strain_per_flow * self.zones.delta(of_sites)
+            if penalty == math.inf or not self.zones.allows(of_sites):
+                return math.inf
+        return now.gain * (attempt(self.draft, move, now.power, -math.inf) - now.strain + penalty)
+
+    @inline
+    def allows(self, move: Move) -> bool:
+        return True
+
+    @inline
+    def apply(self, move: Move) -> None:
+        if move[2] % KINDS == REGROUP:
+            self.zones.apply(_as_move_of_sites(self, move))
+        self.totals[0].strain = attempt(self.draft, move, self.totals[0].power, math.inf)
+
+    @inline
+    def adapt(self) -> None:
+        self.zones.adapt()
+
+
+def new_design_moves(model: Model, network: Network, max_utilisation: float) -> DesignMoves:
+    """Make the neighbourhood of a plant's designs. It has no current design until one is loaded."""
+    zones = new_moves(model)
+    zones.totals["flow_weight"] = 0.0
+    totals = np.zeros(1, [(n, np.float64) for n in ["strain", "strain_per_flow", "power", "gain", "a", "b", "c", "d"]])
+    totals[0] = (0, 0, *eval(os.environ.get("P", "8,1,.35,.55,.65,.8")))
+    return DesignMoves(zones, new_draft(network, model.site_of), max_utilisation, totals)
+
+
+@inline
+def _draw_regrouping(moves: DesignMoves, stream: Stream) -> Move:
+    """Where zones may overlap, the layout's own moves follow the flows, so most are drawn across a border here."""
+    if moves.zones.rules.separate_zones or uniform(stream) < _FAR_SHARE:
+        site, other_site, target = moves.zones.draw(stream)
+        machine = moves.zones.sites.first_machine[site]
+        other = moves.zones.sites.first_machine[other_site]
+    else:
+        machine, other = draw_border(moves.draft, stream)
+        target = moves.draft.layout[other]
+        if uniform(stream) >= _SWAP_SHARE:
+            other = machine
+    return change(machine, other, REGROUP, regrouping(target, uniform(stream) < _SECOND_BEST_SHARE))
+
+
+@inline
+def _as_move_of_sites(moves: DesignMoves, move: Move) -> Move:
+    machine, other, code = move
+    site_of = moves.zones.sites.of_machine
+    return site_of[machine], site_of[other], code // KINDS // 2

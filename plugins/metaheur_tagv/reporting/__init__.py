@@ -1,0 +1,1 @@
+"""What an engineer is told of a solution: its figures, its summary and its tables."""
