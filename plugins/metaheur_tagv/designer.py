@@ -14,7 +14,7 @@ from metaheur_tagv.vehicles.design import design_in
 from metaheur_tagv.vehicles.encoding import padded
 from metaheur_tagv.vehicles.given_design import given_row
 from metaheur_tagv.vehicles.network import Network, build_network
-from metaheur_tagv.vehicles.planning import add_shortest_transfers, plan
+from metaheur_tagv.vehicles.planning import add_transfers, plan
 from metaheur_tagv.vehicles.survey import Survey
 from metaheur_tagv.vehicles.vehicle import Vehicle
 
@@ -78,6 +78,6 @@ class Designer:
 
         # No load takes these further transfers yet, but a search from here may come to.
         stations = design_in(row, len(layout), self._loops).stations
-        add_shortest_transfers(self.network, layout, stations.reshape(self._loops, self._loops))
+        add_transfers(self.network, layout, stations.reshape(self._loops, self._loops))
         self._given[in_reading_order(layout, self._loops).tobytes()] = row
         return row

@@ -5,19 +5,20 @@ A change is a `Move` of two machines and a code, which holds its kind and a deta
 
 import math
 
-from metaheur import Floats, Move, inline, kernel
+from metaheur import Floats, Move, inline, kernel, wide
 from metaheur_tagv.design_search.accounting import update_passing, update_traffic
 from metaheur_tagv.design_search.draft import RESHAPED, Draft, end_trial, touch
+from metaheur_tagv.design_search.out_of_line import stay_out_of_line
 from metaheur_tagv.design_search.regrouping import regroup
-from metaheur_tagv.design_search.routing import divert, mend_routes, set_transfer
-from metaheur_tagv.vehicles.planning import reverse
+from metaheur_tagv.design_search.reordering import reverse_between, shift
+from metaheur_tagv.design_search.routing import divert, mend_routes, move_transfer
 
 SHIFT = 0
 """A few stops, from the first machine on, go next to the second. The detail is one of `SHIFT_DETAILS`."""
 REVERSE = 1
 """The stops after the first machine, up to the second, are driven the other way. With one machine, all are."""
 TRANSFER = 2
-"""The transfer between the machines' loops now joins these two."""
+"""The transfer between the machines' loops now joins these two. The detail says whether a whole hub moves."""
 DIVERT = 3
 """The route from the first machine's loop to the second's takes another way. The detail is from `diversion`."""
 REGROUP = 4
@@ -26,14 +27,12 @@ NOTHING = 5
 KINDS = 6
 
 POWER = 8.0
-_LONGEST_SHIFT = 3
-SHIFT_DETAILS = 4 * _LONGEST_SHIFT
 
 
 @inline
 def change(machine: int, other: int, kind: int, detail: int) -> Move:
     """Return the move that stands for a change."""
-    return machine, other, kind + KINDS * detail
+    return wide(machine), wide(other), kind + KINDS * detail
 
 
 @inline
@@ -78,6 +77,7 @@ def attempt(draft: Draft, move: Move, power: float, keep_up_to: float) -> float:
 
     The change is undone unless that strain is at most `keep_up_to`.
     """
+    stay_out_of_line()
     result = math.inf
     if _make(draft, move):
         update_traffic(draft)
@@ -97,13 +97,16 @@ def _make(draft: Draft, move: Move) -> bool:
     loop = draft.layout[machine]
     other_loop = draft.layout[other]
 
-    if kind == SHIFT:
-        return _shift(draft, machine, other, detail)
-    if kind == REVERSE:
-        return _reverse(draft, machine, other)
+    if kind in (SHIFT, REVERSE):
+        touch(draft, loop, RESHAPED)
+        path = draft.loops.stops[loop, : draft.loops.sizes[loop]]
+        if kind == SHIFT:
+            shift(path, draft.stop_of[machine], draft.stop_of[other], detail)
+        else:
+            reverse_between(path, draft.stop_of[machine], draft.stop_of[other])
+        return True
     if kind == TRANSFER:
-        set_transfer(draft, machine, other)
-        return draft.state[loop] == RESHAPED or draft.state[other_loop] == RESHAPED
+        return move_transfer(draft, machine, other, flag == 1)
     if kind == DIVERT:
         kept, via = divmod(choice, len(draft.state))
         return divert(draft, loop, other_loop, kept, via, flag == 1)
@@ -113,35 +116,3 @@ def _make(draft: Draft, move: Move) -> bool:
     return False
 
 
-@inline
-def _shift(draft: Draft, machine: int, other: int, detail: int) -> bool:
-    goes_in_front = detail & 1
-    is_turned = detail & 2
-    count = 1 + detail // 4
-    loop = draft.layout[machine]
-    path = draft.loops.stops[loop, : draft.loops.sizes[loop]]
-    first = draft.stop_of[machine]
-
-    # The shifted stops change places with those that follow them, up to their new place.
-    passed = (draft.stop_of[other] - first) % len(path) + 1 - count - goes_in_front
-    if passed <= 0 or passed + count >= len(path):
-        return False
-    touch(draft, loop, RESHAPED)
-    if not is_turned:
-        reverse(path, first, count)
-    reverse(path, first + count, passed)
-    reverse(path, first, count + passed)
-    return True
-
-
-@inline
-def _reverse(draft: Draft, machine: int, other: int) -> bool:
-    loop = draft.layout[machine]
-    path = draft.loops.stops[loop, : draft.loops.sizes[loop]]
-    first = draft.stop_of[machine] + 1
-    count = (draft.stop_of[other] - first) % len(path) + 1
-    if count < 2 or len(path) < 3:
-        return False
-    touch(draft, loop, RESHAPED)
-    reverse(path, first, count)
-    return True

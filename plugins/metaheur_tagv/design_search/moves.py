@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from metaheur import Ints, Move, Stream, inline, uniform
+from metaheur import Ints, Move, Stream, inline, kernel, uniform, wide
 from metaheur_tagv.design_search.changes import (
     DIVERT,
     KINDS,
@@ -22,6 +22,7 @@ from metaheur_tagv.design_search.changes import (
     strain,
 )
 from metaheur_tagv.design_search.draft import Draft, new_draft
+from metaheur_tagv.design_search.out_of_line import stay_out_of_line
 from metaheur_tagv.design_search.sampling import draw_border, draw_change
 from metaheur_tagv.design_search.storing import load_design, store_design
 from metaheur_tagv.model.arrays import Model
@@ -47,7 +48,7 @@ class DesignMoves(NamedTuple):
 
     @inline
     def load(self, solution: Ints) -> None:
-        self.zones.load(solution)
+        _load_zones(self.zones, solution)
         load_design(self.draft, solution)
         now = self.totals[0]
         now.strain = strain(self.draft.loops.utilisation, now.power)
@@ -78,9 +79,8 @@ class DesignMoves(NamedTuple):
         penalty = 0.0
         if move[2] % KINDS == REGROUP:
             # Geometry costs less than traffic, so here it is tested first.
-            of_sites = _as_move_of_sites(self, move)
-            penalty = now.strain_per_flow * self.zones.delta(of_sites)
-            if penalty == math.inf or not self.zones.allows(of_sites):
+            penalty = now.strain_per_flow * _penalty_of(self.zones, move)
+            if penalty == math.inf:
                 return math.inf
         return now.gain * (attempt(self.draft, move, now.power, -math.inf) - now.strain + penalty)
 
@@ -91,7 +91,7 @@ class DesignMoves(NamedTuple):
     @inline
     def apply(self, move: Move) -> None:
         if move[2] % KINDS == REGROUP:
-            self.zones.apply(_as_move_of_sites(self, move))
+            _move_sites(self.zones, move)
         self.totals[0].strain = attempt(self.draft, move, self.totals[0].power, math.inf)
 
     @inline
@@ -123,8 +123,31 @@ def _draw_regrouping(moves: DesignMoves, stream: Stream) -> Move:
     return change(machine, other, REGROUP, regrouping(target, uniform(stream) < _SECOND_BEST_SHARE))
 
 
+@kernel(allocates=False)
+def _load_zones(zones: LayoutMoves, solution: Ints) -> None:
+    stay_out_of_line()
+    zones.load(solution)
+
+
+@kernel(allocates=False)
+def _penalty_of(zones: LayoutMoves, move: Move) -> float:
+    """What a regrouping adds to the layout's penalties, or infinity if it cannot be made."""
+    stay_out_of_line()
+    of_sites = _as_move_of_sites(zones, move)
+    penalty = zones.delta(of_sites)
+    if penalty < math.inf and zones.allows(of_sites):
+        return penalty
+    return math.inf
+
+
+@kernel(allocates=False)
+def _move_sites(zones: LayoutMoves, move: Move) -> None:
+    stay_out_of_line()
+    zones.apply(_as_move_of_sites(zones, move))
+
+
 @inline
-def _as_move_of_sites(moves: DesignMoves, move: Move) -> Move:
+def _as_move_of_sites(zones: LayoutMoves, move: Move) -> Move:
     machine, other, code = move
-    site_of = moves.zones.sites.of_machine
-    return site_of[machine], site_of[other], code // KINDS // 2
+    site_of = zones.sites.of_machine
+    return wide(site_of[machine]), wide(site_of[other]), code // KINDS // 2

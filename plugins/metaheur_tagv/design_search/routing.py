@@ -22,6 +22,28 @@ def set_transfer(draft: Draft, machine: int, other: int) -> None:
 
 
 @inline
+def move_transfer(draft: Draft, machine: int, other: int, moves_hub: bool) -> bool:
+    """Set a transfer, and say whether anything changed.
+
+    Loads cross a loop without its vehicle where two transfers share a machine. One transfer could seldom leave such a
+    hub alone, so with `moves_hub` all the loop's transfers that can come along to the machine do.
+    """
+    loop = draft.layout[machine]
+    set_transfer(draft, machine, other)
+    if moves_hub:
+        neighbours = draft.network.neighbours
+        for neighbour in neighbours.partner[neighbours.first[machine] : neighbours.first[machine + 1]]:
+            other_loop = draft.layout[neighbour]
+            if other_loop != loop and draft.loops.stations[loop, other_loop] != machine:
+                set_transfer(draft, machine, neighbour)
+
+    has_changed = False
+    for state in draft.state:
+        has_changed |= state == RESHAPED
+    return has_changed
+
+
+@inline
 def divert(draft: Draft, first: int, last: int, kept: int, via: int, follows_route: bool) -> bool:
     """Let a route keep its first loops and go on to `via`. From there it takes that loop's route, or the shortest."""
     route = draft.scratch[0]

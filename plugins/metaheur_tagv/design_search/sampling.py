@@ -1,20 +1,23 @@
 """Draws random changes to a design's paths, transfers and routes."""
 
+import math
+
 from metaheur import Move, Stream, below, inline, uniform
 from metaheur_tagv.design_search.changes import (
     DIVERT,
     NOTHING,
     REVERSE,
     SHIFT,
-    SHIFT_DETAILS,
     TRANSFER,
     change,
     diversion,
 )
 from metaheur_tagv.design_search.draft import Draft
+from metaheur_tagv.design_search.reordering import SHIFT_DETAILS, detour_of_reversal, detour_of_shift
 from metaheur_tagv.vehicles.design import NO_STATION
 
 _FAR_SHARE = 0.3  # of the changes to a path: these aim at any of its stops, near or not
+_USUAL_DETOUR = 0.7  # times the mean step of the path
 _MOST_DRAWS = 30
 
 
@@ -24,13 +27,11 @@ def draw_change(draft: Draft, kind: int, stream: Stream) -> Move:
     if kind == TRANSFER:
         machine, other = draw_border(draft, stream)
         if machine != other:
-            return change(machine, other, TRANSFER, 0)
+            return change(machine, other, TRANSFER, below(stream, 2))
     elif kind == DIVERT:
         return _draw_diversion(draft, stream)
     elif kind in (SHIFT, REVERSE):
-        machine = below(stream, len(draft.layout))
-        other = _draw_from_same_loop(draft, machine, stream)
-        return change(machine, other, kind, below(stream, SHIFT_DETAILS))
+        return _draw_reordering(draft, kind, stream)
     return change(0, 0, NOTHING, 0)
 
 
@@ -50,6 +51,27 @@ def _draw_neighbour(draft: Draft, machine: int, stream: Stream) -> int:
     neighbours = draft.network.neighbours
     first = neighbours.first[machine]
     return neighbours.partner[first + below(stream, neighbours.first[machine + 1] - first)]
+
+
+@inline
+def _draw_reordering(draft: Draft, kind: int, stream: Stream) -> Move:
+    """Most changes to a path make it far longer. That is quick to see, so only the others get their traffic counted."""
+    machine = below(stream, len(draft.layout))
+    loop = draft.layout[machine]
+    path = draft.loops.stops[loop, : draft.loops.sizes[loop]]
+    tolerated = -_USUAL_DETOUR * math.log(1 - uniform(stream)) * draft.loops.lengths[loop] / len(path)
+    for _ in range(_MOST_DRAWS):
+        other = _draw_from_same_loop(draft, machine, stream)
+        detail = below(stream, SHIFT_DETAILS)
+        first = draft.stop_of[machine]
+        if kind == SHIFT:
+            detour = detour_of_shift(draft.network, path, first, draft.stop_of[other], detail)
+        else:
+            detour = detour_of_reversal(draft.network, path, first, draft.stop_of[other])
+        if detour <= tolerated:
+            return change(machine, other, kind, detail)
+        machine = path[below(stream, len(path))]
+    return change(0, 0, NOTHING, 0)
 
 
 @inline

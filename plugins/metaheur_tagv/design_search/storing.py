@@ -3,12 +3,14 @@
 from metaheur import Ints, inline, kernel
 from metaheur_tagv.design_search.accounting import add_passing, update_traffic
 from metaheur_tagv.design_search.draft import RESHAPED, Draft, end_trial
+from metaheur_tagv.design_search.out_of_line import stay_out_of_line
 from metaheur_tagv.vehicles.design import design_in, pair_of, route_of, stops_of
 
 
 @kernel(allocates=False)
 def load_design(draft: Draft, row: Ints) -> None:
     """Make a design the draft's, and count its traffic."""
+    stay_out_of_line()
     loops = len(draft.state)
     design = design_in(row, len(draft.layout), loops)
     for loop in range(loops):
@@ -50,6 +52,7 @@ def _count_flows(draft: Draft) -> None:
 @kernel(allocates=False)
 def store_design(draft: Draft, row: Ints) -> None:
     """Write the draft's design into a row. Routes that no load takes are left out."""
+    stay_out_of_line()
     loops = len(draft.state)
     design = design_in(row, len(draft.layout), loops)
     _copy(draft.layout, design.layout)

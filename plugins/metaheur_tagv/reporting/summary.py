@@ -51,7 +51,7 @@ def _about_loads(findings: Findings) -> str:
     if findings.balances_vehicles:
         return text
     if not findings.vehicle:
-        text += " They assume the shortest transfers."
+        text += " They depend on the proposed transfers."
     settings = "problem.objective=vehicles" if findings.vehicle else "problem.objective=vehicles and problem.vehicle"
     return f"{text} To balance the vehicles' work, set {settings}."
 

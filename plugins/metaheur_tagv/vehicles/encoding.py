@@ -36,23 +36,20 @@ class Designs(Groupings):
     def as_rows(self, solutions: ArrayLike) -> Ints:
         """Return whole rows, with a new design for each layout that has none or was edited."""
         size = self.size
-        if np.shape(solutions)[1:] == (size + self.details,):
-            rows = np.ascontiguousarray(solutions, dtype=np.int32)
-            unplanned = np.flatnonzero((rows[:, :size] != rows[:, size : 2 * size]).any(axis=1))
-            if len(unplanned) == 0:
-                return rows
-            layouts = rows[:, :size]
-            rows = rows.copy()
-        else:
-            layouts = super().as_rows(solutions)
-            unplanned = np.arange(len(layouts))
-            rows = np.zeros((len(layouts), size + self.details), np.int32)
+        if np.shape(solutions)[1:] != (size + self.details,):
+            return np.array([self._planned(layout) for layout in super().as_rows(solutions)])
 
-        for index in unplanned:
-            layout = np.ascontiguousarray(layouts[index])
-            super().check(layout)
-            rows[index] = padded(self._network, plan(self._network, layout))
+        rows = np.ascontiguousarray(solutions, dtype=np.int32)
+        edited = np.flatnonzero((rows[:, :size] != rows[:, size : 2 * size]).any(axis=1))
+        if len(edited):
+            rows = rows.copy()
+        for index in edited:
+            rows[index] = self._planned(rows[index, :size])
         return rows
+
+    def _planned(self, layout: Ints) -> Ints:
+        super().check(layout)
+        return padded(self._network, plan(self._network, layout))
 
     def check(self, solution: Ints) -> None:
         is_whole_row = solution.shape == (self.size + self.details,)

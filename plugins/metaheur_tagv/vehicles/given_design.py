@@ -11,19 +11,19 @@ from metaheur_tagv.model.machine_rules import MachineFinder
 from metaheur_tagv.model.plant import Plant
 from metaheur_tagv.vehicles.design import NO_STATION, row_from
 from metaheur_tagv.vehicles.network import Network
-from metaheur_tagv.vehicles.planning import NO_WAY, add_shortest_transfers, find_ways
+from metaheur_tagv.vehicles.planning import NO_WAY, add_transfers, find_ways
 
 Routes = dict[tuple[int, int], list[int]]
 
 
 def given_row(plant: Plant, network: Network, layout: Ints, description: Mapping[str, Any]) -> Ints:
-    """Return the row of a design whose `loops` are in driving order. Without `transfers` it gets the shortest."""
+    """Return the row of a design whose `loops` are in driving order. Without `transfers` it gets first ones."""
     finder = MachineFinder(plant.names)
     stops = [np.array([finder.index(name, "loops") for name in loop], np.int32) for loop in description["loops"]]
 
     stations = np.full((network.loops, network.loops), NO_STATION, np.int32)
     if description.get("transfers") is None:
-        add_shortest_transfers(network, layout, stations)
+        add_transfers(network, layout, stations)
     else:
         _add_given_transfers(plant, layout, _lists("transfers", description["transfers"]), stations)
 

@@ -17,6 +17,8 @@ class Network(NamedTuple):
 
     loops: int
     positions: Floats
+    remoteness: Floats
+    """How far each machine stands from the middle of the plant."""
     outflows: Links
     """Each machine's directed arcs to others."""
     inflows: Links
@@ -41,6 +43,7 @@ def build_network(plant: Plant, loops: int, vehicle: Vehicle | None) -> Network:
     return Network(
         loops=loops,
         positions=np.array(plant.positions, np.float64, order="C"),
+        remoteness=np.hypot(*(plant.positions - plant.positions.mean(axis=0)).T),
         outflows=_arcs_by_machine(size, plant.sources, plant.targets, plant.flows),
         inflows=_arcs_by_machine(size, plant.targets, plant.sources, plant.flows),
         neighbours=build_links(size, first, second, np.ones(len(first))),

@@ -1,4 +1,4 @@
-"""A first design for a layout: short paths, the shortest transfers, and routes through the fewest loops."""
+"""A first design for a layout: short paths, central transfers, and routes through the fewest loops."""
 
 import math
 
@@ -19,7 +19,7 @@ def plan(network: Network, layout: Ints) -> Ints:
     """Return the row of a design for a layout. The same layout always gets the same design."""
     loops = network.loops
     stations = np.full((loops, loops), NO_STATION, np.int32)
-    add_shortest_transfers(network, layout, stations)
+    add_transfers(network, layout, stations)
     row = _routed_row(network, layout, stations)
     _lay_paths(network, row)
 
@@ -31,22 +31,23 @@ def plan(network: Network, layout: Ints) -> Ints:
 
 
 @kernel
-def add_shortest_transfers(network: Network, layout: Ints, stations: Ints) -> None:
-    """Give each two neighbouring loops that have no transfer the shortest that they can have."""
+def add_transfers(network: Network, layout: Ints, stations: Ints) -> None:
+    """Give each two neighbouring loops that have no transfer the one that is nearest to the middle of the plant.
+
+    So a loop's transfers tend to share a machine, where loads can cross the loop without its vehicle.
+    """
     neighbours = network.neighbours
-    is_given = stations != NO_STATION
+    least = np.where(stations == NO_STATION, np.inf, -np.inf)
     for machine in range(len(layout)):
         loop = layout[machine]
         for other in neighbours.partner[neighbours.first[machine] : neighbours.first[machine + 1]]:
             other_loop = layout[other]
-            if other_loop == loop or is_given[loop, other_loop]:
-                continue
-            shortest = np.inf
-            if stations[loop, other_loop] != NO_STATION:
-                shortest = distance(network, stations[loop, other_loop], stations[other_loop, loop])
-            if distance(network, machine, other) < shortest:
+            remoteness = network.remoteness[machine] + network.remoteness[other]
+            if other_loop != loop and remoteness < least[loop, other_loop]:
                 stations[loop, other_loop] = machine
                 stations[other_loop, loop] = other
+                least[loop, other_loop] = remoteness
+                least[other_loop, loop] = remoteness
 
 
 @kernel(allocates=False)
