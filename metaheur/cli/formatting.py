@@ -85,11 +85,20 @@ def swept(key: str, results: dict[Any, Result]) -> str:
         metrics = [_cell(result.metrics.get(name)) for name in metric_names]
         rows.append((value, _cell(result.objective), _feasibility(result), *metrics))
 
-    lines = [_table(rows)]
+    lines = [_table(rows), *_least_feasible(key, results)]
     folders = [f"{key}={value}: {result.folder}" for value, result in results.items() if result.folder]
     if folders:
         lines += ["", *folders]
     return "\n".join(lines)
+
+
+def _least_feasible(key: str, results: dict[Any, Result]) -> list[str]:
+    """Where a setting must be large enough, as a number of vehicles must, say how large."""
+    feasible = [value for value, result in results.items() if result.feasible]
+    are_numbers = all(type(value) in (int, float) for value in results)
+    if not are_numbers or not feasible or min(feasible) == min(results):
+        return []
+    return ["", f"The least value with a feasible solution is {key}={min(feasible)}."]
 
 
 def _feasibility(result: Result) -> str:

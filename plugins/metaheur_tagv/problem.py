@@ -75,7 +75,7 @@ class TandemLoops(Problem):
     loops: int | None = param(None, "Number of loops, L.", ge=1, le=MAX_LOOPS)
     objective: Literal["flow", "vehicles"] | None = param(
         None,
-        "What to minimise: the paper's `flow`, which is the default, or the work of the busiest of the `vehicles`.",
+        "What to minimise: the paper's `flow`, which is the default, or the work of the busiest `vehicles`.",
     )
     vehicle: VehicleSettings | None = param(
         None,
@@ -242,6 +242,11 @@ class TandemLoops(Problem):
     def layout_model(self) -> Model:
         """Return the plant and its settings as arrays. The parts that are made for this problem need it."""
         return self.model
+
+    def require_flow_objective(self, part: str) -> None:
+        """Refuse a part that knows only the paper's objective."""
+        if self.balances_vehicles:
+            raise InputError(f"{part} is for the objective `flow`. For `vehicles`, use a search such as default")
 
     def score(self, solutions: Ints) -> tuple[Floats, Floats]:
         """Return each solution's objective and its total violation."""

@@ -51,6 +51,10 @@ def score(plant, loops):
         "balance": worst > tolerance + 1e-9,
         "six_sigma": plant.get("six_sigma", True) and not capable,
     }
+    home = {name: number for number, loop in enumerate(loops) for name in loop}
+    broken["together"] = any(len({home[name] for name in names}) > 1 for names in plant.get("together", []))
+    broken["apart"] = any(len({home[name] for name in names}) < len(names) for names in plant.get("apart", []))
+    broken["max_machines"] = max(map(len, loops)) > plant.get("max_machines", math.inf)
     if "agv_time" in plant:
         busy = {name: sum(f for _, b, f in arcs if b == name) * m["unit_time"] for name, m in machines.items()}
         broken["workload"] = any(len(loop) * busy[name] > plant["agv_time"] + 1e-9 for loop in loops for name in loop)
@@ -63,13 +67,17 @@ def score(plant, loops):
     return float(objective), {name for name, is_broken in broken.items() if is_broken}, between, max(inside)
 
 
-def feasible_scores(plant):
+def feasible_layouts(plant):
     names, count = [machine["name"] for machine in plant["machines"]], plant["loops"]
     for labels in product(range(count), repeat=len(names)):
         if list(dict.fromkeys(labels)) == list(range(count)):
             loops = [[name for name, label in zip(names, labels, strict=True) if label == j] for j in range(count)]
-            if not score(plant | {"separate_zones": False}, loops)[1] and not (scored := score(plant, loops))[1]:
-                yield scored
+            if not score(plant | {"separate_zones": False}, loops)[1] and not score(plant, loops)[1]:
+                yield loops
+
+
+def feasible_scores(plant):
+    return (score(plant, loops) for loops in feasible_layouts(plant))
 
 
 def optimum(plant):

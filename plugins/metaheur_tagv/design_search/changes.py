@@ -5,13 +5,14 @@ A change is a `Move` of two machines and a code, which holds its kind and a deta
 
 import math
 
-from metaheur import Floats, Move, inline, kernel, wide
+from metaheur import Move, inline, kernel, wide
 from metaheur_tagv.design_search.accounting import update_passing, update_traffic
 from metaheur_tagv.design_search.draft import RESHAPED, Draft, end_trial, touch
 from metaheur_tagv.design_search.out_of_line import stay_out_of_line
 from metaheur_tagv.design_search.regrouping import regroup
 from metaheur_tagv.design_search.reordering import reverse_between, shift
 from metaheur_tagv.design_search.routing import divert, mend_routes, move_transfer
+from metaheur_tagv.design_search.strain import strain
 
 SHIFT = 0
 """A few stops, from the first machine on, go next to the second. The detail is one of `SHIFT_DETAILS`."""
@@ -25,8 +26,6 @@ REGROUP = 4
 """The first machine goes to another loop, or swaps with the second. The detail is from `regrouping`."""
 NOTHING = 5
 KINDS = 6
-
-POWER = 8.0
 
 
 @inline
@@ -47,32 +46,8 @@ def regrouping(target: int, takes_second_best: bool) -> int:
     return 2 * target + takes_second_best
 
 
-@inline
-def strain(utilisation: Floats, power: float) -> float:
-    """Return the measure that guides a search: the power mean of the utilisations, times their number.
-
-    The greatest utilisation alone would be blind to all other loops. This is near it, and also rewards their relief.
-    """
-    greatest = busiest(utilisation)
-    if greatest <= 0:
-        return 0.0
-    total = 0.0
-    for share in utilisation:
-        total += (max(0.0, share) / greatest) ** int(power)
-    return len(utilisation) * greatest * (total / len(utilisation)) ** (1 / power)
-
-
-@inline
-def busiest(utilisation: Floats) -> float:
-    """Return the greatest utilisation."""
-    greatest = 0.0
-    for share in utilisation:
-        greatest = max(greatest, share)
-    return greatest
-
-
 @kernel(allocates=False)
-def attempt(draft: Draft, move: Move, power: float, keep_up_to: float) -> float:
+def attempt(draft: Draft, move: Move, keep_up_to: float) -> float:
     """Make a change, and return the `strain` after it, which is infinite if it cannot be made or changes nothing.
 
     The change is undone unless that strain is at most `keep_up_to`.
@@ -81,7 +56,7 @@ def attempt(draft: Draft, move: Move, power: float, keep_up_to: float) -> float:
     result = math.inf
     if _make(draft, move):
         update_traffic(draft)
-        result = strain(draft.loops.utilisation, power)
+        result = strain(draft.loops.utilisation, draft.weights)
     is_kept = result <= keep_up_to and result < math.inf
     if is_kept:
         update_passing(draft)
@@ -114,5 +89,3 @@ def _make(draft: Draft, move: Move) -> bool:
         has_closed = regroup(draft, machine, other, choice, flag == 1)
         return mend_routes(draft, has_closed)
     return False
-
-

@@ -69,6 +69,8 @@ class Draft(NamedTuple):
     """The machines that have changed loops."""
     counts: NDArray[Any]
     """One record with the numbers of `saved_routes` and of `moved`."""
+    weights: Floats
+    """Each loop's weight in the `strain`."""
     scratch: Ints
 
 
@@ -92,6 +94,7 @@ def new_draft(network: Network, site_of: Ints) -> Draft:
         saved_routes=np.zeros((loops**2, 2), np.int32),
         moved=np.zeros(machines, np.int32),
         counts=np.zeros(1, [("saved_routes", np.int64), ("moved", np.int64)]),
+        weights=np.ones(loops),
         scratch=np.zeros((_SCRATCH_ROWS, machines), np.int32),
     )
 

@@ -1,13 +1,12 @@
 """The neighbourhood of a design, which changes loops, driving orders, transfers and routes."""
 
 import math
-import os
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from metaheur import Ints, Move, Stream, inline, kernel, uniform, wide
+from metaheur import Ints, Move, Stream, below, inline, kernel, uniform, wide
 from metaheur_tagv.design_search.changes import (
     DIVERT,
     KINDS,
@@ -16,20 +15,23 @@ from metaheur_tagv.design_search.changes import (
     SHIFT,
     TRANSFER,
     attempt,
-    busiest,
     change,
     regrouping,
-    strain,
 )
 from metaheur_tagv.design_search.draft import Draft, new_draft
 from metaheur_tagv.design_search.out_of_line import stay_out_of_line
 from metaheur_tagv.design_search.sampling import draw_border, draw_change
 from metaheur_tagv.design_search.storing import load_design, store_design
+from metaheur_tagv.design_search.strain import busiest, reweigh, strain
 from metaheur_tagv.model.arrays import Model
 from metaheur_tagv.search.moves import LayoutMoves, new_moves
 from metaheur_tagv.vehicles.encoding import overuse
 from metaheur_tagv.vehicles.network import Network
 
+# Each of these is drawn equally often.
+_KINDS_DRAWN = (REGROUP, REGROUP, REGROUP, SHIFT, SHIFT, REVERSE, TRANSFER, TRANSFER, TRANSFER, DIVERT, DIVERT, DIVERT)
+
+# Shares of the regroupings.
 _SECOND_BEST_SHARE = 0.25
 _SWAP_SHARE = 0.3
 _FAR_SHARE = 0.1
@@ -42,7 +44,7 @@ class DesignMoves(NamedTuple):
     draft: Draft
     max_utilisation: float
     totals: NDArray[Any]
-    """One record with the present `strain`, and with `strain_per_flow`, which converts the layout's penalties."""
+    """One record with `strain_per_flow`, which converts the layout's penalties."""
 
     is_guided = True
 
@@ -50,9 +52,8 @@ class DesignMoves(NamedTuple):
     def load(self, solution: Ints) -> None:
         _load_zones(self.zones, solution)
         load_design(self.draft, solution)
-        now = self.totals[0]
-        now.strain = strain(self.draft.loops.utilisation, now.power)
-        now.strain_per_flow = (now.strain or 1.0) / (self.zones.totals[0].plant_flow or 1.0)
+        plant_flow = self.zones.totals[0].plant_flow
+        self.totals[0].strain_per_flow = (_strain_of(self.draft) or 1.0) / (plant_flow or 1.0)
 
     @inline
     def store(self, solution: Ints) -> None:
@@ -66,23 +67,19 @@ class DesignMoves(NamedTuple):
 
     @inline
     def draw(self, stream: Stream) -> Move:
-        now = self.totals[0]
-        chance = uniform(stream)
-        if chance < now.a:
+        kind = _KINDS_DRAWN[below(stream, len(_KINDS_DRAWN))]
+        if kind == REGROUP:
             return _draw_regrouping(self, stream)
-        kind = SHIFT if chance < now.b else REVERSE if chance < now.c else TRANSFER if chance < now.d else DIVERT
         return draw_change(self.draft, kind, stream)
 
     @inline
     def delta(self, move: Move) -> float:
-        now = self.totals[0]
         penalty = 0.0
-        if move[2] % KINDS == REGROUP:
-            # Geometry costs less than traffic, so here it is tested first.
-            penalty = now.strain_per_flow * _penalty_of(self.zones, move)
+        if move[2] % KINDS == REGROUP:  # geometry costs less than traffic, so here it is tested first
+            penalty = self.totals[0].strain_per_flow * _penalty_of(self.zones, move)
             if penalty == math.inf:
                 return math.inf
-        return now.gain * (attempt(self.draft, move, now.power, -math.inf) - now.strain + penalty)
+        return attempt(self.draft, move, -math.inf) - _strain_of(self.draft) + penalty
 
     @inline
     def allows(self, move: Move) -> bool:
@@ -92,20 +89,25 @@ class DesignMoves(NamedTuple):
     def apply(self, move: Move) -> None:
         if move[2] % KINDS == REGROUP:
             _move_sites(self.zones, move)
-        self.totals[0].strain = attempt(self.draft, move, self.totals[0].power, math.inf)
+        attempt(self.draft, move, math.inf)
 
     @inline
     def adapt(self) -> None:
         self.zones.adapt()
+        reweigh(self.draft.loops.utilisation, self.draft.weights)
 
 
 def new_design_moves(model: Model, network: Network, max_utilisation: float) -> DesignMoves:
     """Make the neighbourhood of a plant's designs. It has no current design until one is loaded."""
     zones = new_moves(model)
     zones.totals["flow_weight"] = 0.0
-    totals = np.zeros(1, [(n, np.float64) for n in ["strain", "strain_per_flow", "power", "gain", "a", "b", "c", "d"]])
-    totals[0] = (0, 0, *eval(os.environ.get("P", "8,1,.35,.55,.65,.8")))
+    totals = np.zeros(1, [("strain_per_flow", np.float64)])
     return DesignMoves(zones, new_draft(network, model.site_of), max_utilisation, totals)
+
+
+@inline
+def _strain_of(draft: Draft) -> float:
+    return strain(draft.loops.utilisation, draft.weights)
 
 
 @inline

@@ -6,20 +6,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from metaheur import Ints, Stream, below, kernel, uniform
-from metaheur_tagv.design_search.changes import POWER, attempt, busiest, strain
+from metaheur_tagv.design_search.changes import attempt
 from metaheur_tagv.design_search.draft import Draft, new_draft
 from metaheur_tagv.design_search.sampling import draw_change
 from metaheur_tagv.design_search.storing import load_design, store_design
+from metaheur_tagv.design_search.strain import busiest, reweigh, strain
 from metaheur_tagv.vehicles.network import Network
 
 _MOVES_PER_MACHINE = 4_000
 _MOST_MOVES = 400_000
 _MOVES_AT_ONCE = 2_000
+_REWEIGH_EVERY = 100  # moves
 _SEED = 1
 
 # Temperatures, as shares of the strain for each machine.
-_HOT = 0.3
-_COLD = 0.003
+_HOT = 1.0
+_COLD = 0.01
 
 
 def polish(network: Network, row: Ints, kinds: Sequence[int], moves: int | None = None) -> Ints:
@@ -47,15 +49,20 @@ def polish(network: Network, row: Ints, kinds: Sequence[int], moves: int | None 
 @kernel(allocates=False)
 def _anneal(draft: Draft, kinds: Ints, heat: float, best: Ints, least: float, stream: Stream) -> float:
     """Try changes at one temperature. A design whose busiest vehicle is below `least` is kept in `best`."""
-    now = strain(draft.loops.utilisation, POWER)
+    utilisation = draft.loops.utilisation
+    now = strain(utilisation, draft.weights)
     temperature = heat * now
-    for _ in range(_MOVES_AT_ONCE):
+    for step in range(_MOVES_AT_ONCE):
+        if step % _REWEIGH_EVERY == 0:
+            reweigh(utilisation, draft.weights)
+            now = strain(utilisation, draft.weights)
+
         move = draw_change(draft, kinds[below(stream, len(kinds))], stream)
         threshold = now - temperature * math.log(1 - uniform(stream))  # the Metropolis rule
-        after = attempt(draft, move, POWER, threshold)
+        after = attempt(draft, move, threshold)
         if after <= threshold:
             now = after
-            if busiest(draft.loops.utilisation) < least:
-                least = busiest(draft.loops.utilisation)
+            if busiest(utilisation) < least:
+                least = busiest(utilisation)
                 store_design(draft, best)
     return least

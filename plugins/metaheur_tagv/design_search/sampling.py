@@ -2,7 +2,7 @@
 
 import math
 
-from metaheur import Move, Stream, below, inline, uniform
+from metaheur import Move, Stream, below, inline, kernel, uniform
 from metaheur_tagv.design_search.changes import (
     DIVERT,
     NOTHING,
@@ -13,6 +13,7 @@ from metaheur_tagv.design_search.changes import (
     diversion,
 )
 from metaheur_tagv.design_search.draft import Draft
+from metaheur_tagv.design_search.out_of_line import stay_out_of_line
 from metaheur_tagv.design_search.reordering import SHIFT_DETAILS, detour_of_reversal, detour_of_shift
 from metaheur_tagv.vehicles.design import NO_STATION
 
@@ -21,9 +22,10 @@ _USUAL_DETOUR = 0.7  # times the mean step of the path
 _MOST_DRAWS = 30
 
 
-@inline
+@kernel(allocates=False)
 def draw_change(draft: Draft, kind: int, stream: Stream) -> Move:
     """Draw a change of any kind but REGROUP. Where none is found, its kind is NOTHING."""
+    stay_out_of_line()
     if kind == TRANSFER:
         machine, other = draw_border(draft, stream)
         if machine != other:

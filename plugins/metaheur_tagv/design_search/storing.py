@@ -24,6 +24,7 @@ def load_design(draft: Draft, row: Ints) -> None:
     _copy(design.layout, draft.layout)
     _copy(design.layout, draft.old_layout)
 
+    draft.weights[:] = 1.0
     _count_flows(draft)
     update_traffic(draft)
     end_trial(draft, True)

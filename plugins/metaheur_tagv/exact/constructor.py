@@ -32,6 +32,7 @@ class Exact(Constructor[None, TandemLoops]):
 
     def check_fit(self, problem: Any) -> None:
         """Choose the method. Refuse a plant that is too large, or that needs CP-SAT where it is not installed."""
+        problem.require_flow_objective("exact")
         if problem.size > MAX_EXACT_MACHINES:
             raise InputError(f"exact takes at most {MAX_EXACT_MACHINES} machines, not {problem.size:,}")
         if self.method == "auto":

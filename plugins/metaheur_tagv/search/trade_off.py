@@ -1,7 +1,7 @@
 """The search for layouts in which inter-loop flow cannot fall without the heaviest loop growing."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,6 +46,10 @@ class TradeOff(Constructor[None, TandemLoops]):
     effort: float = param(
         5.0, "Each limit gets effort × n² moves, for n machines, and at most 2 million.", gt=0, le=1e6
     )
+
+    def check_fit(self, problem: Any) -> None:
+        """Refuse the objective `vehicles`."""
+        problem.require_flow_objective("trade-off")
 
     def start(self, run: Run[TandemLoops, None]) -> None:
         """Prepare the moves and an empty archive."""

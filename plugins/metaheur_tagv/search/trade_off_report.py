@@ -27,7 +27,7 @@ def report_front(front: list[Assessment], run: Run[TandemLoops, None]) -> None:
         return
     run.files["trade-off.csv"] = _as_csv(front, names)
     run.files["trade-off.png"] = partial(_draw, front)
-    run.notes.append(_as_table(front))
+    run.notes.append(_as_table(front, run.problem))
 
 
 def _as_metric(figures: Assessment, names: list[str]) -> dict[str, Any]:
@@ -46,7 +46,7 @@ def _as_csv(front: list[Assessment], names: list[str]) -> str:
     return csv_text(rows, for_excel=True)
 
 
-def _as_table(front: list[Assessment]) -> str:
+def _as_table(front: list[Assessment], problem: TandemLoops) -> str:
     """Of a long front, the table shows a selection that is densest at the start."""
     if len(front) > _MOST_PRINTED:
         heading = f"Non-dominated layouts found: {len(front)}, among them:"
@@ -56,11 +56,14 @@ def _as_table(front: list[Assessment]) -> str:
         heading = f"Non-dominated layouts found: {len(front)}."
         points = np.arange(1, len(front) + 1)
 
-    rows = [("Point", "Inter-loop flow", "Heaviest loop", "Objective")]
+    rows: list[tuple[str, ...]] = [
+        ("Point", "Inter-loop flow", "Heaviest loop", "Objective", "Most loads on a vehicle")
+    ]
     for point in points:
         figures = front[point - 1]
-        rows.append((str(point), number(figures.inter), number(figures.heaviest), number(figures.objective)))
-    return heading + "\n" + text_table(rows, right_aligned=[0, 1, 2, 3])
+        most_loads = problem.findings(figures.layout).loads.max()
+        rows.append((str(point), *map(number, (figures.inter, figures.heaviest, figures.objective, most_loads))))
+    return heading + "\n" + text_table(rows, right_aligned=range(len(rows[0])))
 
 
 def _draw(front: list[Assessment], figure: "Figure") -> None:
