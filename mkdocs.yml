@@ -55,6 +55,7 @@ nav:
   - Glossary: glossary.md
   - Solving:
       - plants.md
+      - vehicles.md
       - model.md
       - inputs.md
       - plant-tables.md

@@ -19,6 +19,7 @@ def main() -> None:
     import quality
     import scale
     import tuning_coverage
+    import vehicles
     import verdicts
     from tuning import command as tuning
 
@@ -26,6 +27,8 @@ def main() -> None:
         quality.tagv,
         quality.tagv_parts,
         quality.tagv_exact,
+        vehicles.vehicles,
+        vehicles.vehicles_scale,
         quality.tsp,
         quality.qap,
         quality.cells,
@@ -59,6 +62,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--data", type=Path, help="a folder of instances, listed in its reference.csv")
     parser.add_argument("--checker", help="a script that takes a plant and a result, and fails if they disagree")
+    parser.add_argument("--vehicle-checker", help="the same for a design and its utilisations")
     parser.add_argument("--acotsp", type=Path, help="ACOTSPQAP's program for the TSP")
     parser.add_argument("--acoqap", type=Path, help="ACOTSPQAP's program for the QAP")
     parser.add_argument("--peer-python", help="the interpreter of an environment with scikit-opt and kahip")

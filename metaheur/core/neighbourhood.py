@@ -28,7 +28,7 @@ class Neighbourhood(Protocol):
     compiled for it. Any other class with these methods works too, at the speed of Python.
 
     Where most moves leave the cost as it is, as with a maximum, `delta` may follow a smoother measure. The class then
-    sets `is_guided = True`, so that `metaheur check` does not expect the change in cost.
+    has a true attribute `is_guided`, so that `metaheur check` does not expect the change in cost.
     """
 
     def load(self, solution: Solutions) -> None:

@@ -4,6 +4,7 @@ from typing import Any, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
+from typing_extensions import is_typeddict
 
 from metaheur.common.errors import InputError, brief, suggestion
 from metaheur.io.scalars import as_declared
@@ -76,19 +77,25 @@ def _cause(model: type[BaseModel], error: ErrorDetails) -> str:
     return f"{rule}, not {brief(error['input'])}"
 
 
-def _keys_at(model: type[BaseModel], path: list[int | str]) -> list[str]:
+def _keys_at(model: Any, path: list[int | str]) -> list[str]:
     """The keys that are known at the end of a path through nested models."""
     for step in path:
-        field = model.model_fields.get(str(step))
-        if field is not None:
-            model = _model_within(field.annotation) or model
-    return [field.alias or name for name, field in model.model_fields.items()]
+        model = _model_within(_fields_of(model).get(str(step))) or model
+    return list(_fields_of(model))
 
 
-def _model_within(annotation: Any) -> type[BaseModel] | None:
-    """The first model in an annotation such as `list[Model] | None`."""
+def _fields_of(model: Any) -> dict[str, Any]:
+    """The annotation of each key of a model or a TypedDict."""
+    if is_typeddict(model):
+        return dict(model.__annotations__)
+    return {field.alias or name: field.annotation for name, field in model.model_fields.items()}
+
+
+def _model_within(annotation: Any) -> Any:
+    """The first model or TypedDict in an annotation such as `list[Model] | None`, or None."""
     arguments = get_args(annotation)
-    if not arguments and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+    is_model = not arguments and isinstance(annotation, type) and issubclass(annotation, BaseModel)
+    if is_model or is_typeddict(annotation):
         return annotation
     for argument in arguments:
         model = _model_within(argument)

@@ -56,7 +56,7 @@ class LayoutTable:
         station: dict[tuple[str, str], Row] = {}
         for loop, rows in self._rows_by_loop().items():
             for row in rows:
-                for other in filter(None, map(_loop_key, _BETWEEN_LOOPS.split(self.transfer.text(row)))):
+                for other in filter(None, map(_loop_key, _BETWEEN_LOOPS.split(row.cell(self.transfer.index)))):
                     if station.setdefault((_loop_key(loop), other), row) is not row:
                         raise sheet.error(f"is its loop's second transfer to loop {other}", row, self.transfer.index)
 

@@ -46,7 +46,10 @@ class DesignMoves(NamedTuple):
     totals: NDArray[Any]
     """One record with `strain_per_flow`, which converts the layout's penalties."""
 
-    is_guided = True
+    @property
+    def is_guided(self) -> bool:
+        """A delta is the change in `strain`, and not in the objective."""
+        return True
 
     @inline
     def load(self, solution: Ints) -> None:

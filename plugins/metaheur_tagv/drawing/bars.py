@@ -1,6 +1,7 @@
 """The panels that have a bar for each loop."""
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
@@ -70,7 +71,7 @@ def draw_utilisation(axes: Axes, findings: Findings) -> None:
         "handling": findings.loads * vehicle.handling_time,
     }
     ends = np.zeros(len(paths))
-    legend = []
+    legend: list[Artist] = []
     for work, opacity in _OPACITY_OF_WORK.items():
         _draw_bars(axes, times[work] / vehicle.time, ends, opacity)
         ends = ends + times[work] / vehicle.time

@@ -73,15 +73,15 @@ def _draw_path(axes: Axes, pen: _Pen, loop: int, path: Path, stops: Floats) -> N
     widths = [pen.width(traffic) for traffic in path.traffic]
     axes.fill(*np.concatenate(lines).T, color=colour, alpha=0.1, linewidth=0)
     axes.add_collection(LineCollection(lines, colors=colour, linewidths=widths, capstyle="round", zorder=2))
-    axes.scatter(*stops.T, s=(9 * pen.scale) ** 2, marker="s", c="white", edgecolors=colour, linewidths=1.2, zorder=4)
+    x, y = stops.T
+    axes.scatter(x, y, s=(9 * pen.scale) ** 2, marker="s", c="white", edgecolors=colour, linewidths=1.2, zorder=4)
     if len(stops) > 2 or pen.is_rectilinear:  # otherwise the way there is the way back
         for index in np.argsort(-path.steps, kind="stable")[:_MOST_ARROWS]:
             _draw_arrow(axes, lines[index], colour, widths[index])
 
     badge = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": colour}
-    axes.text(
-        *centre, str(loop + 1), ha="center", va="center", weight="bold", size=6 + 4 * pen.scale, bbox=badge, zorder=6
-    )
+    font = {"weight": "bold", "size": 6 + 4 * pen.scale}
+    axes.text(x.mean(), y.mean(), str(loop + 1), font, ha="center", va="center", bbox=badge, zorder=6)
 
 
 def _draw_arrow(axes: Axes, line: Floats, colour: str, width: float) -> None:
@@ -104,7 +104,8 @@ def _draw_transfers(axes: Axes, pen: _Pen, transfers: list[Transfer], positions:
     lines = [pen.line(start, end, start) for start, end in ends]
     widths = [pen.width(sum(transfer.loads)) for transfer in transfers]
     axes.add_collection(LineCollection(lines, colors=_TRANSFER_COLOUR, linewidths=widths, alpha=0.75, zorder=1))
-    axes.scatter(*np.concatenate(ends).T, s=(5 * pen.scale) ** 2, c=_TRANSFER_COLOUR, linewidths=0, zorder=5)
+    x, y = np.concatenate(ends).T
+    axes.scatter(x, y, s=(5 * pen.scale) ** 2, c=_TRANSFER_COLOUR, linewidths=0, zorder=5)
 
 
 def _draw_names(axes: Axes, names: list[str], positions: Floats) -> None:

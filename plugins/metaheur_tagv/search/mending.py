@@ -70,7 +70,7 @@ class Mender:
         for _ in range(min(_MOST_HANDOVERS, _HANDOVERS_PER_PAIR * len(conflicts))):
             if len(conflicts) == 0:
                 return
-            machine = conflicts.flat[below(stream, conflicts.size)]
+            machine = int(conflicts.flat[below(stream, conflicts.size)])
             zones = self._zones_around(machine, layout)
             zone = zones[below(stream, len(zones))]
 

@@ -50,6 +50,8 @@ def random_zones(model: Model, rng: np.random.Generator) -> Ints:
     """Cut the floor along a random line, and each side again, until each piece is one loop."""
     size = len(model.points)
     throughput = throughputs(model.links) + 1e-9  # so that machines without flow are shared out too
+    if model.rules.max_machines < size:  # surplus machines would have to pass through zones that are full
+        throughput = np.ones(size)
     layout = np.zeros(size, np.int32)
 
     patches = [_Patch(np.arange(size), 0, model.rules.loops)]

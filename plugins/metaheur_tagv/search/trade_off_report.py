@@ -56,13 +56,11 @@ def _as_table(front: list[Assessment], problem: TandemLoops) -> str:
         heading = f"Non-dominated layouts found: {len(front)}."
         points = np.arange(1, len(front) + 1)
 
-    rows: list[tuple[str, ...]] = [
-        ("Point", "Inter-loop flow", "Heaviest loop", "Objective", "Most loads on a vehicle")
-    ]
+    rows = [["Point", "Inter-loop flow", "Heaviest loop", "Objective", "Most loads on a vehicle"]]
     for point in points:
         figures = front[point - 1]
         most_loads = problem.findings(figures.layout).loads.max()
-        rows.append((str(point), *map(number, (figures.inter, figures.heaviest, figures.objective, most_loads))))
+        rows.append([str(point), *map(number, (figures.inter, figures.heaviest, figures.objective, most_loads))])
     return heading + "\n" + text_table(rows, right_aligned=range(len(rows[0])))
 
 

@@ -62,6 +62,9 @@ class Designs(Groupings):
         return super().mutate(solution[: self.size], rng)
 
     def parse(self, items: Any) -> Ints:
+        """A user's list gets a well-planned design. An operator's array stays a layout, which is far quicker."""
+        if isinstance(items, np.ndarray):
+            return super().parse(items)
         return self._parse(items)
 
 

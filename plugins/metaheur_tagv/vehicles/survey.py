@@ -80,8 +80,8 @@ class Survey:
             segments = traffic.segments[stops_of(design, loop)]
             steps = np.array([distance(network, *ends) for ends in zip(stops, np.roll(stops, -1), strict=True)])
             start = int(stops.argmin()) if len(stops) else 0  # a closed path may be listed from any stop
-            from_start = [np.roll(values, -start) for values in (stops, steps, segments)]
-            paths.append(Path(*from_start, float(traffic.loads[loop]), float(traffic.utilisation[loop])))
+            stops, steps, segments = (np.roll(values, -start) for values in (stops, steps, segments))
+            paths.append(Path(stops, steps, segments, float(traffic.loads[loop]), float(traffic.utilisation[loop])))
 
         transfers = []
         crossings = traffic.crossings.reshape(loops, loops)[np.ix_(order, order)]
@@ -92,7 +92,7 @@ class Survey:
             transfers.append(Transfer(machines, (loop, other), loads, float(distance(network, *machines))))
 
         number_of = np.argsort(order)
-        crosses_a_loop = np.flatnonzero(np.diff(design.first_ride) > 2)
+        crosses_a_loop = np.flatnonzero(np.diff(design.first_ride) > 2).tolist()
         routes = [number_of[design.rides[route_of(design, pair)]].tolist() for pair in crosses_a_loop]
         return cls(vehicle, paths, transfers, sorted(routes, key=lambda route: (route[0], route[-1])))
 

@@ -31,7 +31,7 @@ def drawn(plant, seed=1):
 def test_six_sigma_is_broken_exactly_when_a_bar_leaves_its_band():
     verdicts = set()
     for seed in range(12):
-        findings, figure = drawn(generate_plant(30, 3) | {"tolerance": 0.25}, seed)
+        findings, figure = drawn(generate_plant(30, 3) | {"tolerance": 0.5}, seed)
         (band,) = (patch for patch in figure.axes[1].patches if patch.get_label().startswith("six sigma"))
         (bars,) = figure.axes[1].containers
         all_inside = all(band.get_x() <= bar.get_width() <= band.get_x() + band.get_width() for bar in bars)
