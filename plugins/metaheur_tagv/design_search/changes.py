@@ -8,11 +8,11 @@ import math
 from metaheur import Move, inline, kernel, wide
 from metaheur_tagv.design_search.accounting import update_passing, update_traffic
 from metaheur_tagv.design_search.draft import RESHAPED, Draft, end_trial, touch
-from metaheur_tagv.design_search.out_of_line import stay_out_of_line
 from metaheur_tagv.design_search.regrouping import regroup
 from metaheur_tagv.design_search.reordering import reverse_between, shift
 from metaheur_tagv.design_search.routing import divert, mend_routes, move_transfer
 from metaheur_tagv.design_search.strain import strain
+from metaheur_tagv.out_of_line import stay_out_of_line
 
 SHIFT = 0
 """A few stops, from the first machine on, go next to the second. The detail is one of `SHIFT_DETAILS`."""

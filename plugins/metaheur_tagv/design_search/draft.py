@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from metaheur import Floats, Ints, inline
+from metaheur import Floats, Ints, inline, kernel
+from metaheur_tagv.out_of_line import stay_out_of_line
 from metaheur_tagv.vehicles.network import Network
 
 # How far a trial has changed a loop.
@@ -149,9 +150,10 @@ def touch_route(draft: Draft, first: int, last: int) -> None:
     counts.saved_routes += 1
 
 
-@inline
+@kernel(allocates=False)
 def copy_loop(original: Loops, copy: Loops, loop: int) -> None:
     """Copy all that concerns one loop."""
+    stay_out_of_line()
     for stop in range(original.sizes[loop]):
         copy.stops[loop, stop] = original.stops[loop, stop]
         copy.boarding[loop, stop] = original.boarding[loop, stop]
@@ -163,9 +165,10 @@ def copy_loop(original: Loops, copy: Loops, loop: int) -> None:
     copy.utilisation[loop] = original.utilisation[loop]
 
 
-@inline
+@kernel(allocates=False)
 def copy_route(original: Routes, copy: Routes, first: int, last: int) -> None:
     """Copy all that concerns one route."""
+    stay_out_of_line()
     for ride in range(original.sizes[first, last]):
         copy.rides[first, last, ride] = original.rides[first, last, ride]
     copy.sizes[first, last] = original.sizes[first, last]

@@ -19,11 +19,11 @@ from metaheur_tagv.design_search.changes import (
     regrouping,
 )
 from metaheur_tagv.design_search.draft import Draft, new_draft
-from metaheur_tagv.design_search.out_of_line import stay_out_of_line
 from metaheur_tagv.design_search.sampling import draw_border, draw_change
 from metaheur_tagv.design_search.storing import load_design, store_design
 from metaheur_tagv.design_search.strain import busiest, reweigh, strain
 from metaheur_tagv.model.arrays import Model
+from metaheur_tagv.out_of_line import stay_out_of_line
 from metaheur_tagv.search.moves import LayoutMoves, new_moves
 from metaheur_tagv.vehicles.encoding import overuse
 from metaheur_tagv.vehicles.network import Network

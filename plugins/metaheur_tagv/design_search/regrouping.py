@@ -18,8 +18,8 @@ def regroup(draft: Draft, machine: int, other: int, target: int, takes_second_be
     source = draft.layout[machine]
     touch(draft, source, RESHAPED)
     touch(draft, target, RESHAPED)
-    _take_out_site(draft, machine, target)
-    _take_out_site(draft, other, source)
+    for side in range(2):
+        _take_out_site(draft, other if side else machine, source if side else target)
 
     moved = draft.moved[: draft.counts[0].moved]
     for traveller in moved:

@@ -1,7 +1,8 @@
 """Changes to the transfers and the routes of a draft."""
 
-from metaheur import Ints, inline
+from metaheur import Ints, inline, kernel
 from metaheur_tagv.design_search.draft import RESHAPED, Draft, touch, touch_route
+from metaheur_tagv.out_of_line import stay_out_of_line
 from metaheur_tagv.vehicles.design import NO_STATION
 from metaheur_tagv.vehicles.planning import NO_WAY, find_ways
 
@@ -111,9 +112,10 @@ def _go_to(draft: Draft, route: Ints, count: int, goal: int) -> int:
     return count
 
 
-@inline
+@kernel(allocates=False)
 def _extend(route: Ints, count: int, loop: int) -> int:
     """Add a loop to a route, and return its new size. A route that comes back to a loop loses the circle."""
+    stay_out_of_line()
     for index in range(count):
         if route[index] == loop:
             return index + 1

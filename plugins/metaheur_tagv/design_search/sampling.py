@@ -13,8 +13,8 @@ from metaheur_tagv.design_search.changes import (
     diversion,
 )
 from metaheur_tagv.design_search.draft import Draft
-from metaheur_tagv.design_search.out_of_line import stay_out_of_line
 from metaheur_tagv.design_search.reordering import SHIFT_DETAILS, detour_of_reversal, detour_of_shift
+from metaheur_tagv.out_of_line import stay_out_of_line
 from metaheur_tagv.vehicles.design import NO_STATION
 
 _FAR_SHARE = 0.3  # of the changes to a path: these aim at any of its stops, near or not

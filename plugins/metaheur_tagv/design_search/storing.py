@@ -3,7 +3,7 @@
 from metaheur import Ints, inline, kernel
 from metaheur_tagv.design_search.accounting import add_passing, update_traffic
 from metaheur_tagv.design_search.draft import RESHAPED, Draft, end_trial
-from metaheur_tagv.design_search.out_of_line import stay_out_of_line
+from metaheur_tagv.out_of_line import stay_out_of_line
 from metaheur_tagv.vehicles.design import design_in, pair_of, route_of, stops_of
 
 

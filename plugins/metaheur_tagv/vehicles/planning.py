@@ -6,6 +6,7 @@ import numpy as np
 
 from metaheur import Floats, Ints, inline, kernel
 from metaheur_tagv.model.geometry import X, Y
+from metaheur_tagv.out_of_line import stay_out_of_line
 from metaheur_tagv.vehicles.design import NO_STATION, design_in, pair_of, row_width, stops_of
 from metaheur_tagv.vehicles.network import Network, distance
 from metaheur_tagv.vehicles.traffic import measure
@@ -53,6 +54,7 @@ def add_transfers(network: Network, layout: Ints, stations: Ints) -> None:
 @kernel(allocates=False)
 def find_ways(stations: Ints, goal: int, towards: Ints, queue: Ints) -> None:
     """Write each loop's next loop on a way through the fewest loops to the goal, or NO_WAY. It is breadth-first."""
+    stay_out_of_line()
     loops = len(stations)
     for loop in range(loops):
         towards[loop] = NO_WAY
@@ -158,9 +160,10 @@ def _two_opt_pass(network: Network, stops: Ints) -> bool:
     return has_shortened
 
 
-@inline
+@kernel(allocates=False)
 def reverse(stops: Ints, first: int, count: int) -> None:
     """Reverse some stops of a closed path, which may run past its end."""
+    stay_out_of_line()
     for step in range(count // 2):
         near = (first + step) % len(stops)
         far = (first + count - 1 - step) % len(stops)

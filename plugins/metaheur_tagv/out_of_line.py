@@ -1,4 +1,4 @@
-"""Keeps a large kernel from being copied into each of its callers, which would take the compiler minutes."""
+"""Keeps a kernel from being copied into each of its many callers, which would take the compiler minutes."""
 
 from typing import Any
 
