@@ -23,11 +23,11 @@ VEHICLE = {"speed": 60, "handling_time": 0.4, "time": 4800}
 SECONDS = {"gearbox": 5, "nug20": 5, "nug30": 5, "shop40-workload": 5, "sko64": 10, "shop200": 10}
 GEARBOX = Path(__file__).parents[1] / "plants" / "gearbox.yaml"
 MOVES_FOR_BEST_PATHS = 3_000_000
-TWO_WEEKS_OF_THREE_SHIFTS = 20_160
+TIME_OF_LARGE_PLANT = 48_000
 
 SOLVE_AND_SAVE = """
 import json, metaheur
-result = metaheur.solve("plant.json", seconds=55, track=False)
+result = metaheur.solve("plant.json", seconds=50, track=False)
 open("result.json", "w").write(json.dumps(result.to_dict()))
 """
 
@@ -49,8 +49,8 @@ def vehicles(options: Namespace) -> None:
 
 @on_one_core
 def vehicles_scale(options: Namespace) -> None:
-    """A whole untracked solve of 1,000 machines, with a budget of 55 s."""
-    plant = _plant(options, "shop1000") | {"vehicle": VEHICLE | {"time": TWO_WEEKS_OF_THREE_SHIFTS}}
+    """A whole untracked solve of 1,000 machines, with a budget of 50 s."""
+    plant = _plant(options, "shop1000") | {"vehicle": VEHICLE | {"time": TIME_OF_LARGE_PLANT}}
     solve(plant, "tagv", seconds=0.5)  # compiles
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "plant.json").write_text(json.dumps(plant))

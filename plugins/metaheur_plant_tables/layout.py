@@ -11,6 +11,8 @@ from metaheur_plant_tables.tables.fits import Fit, fits
 from metaheur_plant_tables.tables.table import Column
 
 _BETWEEN_LOOPS = re.compile(r"[,;]")
+_STOPS = ("stop", "stop no", "stop number", "driving order")
+_TRANSFERS = ("transfer", "transfers", "transfer to")
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,13 @@ class LayoutTable:
     def has_paths(self) -> bool:
         """Whether it tells more than the loops."""
         return self.stop is not None or self.transfer is not None
+
+    @property
+    def unused(self) -> list[str]:
+        """The headers of the other columns, but for the positions that a solve writes."""
+        used = (self.machine, self.loop, self.stop, self.transfer)
+        headings = [column.heading for column in self.loop.table.columns if column not in used]
+        return [heading for heading in headings if header_key(heading) not in ("x", "y", "")]
 
     def loops(self) -> list[list[str]]:
         """Return the machines of each loop."""
@@ -91,8 +100,12 @@ def read_layout(file: InputFile, hints: Hints) -> LayoutTable:
         loop = _clearly_best(loop_fits, "loop")
         machine = _clearly_best(machine_fits, "machine")
         others = {header_key(column.heading): column for column in table.columns if column not in (loop, machine)}
-        return LayoutTable(machine, loop, others.get("stop"), others.get("transfer") or others.get("transfers"))
+        return LayoutTable(machine, loop, _first_of(others, _STOPS), _first_of(others, _TRANSFERS))
     raise file.error("no layout was recognised. It needs the columns machine and loop, or problem.columns to name them")
+
+
+def _first_of(columns: dict[str, Column], headers: tuple[str, ...]) -> Column | None:
+    return next((columns[key] for key in map(header_key, headers) if key in columns), None)
 
 
 def _loop_key(text: str) -> str:

@@ -5,21 +5,26 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-from metaheur import Ints
+import numpy as np
+
+from metaheur import Ints, suggestion
 from metaheur_tagv.design_search.changes import DIVERT, REVERSE, SHIFT, TRANSFER
 from metaheur_tagv.design_search.polishing import polish
 from metaheur_tagv.model.assessment import in_reading_order
 from metaheur_tagv.model.plant import Plant
-from metaheur_tagv.vehicles.design import design_in
+from metaheur_tagv.vehicles.design import NO_STATION, design_in
 from metaheur_tagv.vehicles.encoding import padded
 from metaheur_tagv.vehicles.given_design import given_row
 from metaheur_tagv.vehicles.network import Network, build_network
 from metaheur_tagv.vehicles.planning import add_transfers, plan
 from metaheur_tagv.vehicles.survey import Survey
+from metaheur_tagv.vehicles.traffic import measure
 from metaheur_tagv.vehicles.vehicle import Vehicle
 
 IS_TABLE = "is_table"
 """A key of the description of a table that has stops. Its loops are in driving order, and it can hold no routes."""
+
+_KEYS = ("loops", "transfers", "routes")
 
 log = logging.getLogger("metaheur")
 
@@ -63,6 +68,8 @@ class Designer:
 
     def take(self, layout: Ints, description: Mapping[str, Any]) -> Ints:
         """Return the row of a design that the user gives, with the rest planned. `design_for` then knows it too."""
+        for key in description.keys() - {*_KEYS, IS_TABLE}:
+            log.warning("The design's key %r is not used. %s", key, suggestion(key, _KEYS))
         has_transfers = description.get("transfers") is not None
         if not has_transfers and not description.get(IS_TABLE):
             log.info("The layout has no transfers, so its driving orders, transfers and routes are planned for it.")
@@ -76,8 +83,20 @@ class Designer:
             log.info("A table has no routes, so they are planned for its driving orders and transfers.")
             row = polish(self.network, row, [DIVERT])
 
+        if has_transfers:
+            self._mention_idle_transfers(row)
+
         # No load takes these further transfers yet, but a search from here may come to.
         stations = design_in(row, len(layout), self._loops).stations
         add_transfers(self.network, layout, stations.reshape(self._loops, self._loops))
         self._given[in_reading_order(layout, self._loops).tobytes()] = row
         return row
+
+    def _mention_idle_transfers(self, row: Ints) -> None:
+        names = self._plant.names
+        stations = design_in(row, len(names), self._loops).stations.reshape(self._loops, self._loops)
+        crossings = measure(self.network, row).crossings.reshape(stations.shape)
+        is_idle = (stations != NO_STATION) & (crossings + crossings.T == 0)
+        for loop, other in np.argwhere(np.triu(is_idle)):
+            ends = (names[stations[loop, other]], names[stations[other, loop]])
+            log.info("No load takes the transfer between %r and %r, so it is not listed.", *ends)

@@ -1,7 +1,6 @@
 """The `tagv` problem."""
 
 import logging
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -28,13 +27,15 @@ from metaheur_tagv.design_search.moves import new_design_moves
 from metaheur_tagv.designer import Designer
 from metaheur_tagv.layouts import (
     NEEDS_LOOPS,
+    PATHS_NEED_A_VEHICLE,
     is_document,
     is_list_of_loops,
     layout_from_names,
     loops_from_labels,
     read_description,
+    read_loops,
 )
-from metaheur_tagv.model.arrays import Model, Rules, build_model, require_all
+from metaheur_tagv.model.arrays import Model, build_model
 from metaheur_tagv.model.assessment import Assessment
 from metaheur_tagv.model.contradictions import refuse_contradictions
 from metaheur_tagv.model.generator import generate_plant
@@ -47,10 +48,11 @@ from metaheur_tagv.reporting.summary import summarise
 from metaheur_tagv.search.ant_graph import plant_graph
 from metaheur_tagv.search.moves import new_moves
 from metaheur_tagv.search.random_layouts import RandomLayouts
+from metaheur_tagv.settings import rules_from, vehicle_from
 from metaheur_tagv.tables import plant_from_tables
 from metaheur_tagv.trade_off_table import NO_POINTS
-from metaheur_tagv.vehicles.encoding import MAX_VEHICLES, Designs, score_designs
-from metaheur_tagv.vehicles.vehicle import Vehicle, VehicleSettings
+from metaheur_tagv.vehicles.encoding import Designs, score_designs
+from metaheur_tagv.vehicles.vehicle import VehicleSettings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -154,7 +156,7 @@ class TandemLoops(Problem):
 
     def read_solution(self, file: InputFile) -> Ints:
         """Read a layout from a JSON or YAML file, a table of machines and their loops, or a trade-off's table."""
-        return self.parse(read_description(file, self.point, self._hints(), with_paths=self._vehicle is not None))
+        return self.parse(read_description(file, self.point, self._hints(), has_vehicle=self._vehicle is not None))
 
     def settings_from_solution(self, data: Any, solution: Any, is_scoring: bool) -> dict[str, Any]:
         """Return the layout's number of loops, unless the user has set one. A search also keeps the plant's own."""
@@ -171,7 +173,7 @@ class TandemLoops(Problem):
             loops = loops_from_labels(solution)
             return {"loops": loops} if loops and not plant_has_loops else {}
         if is_file:
-            loops = read_description(solution, self.point, self._hints()).get("loops")
+            loops = read_loops(solution, self.point, self._hints())
         elif isinstance(solution, Mapping):
             loops = solution.get("loops")
         else:
@@ -206,7 +208,7 @@ class TandemLoops(Problem):
         self.plant = plant_from_python(data)
         given = self._settings_for(self.plant)
         names = self.plant.names
-        rules = _rules(given, self.plant)
+        rules = rules_from(given, self.plant)
         self.size = len(names)
         self.groups = rules.loops
         if self.size < SMALLEST_LOOP * rules.loops:
@@ -224,7 +226,7 @@ class TandemLoops(Problem):
         self._random_layouts = RandomLayouts(self.model)
 
         self.balances_vehicles = given.objective == "vehicles"
-        self._vehicle = _vehicle(given, self.plant)
+        self._vehicle = vehicle_from(given, self.plant)
         self._designer = Designer(self.plant, rules.loops, self._vehicle)
         self._designs = None
         if self.balances_vehicles:
@@ -291,6 +293,8 @@ class TandemLoops(Problem):
             raise InputError(f"the layout has {len(loops)} loops, not {self.groups}. Set problem.loops={len(loops)}")
         layout = layout_from_names(loops, self.plant.names)
         if not self._vehicle:
+            if description.get("transfers"):
+                log.info(PATHS_NEED_A_VEHICLE)
             return layout
         design = self._designer.take(layout, description)
         return design if self._designs else layout
@@ -337,34 +341,3 @@ class TandemLoops(Problem):
 
         links = self.model.links
         return csr_matrix((links.flow, links.partner, links.first), shape=(self.size, self.size))
-
-
-def _rules(given: TandemLoops, plant: Plant) -> Rules:
-    """The settings with their defaults. Where the vehicles are the objective, the shares count only if asked for."""
-    if given.loops is None:
-        raise InputError("the number of loops is missing. Give it, for example, with --set problem.loops=3")
-    balances_shares = given.objective != "vehicles"
-    six_sigma = balances_shares if given.six_sigma is None else given.six_sigma
-    return Rules(
-        loops=given.loops,
-        tolerance=given.tolerance or min(0.1, 0.9 / given.loops),
-        intra_weight=1.0 if given.intra_weight is None else given.intra_weight,
-        six_sigma=six_sigma,
-        agv_time=given.agv_time or math.inf,
-        separate_zones=given.separate_zones is not False and plant.positions is not None,
-        balance=balances_shares or six_sigma or given.tolerance is not None,
-        max_machines=min(given.max_machines or len(plant.names), len(plant.names)),
-    )
-
-
-def _vehicle(given: TandemLoops, plant: Plant) -> Vehicle | None:
-    if given.vehicle is None and given.objective != "vehicles":
-        return None
-    if not given.vehicle:
-        example = "--set 'problem.vehicle={speed: 60, handling_time: 0.4, time: 4800}'"
-        raise InputError(f"the vehicles' speed, handling time and working time are missing. Give them as in {example}")
-    vehicle = Vehicle.checked(given.vehicle, "vehicle")
-    require_all(plant, plant.positions, "a vehicle drives between positions, but {} lacks x or y")
-    if (given.loops or 0) > MAX_VEHICLES:
-        raise InputError(f"with `vehicle` settings, {given.loops} loops are past the limit of {MAX_VEHICLES}")
-    return vehicle

@@ -31,6 +31,9 @@ from metaheur_tagv.vehicles.network import Network
 # Each of these is drawn equally often.
 _KINDS_DRAWN = (REGROUP, REGROUP, REGROUP, SHIFT, SHIFT, REVERSE, TRANSFER, TRANSFER, TRANSFER, DIVERT, DIVERT, DIVERT)
 
+_WEIGHT_OF_DIVERSIONS = 5.0
+"""A route carries few of a loop's loads. At a temperature that suits the other changes, routes would never settle."""
+
 # Shares of the regroupings.
 _SECOND_BEST_SHARE = 0.25
 _SWAP_SHARE = 0.3
@@ -82,7 +85,10 @@ class DesignMoves(NamedTuple):
             penalty = self.totals[0].strain_per_flow * _penalty_of(self.zones, move)
             if penalty == math.inf:
                 return math.inf
-        return attempt(self.draft, move, -math.inf) - _strain_of(self.draft) + penalty
+        change_of_strain = attempt(self.draft, move, -math.inf) - _strain_of(self.draft)
+        if move[2] % KINDS == DIVERT:
+            return _WEIGHT_OF_DIVERSIONS * change_of_strain
+        return change_of_strain + penalty
 
     @inline
     def allows(self, move: Move) -> bool:

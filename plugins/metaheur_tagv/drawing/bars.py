@@ -77,7 +77,7 @@ def draw_utilisation(axes: Axes, findings: Findings) -> None:
         ends = ends + times[work] / vehicle.time
         legend.append(Patch(facecolor="0.2", alpha=opacity, label=work))
 
-    limit = vehicle.max_utilisation
+    limit = vehicle.max_utilisation if findings.balances_vehicles else 1.0
     if limit <= _LIMIT_IN_SIGHT * ends.max():
         legend.append(axes.axvline(limit, color="0.2", linestyle="--", linewidth=1, label=f"limit, {limit:.0%}"))
     _label_bars(axes, ends, [f"{share:.1%}" for share in ends])

@@ -1,5 +1,6 @@
 """The floor of a placed plant, with its guide paths and transfers. A line's width shows its traffic."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,8 @@ _THINNEST = 0.6  # points, for a line without traffic
 _WIDEST = 8.0
 _MACHINES_AT_FULL_SIZE = 40
 _MOST_ARROWS = 6  # on one loop
+_CLEARANCE = 0.025  # of the floor's width
+_MOST_NAMES_AT_A_POINT = 4
 _TRANSFER_COLOUR = "0.15"
 
 
@@ -24,6 +27,7 @@ _TRANSFER_COLOUR = "0.15"
 class _Pen:
     """How lines are drawn on one floor."""
 
+    positions: Floats
     most_traffic: float
     scale: float
     """Marks shrink on a crowded floor."""
@@ -32,13 +36,19 @@ class _Pen:
     def width(self, traffic: float) -> float:
         return _THINNEST + self.scale * _WIDEST * traffic / self.most_traffic
 
-    def line(self, start: Floats, end: Floats, centre: Floats) -> Floats:
-        """The points of a line. A right-angled one bends away from the centre, so that a path encloses its floor."""
+    def line(self, start: Floats, end: Floats, own: Floats) -> Floats:
+        """The points of a line. A right-angled one bends near its `own` machines, and then away from their centre."""
         if not self.is_rectilinear:
             return np.array([start, end])
         corners = np.array([(end[0], start[1]), (start[0], end[1])])
-        outer = np.hypot(*(corners - centre).T).round(9).argmax()
-        return np.array([start, corners[outer], end])
+        is_on_own_floor = _nearest(corners, own) <= _nearest(corners, self.positions)
+        from_centre = np.hypot(*(corners - own.mean(axis=0)).T).round(9)
+        return np.array([start, corners[np.lexsort((from_centre, is_on_own_floor))[-1]], end])
+
+
+def _nearest(points: Floats, machines: Floats) -> Floats:
+    """The distance from each point to the nearest of the machines."""
+    return np.linalg.norm(points[:, None] - machines, axis=2).min(axis=1)
 
 
 def draw_floor(axes: Axes, findings: Findings) -> None:
@@ -48,6 +58,7 @@ def draw_floor(axes: Axes, findings: Findings) -> None:
     survey = findings.survey
     traffic = [path.laps for path in survey.paths] + [sum(transfer.loads) for transfer in survey.transfers]
     pen = _Pen(
+        positions=positions,
         most_traffic=max(traffic) or 1.0,
         scale=min(1.0, (_MACHINES_AT_FULL_SIZE / len(positions)) ** 0.35),
         is_rectilinear=bool(findings.vehicle and findings.vehicle.distance == "rectilinear"),
@@ -68,8 +79,7 @@ def draw_floor(axes: Axes, findings: Findings) -> None:
 
 def _draw_path(axes: Axes, pen: _Pen, loop: int, path: Path, stops: Floats) -> None:
     colour = colour_of(loop)
-    centre = stops.mean(axis=0)
-    lines = [pen.line(start, end, centre) for start, end in zip(stops, np.roll(stops, -1, axis=0), strict=True)]
+    lines = [pen.line(start, end, stops) for start, end in zip(stops, np.roll(stops, -1, axis=0), strict=True)]
     widths = [pen.width(traffic) for traffic in path.traffic]
     axes.fill(*np.concatenate(lines).T, color=colour, alpha=0.1, linewidth=0)
     axes.add_collection(LineCollection(lines, colors=colour, linewidths=widths, capstyle="round", zorder=2))
@@ -79,9 +89,17 @@ def _draw_path(axes: Axes, pen: _Pen, loop: int, path: Path, stops: Floats) -> N
         for index in np.argsort(-path.steps, kind="stable")[:_MOST_ARROWS]:
             _draw_arrow(axes, lines[index], colour, widths[index])
 
-    badge = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": colour}
-    font = {"weight": "bold", "size": 6 + 4 * pen.scale}
-    axes.text(x.mean(), y.mean(), str(loop + 1), font, ha="center", va="center", bbox=badge, zorder=6)
+    _draw_number(axes, pen, loop, stops)
+
+
+def _draw_number(axes: Axes, pen: _Pen, loop: int, stops: Floats) -> None:
+    """It stands in the middle of the loop or, if it would hide a machine there, just under that."""
+    centre = stops.mean(axis=0, keepdims=True)
+    hides_a_machine = _nearest(centre, stops)[0] <= _CLEARANCE * pen.scale * np.ptp(pen.positions, axis=0).max()
+    offset = (0, -16 * pen.scale if hides_a_machine else 0)
+    badge = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": colour_of(loop)}
+    label = axes.annotate(str(loop + 1), tuple(centre[0]), offset, textcoords="offset points", bbox=badge, zorder=6)
+    label.set(ha="center", va="center", weight="bold", size=6 + 4 * pen.scale)
 
 
 def _draw_arrow(axes: Axes, line: Floats, colour: str, width: float) -> None:
@@ -101,7 +119,7 @@ def _draw_transfers(axes: Axes, pen: _Pen, transfers: list[Transfer], positions:
     if not transfers:
         return
     ends = positions[np.array([transfer.machines for transfer in transfers])]
-    lines = [pen.line(start, end, start) for start, end in ends]
+    lines = [pen.line(start, end, start[None]) for start, end in ends]
     widths = [pen.width(sum(transfer.loads)) for transfer in transfers]
     axes.add_collection(LineCollection(lines, colors=_TRANSFER_COLOUR, linewidths=widths, alpha=0.75, zorder=1))
     x, y = np.concatenate(ends).T
@@ -110,8 +128,13 @@ def _draw_transfers(axes: Axes, pen: _Pen, transfers: list[Transfer], positions:
 
 def _draw_names(axes: Axes, names: list[str], positions: Floats) -> None:
     ground = {"boxstyle": "round,pad=0.1", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
+    names_at = defaultdict(list)
     for name, (x, y) in zip(names, positions, strict=True):
-        label = shortened(name)
+        names_at[x, y].append(shortened(name))
+    for (x, y), together in names_at.items():
+        label = "\n".join(together[:_MOST_NAMES_AT_A_POINT])
+        if len(together) > _MOST_NAMES_AT_A_POINT:
+            label += f"\nand {len(together) - _MOST_NAMES_AT_A_POINT} more"
         axes.annotate(label, (x, y), (0, 8), textcoords="offset points", ha="center", size=7.5, bbox=ground, zorder=7)
 
 

@@ -82,7 +82,8 @@ def _totals_table(findings: Findings) -> str:
 def _constraints_table(findings: Findings) -> str:
     applied = _applied_constraints(findings.figures) | _applied_rules(findings)
     rows = []
-    for name in dict.fromkeys([*_CONSTRAINTS_OF_PAPER, *applied]):
+    of_vehicles = ["utilisation"] if findings.vehicle else []
+    for name in dict.fromkeys([*_CONSTRAINTS_OF_PAPER, *applied, *of_vehicles]):
         if name not in applied:
             verdict = "not applied"
         elif name in findings.broken:
@@ -145,6 +146,8 @@ def _remedies(findings: Findings) -> str:
     lines = ["This layout is not feasible. To accept it, relax:"]
     if violations.size:
         lines.append(f"the number of loops: --set problem.loops={figures.rules.loops - 1}")
+    if violations.size and figures.rules.separate_zones and not violations.overlap:
+        lines.append("or, and then solve again, the separation of zones: --set problem.separate_zones=false")
     if figures.rules.balance and not figures.intra.any():
         lines.append("(no flow stays inside any loop, so the loops have no shares to balance)")
     if violations.balance or violations.six_sigma:

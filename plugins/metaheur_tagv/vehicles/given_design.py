@@ -71,8 +71,9 @@ def _add_given_transfers(plant: Plant, layout: Ints, transfers: list[list[Any]],
 def _given_routes(listed: list[list[Any]], stations: Ints) -> Routes:
     loops = len(stations)
     routes: Routes = {}
-    for index, numbers in enumerate(listed):
+    for index, given in enumerate(listed):
         place = f"routes[{index}]"
+        numbers = [int(item) if str(item).isdecimal() else item for item in given]
         if len(numbers) < 2 or not all(number in range(1, loops + 1) for number in numbers):
             raise InputError(f"{place}: should be two or more loop numbers from 1 to {loops}, not {numbers}")
         if len(set(numbers)) < len(numbers):

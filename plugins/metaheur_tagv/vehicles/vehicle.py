@@ -2,13 +2,22 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 from typing_extensions import TypedDict
 
 from metaheur import Settings
 
 Distance = Literal["straight", "rectilinear"]
-Positive = Annotated[float, Field(ge=1e-15, le=1e15)]
+_LEAST = 1e-15  # anything less could make a utilisation overflow
+
+
+def _not_tiny(value: float) -> float:
+    if value < _LEAST:
+        raise ValueError(f"should be at least {_LEAST:g}, not {value:g}")
+    return value
+
+
+Positive = Annotated[float, Field(gt=0, le=1e15), AfterValidator(_not_tiny)]
 
 
 class VehicleSettings(TypedDict, total=False):

@@ -214,3 +214,26 @@ def test_a_planned_path_runs_the_way_of_the_flow(way):
     problem.load({"flows": np.roll(np.eye(4), way, axis=1), "positions": [(0, 0), (1, 0), (1, 1), (0, 1)]})
     (path,) = problem.findings(np.zeros(4, np.int32)).survey.paths
     assert (np.roll(path.stops, -1) == (path.stops + way) % 4).all()
+
+
+@pytest.mark.parametrize(
+    ("plant", "design", "message"),
+    [
+        (LINE | {"vehicle": VEHICLE | {"max_utilisation": 85}}, ALONG, "means 8500%"),
+        (LINE | {"objective": "flow", "vehicle": VEHICLE | {"max_utilisation": 0.5}}, ALONG, "is not applied"),
+        (LINE, ALONG | {"route": []}, "'route' is not used. Did you mean 'routes'?"),
+        (LINE | {"objective": "flow", "vehicle": None}, ALONG, "Only the loops are taken"),
+        (LINE | {"flows": LINE["flows"][1:]}, ALONG, "No load takes the transfer between 'D' and 'E'"),
+    ],
+)
+def test_what_has_no_effect_or_is_likely_a_slip_is_pointed_out(plant, design, message, caplog):
+    with caplog.at_level("INFO", "metaheur"):
+        score(plant, design)
+    assert message in caplog.text
+
+
+def test_a_design_in_yaml_keeps_names_that_look_like_numbers():
+    machines = [{"name": name, "x": x, "y": 0} for x, name in enumerate(["010", "10", "1.10", "8", "no", "1.1"])]
+    design = "loops: [[010, 10], [1.10, 8], [no, 1.1]]\ntransfers: [[10, 1.10], [8, no]]\nroutes: [[1, 2, 3]]"
+    plant = LINE | {"machines": machines, "flows": [{"from": "010", "to": "1.1", "flow": 1}]}
+    assert score(plant, write("design.yaml", design)).solution["loops"] == [["010", "10"], ["1.10", "8"], ["no", "1.1"]]
