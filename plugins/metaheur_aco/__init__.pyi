@@ -6,4 +6,5 @@ from .classic_updates import AntSystem as AntSystem
 from .classic_updates import ColonySystem as ColonySystem
 from .classic_updates import Elitist as Elitist
 from .classic_updates import RankBased as RankBased
+from .focused_ants import FocusedAnts as FocusedAnts
 from .max_min import MaxMin as MaxMin

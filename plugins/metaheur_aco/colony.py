@@ -83,22 +83,30 @@ def weigh(colony: Colony) -> bool:
 
     Each row of τ is first scaled to at most 1. That changes no probability, and keeps the power from overflowing.
     """
-    nodes, slots = colony.tau.shape
     is_valid = True
-    for node in range(nodes):
-        highest = colony.start_level
-        for slot in range(slots):
-            tau = colony.tau[node, slot]
-            highest = max(highest, tau)
-            is_valid &= (tau >= 0) & (tau < np.inf)  # unlike `and`, `&` needs no branch
-        colony.tau_scale[node] = 1 / max(highest, LEAST_FACTOR)
+    for node in range(len(colony.tau)):
+        is_valid &= weigh_node(colony, node)
+    return is_valid
 
-        if colony.alpha == 1.0:  # the usual case gets a loop of its own, which compiles to vector code
-            for slot in range(slots):
-                _set_weight(colony, node, slot, 1.0)
-        else:
-            for slot in range(slots):
-                _set_weight(colony, node, slot, colony.alpha)
+
+@inline
+def weigh_node(colony: Colony, node: int) -> bool:
+    """Do as `weigh` does, for one node."""
+    slots = colony.tau.shape[1]
+    is_valid = True
+    highest = colony.start_level
+    for slot in range(slots):
+        tau = colony.tau[node, slot]
+        highest = max(highest, tau)
+        is_valid &= (tau >= 0) & (tau < np.inf)  # unlike `and`, `&` needs no branch
+    colony.tau_scale[node] = 1 / max(highest, LEAST_FACTOR)
+
+    if colony.alpha == 1.0:  # the usual case gets a loop of its own, which compiles to vector code
+        for slot in range(slots):
+            _set_weight(colony, node, slot, 1.0)
+    else:
+        for slot in range(slots):
+            _set_weight(colony, node, slot, colony.alpha)
     return is_valid
 
 

@@ -10,6 +10,9 @@ _LAMBDA = 0.05
 _CONVERGED_BRANCHING = 1.05
 """The colony has converged once the choices that count are at most this many times those of one solution."""
 
+_TIGHTENING = ((25, 5), (75, 3), (125, 2), (250, 1))
+"""From this many iterations after a restart, the leader deposits at this interval."""
+
 
 class MaxMin(Update[Pheromone]):
     """The MAX-MIN Ant System's update, in which one ant deposits and τ stays between τ_min and τ_max.
@@ -44,6 +47,14 @@ class MaxMin(Update[Pheromone]):
         log=True,
         varies=True,
     )
+    tightens: bool = param(
+        False,
+        "Whether the best ant since the last restart deposits ever more often, and from 250 iterations on always, "
+        "as is usual with local search.",
+    )
+    every: int = param(
+        1, "The pheromone changes once in this many iterations. More suits few ants on a large problem.", ge=1, le=10**6
+    )
     restart_after: int | None = param(
         250,
         "Number of iterations without a gain after which a converged colony's pheromone is reset.",
@@ -60,9 +71,11 @@ class MaxMin(Update[Pheromone]):
         if self.leader is None or iteration_best.key() < self.leader.key():
             self.leader = iteration_best
             self.led_since = run.iteration
+        if run.iteration % self.every:
+            return
 
         depositing_ant = iteration_best
-        is_leaders_turn = run.iteration % self.best_every == 0
+        is_leaders_turn = run.iteration // self.every % self._leaders_interval(run) == 0
         only_leader_is_feasible = _is_feasible(self.leader) and not _is_feasible(iteration_best)
         if is_leaders_turn or only_leader_is_feasible:
             depositing_ant = self.leader
@@ -82,6 +95,13 @@ class MaxMin(Update[Pheromone]):
             self._restart(run)
             run.metrics["restarts"] = run.metrics.get("restarts", 0) + 1
 
+    def _leaders_interval(self, run: Run[Problem, Pheromone]) -> int:
+        intervals = [self.best_every]
+        if self.tightens:
+            age = (run.iteration - self.restarted_at) // self.every
+            intervals += [interval for from_age, interval in _TIGHTENING if age >= from_age]
+        return min(intervals)
+
     def _ceiling(self, run: Run[Problem, Pheromone]) -> float:
         """τ_max = Δτ_best / (1 − ρ), the level that τ would approach if the best so far deposited for ever."""
         best_quality = run.quality(run.best)[0]
@@ -89,6 +109,7 @@ class MaxMin(Update[Pheromone]):
 
     def _restart(self, run: Run[Problem, Pheromone]) -> None:
         run.memory.reset(self._ceiling(run))
+        self.restarted_at = run.iteration
         self.leader = None
 
 

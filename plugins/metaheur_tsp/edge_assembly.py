@@ -7,18 +7,21 @@ import numpy as np
 
 from metaheur import Constructor, Ints, Population, Run, param
 from metaheur_tsp.ab_cycles import find_cycles, new_cycles
+from metaheur_tsp.candidates import surrounding_neighbours
+from metaheur_tsp.chained_kicks import improve_by_kicks
+from metaheur_tsp.descent import USUAL_DEPTH, USUAL_NEIGHBOURS, new_descent, optimise
 from metaheur_tsp.entropy_selection import replace_by_best_child
 from metaheur_tsp.links import store_links
 from metaheur_tsp.nearest_neighbour import nearest_neighbour_tour
 from metaheur_tsp.offspring import new_child
 from metaheur_tsp.problem import TravellingSalesman
-from metaheur_tsp.three_opt import TourSearch
 from metaheur_tsp.tour import new_tour
 
 _NEIGHBOURS = 10
 _SKIP_CHANCE = 0.2
 """How often a new member's nearest neighbour tour passes over a neighbour, so that the members differ."""
 _NO_PARENT = -1
+_MOVES_PER_CITY_IN_AN_ITERATION = 100
 
 _IDLE_GENERATIONS = 5
 """A population has converged after this many generations without a change."""
@@ -27,6 +30,8 @@ _IDLE_GENERATIONS = 5
 # and so the exponent is below 1.
 _SHARE_OF_BUDGET_LEFT = 0.7
 _GROWTH_EXPONENT = 0.8
+_LATEST_RESTART = 0.3
+"""If the first population took more than this share of the budget, one from 3-opt could not catch up with it."""
 _DEFAULT_GROWTH = 2.0
 _MOST_GROWTH = 12
 _MOST_MEMBERS = 600
@@ -36,14 +41,20 @@ _MOST_CITIES_IN_ALL_MEMBERS = 20_000_000
 class EdgeAssembly(Constructor[Population, TravellingSalesman]):
     """The edge assembly crossover (EAX), in which each tour of a population takes edges from another.
 
-    The first members are local optima of 3-opt. Once a population has converged, the search restarts with a new one,
-    whose size suits the budget that is left.
+    The first members come from chained Lin-Kernighan. Once a population has converged, the search restarts with one
+    from 3-opt, whose size suits the budget that is left. If too little is left, it goes on to kick the best tour.
     """
 
     needs = ("tour_metric",)
 
-    population: int = param(
-        8, "Number of tours in the first population, each made by 3-opt.", ge=2, le=2000, tune=(4, 100), log=True
+    population: int = param(8, "Number of tours in the first population.", ge=2, le=2000, tune=(4, 100), log=True)
+    kicking: float = param(
+        500,
+        "Each tour of the first population gets kicking × n moves of chained Lin-Kernighan, for n cities.",
+        ge=0,
+        le=1e9,
+        tune=(30, 3000),
+        log=True,
     )
     children: int = param(
         20,
@@ -56,7 +67,11 @@ class EdgeAssembly(Constructor[Population, TravellingSalesman]):
 
     def start(self, run: Run[TravellingSalesman, Population]) -> None:
         cities = run.problem.size
-        self.search = TourSearch(run.problem, _NEIGHBOURS, three_edges=True)
+        self.search = new_descent(run.problem.tour_metric(), run.problem.neighbours(_NEIGHBOURS))
+        surrounding = surrounding_neighbours(run.problem, USUAL_NEIGHBOURS)
+        self.chains = new_descent(self.search.metric, surrounding, depth=USUAL_DEPTH)
+        self.is_first_population = True
+        self.only_kicks = False
         self.cycles = new_cycles(cities)
         self.child = new_child(cities)
         self.parent = new_tour(cities)
@@ -65,8 +80,10 @@ class EdgeAssembly(Constructor[Population, TravellingSalesman]):
         self.seeds = list(run.batch.best(self.population).solutions)
 
     def build(self, run: Run[TravellingSalesman, Population]) -> Ints:
-        if self.idle >= _IDLE_GENERATIONS:
+        if self.idle >= _IDLE_GENERATIONS and not self.only_kicks:
             self._leave_convergence(run)
+        if self.only_kicks:
+            return self._kicked_best(run)
         if len(run.memory.members) < run.memory.size:
             return self._new_members(run)
         return self._generation(run)
@@ -90,7 +107,10 @@ class EdgeAssembly(Constructor[Population, TravellingSalesman]):
             members.solutions[worst] = run.best.solutions[0]
             members.cost[worst] = run.best.cost[0]
             self.idle = 0
+        elif self.is_first_population and run.progress > _LATEST_RESTART:
+            self.only_kicks = True
         else:
+            self.is_first_population = False
             self._start_population(run, self._next_size(run))
 
     def _next_size(self, run: Run[TravellingSalesman, Population]) -> int:
@@ -108,20 +128,30 @@ class EdgeAssembly(Constructor[Population, TravellingSalesman]):
 
     def _new_members(self, run: Run[TravellingSalesman, Population]) -> Ints:
         """Return local optima that fill the population, as far as the budget goes."""
-        search = self.search
+        search = self.chains if self.is_first_population else self.search
         missing = run.memory.size - len(run.memory.members)
         tours = []
         for _ in range(missing):
             if self.seeds:
                 tour = self.seeds.pop()
             else:
-                tour = nearest_neighbour_tour(search.metric, search.neighbours.cities, _SKIP_CHANCE, run.stream)
-            finished = search.optimise(tour, run)
+                tour = nearest_neighbour_tour(search.metric, self.search.near.cities, _SKIP_CHANCE, run.stream)
+            finished = optimise(search, tour, run)
+            if finished and self.is_first_population:
+                improve_by_kicks(search, tour, round(self.kicking * len(tour)), run)
             tours.append(tour)
-            if not finished:
+            if not run.allowance(1):
                 break
+        if self.is_first_population:  # later ones get no kicks, so these say nothing of their cost
+            self.begun_at = run.progress
         run.memory.parents = [_NO_PARENT] * len(tours)
         return np.array(tours)
+
+    def _kicked_best(self, run: Run[TravellingSalesman, Population]) -> Ints:
+        tour = run.best.solutions[0].copy()
+        improve_by_kicks(self.chains, tour, _MOVES_PER_CITY_IN_AN_ITERATION * len(tour), run)
+        run.memory.parents = [0]
+        return tour[None]
 
     def _generation(self, run: Run[TravellingSalesman, Population]) -> Ints:
         """Put the members in a random ring, cross each with the one before it, and return the children that gain."""
@@ -168,7 +198,7 @@ class EdgeAssembly(Constructor[Population, TravellingSalesman]):
         tour = tours[parent_a].copy()
         replaced = replace_by_best_child(
             self.search.metric,
-            self.search.neighbours,
+            self.search.near,
             self.parent,
             self.child,
             self.cycles,

@@ -128,6 +128,11 @@ def nearest_neighbours(metric: Metric, count: int) -> Neighbours:
         candidates = np.argpartition(metric.data, count, axis=1)[:, : count + 1]
     else:
         candidates = nearest_points(metric.data, count)
+    return sorted_by_distance(metric, candidates, count)
+
+
+def sorted_by_distance(metric: Metric, candidates: Ints, count: int) -> Neighbours:
+    """Make lists of the `count` nearest of each city's candidates."""
     cities = np.ascontiguousarray(candidates, np.int32)
     distances = _distances_from_each(metric, cities)
 

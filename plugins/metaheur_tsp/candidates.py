@@ -1,0 +1,53 @@
+"""The neighbour lists of Lin-Kernighan moves."""
+
+import numpy as np
+
+from metaheur import Ints
+from metaheur_tsp.metric import EXPLICIT, Metric, Neighbours, sorted_by_distance
+from metaheur_tsp.problem import TravellingSalesman
+
+_SURE_NEAREST = 3
+_FEWEST_TO_TRIANGULATE = 50
+_MOST_TO_TRIANGULATE = 30_000  # for more, it would take a good part of a usual budget
+
+
+def surrounding_neighbours(problem: TravellingSalesman, count: int) -> Neighbours:
+    """Return lists with each city's very nearest, then its neighbours in the Delaunay triangulation, then the next.
+
+    In a cluster, the nearest cities all lie inside it. The triangulation also has the edges between clusters. Cities
+    that are not in a plane get their nearest alone.
+    """
+    metric = problem.tour_metric()
+    nearest = problem.neighbours(count)
+    size, count = nearest.cities.shape
+    is_in_plane = metric.kind != EXPLICIT and metric.data.shape[1] == 2
+    if not is_in_plane or not _FEWEST_TO_TRIANGULATE <= size <= _MOST_TO_TRIANGULATE:
+        return nearest
+
+    edges = _delaunay_edges(metric)
+    edges = edges[np.argsort(np.hypot(*(metric.data[edges[:, 0]] - metric.data[edges[:, 1]]).T), kind="stable")]
+    by_preference = [_edges_to(nearest.cities[:, :_SURE_NEAREST]), edges, _edges_to(nearest.cities[:, _SURE_NEAREST:])]
+    return sorted_by_distance(metric, _first_of_each_city(np.concatenate(by_preference), size, count), count)
+
+
+def _delaunay_edges(metric: Metric) -> Ints:
+    from scipy.spatial import Delaunay
+
+    centred = metric.data - metric.data.mean(axis=0)
+    if not centred.any():
+        return np.zeros((0, 2), np.int32)
+    first, others = Delaunay(centred, qhull_options="QJ").vertex_neighbor_vertices  # QJ copes with grids and lines
+    return np.column_stack([np.repeat(np.arange(len(centred)), np.diff(first)), others])
+
+
+def _edges_to(lists: Ints) -> Ints:
+    return np.column_stack([np.repeat(np.arange(len(lists)), lists.shape[1]), lists.ravel()])
+
+
+def _first_of_each_city(edges: Ints, size: int, count: int) -> Ints:
+    """For each city, the other ends of its first `count` different edges."""
+    _, first_rows = np.unique(edges[:, 0].astype(np.int64) * size + edges[:, 1], return_index=True)
+    edges = edges[np.sort(first_rows)]
+    cities, others = edges[np.argsort(edges[:, 0], kind="stable")].T
+    starts = np.searchsorted(cities, np.arange(size))
+    return others[starts[:, None] + np.arange(count)]
