@@ -12,6 +12,7 @@ for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 def main() -> None:
     import continuous
     import ga_peers
+    import large_tours
     import lns_peers
     import overheads
     import own_problems
@@ -35,6 +36,8 @@ def main() -> None:
         quality.presets,
         peers.ant_speed,
         peers.tsp_peers,
+        large_tours.large_tours,
+        large_tours.atsp,
         peers.qap_peers,
         peers.tagv_peers,
         own_problems.own_quality,
@@ -65,6 +68,8 @@ def main() -> None:
     parser.add_argument("--vehicle-checker", help="the same for a design and its utilisations")
     parser.add_argument("--acotsp", type=Path, help="ACOTSPQAP's program for the TSP")
     parser.add_argument("--acoqap", type=Path, help="ACOTSPQAP's program for the QAP")
+    parser.add_argument("--faco", type=Path, help="the program of Focused ACO")
+    parser.add_argument("--lkh", type=Path, help="the program of LKH")
     parser.add_argument("--peer-python", help="the interpreter of an environment with scikit-opt and kahip")
     tuning.add_options(parser)
     options = parser.parse_args()

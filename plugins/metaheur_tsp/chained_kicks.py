@@ -10,6 +10,7 @@ from metaheur_tsp.dont_look_bits import activate, is_empty, pop
 from metaheur_tsp.journal import exchange_on_record, take_back
 from metaheur_tsp.metric import distance
 
+_MOST_MOVES_AT_ONCE = 10 * MOVES_BETWEEN_BUDGET_CHECKS
 _BRIDGE_ENDS = 4
 _STEPS_BETWEEN_ENDS = 50  # of a random walk along the neighbour lists
 
@@ -19,23 +20,26 @@ def improve_by_kicks(descent: Descent, order: Ints, moves: int, run: Run[Any, An
     load_tour(descent, order)
     ends = np.zeros(_BRIDGE_ENDS, np.int32)
     while allowed := run.allowance(min(moves, MOVES_BETWEEN_BUDGET_CHECKS)):
-        scored = _kick_and_descend(descent, allowed, ends, run.stream)
+        scored = _kick_and_descend(descent, allowed, run.allowance(_MOST_MOVES_AT_ONCE), ends, run.stream)
         run.spend(scored)
         moves -= scored
     order[:] = descent.tour.order
 
 
 @kernel(allocates=False)
-def _kick_and_descend(descent: Descent, allowed: int, ends: Ints, stream: Stream) -> int:
-    """Kick the descent's tour again and again, until about `allowed` moves are scored. Return how many were."""
+def _kick_and_descend(descent: Descent, wanted: int, limit: int, ends: Ints, stream: Stream) -> int:
+    """Kick the descent's tour again and again, until `wanted` moves are scored. Return how many were.
+
+    The last descent may go on up to `limit`.
+    """
     scored = 0
-    while scored < allowed:
-        descent.journal.count[0] = 0
+    while scored < min(wanted, limit):
+        descent.journal.used[0] = 0
         scored += 1
         if not _draw_ends(descent, ends, stream):
             continue
         loss = _double_bridge(descent, ends)
-        gain, tried = descend(descent, allowed)
+        gain, tried = descend(descent, limit - scored)
         scored += tried
         if gain < loss:
             take_back(descent.tour, descent.journal, 0)

@@ -59,11 +59,13 @@ def optimise(descent: Descent, order: Ints, run: Run[Any, Any], optimum: Tour | 
     else:
         _load(descent.tour, descent.queue, order, optimum, False)
 
+    # A city that is cut short is looked at again, so each call must have room for the longest chains.
+    longest_chain = 3 * descent.depth * descent.near.cities.shape[1] ** 2
     while not is_empty(descent.queue):
-        allowed = run.allowance(MOVES_BETWEEN_BUDGET_CHECKS)
+        allowed = run.allowance(max(MOVES_BETWEEN_BUDGET_CHECKS, 4 * longest_chain))
         if not allowed:
             break
-        descent.journal.count[0] = 0
+        descent.journal.used[0] = 0
         _, scored = descend(descent, allowed)
         run.spend(scored)
 
@@ -103,23 +105,25 @@ def descend(descent: Descent, allowed: int) -> tuple[float, int]:
             other = next_city(descent.tour, t1, FORWARD)
             if other == t2:
                 other = next_city(descent.tour, t1, BACKWARD)
-            gained, tried = _follow_chain(descent, t1, t2)
+            gained, tried = _follow_chain(descent, t1, t2, allowed - scored)
             gain += gained
             scored += tried
-            if gained > 0:
+            if scored >= allowed:  # the chain may have been cut short
+                activate(descent.queue, t1)
+            if gained > 0 or scored >= allowed:
                 break
             t2 = other
     return gain, scored
 
 
 @inline
-def _follow_chain(descent: Descent, t1: int, t2: int) -> tuple[float, int]:
+def _follow_chain(descent: Descent, t1: int, t2: int, allowed: int) -> tuple[float, int]:
     """Keep a chain from the edge t1-t2 if it shortens the tour. Return the gain, and how many moves were scored."""
     metric = descent.metric
     near = descent.near
     tour = descent.tour
     journal = descent.journal
-    kept = journal.count[0]
+    kept = journal.used[0]
     removed = distance(metric, t1, t2)
     added = 0.0
     scored = 0
@@ -128,13 +132,14 @@ def _follow_chain(descent: Descent, t1: int, t2: int) -> tuple[float, int]:
         new_edges = descent.new_edges[: 2 * level]
         step, tried = find_step(metric, near, tour, t1, t2, direction, removed, added, descent.three_edges, new_edges)
         scored += tried
-        can_go_on = level + 1 < descent.depth and step.added + near.distances[step.t6, 0] < step.removed
+        has_room = level + 1 < descent.depth and scored < allowed
+        can_go_on = has_room and step.added + near.distances[step.t6, 0] < step.removed
         if step.kind == NO_MOVE or not (step.shortens or can_go_on):
             break
 
         make_step(tour, journal, t1, t2, step)
         if step.shortens:
-            for row in range(kept, journal.count[0]):
+            for row in range(kept, journal.used[0]):
                 for city in journal.cities[row]:
                     activate(descent.queue, city)
             return step.removed - step.added - distance(metric, step.t6, t1), scored

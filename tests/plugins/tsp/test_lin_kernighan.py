@@ -1,0 +1,96 @@
+import math
+from itertools import permutations
+
+import numpy as np
+import pytest
+
+from metaheur_tsp.candidates import surrounding_neighbours
+from metaheur_tsp.chained_kicks import improve_by_kicks
+from metaheur_tsp.descent import descend, load_tour, new_descent, optimise
+from metaheur_tsp.dont_look_bits import activate, is_empty
+from metaheur_tsp.journal import take_back
+from support import SHARED, begin, needs_shared, solve
+
+
+def length(points, tour):
+    return sum(math.dist(points[tour[index - 1]], points[city]) for index, city in enumerate(tour))
+
+
+def edges(tour):
+    return {frozenset((tour[index - 1], city)) for index, city in enumerate(tour)}
+
+
+def clusters(seed, size=300):
+    rng = np.random.default_rng(seed)
+    return rng.random((size, 2)) + 30 * rng.random((6, 2))[rng.integers(6, size=size)]
+
+
+def started(points, depth):
+    _, run = begin(points, "tsp", overrides={"budget.iterations": 1})
+    descent = new_descent(run.problem.tour_metric(), surrounding_neighbours(run.problem, 8), depth=depth)
+    (tour,) = run.problem.random_solutions(1, run.rng)
+    return descent, tour, run
+
+
+@pytest.mark.parametrize("size", [4, 5, 9, 60])
+def test_a_descent_gains_what_it_says_and_can_be_taken_back(size):
+    for seed in range(20):
+        points = np.random.default_rng(seed).integers(8, size=(size, 2))
+        descent, tour, _ = started(points, depth=10)
+        load_tour(descent, tour)
+        for city in range(size):
+            activate(descent.queue, city)
+
+        gain, _ = descend(descent, 10**9)
+        assert is_empty(descent.queue)
+        assert sorted(descent.tour.order) == list(range(size))
+        assert gain == pytest.approx(length(points, tour) - length(points, descent.tour.order))
+        take_back(descent.tour, descent.journal, 0)
+        assert edges(descent.tour.order) == edges(tour)
+
+
+def test_chains_beat_3_opt_and_kicks_beat_chains():
+    totals = np.zeros(3)
+    for seed in range(5):
+        points = clusters(seed)
+        for column, depth in enumerate([1, 30]):
+            descent, tour, run = started(points, depth)
+            assert optimise(descent, tour, run)
+            totals[column] += length(points, tour)
+        for _ in range(20):
+            before = length(points, tour)
+            improve_by_kicks(descent, tour, 10_000, run)
+            assert length(points, tour) <= before + 1e-9
+        assert sorted(tour) == list(range(len(points)))
+        totals[2] += length(points, tour)
+    assert totals[0] > totals[1] > totals[2]
+
+
+def test_the_lists_of_a_cluster_reach_the_others():
+    points = np.concatenate([np.random.default_rng(1).random((40, 2)) + offset for offset in (0, 100)])
+    problem = begin(points, "tsp")[1].problem
+    assert (problem.neighbours(8).cities[:40] < 40).all()
+    near = surrounding_neighbours(problem, 8)
+    assert (near.cities[:40] >= 40).any()
+    assert all(len({city, *others}) == 9 for city, others in enumerate(near.cities.tolist()))
+    assert (np.diff(near.distances) >= 0).all()
+
+
+@pytest.mark.parametrize("size", [3, 4, 5, 8])
+def test_focused_ants_find_the_enumerated_optimum(size):
+    points = np.random.default_rng(size).integers(20, size=(size, 2)).tolist()
+    best = min(length(points, [0, *rest]) for rest in permutations(range(1, size)))
+    assert solve(points, "tsp", "focused-ants", iterations=50).objective == pytest.approx(best)
+
+
+def test_cities_on_a_line_and_on_a_grid_have_known_optima():
+    line = [(x, 3) for x in np.random.default_rng(1).permutation(80)]
+    assert solve(line, "tsp", iterations=3).objective == pytest.approx(2 * 79)
+    assert solve(np.indices((12, 12)).reshape(2, -1).T, "tsp", iterations=3).objective == pytest.approx(144)
+
+
+@needs_shared
+@pytest.mark.parametrize(("preset", "gap"), [("default", 0.004), ("focused-ants", 0.015)])
+def test_a_clustered_tour_comes_near_its_published_optimum(preset, gap):
+    result = solve(SHARED / "data/tsplib/dsj1000.tsp", None, preset, evaluations=8_000_000)
+    assert 18_660_188 <= result.objective < (1 + gap) * 18_660_188
