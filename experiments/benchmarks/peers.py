@@ -108,8 +108,7 @@ def _side_by_side(
 @on_one_core
 def tsp_peers(options: Namespace) -> None:
     """Mean % above the optimum in 5 s."""
-    acs = {"preset": "acs", "constructor": {"q0": 0.98}, "improve": "local-search"}
-    ours = {"`default`": "default", "`acs`, q0 0.98, `local-search`": acs}
+    ours = {f"`{preset}`": preset for preset in ("default", "focused-ants", "acs-local-search")}
     names = ["pcb442", "rat783", "pr1002", "pr2392"]
     _side_by_side(options, "tsp", names, ours, options.acotsp, "--acs -l 3 -m 10 -e 0.1 -q 0.98")
 

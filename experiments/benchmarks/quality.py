@@ -128,6 +128,7 @@ def presets(options: Namespace) -> None:
     algorithms: dict[str, Any] = {f"`{name}`": name for name in searches + ants}
     for name in ("mmas", "acs"):
         algorithms[f"`{name}` + `local-search`"] = {"preset": name, "improve": "local-search"}
+    algorithms |= {f"`{name}`": name for name in ("mmas-local-search", "acs-local-search", "focused-ants")}
 
     print_header("Preset", *(f"{problem} {name}" for problem, name in instances.items()))
     for label, algorithm in algorithms.items():

@@ -16,7 +16,7 @@ import json, metaheur
 result = metaheur.solve({file!r}, None, {preset!r}, seconds=5, track=False)
 open("result.json", "w").write(json.dumps(result.to_dict()))
 """
-GENERAL_PRESETS = ("default", "annealing", "tabu", "ils", "memetic", "random-search", "mmas", "acs")
+GENERAL_PRESETS = ("default", "annealing", "tabu", "ils", "memetic", "random-search", "mmas", "acs", "focused-ants")
 PLANT_PRESETS = ("paper-aco", "zone-ants")
 
 
@@ -70,6 +70,7 @@ def overruns(options: Namespace) -> None:
     with tempfile.TemporaryDirectory() as folder:
         instances: dict[str, tuple[Any, str]] = {
             "20,000 cities": (_write_cities(folder, 20_000), "tsp"),
+            "100,000 cities": (_write_cities(folder, 100_000), "tsp"),
             "1,000 machines": (_write_plant(folder, 1_000), "tagv"),
             "10,000 machines": (_write_plant(folder, 10_000), "tagv"),
             "10,000 unplaced": (_write_plant(folder, 10_000, placed=False), "tagv"),
