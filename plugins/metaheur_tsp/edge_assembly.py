@@ -12,7 +12,7 @@ from metaheur_tsp.chained_kicks import improve_by_kicks
 from metaheur_tsp.descent import USUAL_DEPTH, USUAL_NEIGHBOURS, new_descent, optimise
 from metaheur_tsp.entropy_selection import replace_by_best_child
 from metaheur_tsp.links import store_links
-from metaheur_tsp.nearest_neighbour import nearest_neighbour_tour
+from metaheur_tsp.nearest_neighbour import nearest_neighbour_tour, spatial_order
 from metaheur_tsp.offspring import new_child
 from metaheur_tsp.problem import TravellingSalesman
 from metaheur_tsp.tour import new_tour
@@ -70,6 +70,7 @@ class EdgeAssembly(Constructor[Population, TravellingSalesman]):
         self.search = new_descent(run.problem.tour_metric(), run.problem.neighbours(_NEIGHBOURS))
         surrounding = surrounding_neighbours(run.problem, USUAL_NEIGHBOURS)
         self.chains = new_descent(self.search.metric, surrounding, depth=USUAL_DEPTH)
+        self.order = spatial_order(self.search.metric)
         self.is_first_population = True
         self.only_kicks = False
         self.cycles = new_cycles(cities)
@@ -135,7 +136,9 @@ class EdgeAssembly(Constructor[Population, TravellingSalesman]):
             if self.seeds:
                 tour = self.seeds.pop()
             else:
-                tour = nearest_neighbour_tour(search.metric, self.search.near.cities, _SKIP_CHANCE, run.stream)
+                tour = nearest_neighbour_tour(
+                    search.metric, self.search.near.cities, self.order, _SKIP_CHANCE, run.stream
+                )
             finished = optimise(search, tour, run)
             if finished and self.is_first_population:
                 improve_by_kicks(search, tour, round(self.kicking * len(tour)), run)

@@ -3,13 +3,16 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from metaheur import Initializer, Ints, Run, Stream, below, inline, kernel, param, uniform, unsigned
-from metaheur_tsp.metric import Metric, distance
+from metaheur_tsp.metric import EXPLICIT, Metric, distance
 from metaheur_tsp.problem import TravellingSalesman
 
 _NEIGHBOURS = 10
 _NOT_FOUND = -1
+_MOST_TRIED = 1000
+_BEFORE, _AFTER = range(2)
 
 
 class NearestNeighbour(Initializer[TravellingSalesman]):
@@ -22,61 +25,77 @@ class NearestNeighbour(Initializer[TravellingSalesman]):
     def initialize(self, run: Run[TravellingSalesman, Any]) -> Ints:
         metric = run.problem.tour_metric()
         near = run.problem.neighbours(_NEIGHBOURS).cities
+        order = spatial_order(metric)
         tours = []
         for _ in range(self.count):
-            tours.append(nearest_neighbour_tour(metric, near, 0.0, run.stream))
+            tours.append(nearest_neighbour_tour(metric, near, order, 0.0, run.stream))
             if run.out_of_time:
                 break
         return np.array(tours)
 
 
+def spatial_order(metric: Metric) -> Ints:
+    """Return the cities in an order in which those that are near each other tend to be so too."""
+    size = len(metric.data)
+    if metric.kind == EXPLICIT or size <= _MOST_TRIED:
+        return np.arange(size, dtype=np.int32)
+    from scipy.spatial import KDTree
+
+    return KDTree(metric.data, balanced_tree=False).indices.astype(np.int32)
+
+
 @kernel
-def nearest_neighbour_tour(metric: Metric, near: Ints, skip_chance: float, stream: Stream) -> Ints:
-    """Make a tour by nearest neighbour. To vary the tours, each listed neighbour is passed over with `skip_chance`."""
-    # The array holds the tour so far, up to `step`, and then the unvisited cities.
+def nearest_neighbour_tour(metric: Metric, near: Ints, order: Ints, skip_chance: float, stream: Stream) -> Ints:
+    """Make a tour by nearest neighbour. To vary the tours, each listed neighbour is passed over with `skip_chance`.
+
+    `order` is the cities' `spatial_order`.
+    """
     size = len(near)
     tour = np.empty(size, np.int32)
-    position = np.empty(size, np.int32)
-    for city in range(size):
-        tour[city] = city
-        position[city] = city
+    is_free = np.ones(size, np.bool_)
+    ring = np.empty((size, 2), np.int32)  # links each free city to the free ones before and after it in the order
+    for index in range(size):
+        ring[order[index], _BEFORE] = order[index - 1]
+        ring[order[index - 1], _AFTER] = order[index]
 
-    next_position = below(stream, size)
+    city = below(stream, size)
     for step in range(size):
-        city = tour[next_position]
-        displaced = tour[step]
         tour[step] = city
-        tour[next_position] = displaced
-        position[displaced] = next_position
-        position[city] = step
+        is_free[city] = False
+        ring[ring[city, _BEFORE], _AFTER] = ring[city, _AFTER]
+        ring[ring[city, _AFTER], _BEFORE] = ring[city, _BEFORE]
 
-        next_position = _listed_neighbour(near[city], position, step, skip_chance, stream)
-        if next_position == _NOT_FOUND:
-            next_position = _nearest_unvisited(metric, tour, step)
+        following = _listed_neighbour(near[city], is_free, skip_chance, stream)
+        if following == _NOT_FOUND:
+            following = _nearest_free(metric, ring, city, size - step - 1)
+        city = following
     return tour
 
 
 @inline
-def _listed_neighbour(neighbours: Ints, position: Ints, step: int, skip_chance: float, stream: Stream) -> int:
-    """Return the position of the first unvisited neighbour that is not skipped, or of the last if all are."""
+def _listed_neighbour(neighbours: Ints, is_free: NDArray[np.bool_], skip_chance: float, stream: Stream) -> int:
+    """Return the first free neighbour that is not skipped, or the last if all are."""
     found = _NOT_FOUND
     for neighbour in neighbours:
-        if position[neighbour] > step:
-            found = position[neighbour]
+        if is_free[neighbour]:
+            found = neighbour
             if uniform(stream) >= skip_chance:
                 break
     return found
 
 
 @inline
-def _nearest_unvisited(metric: Metric, tour: Ints, step: int) -> int:
-    """Return the position of the unvisited city that is nearest to the one at `step`, by trying them all."""
-    city = unsigned(tour[step])
+def _nearest_free(metric: Metric, ring: Ints, city: int, free: int) -> int:
+    """Return the nearest free city. Among very many, only those around the city in the spatial order are tried."""
+    tried = free if metric.kind == EXPLICIT else min(free, _MOST_TRIED)
     found = _NOT_FOUND
     shortest = np.inf
-    for position in range(step + 1, len(tour)):
-        length = distance(metric, city, unsigned(tour[position]))
-        if length < shortest:
-            found = position
-            shortest = length
+    for side in (_BEFORE, _AFTER):
+        other = city
+        for _ in range((tried + 1) // 2):
+            other = ring[unsigned(other), side]
+            length = distance(metric, city, unsigned(other))
+            if length < shortest:
+                found = other
+                shortest = length
     return found

@@ -94,3 +94,20 @@ def test_cities_on_a_line_and_on_a_grid_have_known_optima():
 def test_a_clustered_tour_comes_near_its_published_optimum(preset, gap):
     result = solve(SHARED / "data/tsplib/dsj1000.tsp", None, preset, evaluations=8_000_000)
     assert 18_660_188 <= result.objective < (1 + gap) * 18_660_188
+
+
+def test_nearest_neighbour_is_exact_on_few_cities_and_nearly_as_short_on_many():
+    def greedy(points):
+        pipeline, run = begin(points, "tsp", "ils")
+        (tour,) = pipeline.initializer.initialize(run)
+        assert sorted(tour) == list(range(len(points)))
+        return tour
+
+    points = clusters(1)
+    tour = greedy(points)
+    for step in range(1, len(tour)):
+        assert np.linalg.norm(points[tour[step:]] - points[tour[step - 1]], axis=1).argmin() == 0
+
+    # The optimum on n uniform cities is about 0.72 √n, and nearest neighbour is known to be about 25% above it.
+    points = np.random.default_rng(1).random((10_000, 2))
+    assert length(points, greedy(points)) < 1.3 * 0.72 * 100
