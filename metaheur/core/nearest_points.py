@@ -24,8 +24,10 @@ def nearest_points(points: NDArray[Any], count: int) -> Ints:
         [[1], [0], [1]]
     """
     size = len(points)
-    _, nearest = KDTree(points).query(points, count + 1)
-    nearest = nearest.reshape(size, -1)
+    tree = KDTree(points)
+    _, in_tree_order = tree.query(tree.data[tree.indices], count + 1)  # this order suits the processor's cache
+    nearest = np.empty((size, count + 1), np.int64)
+    nearest[tree.indices] = in_tree_order.reshape(size, -1)
 
     # Each row loses the point itself. Where others at the same position have crowded it out, it loses the farthest.
     is_dropped = nearest == np.arange(size)[:, None]
