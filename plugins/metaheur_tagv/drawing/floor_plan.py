@@ -18,7 +18,9 @@ _THINNEST = 0.6  # points, for a line without traffic
 _WIDEST = 8.0
 _MACHINES_AT_FULL_SIZE = 40
 _MOST_ARROWS = 6  # on one loop
-_CLEARANCE = 0.025  # of the floor's width
+_CLEARANCE = 0.02  # of the floor's width
+_MOST_PLACES_TRIED = 40
+_POINTS_ON_A_LINE = 20
 _MOST_NAMES_AT_A_POINT = 4
 _TRANSFER_COLOUR = "0.15"
 
@@ -89,16 +91,22 @@ def _draw_path(axes: Axes, pen: _Pen, loop: int, path: Path, stops: Floats) -> N
         for index in np.argsort(-path.steps, kind="stable")[:_MOST_ARROWS]:
             _draw_arrow(axes, lines[index], colour, widths[index])
 
-    _draw_number(axes, pen, loop, stops)
+    _draw_number(axes, pen, loop, np.concatenate(lines))
 
 
-def _draw_number(axes: Axes, pen: _Pen, loop: int, stops: Floats) -> None:
-    """It stands in the middle of the loop or, if it would hide a machine there, just under that."""
-    centre = stops.mean(axis=0, keepdims=True)
-    hides_a_machine = _nearest(centre, stops)[0] <= _CLEARANCE * pen.scale * np.ptp(pen.positions, axis=0).max()
-    offset = (0, -16 * pen.scale if hides_a_machine else 0)
+def _draw_number(axes: Axes, pen: _Pen, loop: int, outline: Floats) -> None:
+    """It stands at the clearest of some places in the loop or, if the loop is only a line, just under that."""
+    centre = outline.mean(axis=0)
+    around = outline[:: 1 + len(outline) // _MOST_PLACES_TRIED]
+    places = np.vstack([centre, (centre + around + np.roll(around, 1, axis=0)) / 3])
+    on_path = np.linspace(outline[:-1], outline[1:], _POINTS_ON_A_LINE).reshape(-1, 2)
+    clearances = _nearest(places, on_path)
+    place = tuple(places[clearances.argmax()])
+
+    is_cramped = clearances.max() <= _CLEARANCE * pen.scale * np.ptp(pen.positions, axis=0).max()
+    offset = (0, -16 * pen.scale if is_cramped else 0)
     badge = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": colour_of(loop)}
-    label = axes.annotate(str(loop + 1), tuple(centre[0]), offset, textcoords="offset points", bbox=badge, zorder=6)
+    label = axes.annotate(str(loop + 1), place, offset, textcoords="offset points", bbox=badge, zorder=6)
     label.set(ha="center", va="center", weight="bold", size=6 + 4 * pen.scale)
 
 
