@@ -59,6 +59,7 @@ nav:
       - model.md
       - inputs.md
       - plant-tables.md
+      - tours.md
       - configs.md
       - parts.md
       - lns.md

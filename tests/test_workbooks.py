@@ -15,7 +15,7 @@ from metaheur import InputError, InputFile, Row, read_sheets
 from metaheur.analysis.reading import read_reference, read_results
 from metaheur.analysis.reading.request import Request
 from metaheur.analysis.reading.results import read_sources
-from metaheur_tsp.tables import read_coordinates
+from metaheur_tsp.tables import read_table
 
 
 def csv(text):
@@ -295,9 +295,9 @@ def test_dates_times_and_truth_values_are_not_numbers():
 @pytest.mark.parametrize(
     ("read", "text", "address"),
     [
-        (read_coordinates, "name,x,y\na,1,2\n#REF!,3,4\nc,5,6", "A3"),
-        (read_coordinates, "x,y\n1,2\n#####,4\n5,6", "A3"),
-        (read_coordinates, "a,#N/A,#N/A\nb,3,4\nc,5,6", "B1"),
+        (read_table, "name,x,y\na,1,2\n#REF!,3,4\nc,5,6", "A3"),
+        (read_table, "x,y\n1,2\n#####,4\n5,6", "A3"),
+        (read_table, "a,#N/A,#N/A\nb,3,4\nc,5,6", "B1"),
         (read_results, "algorithm,seed,objective\na,1,2\na,2,#REF!", "C3"),
         (read_results, "algorithm,seed,objective\na,1,2\n#REF!,2,3", "A3"),
         (read_results, "algorithm,seed,objective,time\na,1,2,#REF!\na,2,3,#REF!", "D2"),
@@ -317,7 +317,7 @@ def test_readers_refuse_an_error_in_a_column_that_they_use(read, text, address):
 
 
 def test_errors_elsewhere_do_no_harm():
-    assert read_coordinates(csv("#####\nnote,name,x,y\n#REF!,a,1,2\n# c\n,b,3,4")).names == ["a", "b"]
+    assert read_table(csv("#####\nnote,name,x,y\n#REF!,a,1,2\n# c\n,b,3,4")).names == ["a", "b"]
     runs = read_results(csv("#####\nalgorithm,seed,objective,note\na,1,2,#REF!\na,2,3,\na,mean,#DIV/0!,"))
     assert runs.objective.tolist() == [2, 3]
 

@@ -15,7 +15,7 @@ from metaheur.config.instance_entries import InstanceEntry, has_own_name, is_one
 from metaheur.config.job import Instance
 from metaheur.config.pickling import dumps
 from metaheur.config.python_objects import PythonObject, is_object_file
-from metaheur.io.input_file import InputFile
+from metaheur.io.input_file import InputFile, without_gz
 
 
 class _Found(NamedTuple):
@@ -172,9 +172,9 @@ def _matches(base: Path, pattern: Path, key: str) -> list[Path]:
 
 def _distinct_names(paths: list[Path]) -> dict[Path, str]:
     """Name each file by its stem, or by as much more of its path as tells it from the others."""
-    names = {path: path.stem for path in paths}
+    names = {path: without_gz(path).stem for path in paths}
     uses = Counter(names.values())
-    clashing = [path for path in paths if uses[path.stem] > 1]
+    clashing = [path for path in paths if uses[names[path]] > 1]
 
     depth = 0
     while len({names[path] for path in clashing}) < len(clashing):

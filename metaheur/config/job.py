@@ -20,7 +20,7 @@ from metaheur.core.result import Result, conclude
 from metaheur.core.run import Run
 from metaheur.core.standard.scorer import is_general
 from metaheur.display.drawings import Pictures
-from metaheur.io.input_file import InputFile
+from metaheur.io.input_file import InputFile, without_gz
 from metaheur.jit.cache import refresh_compiled
 
 _CACHED_INSTANCES = 16
@@ -46,7 +46,7 @@ class Instance:
         if isinstance(source, str | Path):
             path = Path(source)
             if not is_object_file(path.name):
-                return cls(path.stem, InputFile.open(source))
+                return cls(without_gz(path).stem, InputFile.open(source))
             source = PythonObject.read(path)
         if isinstance(source, PythonObject):
             return cls(source.name, source.require("instance"), source)
@@ -85,7 +85,7 @@ class Instance:
     def usual_problem(self) -> str:
         """Return the name of the problem that reads files with this suffix, or raise an InputError."""
         if self.path:
-            problem = registry.problem_for_suffix(self.path.suffix)
+            problem = registry.problem_for_suffix(without_gz(self.path).suffix)
             if problem:
                 return problem
         subject = self.place or "this data"

@@ -70,7 +70,7 @@ def parse_setting(key: str, text: str) -> Any:
 def _read(file: InputFile, loader_class: type[DataLoader], parse_float: Callable[[str], Any]) -> Any:
     text = file.text()
     try:
-        if file.path.suffix.lower() == ".json":
+        if file.ending == ".json":
             return _parse_json(text, parse_float)
         return _parse_yaml(text, loader_class, source=file.path)
     except InputError as error:

@@ -1,9 +1,12 @@
 """A user's file in memory, and the detection of its text encoding."""
 
 import codecs
+import gzip
 import hashlib
+import io
 import logging
 import re
+import zlib
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -28,6 +31,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _UTF16_SAMPLE_BYTES = 4096
+_GZIP_START = b"\x1f\x8b"
 _DOS_END_OF_FILE = "\x1a"
 
 log = logging.getLogger("metaheur")
@@ -82,6 +86,11 @@ class InputFile:
             raise InputError(f"{path}: is larger than the limit of {MAX_FILE_BYTES // MEGABYTE} MB")
         return cls(path, content)
 
+    @property
+    def ending(self) -> str:
+        """The path's suffix in lower case, such as ".csv". For a gzipped file, it is the one before ".gz"."""
+        return without_gz(self.path).suffix.lower()
+
     @cached_property
     def digest(self) -> str:
         """The SHA-256 hash of the content, in hexadecimal."""
@@ -90,7 +99,7 @@ class InputFile:
     @cached_property
     def encoding(self) -> str:
         """The name of the text encoding, detected from the content: a form of Unicode, or a Windows code page."""
-        encoding = _detect_encoding(self.content)
+        encoding = _detect_encoding(self._unpacked())
         if not encoding.startswith("utf"):
             log.info(
                 "%s is not Unicode, and is read as %s. If names look wrong, save it as UTF-8.", self.path, encoding
@@ -98,13 +107,13 @@ class InputFile:
         return encoding
 
     def text(self) -> str:
-        """Return the decoded text, with every kind of line end turned into a line feed.
+        """Return the decoded text, with every kind of line end turned into a line feed. Gzipped text is unpacked.
 
         Raises:
-            InputError: If the content is not text, or is not valid in the detected encoding.
+            InputError: If the content is not text, is not valid in the detected encoding, or unpacks to over 100 MB.
         """
         try:
-            text = self.content.decode(self.encoding)
+            text = self._unpacked().decode(self.encoding)
         except UnicodeError:
             raise self.error(f"is not valid {self.encoding} text. Save it as UTF-8") from None
         if "\0" in text:
@@ -125,6 +134,18 @@ class InputFile:
             place = f"line {place}"
         return InputError(f"{self.path}, {place}: {cause}")
 
+    def _unpacked(self) -> bytes:
+        if not self.content.startswith(_GZIP_START):
+            return self.content
+        try:
+            with gzip.open(io.BytesIO(self.content)) as stream:
+                content = stream.read(MAX_FILE_BYTES + 1)
+        except (OSError, EOFError, zlib.error):
+            raise self.error("is a gzip file that is damaged or cut short") from None
+        if len(content) > MAX_FILE_BYTES:
+            raise self.error(f"unpacks to more than the limit of {MAX_FILE_BYTES // MEGABYTE} MB")
+        return content
+
     @classmethod
     def __get_pydantic_core_schema__(cls, *_: Any) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(cls._from_setting)
@@ -136,6 +157,13 @@ class InputFile:
         if not isinstance(value, str | Path):
             raise ValueError("must be the path of a file")
         return cls.open(value)
+
+
+def without_gz(path: Path) -> Path:
+    """Return the path that a gzipped file would have once it is unpacked, and any other path as it is."""
+    if path.suffix.lower() == ".gz":
+        return path.with_suffix("")
+    return path
 
 
 def _detect_encoding(content: bytes) -> str:

@@ -1,6 +1,7 @@
 """The quadratic assignment problem, `qap`."""
 
 import logging
+import math
 import textwrap
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
@@ -26,6 +27,8 @@ from metaheur_qap.swaps import Matrices, cost_of, new_matrices, new_swaps
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_ROUNDING = 1e-13
+"""A solution file states its cost to 15 digits."""
 _SUMMARY_WIDTH = 100
 
 log = logging.getLogger("metaheur")
@@ -75,20 +78,24 @@ class QuadraticAssignment(Problem):
         return parse_permutation(description.get("assignment"), self.size, "assignment")
 
     def read_solution(self, file: InputFile) -> Ints:
-        if file.path.suffix.lower() in (".json", ".yaml", ".yml"):
+        if file.ending in (".json", ".yaml", ".yml"):
             return super().read_solution(file)
         locations, stated_cost = read_assignment(file, self.size)
         solution = self.parse({"assignment": locations})
-        if cost_of(self.a, self.b, solution) == stated_cost:
+        cost = cost_of(self.a, self.b, solution)
+        if stated_cost is None or math.isclose(cost, stated_cost, rel_tol=_ROUNDING):
             return solution
 
         # Some published files list the inverse permutation.
         inverse = np.argsort(solution).astype(np.int32)
-        if cost_of(self.a, self.b, inverse) == stated_cost:
+        if math.isclose(cost_of(self.a, self.b, inverse), stated_cost, rel_tol=_ROUNDING):
             log.info(
                 "%s lists the facility of each location: only that way round does it have its stated cost.", file.path
             )
             return inverse
+        log.warning(
+            "%s states the cost %.15g, which is wrong: its assignment costs %.15g.", file.path, stated_cost, cost
+        )
         return solution
 
     def summary(self, solution: Ints) -> str:

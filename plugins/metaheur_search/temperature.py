@@ -48,8 +48,10 @@ class TemperatureScale:
 def _cost_changes(walker: Walker) -> Floats:
     """The sizes of some random moves' changes in cost, without any penalty."""
     count = min(_MOST_SAMPLES, _SAMPLES_PER_ITEM * walker.run.encoding.size)
-    problem_class = type(walker.run.problem)
-    has_constraints = problem_class.violations is not Problem.violations
+    problem = walker.run.problem
+    has_constraints = type(problem).violations is not Problem.violations
+    if getattr(problem, "is_unconstrained", False):  # this instance has none, although others of the problem do
+        has_constraints = False
     if has_constraints or walker.best_violation > 0:
         return _changes_by_trial(walker, min(count, _MOST_TRIAL_MOVES))
 

@@ -1,4 +1,4 @@
-"""The symmetric travelling salesman problem."""
+"""The travelling salesman problem."""
 
 import lazy_loader
 

@@ -1,4 +1,4 @@
-"""Distances by TSPLIB's rules, and lists of nearest neighbours.
+"""Distances by TSPLIB's rules and others, and lists of nearest neighbours.
 
 A distance is worked out when it is needed, so coordinates never become a matrix of n² entries.
 """
@@ -8,11 +8,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metaheur import Floats, Ints, inline, kernel, nearest_points, unsigned
+from metaheur import Floats, Ints, inline, kernel, nearest_points, unsigned, wide
 
-# Kernels know the kinds of distance by number. All but EUCLIDEAN, which is not rounded, are TSPLIB's.
-EUCLIDEAN, EUC_2D, CEIL_2D, ATT, GEO, EXPLICIT = range(6)
-KINDS = {"EUCLIDEAN": EUCLIDEAN, "EUC_2D": EUC_2D, "CEIL_2D": CEIL_2D, "ATT": ATT, "GEO": GEO, "EXPLICIT": EXPLICIT}
+# Kernels know the kinds of distance by number. Those from EUC_2D to EXPLICIT are TSPLIB's. The others are not rounded.
+EUCLIDEAN, EUC_2D, CEIL_2D, ATT, GEO, EXPLICIT, EUCLIDEAN_3D, GREAT_CIRCLE = range(8)
+KINDS = {
+    "EUCLIDEAN": EUCLIDEAN,
+    "EUC_2D": EUC_2D,
+    "CEIL_2D": CEIL_2D,
+    "ATT": ATT,
+    "GEO": GEO,
+    "EXPLICIT": EXPLICIT,
+    "EUCLIDEAN_3D": EUCLIDEAN_3D,
+    "GREAT_CIRCLE": GREAT_CIRCLE,
+}
+WITH_GAP = 8
+"""Added to a kind of coordinates, it says that the last city is the gap between the two ends of an open path."""
 
 ROUNDING_MARGIN = 1 - 1e-12
 """New edges count as shorter only below this share of the old edges' length, so that rounding is never a gain."""
@@ -21,16 +32,21 @@ ROUNDING_MARGIN = 1 - 1e-12
 _TSPLIB_PI = 3.141592
 _EARTH_RADIUS_KM = 6378.388
 
-_X, _Y, _Z = range(3)
+_MEAN_EARTH_RADIUS_KM = 6371.0088
+
+_X, _Y, _Z, _TO_GAP = range(4)
 
 
 class Metric(NamedTuple):
     """The distances between cities, in the form that kernels take."""
 
     kind: int
-    """One of the numbers in `KINDS`."""
+    """One of the numbers in `KINDS`, perhaps plus `WITH_GAP`."""
     data: Floats
-    """The matrix, or a row for each city: x and y, or for GEO a point on the unit sphere."""
+    """The matrix, or a row for each city: x, y and perhaps z, or on the globe a point of the unit sphere.
+
+    With a gap, a row has x, y, z and the city's distance from the gap.
+    """
 
 
 class Neighbours(NamedTuple):
@@ -43,12 +59,42 @@ class Neighbours(NamedTuple):
 def new_metric(kind: str, data: Floats) -> Metric:
     """Make the metric of a kind of distance, from the coordinates or the matrix."""
     if kind == "GEO":
-        data = _on_unit_sphere(data)
+        data = _on_unit_sphere(_TSPLIB_PI * in_degrees(data) / 180)
+    elif kind == "GREAT_CIRCLE":
+        data = _on_unit_sphere(np.radians(np.fliplr(data)))
+    elif kind == "EUCLIDEAN" and data.shape[1] == 3:
+        kind = "EUCLIDEAN_3D"
     return Metric(KINDS[kind], np.array(data, dtype=np.float64, order="C"))
 
 
-def _on_unit_sphere(coordinates: Floats) -> Floats:
-    radians = _TSPLIB_PI * in_degrees(coordinates) / 180
+def with_gap(metric: Metric, to_gap: Floats) -> Metric:
+    """Return the metric with one more city, which lies at these distances from the others."""
+    if metric.kind == EXPLICIT:
+        data = np.pad(metric.data, (0, 1))
+        data[-1, :-1] = to_gap
+        data[:-1, -1] = to_gap
+        return Metric(EXPLICIT, data)
+    size, dimensions = metric.data.shape
+    data = np.zeros((size + 1, _TO_GAP + 1))
+    data[:-1, :dimensions] = metric.data
+    data[-1, :dimensions] = metric.data.mean(axis=0)
+    data[:-1, _TO_GAP] = to_gap
+    return Metric(metric.kind + WITH_GAP, data)
+
+
+def longest_distance(metric: Metric) -> float:
+    """Return a positive length that no edge exceeds, unless it is missing."""
+    if metric.kind == EXPLICIT:
+        return float(metric.data.max(where=metric.data < np.inf, initial=0)) or 1.0
+    diagonal = float(np.linalg.norm(np.ptp(metric.data, axis=0)))
+    if metric.kind in (GEO, GREAT_CIRCLE):
+        diagonal *= _EARTH_RADIUS_KM * math.pi / 2
+    if metric.kind in (EUC_2D, CEIL_2D, ATT, GEO):
+        diagonal += 1
+    return diagonal or 1.0
+
+
+def _on_unit_sphere(radians: Floats) -> Floats:
     latitude, longitude = radians.T
     x = np.cos(latitude) * np.cos(longitude)
     y = np.cos(latitude) * np.sin(longitude)
@@ -70,9 +116,36 @@ def distance(metric: Metric, city: int, other: int) -> float:
     kind = metric.kind
     if kind == EXPLICIT:
         return data[city, other]
+    if kind < GEO:
+        return _distance_in_plane(kind, data, city, other)
+    if kind == GEO:
+        return _great_circle_distance(data, city, other)
+    return _other_distance(kind, data, wide(city), wide(other))
+
+
+@kernel(allocates=False)
+def _other_distance(kind: int, data: Floats, city: int, other: int) -> float:
+    """Return a distance of the kinds that TSPLIB lacks. It is not inlined, so that the searches stay small."""
+    if kind >= WITH_GAP:
+        if max(city, other) == len(data) - 1:
+            return data[min(city, other), _TO_GAP]
+        kind -= WITH_GAP
+    if kind < GEO:
+        return _distance_in_plane(kind, data, city, other)
     if kind == GEO:
         return _great_circle_distance(data, city, other)
 
+    squared = 0.0
+    for axis in (_X, _Y, _Z):
+        squared += (data[city, axis] - data[other, axis]) ** 2
+    chord = math.sqrt(squared)
+    if kind == EUCLIDEAN_3D:
+        return chord
+    return 2 * _MEAN_EARTH_RADIUS_KM * math.asin(min(1.0, chord / 2))
+
+
+@inline
+def _distance_in_plane(kind: int, data: Floats, city: int, other: int) -> float:
     across = data[city, _X] - data[other, _X]
     up = data[city, _Y] - data[other, _Y]
     squared = across**2 + up**2
@@ -126,6 +199,8 @@ def nearest_neighbours(metric: Metric, count: int) -> Neighbours:
     if metric.kind == EXPLICIT:
         # Each row gets one candidate too many, as it may hold the city itself.
         candidates = np.argpartition(metric.data, count, axis=1)[:, : count + 1]
+    elif metric.kind >= WITH_GAP:
+        candidates = _candidates_with_gap(metric.data, count)
     else:
         candidates = nearest_points(metric.data, count)
     return sorted_by_distance(metric, candidates, count)
@@ -141,6 +216,15 @@ def sorted_by_distance(metric: Metric, candidates: Ints, count: int) -> Neighbou
         cities=np.take_along_axis(cities, nearest_first, axis=1),
         distances=np.take_along_axis(distances, nearest_first, axis=1),
     )
+
+
+def _candidates_with_gap(data: Floats, count: int) -> Ints:
+    """Return each city's nearest points and the gap, and for the gap the cities that are nearest to it."""
+    gap = len(data) - 1
+    nearest = nearest_points(data[:gap, :_TO_GAP], min(count, gap - 1))
+    candidates = np.pad(nearest, (0, 1), constant_values=gap)
+    candidates[gap] = np.argsort(data[:gap, _TO_GAP], kind="stable")[: candidates.shape[1]]
+    return candidates
 
 
 @kernel

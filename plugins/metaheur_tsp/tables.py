@@ -1,131 +1,173 @@
-"""The reader of cities from a table of coordinates, in CSV or a workbook."""
+"""Reads stops from a table in CSV or a workbook, and works out whether it holds coordinates, a matrix or edges."""
 
 import logging
-import re
-from typing import NamedTuple
+from dataclasses import replace
 
-import numpy as np
-
-from metaheur import InputFile, Row, Sheet, header_key, is_total, read_sheets
-from metaheur_tsp.tsplib import MAX_CITIES, Cities
+from metaheur import InputFile, Row, Sheet, is_total, read_sheets
+from metaheur_tsp.cities import Cities
+from metaheur_tsp.coordinate_tables import Columns, headed_columns, read_points
+from metaheur_tsp.edge_tables import EdgeColumns, edge_columns, read_edges
+from metaheur_tsp.hints import HEADER_ROWS, Hints, are_consecutive, header_keys, is_number
+from metaheur_tsp.matrix_tables import labelled_grid, plain_grid, read_matrix
 
 log = logging.getLogger("metaheur")
 
-_X_WORDS = {"x", "easting", "lon", "lng", "long", "longitude"}
-_Y_WORDS = {"y", "northing", "lat", "latitude"}
-_NAME_HEADERS = {"name", "city", "id", "node", "label", "stop", "location"}
-_HEADER_ROWS = 30
-"""The header is sought among this many rows at the top."""
-_HEADER_WORDS = 3
-"""An axis is named among this many words at the start of its header."""
-
-_NUMBER = re.compile(r"[-+−]?[\d.,' ]*\d[.,]?(?:[eE][-+]?\d+)?")
+_NO_HINTS = Hints()
+_MATRIX_FORMS = (None, "matrix", "labelled-matrix")
+_HEADER_SIGNS = {"x", "lat", "latitude", "from", "source", "origin"}
+_ADVICE = "Head the columns x and y, latitude and longitude, or from, to and distance, or set problem.form"
 
 
-class _Columns(NamedTuple):
-    """Which columns hold what, and how many a row may have."""
+def read_table(file: InputFile, hints: Hints = _NO_HINTS) -> Cities:
+    """Read the stops of a file's first sheet, or of the one that the user has named."""
+    sheet = _chosen_sheet(file, hints.sheet)
+    rows = [row for row in _with_header_uncommented(sheet.rows) if not _is_remark(row)]
+    cities = read_rows(sheet, rows, hints)
 
-    x: int
-    y: int
-    name: int | None
-    width: int
-
-
-_X_Y = _Columns(x=0, y=1, name=None, width=2)
-_NAME_X_Y = _Columns(x=1, y=2, name=0, width=3)
-
-
-def read_coordinates(file: InputFile) -> Cities:
-    """Read the columns headed x and y or, where there is no such header, rows of x and y after an optional name."""
-    sheet = read_sheets(file)[0]
-    rows, columns = _find_cities(sheet)
-    for row in rows:
-        if len(row.cells) > columns.width:
-            raise sheet.error("has more cells than the first row. Is there a decimal comma without quotes?", row)
-
-    axes = (columns.x, columns.y)
-    sheet.settle_decimal_mark(row.cell(axis) for row in rows for axis in axes)
-    points = np.empty((len(rows), 2))
-    for city, row in enumerate(rows):
-        points[city] = [sheet.number(row, axis) for axis in axes]
-
-    names = None
-    if columns.name is not None:
-        names = [str(sheet.text(row, columns.name)) for row in rows]
-    _log_reading(sheet, len(rows), columns)
-    return Cities("EUCLIDEAN", points, names=names)
+    source = file.path.name
+    if sheet.remarks:
+        source += f" ({'; '.join(sheet.remarks)})"
+    log.info("Read %s from %s.", _content(cities), source)
+    if cities.names:
+        return replace(cities, names=[str(name) for name in cities.names])
+    return cities
 
 
-def _find_cities(sheet: Sheet) -> tuple[list[Row], _Columns]:
-    """Return the rows that hold cities, and what their columns mean."""
-    for index, header in enumerate(sheet.rows[:_HEADER_ROWS]):
-        columns = _headed_columns(header)
-        if columns is not None:
-            return _data_rows(sheet, sheet.rows[index + 1 :]), columns
+def read_rows(sheet: Sheet, rows: list[Row], hints: Hints) -> Cities:
+    """Read the stops from rows, by their header if they have one, and otherwise by their shape."""
+    if hints.form in _MATRIX_FORMS and not hints.columns:
+        grid = labelled_grid(sheet, rows, hints.form)
+        if grid:
+            return read_matrix(sheet, grid)
+    if hints.form == "labelled-matrix":
+        raise sheet.error("is no labelled matrix, whose first row and first column have the same names")
 
-    rows = _without_titles(_data_rows(sheet, sheet.rows))
-    return rows, _unheaded_columns(sheet, rows)
-
-
-def _headed_columns(header: Row) -> _Columns | None:
-    """Return the columns if this row heads one as x and another as y."""
-    keys = ["" if header.is_error(column) else header_key(cell) for column, cell in enumerate(header.cells)]
-    x = _axis_column(keys, _X_WORDS)
-    y = _axis_column(keys, _Y_WORDS)
-    if x is None or y is None or x == y:
-        return None
-    name_columns = [column for column, key in enumerate(keys) if key in _NAME_HEADERS]
-    return _Columns(x, y, name=min(name_columns, default=None), width=len(keys))
+    for index, header in enumerate(rows[:HEADER_ROWS]):
+        cities = _read_under(sheet, header, rows[index + 1 :], hints)
+        if cities:
+            return cities
+    if hints.columns:
+        named = ", ".join(map(repr, hints.columns.values()))
+        raise sheet.error(f"no header has {named} of problem.columns, along with both coordinates or both ends")
+    return _read_unheaded(sheet, rows, hints)
 
 
-def _axis_column(keys: list[str], axis_words: set[str]) -> int | None:
-    """Return the column whose header has one of these words, or None unless there is exactly one."""
-    columns = []
-    for column, key in enumerate(keys):
-        first_words = key.split()[:_HEADER_WORDS]
-        if axis_words.intersection(first_words):
-            columns.append(column)
-    if len(columns) != 1:
-        return None
-    return columns[0]
+def _chosen_sheet(file: InputFile, name: str | None) -> Sheet:
+    if name is None:
+        return read_sheets(file)[0]
+    sheets = read_sheets(file, hidden=True)
+    for sheet in sheets:
+        if sheet.name == name:
+            return sheet
+    names = ", ".join(repr(sheet.name) for sheet in sheets if sheet.name) or "none"
+    raise file.error(f"problem.sheet: there is no sheet {name!r}. The sheets are: {names}")
 
 
-def _data_rows(sheet: Sheet, rows: list[Row]) -> list[Row]:
-    """Return the rows without comments and totals, and refuse too many."""
-    rows = [row for row in rows if not _is_comment(row)]
-    rows = [row for row in rows if not is_total(row.cell(0))]
-    if len(rows) > MAX_CITIES:
-        raise sheet.error(f"has {len(rows):,} cities, past the limit of {MAX_CITIES:,}")
+def _is_remark(row: Row) -> bool:
+    """Tell a total, a comment or a line of # signs from a row that starts with an error such as #REF!."""
+    first = row.cell(0)
+    if not first.startswith("#"):
+        return is_total(first)
+    if len(row.cells) == 1:
+        return not row.is_error(0) or not first.strip("#")
+    is_name = first[1:].isdecimal()  # such as the stop #12
+    return not row.is_error(0) and not is_name
+
+
+def _with_header_uncommented(rows: list[Row]) -> list[Row]:
+    """Take the # off a header right above the numbers, where NumPy puts one."""
+    start = next((index for index, row in enumerate(rows) if not _is_remark(row)), 0)
+    if start == 0 or not any(map(is_number, rows[start].cells)):
+        return rows
+    line, (first, *others) = rows[start - 1]
+    cells = [first.lstrip("# "), *others]
+    if not cells[0] and len(cells) > len(rows[start].cells):
+        cells = others
+    header = Row(line, cells)
+    if len(cells) == len(rows[start].cells) and _HEADER_SIGNS.intersection(header_keys(header)):
+        return [header, *rows[start:]]
     return rows
 
 
-def _is_comment(row: Row) -> bool:
-    """Tell a comment, or a line of # signs, from a row that starts with an error such as #REF!."""
-    is_rule = len(row.cells) == 1 and not row.cell(0).strip("#")
-    return is_rule or (row.cell(0).startswith("#") and not row.is_error(0))
+def _read_under(sheet: Sheet, header: Row, rows: list[Row], hints: Hints) -> Cities | None:
+    """Read the rows under a header of coordinates or of edges. Return None if it is neither."""
+    if not hints.fit(header):
+        return None
+    means_edges = "from" in hints.columns or "to" in hints.columns
+    if hints.form in (None, "xy", "xyz") and not means_edges:
+        columns = headed_columns(sheet, header, rows, hints)
+        if columns:
+            return read_points(sheet, rows, columns)
+    if hints.form in (None, "edges"):
+        edges = edge_columns(sheet, header, hints)
+        if edges:
+            return read_edges(sheet, rows, edges, hints.directed)
+    return None
 
 
-def _without_titles(rows: list[Row]) -> list[Row]:
-    """Return the rows from the first that has a number, or an error in place of one, after its first cell."""
+def _read_unheaded(sheet: Sheet, all_rows: list[Row], hints: Hints) -> Cities:
+    titles = _count_titles(all_rows)
+    rows = all_rows[titles:]
+    if not rows:
+        raise sheet.error(f"no coordinates or distances were recognised. {_ADVICE}")
+    if hints.form in _MATRIX_FORMS:
+        # The first row of a lower triangle has no number after its first cell, and so looks like a title.
+        for start in range(titles, max(titles - 3, -1), -1):
+            header = all_rows[start - 1] if start else None
+            grid = plain_grid(all_rows[start:], header, is_asked=hints.form == "matrix")
+            if grid:
+                return read_matrix(sheet, grid)
+    if hints.form == "matrix":
+        raise sheet.error(f"is no square matrix: it has {len(rows):,} rows, and {len(rows[0].cells):,} columns")
+
+    form = hints.form or _unheaded_form(sheet, rows)
+    if form == "edges":
+        return read_edges(sheet, rows, EdgeColumns(), hints.directed)
+    width = len(rows[0].cells)
+    name_columns = width - len(form)
+    if name_columns not in (0, 1):
+        raise sheet.error(f"has {width} columns, which are not {form} after an optional name. {_ADVICE}", rows[0])
+    axes = tuple(range(name_columns, width))
+    return read_points(sheet, rows, Columns(axes, 0 if name_columns else None, width))
+
+
+def _count_titles(rows: list[Row]) -> int:
+    """Count the rows above the first that has a number, or an error in place of one, after its first cell."""
     for index, row in enumerate(rows):
-        if any(_NUMBER.fullmatch(row.cell(column)) or row.is_error(column) for column in range(1, len(row.cells))):
-            return rows[index:]
-    return []
+        if any(is_number(row.cell(column)) or row.is_error(column) for column in range(1, len(row.cells))):
+            return index
+    return len(rows)
 
 
-def _unheaded_columns(sheet: Sheet, rows: list[Row]) -> _Columns:
-    if not rows or len(rows[0].cells) > _NAME_X_Y.width:
-        raise sheet.error("no coordinates were recognised. Head two columns x and y")
-    if len(rows[0].cells) == _X_Y.width:
-        return _X_Y
-    distinct_names = {sheet.text(row, 0) for row in rows}
-    if len(distinct_names) < len(rows):
-        raise sheet.error("has three columns, of which the first holds no distinct names. Head two columns x and y")
-    return _NAME_X_Y
+def _unheaded_form(sheet: Sheet, rows: list[Row]) -> str:
+    """Return the one form that a table without a known header can have."""
+    width = len(rows[0].cells)
+    if width == 2:
+        return "xy"
+    if width != 3:
+        raise sheet.error(f"its {width} columns and {len(rows):,} rows are of no form that is known. {_ADVICE}")
+
+    firsts = [sheet.text(row, 0) for row in rows]
+    seconds = [sheet.text(row, 1) for row in rows]
+    if not any(map(is_number, seconds)):
+        return "edges"
+    if not all(map(is_number, firsts)):
+        return "xy"
+    may_be_edges = set(seconds) <= set(firsts) and all(map(str.__ne__, firsts, seconds))
+    if are_consecutive(firsts) and not may_be_edges:
+        return "xy"
+    raise sheet.error(
+        "its three columns of numbers may be a name, x and y, or x, y and z, or from, to and distance. "
+        "Head the columns, or set problem.form to xy, xyz or edges"
+    )
 
 
-def _log_reading(sheet: Sheet, cities: int, columns: _Columns) -> None:
-    source = sheet.file.path.name
-    if sheet.remarks:
-        source += f" ({'; '.join(sheet.remarks)})"
-    log.info("Read %d points of a plane from columns %d and %d of %s.", cities, columns.x + 1, columns.y + 1, source)
+def _content(cities: Cities) -> str:
+    size = len(cities.data)
+    if cities.kind == "GREAT_CIRCLE":
+        return f"the latitude and longitude of {size:,} stops"
+    if cities.kind != "EXPLICIT":
+        return f"{size:,} points {'of a plane' if cities.data.shape[1] == 2 else 'in three dimensions'}"
+    if cities.directed is None:
+        return f"a matrix of the distances between {size:,} stops"
+    return f"{'one-way' if cities.directed else 'two-way'} edges between {size:,} stops"

@@ -1,15 +1,12 @@
-"""TSPLIB's files of symmetric instances and of tours."""
+"""TSPLIB's files of instances and of tours."""
 
 import re
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from metaheur import Floats, InputFile, numbers_in
-
-MAX_CITIES = 100_000
-MAX_MATRIX_CITIES = 5_000
+from metaheur_tsp.cities import Cities, city_limit
 
 _EDGE_WEIGHT_TYPES = ("EUC_2D", "CEIL_2D", "ATT", "GEO", "EXPLICIT")
 _EDGE_WEIGHT_FORMATS = (
@@ -30,25 +27,6 @@ _KEYWORD = re.compile(r"\s*(?P<name>[A-Za-z_]{3,})\s*(?:[:=]\s*|\s+|$)(?P<value>
 _SIGN_OF_TSPLIB = re.compile(r"(?im)^\s*(DIMENSION|EDGE_WEIGHT_TYPE)\s*[:= ]|^\s*[A-Z_]+_SECTION")
 _CHARACTERS_SEARCHED = 100_000
 _LONGEST_QUOTE = 40
-
-
-@dataclass(frozen=True)
-class Cities:
-    """An instance as it was read: the cities' coordinates or distances."""
-
-    kind: str
-    """The kind of distance: one of TSPLIB's edge weight types, or EUCLIDEAN."""
-    data: Floats
-    """The coordinates or, for EXPLICIT, the matrix."""
-    display: Floats | None = None
-    """Coordinates that serve only for drawing."""
-    names: list[str] | None = None
-
-    def label(self, city: int) -> str:
-        """Return the name of the city with this index, or else its number, counted from 1."""
-        if self.names:
-            return self.names[city]
-        return str(city + 1)
 
 
 class _Line(NamedTuple):
@@ -130,15 +108,10 @@ def is_tsplib(text: str) -> bool:
     return bool(_SIGN_OF_TSPLIB.search(text[:_CHARACTERS_SEARCHED]))
 
 
-def city_limit(kind: str) -> int:
-    """Return the most cities that an instance with this kind of distance may have."""
-    return MAX_MATRIX_CITIES if kind == "EXPLICIT" else MAX_CITIES
-
-
 def read_instance(file: InputFile) -> Cities:
-    """Read a symmetric instance. Any other type of problem, distance or section is refused by name."""
+    """Read a symmetric or an asymmetric instance. Any other type of problem, distance or section is refused by name."""
     document = _Document(file)
-    document.word("TYPE", ("TSP",), default="TSP")
+    is_directed = document.word("TYPE", ("TSP", "ATSP"), default="TSP") == "ATSP"
     kind = document.word("EDGE_WEIGHT_TYPE", _EDGE_WEIGHT_TYPES)
     size = _dimension(document, city_limit(kind))
     for section in document.sections:
@@ -146,7 +119,7 @@ def read_instance(file: InputFile) -> Cities:
             raise file.error(f"{section} is not supported", document.line_of(section))
 
     if kind == "EXPLICIT":
-        return Cities(kind, _matrix(document, size), _display_coordinates(document, size))
+        return Cities(kind, _matrix(document, size), _display_coordinates(document, size), directed=is_directed or None)
     return Cities(kind, _coordinates(document, "NODE_COORD_SECTION", size))
 
 
@@ -221,11 +194,12 @@ def read_tour(file: InputFile) -> list[float]:
     return cities
 
 
-def tour_text(cities: list[int], length: float) -> str:
+def tour_text(cities: list[int], length: float, remarks: list[str]) -> str:
     """Return the text of a tour file, given the cities numbered from 1."""
     lines = [
         "NAME : solution",
         f"COMMENT : Length {length:.12g}",
+        *(f"COMMENT : {remark}" for remark in remarks),
         "TYPE : TOUR",
         f"DIMENSION : {len(cities)}",
         "TOUR_SECTION",

@@ -127,3 +127,10 @@ def test_descent_ends_where_no_swap_gains():
         for neighbour, (r, s) in zip(neighbours, combinations(range(12), 2), strict=True):
             neighbour[[r, s]] = order[[s, r]]
         assert run.problem.score(neighbours)[0].min() > run.problem.score(order[None])[0][0]
+
+
+def test_a_wrong_stated_cost_is_pointed_out(caplog):
+    metaheur.score(write("q.dat", TEXT), write("right.sln", "3 37\n2 3 1\n"), track=False)
+    assert "wrong" not in caplog.text
+    assert metaheur.score("q.dat", write("q.sln", "3 999\n2 3 1\n"), track=False).objective == 37
+    assert "states the cost 999, which is wrong: its assignment costs 37" in caplog.text

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import metaheur
-from metaheur import InputError
 from support import SHARED, begin, cli, needs_shared, solve, write
 
 MATRIX = np.array([[0, 1, 2, 4], [1, 0, 8, 16], [2, 8, 0, 32], [4, 16, 32, 0]])
@@ -97,7 +96,7 @@ def test_every_child_of_edge_assembly_is_a_shorter_tour():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (("TYPE : TSP", "TYPE : ATSP"), "line 2: TYPE ATSP is not supported"),
+        (("TYPE : TSP", "TYPE : SOP"), "line 2: TYPE SOP is not supported"),
         (("TYPE : TSP", "TYPE : CVRP"), "TYPE CVRP is not supported"),
         (("EUC_2D", "XRAY1"), "EDGE_WEIGHT_TYPE XRAY1 is not supported"),
         (("EOF", "FIXED_EDGES_SECTION\n1 2\n-1"), "FIXED_EDGES_SECTION is not supported"),
@@ -107,15 +106,10 @@ def test_every_child_of_edge_assembly_is_a_shorter_tour():
         (("2 3 0", "1 3 0"), "line 7: the cities should be numbered"),
     ],
 )
-def test_what_is_not_a_symmetric_tsp_is_refused_by_name(change, cause):
+def test_what_is_not_a_tsp_is_refused_by_name(change, cause):
     outcome = cli("solve", write("t.tsp", tsplib([(0, 0), (3, 0), (3, 4)]).replace(*change)), "--no-track")
     assert outcome.exit_code == 2
     assert cause in outcome.stderr
-
-
-def test_an_asymmetric_matrix_is_refused():
-    with pytest.raises(InputError, match="from city 1 to 2 differs"):
-        solve(np.triu(MATRIX), "tsp")
 
 
 @pytest.mark.parametrize(
