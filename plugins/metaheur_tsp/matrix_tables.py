@@ -37,6 +37,8 @@ def labelled_grid(sheet: Sheet, rows: list[Row], form: Form | None) -> Grid | No
         has_corner = len(labels) != len(body) or labels[0] not in names or not labels[0]  # R writes none
         if has_corner:
             labels = labels[1:]
+        elif max(len(row.cells) for row in body) <= len(labels):  # no room for a name and all its distances
+            continue
         if Counter(labels) != Counter(names):
             _refuse_near_miss(sheet, header, labels, body)
             continue

@@ -82,6 +82,11 @@ def test_the_rules_for_the_globe_get_each_axis():
     assert result.objective == pytest.approx(math.radians(20) * 6371.0088)
 
 
+@pytest.mark.parametrize("header", ["x,y\n", ""])
+def test_coordinates_that_recur_in_the_first_column_are_no_labels(header):
+    assert loaded(header + "0,0\n3,0\n3,4\n0,4").data.tolist() == [[0, 0], [3, 0], [3, 4], [0, 4]]
+
+
 def test_three_dimensions():
     assert solve(write("p.csv", "z,x,y\n0,0,0\n0,3,4\n12,3,4"), "tsp", iterations=1).objective == 5 + 12 + 13
 
