@@ -26,7 +26,7 @@ def clusters(seed, size=300):
 
 
 def started(points, depth):
-    _, run = begin(points, "tsp", overrides={"budget.iterations": 1})
+    _, run = begin(points, "tsp", overrides={"budget.iterations": 1, "problem.merge": False})
     descent = new_descent(run.problem.tour_metric(), surrounding_neighbours(run.problem, 8), depth=depth)
     (tour,) = run.problem.random_solutions(1, run.rng)
     return descent, tour, run
