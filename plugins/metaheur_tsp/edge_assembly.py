@@ -107,6 +107,7 @@ class EdgeAssembly(Constructor[Population, TravellingSalesman]):
             worst = members.ranking()[-1]
             members.solutions[worst] = run.best.solutions[0]
             members.cost[worst] = run.best.cost[0]
+            members.violation[worst] = run.best.violation[0]
             self.idle = 0
         elif self.is_first_population and run.progress > _LATEST_RESTART:
             self.only_kicks = True

@@ -31,6 +31,7 @@ def experiment(tmp_path_factory, empty_database):
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
+@pytest.mark.slow
 def test_a_browser_shows_the_report_offline_with_names_as_typed(experiment, tmp_path):
     alone = shutil.copy(experiment.comparison.report, tmp_path)
     flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"

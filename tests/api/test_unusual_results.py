@@ -15,6 +15,7 @@ def instances():
     write("seldom.py", "def cost(order):\n    return float('inf') if order[0] else 1 + order[1]\n")
 
 
+@pytest.mark.slow
 def test_an_experiment_with_forbidden_runs_is_reported_and_tracked(workspace):
     algorithms = {"luck": "random-search", "moves": "annealing"}
     result = metaheur.run(CONFIG | {"algorithms": algorithms, "budget": {"evaluations": 200}}, workers=1)

@@ -83,6 +83,7 @@ def test_runs_stop_with_their_coordinator_and_the_cluster_serves_others(blow, cl
     assert not cluster.scheduler.plugins[dask_worker.ParcelStore.name].contents
 
 
+@pytest.mark.slow
 def test_a_large_instance_is_sent_once_a_worker_and_outlives_the_first(cluster, monkeypatch):
     size = 12 * 10**6
     instance = held_instance("#" * size)

@@ -88,6 +88,7 @@ def test_a_notebook_runs_the_latest_cells_and_resumes_after_a_restart():
     assert notebook("other = 0", START, KERNEL, "K = 2", HELPER.format(5), PROBLEM, "show()") == ["1 70.0 7"]
 
 
+@pytest.mark.slow
 def test_a_script_counts_with_the_modules_that_it_imports_and_the_data_that_they_load():
     write("cost.py", "import rates\ndef cost(x):\n    return rates.rate()\n")
     write("rates.py", "K = int(open('k.txt').read())\ndef rate():\n    from deeper import L\n    return K + L\n")

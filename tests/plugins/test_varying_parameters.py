@@ -34,6 +34,7 @@ SHOWN_BY = {
 }
 ALSO_SET = {
     "destroy-rebuild": {"segment": 2},
+    "edge-assembly": {"kicking": 0},
     "max-min": {"rho": 0.1},
     "robust-tabu": {"steps": 1},
 }
@@ -58,12 +59,12 @@ def start_and_change(part, start, name, value, run):
 def course(plugin, name, built_with, changed_to):
     """All that a short run shows, if a parameter is changed once its part has started."""
     problem = "permutation" if "permutation" in plugin["problems"] else plugin["problems"][0]
-    if plugin["name"] == "ants":  # β needs a visibility
+    if plugin["name"] in ("ants", "focused-ants"):  # β needs a visibility
         problem = "tsp"
     config = RunConfig.for_problem(problem, Path())
     settings, data = config.problem.load_class().examples()[0]
     if problem == "tsp":
-        data = np.random.default_rng(1).integers(1000, size=(120, 2))
+        data = np.random.default_rng(1).integers(1000, size=(400 if plugin["name"] == "edge-assembly" else 120, 2))
     spec = {"name": plugin["name"], **ALSO_SET.get(plugin["name"], {}), name: built_with}
     algorithm = _algorithm_around(plugin["kind"], spec, config)
     overrides = {"budget.iterations": 8, "budget.evaluations": 1200, **SHOWN_BY.get(plugin["name"], {})}

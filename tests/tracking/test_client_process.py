@@ -76,6 +76,7 @@ def test_one_process_serves_every_solve_and_is_replaced_if_it_dies(workspace, mo
     assert len(tracked(workspace)) == 3
 
 
+@pytest.mark.slow
 def test_a_server_that_never_answers_does_not_hold_back_the_result(monkeypatch, caplog):
     monkeypatch.setattr(client_process, "_CALL_SECONDS", 0.5)
     monkeypatch.setattr(snapshots, "FIRST_SECONDS", 0.05)

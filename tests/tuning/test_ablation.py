@@ -211,6 +211,7 @@ def test_the_test_grows_with_the_study(changes, instances, search_runs, seeds):
     assert seed_count(Study.load(STUDY | changes), instances, search_runs) == seeds
 
 
+@pytest.mark.slow
 def test_a_study_shows_its_ablation_and_resumes_it_and_can_do_without(no_figures):
     space = {"initializer.p0": [0.0, 1.0], "initializer.p2": [0.0, 1.0]}
     config = STUDY | {"space": space, "sampler": "grid", "finalists": 1, "test_seeds": 5}

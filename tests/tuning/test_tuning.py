@@ -80,6 +80,7 @@ def stored(folder):
     return [optuna.load_study(study_name=name, storage=storage) for name in optuna.get_all_study_names(storage)]
 
 
+@pytest.mark.slow
 def test_a_study_recovers_the_known_best_setting_and_proves_it_on_unseen_instances():
     result = tune(trials=50, test_instances="test/*.json")
     assert result.best["initializer.x"] == pytest.approx(3, abs=0.5)

@@ -67,6 +67,7 @@ def test_an_unfinished_trial_can_be_a_finalist():
     assert result.trials[1]["validation"] < result.trials[0]["validation"]
 
 
+@pytest.mark.slow
 def test_a_budget_of_time_cuts_short_in_the_same_way(monkeypatch):
     clock = SimpleNamespace(runs=0)
     take = Race._take
@@ -82,6 +83,7 @@ def test_a_budget_of_time_cuts_short_in_the_same_way(monkeypatch):
 
 
 @pytest.mark.parametrize("database", [False, True])
+@pytest.mark.slow
 def test_the_same_budget_changes_nothing_and_a_larger_one_completes_the_trial(database):
     def storage(workspace):
         if database:

@@ -1,7 +1,9 @@
 """Tables with a row for each step: operations, work orders, and production logs, whose steps are ordered by time."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import cache
+from itertools import pairwise
 
 from metaheur import Row
 from metaheur_plant_tables.evidence.headers import GUESS, USUAL, is_unknown
@@ -173,10 +175,11 @@ def _read(reading: Reading) -> Flows:
     for row in table.body:
         table.check_width(row)
     keys = _keys(reading.roles)
-    for key in keys:
-        check_blanks(key)
-
     groups = _grouped(table, keys)
+    later_steps = _lines_of_later_steps(groups, reading)
+    for key in keys:
+        check_blanks(key, later_steps)
+
     check_one_version(table, groups, reading.hints)
     counted = "orders" if "order" in reading.roles else "parts"
     flows = Flows(f"{'a log' if reading.form == 'log' else 'operations'} of {len(groups):,} {counted}")
@@ -189,6 +192,19 @@ def _read(reading: Reading) -> Flows:
     if "order" not in reading.roles and reading.context.needs_amounts:
         _point_out_merged_orders(routes, flows)
     return add_routes(flows, routes, reading)
+
+
+def _lines_of_later_steps(groups: _Groups, reading: Reading) -> set[int]:
+    """The rows whose step is numbered above the one before, in a table that lists each part's steps together."""
+    lines = [row.line for rows in groups for row in rows]
+    if "operation" not in reading.roles or lines != sorted(lines):
+        return set()
+    index = reading.column("operation").index
+    later = set()
+    for above, row in pairwise(reading.table.body):
+        if (step_number(row.cell(index)) or 0) > (step_number(above.cell(index)) or math.inf):
+            later.add(row.line)
+    return later
 
 
 def _in_order(groups: _Groups, reading: Reading, flows: Flows) -> _Groups:

@@ -80,6 +80,7 @@ def test_the_neighbourhood_counts_broken_rules_as_the_score_does(placed):
 
 @pytest.mark.parametrize("placed", [False, True])
 @pytest.mark.parametrize("preset", ["default", "annealing", "paper-aco", "zone-ants", "mmas", "trade-off"])
+@pytest.mark.slow
 def test_searches_keep_to_rules_that_cut_across_the_flow(preset, placed):
     plant = generate_plant(48, 5, seed=3, placed=placed)
     names = [machine["name"] for machine in plant["machines"]]

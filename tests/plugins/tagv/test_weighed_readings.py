@@ -111,6 +111,13 @@ def test_a_row_after_a_gap_is_no_header_just_because_its_numbers_rise():
     assert flows_of(read("table.csv", text)) == {("41", "42"): 5, ("42", "43"): 6, ("43", "44"): 7, ("44", "41"): 8}
 
 
+def test_one_blank_part_is_the_part_above_only_if_its_step_goes_on():
+    text = "part,operation,machine,demand\nP,10,A,4\nP,20,B,4\nQ,1,C,2\n,2,D,\n"
+    assert flows_of(read("table.csv", text)) == {("A", "B"): 4, ("C", "D"): 2}
+    with pytest.raises(InputError, match="'part' is empty"):
+        read("table.csv", "part,operation,machine,demand\nP,10,A,4\nP,20,B,4\nP,30,C,4\n,5,D,\n")
+
+
 def test_a_job_shop_file_gives_one_load_a_job():
     plant = read("shop.txt", "2 3\n0 5 1 9 2 4\n2 7 0 1 1 3\n")
     assert flows_of(plant) == {("0", "1"): 2, ("1", "2"): 1, ("2", "0"): 1}
