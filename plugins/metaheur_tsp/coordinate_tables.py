@@ -108,7 +108,7 @@ def _name_column(keys: list[str], axes: tuple[int, ...], rows: list[Row]) -> int
     headed = [column for column in others if keys[column] in _NAME_HEADERS]
     headed += [column for column in others if _NAME_HEADERS.intersection(keys[column].split())]
     if headed:
-        return headed[0]
+        return min(headed, key=lambda column: all(is_number(row.cell(column)) for row in rows))  # names before ids
     filled = [column for column in others if all(row.cell(column) and not row.is_error(column) for row in rows)]
     with_text = [column for column in filled if not all(is_number(row.cell(column)) for row in rows)]
     distinct = [column for column in with_text if column == 0 or len({row.cell(column) for row in rows}) == len(rows)]

@@ -87,7 +87,7 @@ def _from_frame(frame: Any, hints: Hints) -> Cities:
     labels = frame.columns.tolist()
     names = frame.index.tolist()
     has_names = names != list(range(len(names))) or frame.index.name is not None
-    has_header = labels != list(range(len(labels)))
+    has_header = list(map(str, labels)) != list(map(str, range(len(labels))))  # from a CSV file they come as text
     is_numeric = all(dtype.kind in "iuf" for dtype in frame.dtypes)
 
     if is_numeric and hints.form != "edges" and not hints.columns:

@@ -1,6 +1,7 @@
 """Reads stops from a table in CSV or a workbook, and works out whether it holds coordinates, a matrix or edges."""
 
 import logging
+import re
 from dataclasses import replace
 
 from metaheur import InputFile, Row, Sheet, is_total, read_sheets
@@ -12,6 +13,7 @@ from metaheur_tsp.matrix_tables import labelled_grid, plain_grid, read_matrix
 
 log = logging.getLogger("metaheur")
 
+_NUMBERED_NAME = re.compile(r"#\d+(?![\d.,])")  # such as the stops #12 and #4 Main St
 _NO_HINTS = Hints()
 _MATRIX_FORMS = (None, "matrix", "labelled-matrix")
 _HEADER_SIGNS = {"x", "lat", "latitude", "from", "source", "origin"}
@@ -21,8 +23,10 @@ _ADVICE = "Head the columns x and y, latitude and longitude, or from, to and dis
 def read_table(file: InputFile, hints: Hints = _NO_HINTS) -> Cities:
     """Read the stops of a file's first sheet, or of the one that the user has named."""
     sheet = _chosen_sheet(file, hints.sheet)
-    rows = [row for row in _with_header_uncommented(sheet.rows) if not _is_remark(row)]
+    all_rows = _with_header_uncommented(sheet.rows)
+    rows = [row for row in all_rows if not _is_remark(row)]
     cities = read_rows(sheet, rows, hints)
+    _warn_of_skipped_numbers(file, all_rows)
 
     source = file.path.name
     if sheet.remarks:
@@ -70,8 +74,18 @@ def _is_remark(row: Row) -> bool:
         return is_total(first)
     if len(row.cells) == 1:
         return not row.is_error(0) or not first.strip("#")
-    is_name = first[1:].isdecimal()  # such as the stop #12
+    is_name = _NUMBERED_NAME.match(first)
     return not row.is_error(0) and not is_name
+
+
+def _warn_of_skipped_numbers(file: InputFile, rows: list[Row]) -> None:
+    """A row that was commented out looks just like a stop whose name starts with #."""
+    skipped = [row for row in rows if row.cell(0).startswith("#") and _is_remark(row)]
+    with_numbers = [row for row in skipped if any(map(is_number, row.cells[1:]))]
+    if with_numbers:
+        first = with_numbers[0]
+        message = "%s, line %d: %r is taken for a comment. Rows with numbers that are left out for their #: %d."
+        log.warning(message, file.path.name, first.line, first.cell(0), len(with_numbers))
 
 
 def _with_header_uncommented(rows: list[Row]) -> list[Row]:
@@ -119,6 +133,15 @@ def _read_unheaded(sheet: Sheet, all_rows: list[Row], hints: Hints) -> Cities:
                 return read_matrix(sheet, grid)
     if hints.form == "matrix":
         raise sheet.error(f"is no square matrix: it has {len(rows):,} rows, and {len(rows[0].cells):,} columns")
+
+    first = list(rows[0].cells)
+    if first in (["", "0", "1"], ["", "0", "1", "2"]):  # the header that pandas writes, with its index
+        columns = tuple(range(1, len(first)))
+        return read_points(sheet, rows[1:], Columns(columns, 0, len(first)))
+    if first in (["0", "1"], ["0", "1", "2"]) and hints.form != "edges" and not titles:
+        log.warning(
+            "The first row, %s, is read as a stop. If it is a header, head the columns x and y.", ",".join(first)
+        )
 
     form = hints.form or _unheaded_form(sheet, rows)
     if form == "edges":

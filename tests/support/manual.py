@@ -48,7 +48,7 @@ def write_files(page):
 def run(block):
     """Run a bash or Python block in the current folder, and return its standard output."""
     if block.language == "bash":
-        return "".join(_run_command(line) for line in block.text.splitlines())
+        return "".join(_run_command(line) for line in block.text.replace("\\\n", " ").splitlines())
     with redirect_stdout(io.StringIO()) as printed:
         # MLflow keeps one connection for each URL, so a relative one would lead to an earlier test's database.
         exec(block.text.replace("sqlite:///runs", f"sqlite:///{Path.cwd()}/runs"), {"__name__": "example"})
