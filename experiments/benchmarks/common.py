@@ -47,12 +47,17 @@ def seeds(options: Namespace) -> range:
     return range(1, options.seeds + 1)
 
 
+def listed_instances(options: Namespace, listing: str) -> list[dict[str, str]]:
+    """The rows of one of the data folder's lists of instances."""
+    if not options.data:
+        raise SystemExit(f"This benchmark needs --data, a folder of instances with a {listing}.")
+    with (options.data / listing).open() as file:
+        return list(csv.DictReader(file))
+
+
 def references(options: Namespace, problem: str) -> dict[Path, float]:
     """The instances of a problem in the data folder, with their best known values."""
-    if not options.data:
-        raise SystemExit("This benchmark needs --data, a folder of instances with a reference.csv.")
-    with (options.data / "reference.csv").open() as file:
-        rows = [row for row in csv.DictReader(file) if row["problem"] == problem]
+    rows = [row for row in listed_instances(options, "reference.csv") if row["problem"] == problem]
     return {options.data / row["file"]: float(row["objective"]) for row in rows}
 
 

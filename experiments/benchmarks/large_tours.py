@@ -1,6 +1,5 @@
 """Large and asymmetric tours, the first beside Focused ACO and LKH."""
 
-import csv
 import json
 import math
 import re
@@ -11,7 +10,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from common import gap, on_one_core, print_header, print_row, seeds, solve
+from common import gap, listed_instances, on_one_core, print_header, print_row, seeds, solve
 
 SECONDS = 10
 PRESETS = ("default", "focused-ants")
@@ -19,10 +18,7 @@ TRIAL_ITERATIONS = 30
 
 
 def _instances(options: Namespace, folder: str) -> dict[Path, float]:
-    if not options.data:
-        raise SystemExit("This benchmark needs --data, a folder of instances with a more-references.csv.")
-    with (options.data / "more-references.csv").open() as file:
-        rows = [row for row in csv.DictReader(file) if row["file"].startswith(f"{folder}/")]
+    rows = [row for row in listed_instances(options, "more-references.csv") if row["file"].startswith(f"{folder}/")]
     return {options.data / row["file"]: float(row["objective"]) for row in rows}
 
 

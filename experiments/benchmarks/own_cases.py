@@ -1,6 +1,5 @@
 """The gallery's models on public instances, as a user would bring them, and the judging of what a run returns."""
 
-import csv
 from argparse import Namespace
 from dataclasses import dataclass
 from functools import partial
@@ -11,6 +10,7 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
+from common import listed_instances
 from gallery import flow_shop, job_shop, knapsack, max_cut
 
 PENALTY = 10
@@ -75,12 +75,9 @@ class Case:
 
 def _instance(options: Namespace, name: str) -> tuple[Path, float]:
     """The file of this name in the data folder, and its best known value."""
-    if not options.data:
-        raise SystemExit("This benchmark needs --data, a folder of instances with a more-references.csv.")
-    with (options.data / "more-references.csv").open() as file:
-        for row in csv.DictReader(file):
-            if Path(row["file"]).stem == name:
-                return options.data / row["file"], float(row["objective"])
+    for row in listed_instances(options, "more-references.csv"):
+        if Path(row["file"]).stem == name:
+            return options.data / row["file"], float(row["objective"])
     raise SystemExit(f"The data folder lacks the instance {name}.")
 
 

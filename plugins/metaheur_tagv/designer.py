@@ -83,18 +83,15 @@ class Designer:
             log.info("A table has no routes, so they are planned for its driving orders and transfers.")
             row = polish(self.network, row, [DIVERT])
 
+        stations = design_in(row, len(layout), self._loops).stations.reshape(self._loops, self._loops)
         if has_transfers:
-            self._mention_idle_transfers(row)
-
-        # No load takes these further transfers yet, but a search from here may come to.
-        stations = design_in(row, len(layout), self._loops).stations
-        add_transfers(self.network, layout, stations.reshape(self._loops, self._loops))
+            self._mention_idle_transfers(row, stations)
+        add_transfers(self.network, layout, stations)  # no load takes these yet, but a search from here may come to
         self._given[in_reading_order(layout, self._loops).tobytes()] = row
         return row
 
-    def _mention_idle_transfers(self, row: Ints) -> None:
+    def _mention_idle_transfers(self, row: Ints, stations: Ints) -> None:
         names = self._plant.names
-        stations = design_in(row, len(names), self._loops).stations.reshape(self._loops, self._loops)
         crossings = measure(self.network, row).crossings.reshape(stations.shape)
         is_idle = (stations != NO_STATION) & (crossings + crossings.T == 0)
         for loop, other in np.argwhere(np.triu(is_idle)):

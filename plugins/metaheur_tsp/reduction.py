@@ -54,9 +54,7 @@ class Reduction:
 
     def stops(self, tour: Ints) -> Ints:
         """Return the stops in the order of travel. Those at one address follow each other as they were given."""
-        route = np.empty(self.shape.nodes, np.int32)
-        decode(self.shape, np.ascontiguousarray(tour, np.int32), route)
-        rank_of_node = np.argsort(route)
+        rank_of_node = np.argsort(self._decoded(tour))
         stops = np.argsort(rank_of_node[self.site_of], kind="stable")
         if self.ends.is_open:
             return stops
@@ -70,17 +68,11 @@ class Reduction:
         route = sites[np.sort(first_visits)]
         if self.ends.is_open:
             route = np.append(self.shape.gap, route)
-        tour = np.empty(len(self.metric.data), np.int32)
-        encode(self.shape, route.astype(np.int32), tour)
-        return tour
+        return self._encoded(route)
 
     def tidied(self, tour: Ints) -> Ints:
         """Return the tour of the same route that has none of the edges which `metric` penalises for their form."""
-        route = np.empty(self.shape.nodes, np.int32)
-        decode(self.shape, np.ascontiguousarray(tour, np.int32), route)
-        tidy = np.empty(len(tour), np.int32)
-        encode(self.shape, route, tidy)
-        return tidy
+        return self._encoded(self._decoded(tour))
 
     def returns_to_an_address(self, stops: Ints) -> bool:
         """Say whether a route visits merged stops apart from each other, which no tour can stand for."""
@@ -100,6 +92,16 @@ class Reduction:
         if self.shape.is_directed:  # a city's nearest neighbour is the other city of its node
             visibility[:, 0] = visibility.max() / _SHARE_FOR_ZERO_DISTANCE
         return visibility
+
+    def _decoded(self, tour: Ints) -> Ints:
+        route = np.empty(self.shape.nodes, np.int32)
+        decode(self.shape, np.ascontiguousarray(tour, np.int32), route)
+        return route
+
+    def _encoded(self, route: Ints) -> Ints:
+        tour = np.empty(len(self.metric.data), np.int32)
+        encode(self.shape, route.astype(np.int32), tour)
+        return tour
 
     def _end_site(self, stop: int | None) -> int:
         if stop is None or not self.ends.is_open:

@@ -21,8 +21,9 @@ from metaheur_tagv.design_search.changes import (
 from metaheur_tagv.design_search.draft import Draft, new_draft
 from metaheur_tagv.design_search.sampling import draw_border, draw_change
 from metaheur_tagv.design_search.storing import load_design, store_design
-from metaheur_tagv.design_search.strain import busiest, reweigh, strain
+from metaheur_tagv.design_search.strain import reweigh, strain
 from metaheur_tagv.model.arrays import Model
+from metaheur_tagv.model.scoring import heaviest
 from metaheur_tagv.out_of_line import stay_out_of_line
 from metaheur_tagv.search.moves import LayoutMoves, new_moves
 from metaheur_tagv.vehicles.encoding import overuse
@@ -68,7 +69,7 @@ class DesignMoves(NamedTuple):
     @inline
     def standing(self) -> tuple[float, float]:
         violation, _ = self.zones.standing()
-        greatest = busiest(self.draft.loops.utilisation)
+        greatest = heaviest(self.draft.loops.utilisation)
         return violation + overuse(greatest, self.max_utilisation), greatest
 
     @inline

@@ -10,7 +10,8 @@ from metaheur_tagv.design_search.changes import attempt
 from metaheur_tagv.design_search.draft import Draft, new_draft
 from metaheur_tagv.design_search.sampling import draw_change
 from metaheur_tagv.design_search.storing import load_design, store_design
-from metaheur_tagv.design_search.strain import busiest, reweigh, strain
+from metaheur_tagv.design_search.strain import reweigh, strain
+from metaheur_tagv.model.scoring import heaviest
 from metaheur_tagv.vehicles.network import Network
 
 _MOVES_PER_MACHINE = 4_000
@@ -39,7 +40,7 @@ def polish(network: Network, row: Ints, kinds: Sequence[int], moves: int | None 
     load_design(draft, row)
 
     best = row.copy()
-    least = busiest(draft.loops.utilisation)
+    least = heaviest(draft.loops.utilisation)
     stream = np.array([_SEED], np.uint64)
     for share in np.geomspace(_HOT, _COLD, math.ceil(moves / _MOVES_AT_ONCE)):
         least = _anneal(draft, np.array(kinds), share / machines, best, least, stream)
@@ -62,7 +63,7 @@ def _anneal(draft: Draft, kinds: Ints, heat: float, best: Ints, least: float, st
         after = attempt(draft, move, threshold)
         if after <= threshold:
             now = after
-            if busiest(utilisation) < least:
-                least = busiest(utilisation)
+            if heaviest(utilisation) < least:
+                least = heaviest(utilisation)
                 store_design(draft, best)
     return least

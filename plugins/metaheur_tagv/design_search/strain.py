@@ -5,20 +5,12 @@ search follows a power mean of all utilisations, whose weights drift towards the
 """
 
 from metaheur import Floats, inline
+from metaheur_tagv.model.scoring import heaviest
 
 # Of the powers from 2 to 32, with fixed and with drifting weights, these did best on plants of 64 and 200 machines.
 _POWER = 4
 _DRIFT = 0.1
 _LEAST_WEIGHT = 0.05
-
-
-@inline
-def busiest(utilisation: Floats) -> float:
-    """Return the greatest utilisation."""
-    greatest = 0.0
-    for share in utilisation:
-        greatest = max(greatest, share)
-    return greatest
 
 
 @inline
@@ -34,7 +26,7 @@ def strain(utilisation: Floats, weights: Floats) -> float:
 @inline
 def reweigh(utilisation: Floats, weights: Floats) -> None:
     """Shift a little weight from the idle loops to the busy ones. The mean weight stays 1."""
-    greatest = busiest(utilisation)
+    greatest = heaviest(utilisation)
     if greatest == 0:
         return
     total = 0.0

@@ -176,7 +176,7 @@ def count_shared(pairs: Ints, layout: Ints) -> float:
 
 @inline
 def heaviest(intra: Floats) -> float:
-    """Return the flow of the heaviest loop."""
+    """Return the flow of the heaviest loop, or its utilisation if those are given."""
     most = 0.0
     for flow in intra:
         most = max(most, flow)
