@@ -5,7 +5,7 @@ pairs form the Gabriel graph, which is connected, and is a part of every Delauna
 """
 
 from collections.abc import Iterator
-from fractions import Fraction
+from decimal import MAX_PREC, Decimal, localcontext
 from itertools import combinations, product
 
 import numpy as np
@@ -87,10 +87,11 @@ class Spots:
 
     def _is_in_circle(self, spot: int, first: int, second: int) -> bool:
         """By Thales's theorem. The coordinates count as they were typed, since on a grid many lie on the circle."""
-        dot_product = Fraction(0)
-        for coordinates in self.places[[spot, first, second]].T.tolist():
-            own, of_first, of_second = (Fraction(repr(coordinate)) for coordinate in coordinates)
-            dot_product += (of_first - own) * (of_second - own)
+        dot_product = Decimal(0)
+        with localcontext(prec=MAX_PREC):  # nothing is rounded
+            for coordinates in self.places[[spot, first, second]].T.tolist():
+                own, of_first, of_second = (Decimal(repr(coordinate)) for coordinate in coordinates)
+                dot_product += (of_first - own) * (of_second - own)
         return dot_product <= 0
 
 
