@@ -16,7 +16,7 @@ def plain_start(start: Any, problem: str | None) -> Any:
     if not isinstance(start, Result):
         return _as_lists(start)
     if start.problem != problem:
-        raise InputError(f"initializer.solution: is a result of the problem {start.problem}, not of {problem}")
+        raise InputError(f"the given solution: is a result of the problem {start.problem}, not of {problem}")
     return start.solution
 
 

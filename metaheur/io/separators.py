@@ -8,6 +8,7 @@ SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 
 _DECLARATION = re.compile(r'"?sep=(?P<separator>[^\n"])"?[^\n]*', re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+")
 _SAMPLE_CHARACTERS = 200_000
 _SAMPLE_LINES = 200
 _SHARE_OF_EQUAL_LINES = 0.6
@@ -28,6 +29,9 @@ def _likeliest_separator(text: str) -> str:
     lines = [line for line in unquoted.split("\n") if line.strip()]
     lines = lines[:_SAMPLE_LINES]
 
+    if _has_decimal_commas_between_spaces(lines):
+        return " "
+
     lines_with = {separator: _lines_with(separator, lines) for separator in SEPARATOR_NAMES}
     most_lines = max(map(len, lines_with.values()))
     for separator, found in lines_with.items():
@@ -43,6 +47,15 @@ def _likeliest_separator(text: str) -> str:
 
 def _lines_with(separator: str, lines: list[str]) -> set[int]:
     return {index for index, line in enumerate(lines) if separator in line}
+
+
+def _has_decimal_commas_between_spaces(lines: list[str]) -> bool:
+    """Whether the lines are like `A 1,5 2,25`, which commas would split in the middle of each number."""
+    if any(_lines_with(separator, lines) for separator in SEPARATOR_NAMES if separator != ","):
+        return False
+    with_commas = [[word for word in line.split() if "," in word] for line in lines]
+    are_numbers = all(_DECIMAL_COMMA.fullmatch(word) for words in with_commas for word in words)
+    return are_numbers and any(len(words) > 1 for words in with_commas) and _has_columns_of_words(lines)
 
 
 def _has_columns_of_words(lines: list[str]) -> bool:

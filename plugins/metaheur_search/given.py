@@ -31,7 +31,7 @@ class Given(Initializer):
                 self.given = parse_given(problem, self.solution)
             problem.check(self.given)
         except ValueError as error:
-            source = str(self.file.path) if self.file else "initializer.solution"
+            source = str(self.file.path) if self.file else "the given solution"
             message = f"{source}: {error}"
             message = message.replace(f"{source}: {source}", source)  # the error may name the file already
             raise InputError(message) from None

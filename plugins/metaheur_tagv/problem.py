@@ -162,7 +162,7 @@ class TandemLoops(Problem):
         """Return the layout's number of loops, unless the user has set one. A search also keeps the plant's own."""
         is_file = isinstance(solution, InputFile)
         if self.point is not None and not is_file:
-            raise InputError(f"initializer.solution: {NO_POINTS}")
+            raise InputError(f"the given solution: {NO_POINTS}")
         if self.loops is not None or self._has_own_formats():
             return {}
         plant_has_loops = "loops" in plant_from_python(data).settings
@@ -182,7 +182,7 @@ class TandemLoops(Problem):
             return {"loops": len(loops)}
         if plant_has_loops:  # reading the layout will say what is wrong with it
             return {}
-        place = solution.path if is_file else "initializer.solution"
+        place = solution.path if is_file else "the given solution"
         raise InputError(f"{place}: {NEEDS_LOOPS}")
 
     def _has_own_formats(self) -> bool:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from metaheur import Ints
-from metaheur_tsp.metric import EXPLICIT, Metric, Neighbours, sorted_by_distance
+from metaheur import Floats, Ints
+from metaheur_tsp.metric import Neighbours, flat_map, sorted_by_distance
 from metaheur_tsp.problem import TravellingSalesman
 
 _SURE_NEAREST = 3
@@ -15,25 +15,25 @@ def surrounding_neighbours(problem: TravellingSalesman, count: int) -> Neighbour
     """Return lists with each city's very nearest, then its neighbours in the Delaunay triangulation, then the next.
 
     In a cluster, the nearest cities all lie inside it. The triangulation also has the edges between clusters. Cities
-    that are not in a plane get their nearest alone.
+    that are neither in a plane nor on the globe get their nearest alone.
     """
     metric = problem.tour_metric()
     nearest = problem.neighbours(count)
     size, count = nearest.cities.shape
-    is_in_plane = metric.kind != EXPLICIT and metric.data.shape[1] == 2
-    if not is_in_plane or not _FEWEST_TO_TRIANGULATE <= size <= _MOST_TO_TRIANGULATE:
+    points = flat_map(metric)
+    if points is None or not _FEWEST_TO_TRIANGULATE <= size <= _MOST_TO_TRIANGULATE:
         return nearest
 
-    edges = _delaunay_edges(metric)
-    edges = edges[np.argsort(np.hypot(*(metric.data[edges[:, 0]] - metric.data[edges[:, 1]]).T), kind="stable")]
+    edges = _delaunay_edges(points)
+    edges = edges[np.argsort(np.hypot(*(points[edges[:, 0]] - points[edges[:, 1]]).T), kind="stable")]
     by_preference = [_edges_to(nearest.cities[:, :_SURE_NEAREST]), edges, _edges_to(nearest.cities[:, _SURE_NEAREST:])]
     return sorted_by_distance(metric, _first_of_each_city(np.concatenate(by_preference), size, count), count)
 
 
-def _delaunay_edges(metric: Metric) -> Ints:
+def _delaunay_edges(points: Floats) -> Ints:
     from scipy.spatial import Delaunay
 
-    centred = metric.data - metric.data.mean(axis=0)
+    centred = points - points.mean(axis=0)
     if not centred.any():
         return np.zeros((0, 2), np.int32)
     first, others = Delaunay(centred, qhull_options="QJ").vertex_neighbor_vertices  # QJ copes with grids and lines

@@ -57,8 +57,10 @@ def are_whole(numbers: Floats) -> bool:
 
 def _coordinates_for(rule: str, cities: Cities) -> Floats:
     """Return the coordinates in the order and the units that another rule takes."""
-    if cities.data.shape[1] != 2:
-        raise InputError(f"problem.distance={rule} is for two coordinates, and this instance has three")
+    axes = cities.data.shape[1]
+    needed = 3 if rule == "EUC_3D" else 2
+    if rule != "EUCLIDEAN" and axes != needed:
+        raise InputError(f"problem.distance={rule} is for {needed} coordinates, and this instance has {axes}")
     if rule == "GEO" and cities.kind == "GREAT_CIRCLE":
         log.warning("GEO reads 12.30 as 12 degrees and 30 minutes. For decimal degrees, leave problem.distance out.")
         return np.fliplr(cities.data)

@@ -10,8 +10,10 @@ from metaheur_tsp.cities import MAX_MATRIX_CITIES, Cities
 from metaheur_tsp.hints import HEADER_ROWS, Form, are_consecutive, distance_in, is_no_edge, is_number
 
 _FEWEST_STOPS = 3
+_MOST_EXTRA_LINES = 3
 _WIDEST_COORDINATES = 4
 """A table of more columns than this cannot be a name and coordinates."""
+_KEEP_COLUMNS = "In a triangle, keep every distance in its column, and write 0 on the diagonal"
 
 
 class Grid(NamedTuple):
@@ -42,6 +44,8 @@ def labelled_grid(sheet: Sheet, rows: list[Row], form: Form | None) -> Grid | No
         if Counter(labels) != Counter(names):
             _refuse_near_miss(sheet, header, labels, body)
             continue
+        if has_corner and index and _is_first_row_of_distances(header, rows[index - 1], body):
+            return None
         if form != "labelled-matrix" and has_corner and not _are_labels(sheet, header, body, form):
             return None
 
@@ -56,21 +60,24 @@ def labelled_grid(sheet: Sheet, rows: list[Row], form: Form | None) -> Grid | No
     return None
 
 
-def plain_grid(rows: list[Row], header: Row | None, is_asked: bool) -> Grid | None:
+def plain_grid(rows: list[Row], header: Row | None, form: Form | None) -> Grid | None:
     """Return the matrix that has names on one side at most. Unless it is asked for, its diagonal has to show it."""
+    is_asked = form is not None
+    has_names = form == "labelled-matrix"
     size = len(rows)
     width = max(len(row.cells) for row in rows)
     grids = []
     if width in (size - 1, size) and not any(_is_text(row.cell(0)) for row in rows):
-        has_names = header is not None and len(header.cells) == size
-        grids.append(Grid(rows, list(range(size)), header.cells if header and has_names else None))
+        names = header.cells if header and len(header.cells) == size else None
+        grids.append(Grid(rows, list(range(size)), names))
     first_cells = [row.cell(0) for row in rows]
-    if width in (size, size + 1) and (all(map(_is_text, first_cells)) or are_consecutive(first_cells)):
+    are_names_at_left = has_names or all(map(_is_text, first_cells)) or are_consecutive(first_cells)
+    if width in (size, size + 1) and are_names_at_left:
         grids.append(Grid(rows, list(range(1, size + 1)), first_cells))
-    if width == size - 1 and are_consecutive(rows[0].cells):
+    if width == size - 1 and (has_names or are_consecutive(rows[0].cells)):
         grids.append(Grid(rows[1:], list(range(width)), rows[0].cells))
 
-    grids = [grid for grid in grids if len(grid.rows) >= _FEWEST_STOPS]
+    grids = [grid for grid in grids if len(grid.rows) >= _FEWEST_STOPS and (grid.names or not has_names)]
     for grid in grids:
         diagonal = {row.cell(column) for row, column in zip(grid.rows, grid.columns, strict=True)}
         is_void = all(is_no_edge(cell) or not cell.strip("0.,eE+-") for cell in diagonal)
@@ -78,7 +85,7 @@ def plain_grid(rows: list[Row], header: Row | None, is_asked: bool) -> Grid | No
         is_narrow = width < _FEWEST_STOPS or (size == width == _FEWEST_STOPS and grid.columns[0] == 1)
         if (is_void and (is_asked or not is_narrow or _is_triangle(rows))) or is_constant:
             return grid
-    if is_asked and grids and width >= size:
+    if form == "matrix" and grids and width >= size:
         return grids[0]
     return None
 
@@ -103,8 +110,32 @@ def read_matrix(sheet: Sheet, grid: Grid) -> Cities:
     # An upper triangle whose rows all start at the left would pass for a matrix with missing edges.
     lengths = [len(row.cells) - first_column for row in grid.rows]
     if lengths == list(range(lengths[0], lengths[0] - size, -1)):
-        raise sheet.error("each row is shorter than the last. Keep every distance in its column, or write inf in gaps")
+        raise sheet.error(f"each row is shorter than the last. {_KEEP_COLUMNS}")
     return Cities("EXPLICIT", distances, names=grid.names)
+
+
+def refuse_near_matrix(sheet: Sheet, rows: list[Row]) -> None:
+    """Say what keeps a table from being a matrix, if it has about that shape. It is one that `plain_grid` left."""
+    lengths = [len(row.cells) for row in rows]
+    steps = set(np.diff(lengths))
+    if len(rows) >= _FEWEST_STOPS and steps in ({1}, {-1}):
+        raise sheet.error(f"each row is {'longer' if 1 in steps else 'shorter'} than the last. {_KEEP_COLUMNS}")
+    width = max(lengths)
+    if width > _WIDEST_COORDINATES and abs(width - len(rows)) <= _MOST_EXTRA_LINES:
+        raise sheet.error(
+            f"its {width:,} columns and {len(rows):,} rows are no square matrix. That has a row and a column for each "
+            "stop, and besides those only the names. If the names are numbers, set problem.form=labelled-matrix"
+        )
+
+
+def _is_first_row_of_distances(header: Row, above: Row, body: list[Row]) -> bool:
+    """Under a row of names, the first row of a symmetric matrix would pass for a header with the first column."""
+    is_under_names = bool(above.cell(0)) and len(above.cells) == len(header.cells)
+    return is_under_names and _diagonal_under(body) == {header.cell(0)} and not any(map(_is_text, header.cells[1:]))
+
+
+def _diagonal_under(body: list[Row]) -> set[str]:
+    return {row.cell(column) for column, row in enumerate(body, 1)}
 
 
 def _is_text(cell: str) -> bool:
@@ -122,8 +153,7 @@ def _are_labels(sheet: Sheet, header: Row, body: list[Row], form: Form | None) -
         return True
     if is_number(corner):
         return False
-    diagonal = {row.cell(column) for column, row in enumerate(body, 1)}
-    if diagonal != {corner}:
+    if _diagonal_under(body) != {corner}:
         return True
     if corner or form == "matrix" or len(set(labels)) < len(labels) or not all(map(str.isdecimal, labels)):
         return False

@@ -10,8 +10,8 @@ import numpy as np
 
 from metaheur import Floats, Ints, inline, kernel, nearest_points, unsigned, wide
 
-# Kernels know the kinds of distance by number. Those from EUC_2D to EXPLICIT are TSPLIB's. The others are not rounded.
-EUCLIDEAN, EUC_2D, CEIL_2D, ATT, GEO, EXPLICIT, EUCLIDEAN_3D, GREAT_CIRCLE = range(8)
+# Kernels know the kinds of distance by number. Those below GEO are in a plane.
+EUCLIDEAN, EUC_2D, CEIL_2D, ATT, GEO, EXPLICIT, EUCLIDEAN_3D, GREAT_CIRCLE, EUC_3D = range(9)
 KINDS = {
     "EUCLIDEAN": EUCLIDEAN,
     "EUC_2D": EUC_2D,
@@ -21,8 +21,9 @@ KINDS = {
     "EXPLICIT": EXPLICIT,
     "EUCLIDEAN_3D": EUCLIDEAN_3D,
     "GREAT_CIRCLE": GREAT_CIRCLE,
+    "EUC_3D": EUC_3D,
 }
-WITH_GAP = 8
+WITH_GAP = 16
 """Added to a kind of coordinates, it says that the last city is the gap between the two ends of an open path."""
 
 ROUNDING_MARGIN = 1 - 1e-12
@@ -33,6 +34,8 @@ _TSPLIB_PI = 3.141592
 _EARTH_RADIUS_KM = 6378.388
 
 _MEAN_EARTH_RADIUS_KM = 6371.0088
+
+_LEAST_NEARNESS = 1e-6  # keeps a point on the far side of the globe on the map
 
 _X, _Y, _Z, _TO_GAP = range(4)
 
@@ -89,9 +92,28 @@ def longest_distance(metric: Metric) -> float:
     diagonal = float(np.linalg.norm(np.ptp(metric.data, axis=0)))
     if metric.kind in (GEO, GREAT_CIRCLE):
         diagonal *= _EARTH_RADIUS_KM * math.pi / 2
-    if metric.kind in (EUC_2D, CEIL_2D, ATT, GEO):
+    if metric.kind in (EUC_2D, EUC_3D, CEIL_2D, ATT, GEO):
         diagonal += 1
     return diagonal or 1.0
+
+
+def flat_map(metric: Metric) -> Floats | None:
+    """Return the cities, without the gap, as points of a plane. Those of a matrix or of space have no such map."""
+    kind = metric.kind % WITH_GAP
+    points = metric.data[:-1] if metric.kind >= WITH_GAP else metric.data
+    if kind < GEO:
+        return points[:, :_Z]
+    if kind in (GEO, GREAT_CIRCLE):
+        return _stereographic(points[:, :_TO_GAP])
+    return None
+
+
+def _stereographic(points: Floats) -> Floats:
+    """Project points of the unit sphere so that circles stay circles, around the point nearest their middle."""
+    centre = points[np.argmax(points @ points.mean(axis=0))]
+    across_and_up = np.linalg.svd(centre[None]).Vh[1:]
+    nearness = np.maximum(1 + points @ centre, _LEAST_NEARNESS)
+    return points @ across_and_up.T / nearness[:, None]
 
 
 def _on_unit_sphere(radians: Floats) -> Floats:
@@ -125,7 +147,7 @@ def distance(metric: Metric, city: int, other: int) -> float:
 
 @kernel(allocates=False)
 def _other_distance(kind: int, data: Floats, city: int, other: int) -> float:
-    """Return a distance of the kinds that TSPLIB lacks. It is not inlined, so that the searches stay small."""
+    """Return a distance of one of the rarer kinds. It is not inlined, so that the searches stay small."""
     if kind >= WITH_GAP:
         if max(city, other) == len(data) - 1:
             return data[min(city, other), _TO_GAP]
@@ -141,6 +163,8 @@ def _other_distance(kind: int, data: Floats, city: int, other: int) -> float:
     chord = math.sqrt(squared)
     if kind == EUCLIDEAN_3D:
         return chord
+    if kind == EUC_3D:
+        return np.floor(chord + 0.5)
     return 2 * _MEAN_EARTH_RADIUS_KM * math.asin(min(1.0, chord / 2))
 
 

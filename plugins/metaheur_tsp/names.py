@@ -41,6 +41,8 @@ def parse_stops(cities: Cities, description: Mapping[str, Any], is_open: bool) -
     if cities.names and isinstance(tour, list) and _are_names(cities.names, tour):
         return _by_names(cities, tour, "tour")
 
+    if _counts_from_zero(tour, size):
+        tour = [number + 1 for number in tour]
     stops = parse_permutation(tour, size, "tour")
     if cities.names and isinstance(names, list):
         expected = [str(cities.names[stop]) for stop in stops]
@@ -58,6 +60,12 @@ def _listed(items: Any, size: int, is_open: bool) -> Any:
     if not is_open and len(items) == size + 1 and items[0] == items[-1]:
         return items[:-1]
     return items
+
+
+def _counts_from_zero(tour: Any, size: int) -> bool:
+    """Whether the tour is an order of 0 to size − 1, as Python's indexes are, which can mean nothing else."""
+    are_numbers = isinstance(tour, list) and all(isinstance(item, int | float | np.number) for item in tour)
+    return are_numbers and sorted(tour) == list(range(size))
 
 
 def _are_names(names: list[Any], tour: list[Any]) -> bool:

@@ -43,7 +43,7 @@ class TravellingSalesman(Problem):
         14.0
     """
 
-    distance: Literal["EUCLIDEAN", "GREAT_CIRCLE", "EUC_2D", "CEIL_2D", "ATT", "GEO"] | None = param(
+    distance: Literal["EUCLIDEAN", "GREAT_CIRCLE", "EUC_2D", "EUC_3D", "CEIL_2D", "ATT", "GEO"] | None = param(
         None,
         "How coordinates give distances. By default a TSPLIB file's own rule, GREAT_CIRCLE in km for latitude and "
         "longitude, or else EUCLIDEAN, not rounded.",

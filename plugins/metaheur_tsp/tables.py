@@ -9,7 +9,7 @@ from metaheur_tsp.cities import Cities
 from metaheur_tsp.coordinate_tables import Columns, headed_columns, read_points
 from metaheur_tsp.edge_tables import EdgeColumns, edge_columns, read_edges
 from metaheur_tsp.hints import HEADER_ROWS, Hints, are_consecutive, header_keys, is_number
-from metaheur_tsp.matrix_tables import labelled_grid, plain_grid, read_matrix
+from metaheur_tsp.matrix_tables import labelled_grid, plain_grid, read_matrix, refuse_near_matrix
 
 log = logging.getLogger("metaheur")
 
@@ -43,8 +43,6 @@ def read_rows(sheet: Sheet, rows: list[Row], hints: Hints) -> Cities:
         grid = labelled_grid(sheet, rows, hints.form)
         if grid:
             return read_matrix(sheet, grid)
-    if hints.form == "labelled-matrix":
-        raise sheet.error("is no labelled matrix, whose first row and first column have the same names")
 
     for index, header in enumerate(rows[:HEADER_ROWS]):
         cities = _read_under(sheet, header, rows[index + 1 :], hints)
@@ -128,9 +126,13 @@ def _read_unheaded(sheet: Sheet, all_rows: list[Row], hints: Hints) -> Cities:
         # The first row of a lower triangle has no number after its first cell, and so looks like a title.
         for start in range(titles, max(titles - 3, -1), -1):
             header = all_rows[start - 1] if start else None
-            grid = plain_grid(all_rows[start:], header, is_asked=hints.form == "matrix")
+            grid = plain_grid(all_rows[start:], header, hints.form)
             if grid:
                 return read_matrix(sheet, grid)
+    if hints.form == "labelled-matrix":
+        raise sheet.error("is no labelled matrix. That has the same names above and at the left, or 0 on its diagonal")
+    if hints.form in _MATRIX_FORMS:
+        refuse_near_matrix(sheet, rows)
     if hints.form == "matrix":
         raise sheet.error(f"is no square matrix: it has {len(rows):,} rows, and {len(rows[0].cells):,} columns")
 

@@ -8,7 +8,7 @@ import numpy as np
 from metaheur import Floats, InputFile, numbers_in
 from metaheur_tsp.cities import Cities, city_limit
 
-_EDGE_WEIGHT_TYPES = ("EUC_2D", "CEIL_2D", "ATT", "GEO", "EXPLICIT")
+_EDGE_WEIGHT_TYPES = ("EUC_2D", "EUC_3D", "CEIL_2D", "ATT", "GEO", "EXPLICIT")
 _EDGE_WEIGHT_FORMATS = (
     "FULL_MATRIX",
     "UPPER_ROW",
@@ -120,7 +120,7 @@ def read_instance(file: InputFile) -> Cities:
 
     if kind == "EXPLICIT":
         return Cities(kind, _matrix(document, size), _display_coordinates(document, size), directed=is_directed or None)
-    return Cities(kind, _coordinates(document, "NODE_COORD_SECTION", size))
+    return Cities(kind, _coordinates(document, "NODE_COORD_SECTION", size, axes=3 if kind == "EUC_3D" else 2))
 
 
 def _dimension(document: _Document, limit: int) -> int:
@@ -136,9 +136,9 @@ def _dimension(document: _Document, limit: int) -> int:
     return size
 
 
-def _coordinates(document: _Document, section: str, size: int) -> Floats:
-    """Read a section whose rows are a city's number, x and y, in any order of the cities."""
-    rows = document.numbers(section, expected=3 * size).reshape(size, 3)
+def _coordinates(document: _Document, section: str, size: int, axes: int = 2) -> Floats:
+    """Read a section whose rows are a city's number and its coordinates, in any order of the cities."""
+    rows = document.numbers(section, expected=(1 + axes) * size).reshape(size, 1 + axes)
     city_numbers = rows[:, 0]
     points = rows[:, 1:]
 

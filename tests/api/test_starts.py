@@ -123,7 +123,7 @@ def test_a_list_with_one_reading_is_taken(problem, solution, objective):
     ],
 )
 def test_a_list_with_two_readings_or_none_is_refused(problem, solution, message):
-    with pytest.raises(InputError, match=f"initializer.solution: .*{message}"):
+    with pytest.raises(InputError, match=f"the given solution: .*{message}"):
         score(digits, solution, problem)
 
 

@@ -11,6 +11,7 @@ from metaheur_aco import AntCycle, Ants, AntSystem, ColonySystem, Elitist, MaxMi
 from metaheur_search import KMeansClusters
 from metaheur_tagv import Neo, TandemLoops, generate_plant
 from metaheur_tsp import NearestNeighbour, ThreeOpt
+from metaheur_tsp.descent import optimise
 from metaheur_tsp.metric import tour_lengths
 from tuning.real import RealScenario
 from tuning.space import Parameter, Point
@@ -40,7 +41,7 @@ class LocalSearch(ThreeOpt):
             super().improve(solutions, run)
         else:
             for order in solutions:
-                self.search.optimise(order, run)
+                optimise(self.search, order, run)
         if not run.allowance(1):  # then the loop scores only the first tour, which would wrong large colonies
             solutions[0] = solutions[tour_lengths(self.search.metric, solutions).argmin()]
         return solutions

@@ -91,6 +91,44 @@ def test_three_dimensions():
     assert solve(write("p.csv", "z,x,y\n0,0,0\n0,3,4\n12,3,4"), "tsp", iterations=1).objective == 5 + 12 + 13
 
 
+def test_tsplib_rounds_each_edge_in_three_dimensions():
+    points = [[0, 0, 0], [1, 1, 0], [1, 1, 9.6], [0, 0, 9.6]]
+    rows = "".join(f"{number} {x} {y} {z}\n" for number, (x, y, z) in enumerate(points, 1))
+    path = write("box.tsp", f"DIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_3D\nNODE_COORD_SECTION\n{rows}")
+    assert solve(path, iterations=1).objective == 1 + 10 + 1 + 10
+    assert solve(points, {"name": "tsp", "distance": "EUC_3D", "open": True}, iterations=1).objective == 1 + 10 + 1
+    assert solve(path, {"name": "tsp", "distance": "EUCLIDEAN"}, iterations=1).objective == pytest.approx(22.0284, 1e-5)
+
+
+@pytest.mark.parametrize("diagonal", ["0", "", "-"])
+@pytest.mark.parametrize("side", ["above", "left"])
+@pytest.mark.parametrize("names", [["60601", "60640", "60622", "60614"], list("ABCD")])
+def test_a_matrix_that_is_said_to_be_labelled_may_have_names_on_one_side(names, side, diagonal):
+    rows = [[str(distance or diagonal) for distance in row] for row in BOTH_WAYS]
+    rows = [names, *rows] if side == "above" else [[name, *row] for name, row in zip(names, rows, strict=True)]
+    cities = loaded("\n".join(map(",".join, rows)), form="labelled-matrix")
+    assert (cities.data.tolist(), cities.names) == (BOTH_WAYS, names)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("2\n3,7\n5,11,13\n1,2,3,4", "longer than the last. In a triangle"),
+        ("0,2,3,5\n0,7,11\n0,13\n0", "shorter than the last. In a triangle"),
+        ("70,0,2,3,5\n90,2,0,7,11\n30,3,7,0,13\n50,5,11,13,0", "no square matrix.*problem.form=labelled-matrix"),
+    ],
+)
+def test_a_table_that_is_nearly_a_matrix_is_told_what_it_lacks(text, cause):
+    with pytest.raises(InputError, match=cause):
+        loaded(text)
+
+
+@pytest.mark.parametrize("header", ["", "name x y\n"])
+def test_decimal_commas_between_spaces(header):
+    cities = loaded(header + "A 1,5 -2,25\nB 3 4,5\nC 0,5 7,75")
+    assert cities.data.tolist() == [[1.5, -2.25], [3, 4.5], [0.5, 7.75]]
+
+
 def test_rounding_does_not_make_a_matrix_asymmetric():
     distances = np.array(BOTH_WAYS) / 10
     distances[0, 2] = 0.1 + 0.2

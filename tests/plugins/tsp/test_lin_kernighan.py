@@ -66,12 +66,14 @@ def test_chains_beat_3_opt_and_kicks_beat_chains():
     assert totals[0] > totals[1] > totals[2]
 
 
-def test_the_lists_of_a_cluster_reach_the_others():
-    points = np.concatenate([np.random.default_rng(1).random((40, 2)) + offset for offset in (0, 100)])
-    problem = begin(points, "tsp")[1].problem
-    assert (problem.neighbours(8).cities[:40] < 40).all()
+@pytest.mark.parametrize("settings", [{}, {"last": 5}, {"distance": "GREAT_CIRCLE"}], ids=str)
+def test_the_lists_of_a_cluster_reach_the_others(settings):
+    points = np.concatenate([np.random.default_rng(1).random((40, 2)) + offset for offset in (0, 50)])
+    problem = begin(points, {"name": "tsp", **settings})[1].problem
+    other_cluster = np.arange(40, 80)
+    assert not np.isin(problem.neighbours(8).cities[:40], other_cluster).any()
     near = surrounding_neighbours(problem, 8)
-    assert (near.cities[:40] >= 40).any()
+    assert np.isin(near.cities[:40], other_cluster).any()
     assert all(len({city, *others}) == 9 for city, others in enumerate(near.cities.tolist()))
     assert (np.diff(near.distances) >= 0).all()
 

@@ -173,6 +173,20 @@ def test_a_path_is_given_by_names_or_numbers(tour):
     assert result.solution == {"tour": [2, 1, 4, 3], "names": list("BADC")}
 
 
+@pytest.mark.parametrize("ends", [{}, {"open": True}], ids=str)
+@pytest.mark.parametrize("form", ["plane", "one-way"])
+def test_a_list_from_zero_is_of_the_stops_in_every_form(form, ends):
+    data, distances = instance(form)
+    result = metaheur.score(data, np.array([0, 3, 1, 5, 2, 4]), "tsp", overrides=settings(ends), track=False)
+    checked_standing(result, distances, ends)
+    assert result.solution["tour"] == [1, 4, 2, 6, 3, 5]
+
+
+def test_a_start_from_zero_may_have_stops_that_are_merged():
+    result = solve([[0, 0]] * 6 + [[1, 0]] * 6, "tsp", start=list(range(12)), iterations=1)
+    assert result.metrics["start_objective"] == 2
+
+
 @pytest.mark.parametrize(
     ("ends", "tour", "cause"),
     [
