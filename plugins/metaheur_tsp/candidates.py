@@ -1,43 +1,43 @@
 """The neighbour lists of Lin-Kernighan moves."""
 
+import math
+from typing import Any
+
 import numpy as np
 
-from metaheur import Floats, Ints
-from metaheur_tsp.metric import Neighbours, flat_map, sorted_by_distance
+from metaheur import Ints, Run
+from metaheur_tsp.metric import Neighbours, sorted_by_distance
 from metaheur_tsp.problem import TravellingSalesman
+from metaheur_tsp.surroundings import edges_all_round
 
 _SURE_NEAREST = 3
-_FEWEST_TO_TRIANGULATE = 50
-_MOST_TO_TRIANGULATE = 30_000  # for more, it would take a good part of a usual budget
+_FEWEST_TO_SURROUND = 50
 
 
-def surrounding_neighbours(problem: TravellingSalesman, count: int) -> Neighbours:
-    """Return lists with each city's very nearest, then its neighbours in the Delaunay triangulation, then the next.
+def surrounding_neighbours(run: Run[TravellingSalesman, Any], count: int) -> Neighbours:
+    """Return lists with each city's very nearest, then its neighbours in every direction, then the next nearest.
 
-    In a cluster, the nearest cities all lie inside it. The triangulation also has the edges between clusters. Cities
-    that are neither in a plane nor on the globe get their nearest alone.
+    In a cluster, the nearest cities all lie inside it, and moves need the edges between clusters too.
     """
-    metric = problem.tour_metric()
-    nearest = problem.neighbours(count)
+    metric = run.problem.tour_metric()
+    reduction = getattr(run.problem, "reduction", None)
+    if reduction and reduction.metric is not metric:  # a user's problem has a metric of its own
+        reduction = None
+    twins = int(bool(reduction and reduction.shape.is_directed))  # the other city of a stop takes no neighbour's place
+    nearest = run.problem.neighbours(count + twins)
     size, count = nearest.cities.shape
-    points = flat_map(metric)
-    if points is None or not _FEWEST_TO_TRIANGULATE <= size <= _MOST_TO_TRIANGULATE:
+    if size < _FEWEST_TO_SURROUND:
         return nearest
 
-    edges = _delaunay_edges(points)
-    edges = edges[np.argsort(np.hypot(*(points[edges[:, 0]] - points[edges[:, 1]]).T), kind="stable")]
-    by_preference = [_edges_to(nearest.cities[:, :_SURE_NEAREST]), edges, _edges_to(nearest.cities[:, _SURE_NEAREST:])]
-    return sorted_by_distance(metric, _first_of_each_city(np.concatenate(by_preference), size, count), count)
+    around = edges_all_round(reduction.site_metric if reduction else metric, count, run.budget.seconds or math.inf)
+    if not len(around):
+        return nearest
+    if reduction:
+        around = reduction.between_cities(around)
 
-
-def _delaunay_edges(points: Floats) -> Ints:
-    from scipy.spatial import Delaunay
-
-    centred = points - points.mean(axis=0)
-    if not centred.any():
-        return np.zeros((0, 2), np.int32)
-    first, others = Delaunay(centred, qhull_options="QJ").vertex_neighbor_vertices  # QJ copes with grids and lines
-    return np.column_stack([np.repeat(np.arange(len(centred)), np.diff(first)), others])
+    very_nearest, next_nearest = np.hsplit(nearest.cities, [_SURE_NEAREST + twins])
+    by_preference = np.concatenate([_edges_to(very_nearest), around, _edges_to(next_nearest)])
+    return sorted_by_distance(metric, _first_of_each_city(by_preference, size, count), count)
 
 
 def _edges_to(lists: Ints) -> Ints:

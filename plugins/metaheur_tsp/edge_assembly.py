@@ -68,7 +68,7 @@ class EdgeAssembly(Constructor[Population, TravellingSalesman]):
     def start(self, run: Run[TravellingSalesman, Population]) -> None:
         cities = run.problem.size
         self.search = new_descent(run.problem.tour_metric(), run.problem.neighbours(_NEIGHBOURS))
-        surrounding = surrounding_neighbours(run.problem, USUAL_NEIGHBOURS)
+        surrounding = surrounding_neighbours(run, USUAL_NEIGHBOURS)
         self.chains = new_descent(self.search.metric, surrounding, depth=USUAL_DEPTH)
         self.order = spatial_order(self.search.metric)
         self.is_first_population = True

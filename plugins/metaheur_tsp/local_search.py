@@ -22,10 +22,10 @@ class _TourImprover(Improver[TravellingSalesman]):
     needs = ("tour_metric",)
 
     @abstractmethod
-    def _new_descent(self, problem: TravellingSalesman) -> Descent: ...
+    def _new_descent(self, run: Run[TravellingSalesman, Any]) -> Descent: ...
 
     def start(self, run: Run[TravellingSalesman, Any]) -> None:
-        self.search = self._new_descent(run.problem)
+        self.search = self._new_descent(run)
         # The shortest local optimum so far, and its length.
         self.settled: Tour | None = None
         self.shortest = np.inf
@@ -52,8 +52,9 @@ class ThreeOpt(_TourImprover):
     edges: Literal[2, 3] = param(3, "The most edges that a move exchanges: 2 for 2-opt, or 3 for 3-opt.", tune=[2, 3])
     neighbours: int = param(10, "Number of nearest cities to which a move may join a city.", ge=1, le=200, tune=(4, 30))
 
-    def _new_descent(self, problem: TravellingSalesman) -> Descent:
-        return new_descent(problem.tour_metric(), problem.neighbours(self.neighbours), three_edges=self.edges == 3)
+    def _new_descent(self, run: Run[TravellingSalesman, Any]) -> Descent:
+        near = run.problem.neighbours(self.neighbours)
+        return new_descent(run.problem.tour_metric(), near, three_edges=self.edges == 3)
 
 
 class LinKernighan(_TourImprover):
@@ -67,5 +68,6 @@ class LinKernighan(_TourImprover):
         USUAL_NEIGHBOURS, "Number of surrounding cities to which a move may join a city.", ge=1, le=200, tune=(4, 15)
     )
 
-    def _new_descent(self, problem: TravellingSalesman) -> Descent:
-        return new_descent(problem.tour_metric(), surrounding_neighbours(problem, self.neighbours), depth=self.depth)
+    def _new_descent(self, run: Run[TravellingSalesman, Any]) -> Descent:
+        near = surrounding_neighbours(run, self.neighbours)
+        return new_descent(run.problem.tour_metric(), near, depth=self.depth)

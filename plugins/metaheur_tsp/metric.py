@@ -35,8 +35,6 @@ _EARTH_RADIUS_KM = 6378.388
 
 _MEAN_EARTH_RADIUS_KM = 6371.0088
 
-_LEAST_NEARNESS = 1e-6  # keeps a point on the far side of the globe on the map
-
 _X, _Y, _Z, _TO_GAP = range(4)
 
 
@@ -95,25 +93,6 @@ def longest_distance(metric: Metric) -> float:
     if metric.kind in (EUC_2D, EUC_3D, CEIL_2D, ATT, GEO):
         diagonal += 1
     return diagonal or 1.0
-
-
-def flat_map(metric: Metric) -> Floats | None:
-    """Return the cities, without the gap, as points of a plane. Those of a matrix or of space have no such map."""
-    kind = metric.kind % WITH_GAP
-    points = metric.data[:-1] if metric.kind >= WITH_GAP else metric.data
-    if kind < GEO:
-        return points[:, :_Z]
-    if kind in (GEO, GREAT_CIRCLE):
-        return _stereographic(points[:, :_TO_GAP])
-    return None
-
-
-def _stereographic(points: Floats) -> Floats:
-    """Project points of the unit sphere so that circles stay circles, around the point nearest their middle."""
-    centre = points[np.argmax(points @ points.mean(axis=0))]
-    across_and_up = np.linalg.svd(centre[None]).Vh[1:]
-    nearness = np.maximum(1 + points @ centre, _LEAST_NEARNESS)
-    return points @ across_and_up.T / nearness[:, None]
 
 
 def _on_unit_sphere(radians: Floats) -> Floats:

@@ -93,6 +93,13 @@ class Reduction:
             visibility[:, 0] = visibility.max() / _SHARE_FOR_ZERO_DISTANCE
         return visibility
 
+    def between_cities(self, edges: Ints) -> Ints:
+        """Return the edges between the searches' cities that stand for these between sites, one a row."""
+        if not self.shape.is_directed:
+            return edges
+        leaving = np.array([self.shape.nodes, 0])
+        return np.concatenate([edges + leaving, edges + leaving[::-1]])
+
     def _decoded(self, tour: Ints) -> Ints:
         route = np.empty(self.shape.nodes, np.int32)
         decode(self.shape, np.ascontiguousarray(tour, np.int32), route)

@@ -3,12 +3,15 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
 
+from metaheur_tsp import surroundings
 from metaheur_tsp.candidates import surrounding_neighbours
 from metaheur_tsp.chained_kicks import improve_by_kicks
 from metaheur_tsp.descent import descend, load_tour, new_descent, optimise
 from metaheur_tsp.dont_look_bits import activate, is_empty
 from metaheur_tsp.journal import take_back
+from metaheur_tsp.metric import new_metric
 from support import SHARED, begin, needs_shared, solve
 
 
@@ -27,7 +30,7 @@ def clusters(seed, size=300):
 
 def started(points, depth):
     _, run = begin(points, "tsp", overrides={"budget.iterations": 1, "problem.merge": False})
-    descent = new_descent(run.problem.tour_metric(), surrounding_neighbours(run.problem, 8), depth=depth)
+    descent = new_descent(run.problem.tour_metric(), surrounding_neighbours(run, 8), depth=depth)
     (tour,) = run.problem.random_solutions(1, run.rng)
     return descent, tour, run
 
@@ -66,16 +69,37 @@ def test_chains_beat_3_opt_and_kicks_beat_chains():
     assert totals[0] > totals[1] > totals[2]
 
 
-@pytest.mark.parametrize("settings", [{}, {"last": 5}, {"distance": "GREAT_CIRCLE"}], ids=str)
-def test_the_lists_of_a_cluster_reach_the_others(settings):
-    points = np.concatenate([np.random.default_rng(1).random((40, 2)) + offset for offset in (0, 50)])
-    problem = begin(points, {"name": "tsp", **settings})[1].problem
-    other_cluster = np.arange(40, 80)
-    assert not np.isin(problem.neighbours(8).cities[:40], other_cluster).any()
-    near = surrounding_neighbours(problem, 8)
-    assert np.isin(near.cities[:40], other_cluster).any()
-    assert all(len({city, *others}) == 9 for city, others in enumerate(near.cities.tolist()))
+def two_clusters(form):
+    rng = np.random.default_rng(1)
+    points = np.concatenate([rng.random((40, 3 if form == "space" else 2)) + offset for offset in (0, 50)])
+    if form == "matrix":
+        return cdist(points, points)
+    if form == "one-way":
+        return cdist(points, points) * rng.uniform(1, 1.1, (80, 80))
+    return points
+
+
+@pytest.mark.parametrize("last", [None, 5])
+@pytest.mark.parametrize("form", ["plane", "globe", "space", "matrix", "one-way"])
+def test_the_lists_of_a_cluster_reach_the_others(form, last):
+    problem = {"name": "tsp", "last": last, "distance": "GREAT_CIRCLE" if form == "globe" else None}
+    _, run = begin(two_clusters(form), problem)
+    other_cluster = np.arange(40, 80) + (run.problem.size // 2 if form == "one-way" else 0)
+    near = surrounding_neighbours(run, 8)
+    width = near.cities.shape[1]
+    assert (
+        np.isin(near.cities[:40], other_cluster).sum()
+        > np.isin(run.problem.neighbours(width).cities[:40], other_cluster).sum()
+    )
+    assert all(len({city, *others}) == width + 1 for city, others in enumerate(near.cities.tolist()))
     assert (np.diff(near.distances) >= 0).all()
+
+
+def test_only_a_short_budget_leaves_many_cities_without_a_triangulation(monkeypatch):
+    monkeypatch.setattr(surroundings, "_TRIANGULATED_A_SECOND", 50)
+    metric = new_metric("EUCLIDEAN", two_clusters("plane"))
+    assert not len(surroundings.edges_all_round(metric, 8, seconds=1))
+    assert len(surroundings.edges_all_round(metric, 8, seconds=2)) > 5 * 80
 
 
 @pytest.mark.parametrize("size", [3, 4, 5, 8])
