@@ -1,9 +1,11 @@
 """What the benchmarks share."""
 
 import csv
+import json
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from argparse import Namespace
 from collections.abc import Callable
@@ -73,6 +75,17 @@ def solve_each_seed(
     options: Namespace, instance: Path, algorithm: Any = "default", **settings: Any
 ) -> list[metaheur.Result]:
     return [solve(instance, None, algorithm, seed=seed, **settings) for seed in seeds(options)]
+
+
+def confirm(checker: str | None, plant: dict[str, Any], result: dict[str, Any]) -> None:
+    """Stop unless the outside checker, where one is given, agrees with the result."""
+    if not checker:
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        files = [Path(folder, "plant.json"), Path(folder, "result.json")]
+        for file, content in zip(files, (plant, result), strict=True):
+            file.write_text(json.dumps(content))
+        subprocess.run([sys.executable, checker, *files], check=True, stdout=subprocess.DEVNULL)
 
 
 def gap(objective: float, reference: float) -> float:

@@ -1,30 +1,16 @@
 """How near the presets come to the best known values."""
 
 import json
-import subprocess
-import sys
-import tempfile
 from argparse import Namespace
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from common import gap, named_reference, print_header, print_row, references, solve, solve_each_seed
+from common import confirm, gap, named_reference, print_header, print_row, references, solve, solve_each_seed
 from metaheur import Result
 
 HALF_A_LAST_DIGIT = 0.00005
 """The references of cell matrices have four decimals."""
-
-
-def _confirm(options: Namespace, plant: Path, result: Result) -> None:
-    """Stop unless the outside checker, where one is given, agrees with the result."""
-    if not options.checker:
-        return
-    with tempfile.NamedTemporaryFile("w", suffix=".json") as file:
-        json.dump(result.to_dict(), file)
-        file.flush()
-        command = [sys.executable, options.checker, plant, file.name]
-        subprocess.run(command, check=True, capture_output=True)
 
 
 def _machines(plant: Path) -> int:
@@ -48,7 +34,7 @@ def tagv(options: Namespace) -> None:
         seconds = 2 if _machines(plant) <= 200 else 30
         results = solve_each_seed(options, plant, seconds=seconds)
         for result in results:
-            _confirm(options, plant, result)
+            confirm(options.checker, json.loads(plant.read_text()), result.to_dict())
         print_row(plant.stem, f"{reference:,.0f}", _mean_and_worst_gap(results, reference))
 
 
@@ -80,7 +66,7 @@ def tagv_exact(options: Namespace) -> None:
         if _machines(plant) > 30:
             continue
         result = solve(plant, None, "exact", seconds=20)
-        _confirm(options, plant, result)
+        confirm(options.checker, json.loads(plant.read_text()), result.to_dict())
         bound = result.metrics["bound"]
         print_row(plant.stem, f"{result.objective:,.0f}", f"{bound:,.0f}", result.stopped, f"{result.seconds:.1f}")
 

@@ -1,8 +1,6 @@
 """The objective `vehicles`, beside the paper's loops with the best paths that can be found for them."""
 
 import json
-import subprocess
-import sys
 import tempfile
 from argparse import Namespace
 from pathlib import Path
@@ -11,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from common import named_reference, on_one_core, print_header, print_row, seeds, solve, timed
+from common import confirm, named_reference, on_one_core, print_header, print_row, seeds, solve, timed
 from metaheur_tagv import TandemLoops
 from metaheur_tagv.design_search.changes import DIVERT, REVERSE, SHIFT, TRANSFER
 from metaheur_tagv.design_search.polishing import polish
@@ -41,7 +39,7 @@ def vehicles(options: Namespace) -> None:
         for_flow = _best_paths_for_flow(plant, options)
         results = [solve(plant, "tagv", seconds=seconds, seed=seed) for seed in seeds(options)]
         for result in results:
-            _confirm(plant, result.to_dict(), options)
+            confirm(options.vehicle_checker, plant, result.to_dict())
         objectives = [result.objective for result in results]
         figures = [f"{figure:.4f}" for figure in (for_flow, mean(objectives), max(objectives))]
         print_row(name, seconds, *figures, f"{1 - mean(objectives) / for_flow:.0%}")
@@ -56,7 +54,7 @@ def vehicles_scale(options: Namespace) -> None:
         Path(folder, "plant.json").write_text(json.dumps(plant))
         seconds, megabytes = timed(SOLVE_AND_SAVE, folder)
         result = json.loads(Path(folder, "result.json").read_text())
-    _confirm(plant, result, options)
+    confirm(options.vehicle_checker, plant, result)
     print_header("Seconds in all", "Peak MB", "Busiest vehicle", "Feasible")
     print_row(f"{seconds:.1f}", f"{megabytes:.0f}", f"{result['objective']:.4f}", result["feasible"])
 
@@ -71,19 +69,9 @@ def _plant(options: Namespace, name: str) -> dict[str, Any]:
 def _best_paths_for_flow(plant: dict[str, Any], options: Namespace) -> float:
     """The busiest vehicle on the paper's loops, after a far longer annealing of their paths than a solve makes."""
     by_flow = solve(plant | {"objective": "flow"}, "tagv")
-    _confirm(plant, by_flow.to_dict(), options)
+    confirm(options.vehicle_checker, plant, by_flow.to_dict())
     problem = TandemLoops()
     problem.load(plant)
     network = build_network(problem.plant, plant["loops"], Vehicle.checked(plant["vehicle"]))
     design = polish(network, problem.parse(by_flow.solution), [SHIFT, REVERSE, TRANSFER, DIVERT], MOVES_FOR_BEST_PATHS)
     return float(measure(network, design).utilisation.max())
-
-
-def _confirm(plant: dict[str, Any], result: dict[str, Any], options: Namespace) -> None:
-    if not options.vehicle_checker:
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        files = [Path(folder, "plant.json"), Path(folder, "result.json")]
-        for file, content in zip(files, (plant, result), strict=True):
-            file.write_text(json.dumps(content))
-        subprocess.run([sys.executable, options.vehicle_checker, *files], check=True, stdout=subprocess.DEVNULL)
