@@ -23,7 +23,7 @@ log = logging.getLogger("metaheur")
 
 def read_matrix(file: InputFile, hints: Hints) -> Matrix:
     """Read a matrix: as lists if the file's numbers start with a line of two sizes, and otherwise from a table."""
-    is_workbook = file.path.suffix.lower().startswith(_WORKBOOK_SUFFIXES)
+    is_workbook = file.ending.startswith(_WORKBOOK_SUFFIXES)
     if not is_workbook and not read_job_shop(file):
         matrix = _read_if_sized(file)
         if matrix is not None:

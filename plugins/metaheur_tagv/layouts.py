@@ -25,7 +25,7 @@ log = logging.getLogger("metaheur")
 
 def is_document(file: InputFile) -> bool:
     """Say whether a file is JSON or YAML, and not a table."""
-    if file.path.suffix.lower() in (".json", ".yaml", ".yml"):
+    if file.ending in (".json", ".yaml", ".yml"):
         return True
     return file.content.lstrip().startswith(b"{")
 
