@@ -23,6 +23,28 @@ class Grid(NamedTuple):
     columns: list[int]
     """The column of each row's stop."""
     names: list[str] | None
+    header_width: int = 0
+    """The number of columns, where the table has others besides the matrix."""
+
+
+def grid_among_columns(sheet: Sheet, rows: list[Row]) -> Grid | None:
+    """Return the matrix whose names, which are text, head its columns and fill one more, beside ids or remarks."""
+    for index, header in enumerate(rows[:HEADER_ROWS]):
+        if not _FEWEST_STOPS <= len(rows) - index - 1 < len(header.cells):
+            continue
+        body = rows[index + 1 :]
+        times_headed = Counter(filter(_is_text, header.cells))
+        name_column = next((column for column, cell in enumerate(body[0].cells) if cell in times_headed), 0)
+        names = [row.cell(name_column) for row in body]
+        if len(set(names)) < len(names) or any(times_headed[name] != 1 for name in names):
+            continue
+
+        columns = [header.cells.index(name) for name in names]
+        after_ids = name_column if name_column < min(columns) else 0
+        others = set(range(after_ids, len(header.cells))) - {name_column, *columns}
+        if name_column not in columns and all(_holds_remarks(body, column) for column in others):
+            return Grid(body, columns, [sheet.text(row, name_column) for row in body], len(header.cells))
+    return None
 
 
 def labelled_grid(sheet: Sheet, rows: list[Row], form: Form | None) -> Grid | None:
@@ -96,11 +118,11 @@ def read_matrix(sheet: Sheet, grid: Grid) -> Cities:
     if size > MAX_MATRIX_CITIES:
         raise sheet.error(f"has {size:,} cities, past the limit of {MAX_MATRIX_CITIES:,}")
     first_column = min(grid.columns)
-    sheet.settle_decimal_mark(cell for row in grid.rows for cell in row.cells[first_column:])
+    sheet.settle_decimal_mark(row.cell(column) for row in grid.rows for column in grid.columns)
 
     distances = np.empty((size, size))
     for stop, row in enumerate(grid.rows):
-        if len(row.cells) > first_column + size:
+        if len(row.cells) > max(first_column + size, grid.header_width):
             raise sheet.error(f"has more than {size} distances. Is there a decimal comma without quotes?", row)
         distances[stop] = [distance_in(sheet, row, column) for column in grid.columns]
         for other in np.flatnonzero(distances[stop] < 0):
@@ -126,6 +148,12 @@ def refuse_near_matrix(sheet: Sheet, rows: list[Row]) -> None:
             f"its {width:,} columns and {len(rows):,} rows are no square matrix. That has a row and a column for each "
             "stop, and besides those only the names. If the names are numbers, set problem.form=labelled-matrix"
         )
+
+
+def _holds_remarks(rows: list[Row], column: int) -> bool:
+    """Tell a column of text from that of a stop whose row is missing."""
+    cells = [row.cell(column) for row in rows if not is_no_edge(row.cell(column))]
+    return 2 * sum(map(_is_text, cells)) > len(cells)
 
 
 def _is_first_row_of_distances(header: Row, above: Row, body: list[Row]) -> bool:

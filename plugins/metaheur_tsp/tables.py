@@ -9,7 +9,7 @@ from metaheur_tsp.cities import Cities
 from metaheur_tsp.coordinate_tables import Columns, headed_columns, read_points
 from metaheur_tsp.edge_tables import EdgeColumns, edge_columns, read_edges
 from metaheur_tsp.hints import HEADER_ROWS, Hints, are_consecutive, header_keys, is_number
-from metaheur_tsp.matrix_tables import labelled_grid, plain_grid, read_matrix, refuse_near_matrix
+from metaheur_tsp.matrix_tables import grid_among_columns, labelled_grid, plain_grid, read_matrix, refuse_near_matrix
 
 log = logging.getLogger("metaheur")
 
@@ -40,7 +40,7 @@ def read_table(file: InputFile, hints: Hints = _NO_HINTS) -> Cities:
 def read_rows(sheet: Sheet, rows: list[Row], hints: Hints) -> Cities:
     """Read the stops from rows, by their header if they have one, and otherwise by their shape."""
     if hints.form in _MATRIX_FORMS and not hints.columns:
-        grid = labelled_grid(sheet, rows, hints.form)
+        grid = grid_among_columns(sheet, rows) or labelled_grid(sheet, rows, hints.form)
         if grid:
             return read_matrix(sheet, grid)
 

@@ -38,6 +38,9 @@ def loaded(data, **settings):
         ("A,B,C,D\n0,2,3,5\n2,0,7,11\n3,7,0,13\n5,11,13,0", BOTH_WAYS, "ABCD"),
         ("0,1,2,3\n0,2,3,5\n2,0,7,11\n3,7,0,13\n5,11,13,0", BOTH_WAYS, "0123"),
         ("A,0,2,3,5\nB,2,0,7,11\nC,3,7,0,13\nD,5,11,13,0", BOTH_WAYS, "ABCD"),
+        ("id,stop,B,A,C,D\n7,A,2,0,3,5\n8,B,0,2,7,11\n9,C,7,3,0,13\n4,D,11,5,13,0", BOTH_WAYS, "ABCD"),
+        (",A,B,C,D,Remark\nA,0,2,3,5,dock 2\nB,2,0,7,11\nC,3,7,0,13,shut\nD,5,11,13,0", BOTH_WAYS, "ABCD"),
+        ("A,B,C,D,stop\n0,2,3,5,A\n2,0,7,11,B\n3,7,0,13,C\n5,11,13,0,D", BOTH_WAYS, "ABCD"),
         ("inf 2 3 5\n2 inf 7 11\n3 7 inf 13\n5 11 13 inf", BOTH_WAYS, ""),
         ("0\n2,0\n3,7,0\n5,11,13,0", BOTH_WAYS, ""),
         ("0,1,\nNaN,0,2\n4,8,0", ONE_WAY, ""),
@@ -115,6 +118,7 @@ def test_a_matrix_that_is_said_to_be_labelled_may_have_names_on_one_side(names, 
     [
         ("2\n3,7\n5,11,13\n1,2,3,4", "longer than the last. In a triangle"),
         ("0,2,3,5\n0,7,11\n0,13\n0", "shorter than the last. In a triangle"),
+        ("A,B,C,D,stop\n2,0,7,11,B\n3,7,0,13,C\n5,11,13,0,D", "no square matrix"),
         ("70,0,2,3,5\n90,2,0,7,11\n30,3,7,0,13\n50,5,11,13,0", "no square matrix.*problem.form=labelled-matrix"),
     ],
 )
