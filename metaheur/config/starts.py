@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from metaheur.common.errors import InputError
 from metaheur.config.python_objects import PythonObject
 from metaheur.core.result import Result
@@ -21,7 +19,7 @@ def plain_start(start: Any, problem: str | None) -> Any:
 
 
 def _as_lists(items: Any) -> Any:
-    if isinstance(items, np.ndarray | np.generic):
+    if hasattr(items, "tolist"):  # NumPy's arrays and numbers, and the Series of pandas
         return items.tolist()
     if isinstance(items, list | tuple | range):
         return [_as_lists(item) for item in items]

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import pairwise
 
 SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 """The usual separators, in order of preference. Commas come last, since they also occur inside numbers and routes."""
@@ -40,7 +41,7 @@ def _likeliest_separator(text: str) -> str:
         if found and is_frequent and not is_outdone:
             return separator
 
-    if _has_columns_of_words(lines):
+    if _has_columns_of_words(lines) or _is_triangle_of_words(lines):
         return " "
     return ","
 
@@ -62,3 +63,10 @@ def _has_columns_of_words(lines: list[str]) -> bool:
     widths = Counter(len(line.split()) for line in lines)
     enough = _SHARE_OF_EQUAL_LINES * len(lines)
     return any(width > 1 and count > enough for width, count in widths.items())
+
+
+def _is_triangle_of_words(lines: list[str]) -> bool:
+    """Whether most lines have one number more than the line before, or most have one fewer."""
+    words = [line.split() for line in lines if line.rstrip()[-1].isdigit()]
+    steps = Counter(len(line) - len(before) for before, line in pairwise(words))
+    return max(steps[1], steps[-1]) > max(1, _SHARE_OF_EQUAL_LINES * (len(lines) - 1))

@@ -13,6 +13,8 @@ import numpy as np
 
 from metaheur import InputError, Problem, Solutions
 
+_ARRAY = "the array that cost gets"
+
 Parser = Callable[[Mapping[str, Any]], Solutions]
 
 
@@ -21,28 +23,35 @@ def parse_list(problem: Problem, items: list[Any]) -> Solutions:
     sample = problem.random_solutions(1, np.random.default_rng(0))[0]
     (array_key,) = Problem.describe(problem, sample)
     faults: dict[str, str] = {}
-    as_array = _reading(
-        problem, partial(Problem.parse, problem), {array_key: items}, "the array that cost gets", faults
-    )
+    as_array = _reading(problem, partial(Problem.parse, problem), {array_key: items}, _ARRAY, faults)
     if as_array is not None:
         sample = as_array
 
     shown = _shown(problem, sample)
     keys = [key for key, value in shown.items() if _reads_back(problem, key, value)]
-    readings = [_reading(problem, problem.parse, {key: items}, f"a result's {key!r}", faults) for key in keys]
-    solutions = [solution for solution in [as_array, *readings] if solution is not None]
+    readings = {key: _reading(problem, problem.parse, {key: items}, f"a result's {key!r}", faults) for key in keys}
+    solutions = [solution for solution in [as_array, *readings.values()] if solution is not None]
     if not solutions:
+        if any(len(shown[key]) == len(items) for key in keys) and not _may_be_array(items, sample):
+            del faults[_ARRAY]
         raise InputError(_all_faults(faults))
 
     first, *others = solutions
     if any(_shown(problem, other) != _shown(problem, first) for other in others):
+        fitting = [key for key, solution in readings.items() if solution is not None]
+        forms = [f"a result's {key!r}" for key in fitting] + [_ARRAY] * (as_array is not None)
+        mappings = " or ".join(f"{{{key!r}: [...]}}" for key in fitting)
         raise InputError(
-            f"the list may be a result's {keys[0]!r} or the array that cost gets, and those are different solutions. "
-            f"Give it as a result shows it: {{{keys[0]!r}: [...]}}"
+            f"the list may be {' or '.join(forms)}, and those are different solutions. "
+            f"Give it as a result shows it: {mappings}"
         )
     if not keys:
         _refuse_lookalike(items, shown)
     return first
+
+
+def _may_be_array(items: list[Any], sample: Solutions) -> bool:
+    return len(items) == len(sample) and not any(isinstance(item, str) for item in items)
 
 
 def _reading(
@@ -99,7 +108,7 @@ def _refuse_lookalike(items: list[Any], shown: dict[str, Any]) -> None:
 
 
 def _all_faults(faults: dict[str, str]) -> str:
-    causes = set(faults.values())
+    causes = {cause.split(": ", 1)[-1] for cause in faults.values()}  # without the key that each may start with
     if len(causes) == 1:
-        return causes.pop()
+        return list(faults.values())[-1]
     return "is neither " + " nor ".join(f"{form} ({cause})" for form, cause in reversed(faults.items()))

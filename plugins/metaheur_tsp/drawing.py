@@ -11,6 +11,7 @@ from metaheur_tsp.reporting import are_missing, legs_of
 
 _MOST_LABELLED_CITIES = 60
 _LONGEST_LABEL = 20
+_SPOT_SHARES = np.array([0.04, 0.02])  # of the picture, across and up: about the size of a short label
 _MOST_STEPS_FOR_DETOURS = 5e8
 _LEAST_COSINE = 0.1
 """Near a pole, a degree of longitude is still drawn this share as long as one of latitude."""
@@ -28,13 +29,18 @@ def draw_tour(cities: Cities, stops: Ints, is_open: bool, length: float, figure:
     _label_cities(axes, cities, points)
     _mark_route(axes, cities, points, stops, is_open)
 
-    title = f"{len(stops):,} cities, {'path' if is_open else 'tour'} length {length:,.10g}"
+    title = f"{len(stops):,} stops, {'path' if is_open else 'tour'} length {_rounded(length)}"
     aspect = 1.0
     if cities.kind == "GREAT_CIRCLE":
         title += " km"
+        axes.xaxis.set_major_formatter(lambda degrees, _: f"{degrees - 360 * (degrees > 180):g}".replace("-", "−"))
         aspect = 1 / max(_LEAST_COSINE, np.cos(np.radians(y.mean())))
     axes.set(title=title, xlabel=caption)
     axes.set_aspect(aspect, adjustable="datalim")
+
+
+def _rounded(length: float) -> str:
+    return f"{length:,.0f}" if length >= 1e5 else f"{length:,.6g}"
 
 
 def _mark_route(axes: Axes, cities: Cities, points: Floats, stops: Ints, is_open: bool) -> None:
@@ -54,15 +60,23 @@ def _mark_route(axes: Axes, cities: Cities, points: Floats, stops: Ints, is_open
             arrow = {"arrowstyle": "->", "color": "tab:blue", "shrinkA": 0, "shrinkB": 0}
             axes.annotate("", (start + end) / 2, start, arrowprops=arrow)
     if len(missing) or is_open or cities.directed:
-        axes.figure.legend(loc="lower right", ncols=3, fontsize=8, frameon=False)
+        axes.legend(loc="upper right", bbox_to_anchor=(1, -0.07), ncols=3, fontsize=8, frameon=False)
 
 
 def _label_cities(axes: Axes, cities: Cities, points: Floats) -> None:
-    """Label each point with its first stop, and with the number of further stops there."""
-    _, firsts, counts = np.unique(points, axis=0, return_index=True, return_counts=True)
-    if len(firsts) > _MOST_LABELLED_CITIES:
-        return
-    for city, count in sorted(zip(firsts, counts, strict=True)):
+    """Label each spot with its first stop, and with the number of further stops that would overprint it."""
+    reach = _SPOT_SHARES * np.ptp(points, axis=0).max()
+    counts: dict[int, int] = {}
+    is_left = np.ones(len(points), bool)
+    while is_left.any():
+        if len(counts) == _MOST_LABELLED_CITIES:
+            return
+        first = int(is_left.argmax())
+        is_near = is_left & (np.abs(points - points[first]) <= reach).all(axis=1)
+        counts[first] = int(is_near.sum())
+        is_left &= ~is_near
+
+    for city, count in counts.items():
         label = cities.label(city)[:_LONGEST_LABEL]
         if count > 1:
             label += f" +{count - 1}"

@@ -10,7 +10,8 @@ from metaheur_tsp.hints import Hints, check_width, distance_in, header_keys, is_
 
 _FROM_WORDS = {"from", "source", "src", "origin", "orig", "start", "tail", "von"}
 _TO_WORDS = {"to", "target", "dst", "dest", "destination", "end", "head", "nach"}
-_PAIRS = [("u", "v"), ("i", "j"), *((f"{word}1", f"{word}2") for word in ("city", "node", "stop", "point"))]
+_PAIRS = [("u", "v"), ("i", "j"), ("inputid", "targetid")]
+_PAIRS += [(f"{word}1", f"{word}2") for word in ("city", "node", "stop", "point")]
 _DISTANCE_WORDS = {
     *("distance", "dist", "length", "weight", "cost", "km", "kilometres", "kilometers", "miles", "metres", "meters"),
     *("time", "duration", "minutes", "min", "seconds", "hours"),

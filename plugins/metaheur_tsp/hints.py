@@ -51,6 +51,11 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
 
 
+def is_text(cell: str) -> bool:
+    """Say whether a cell can only be a name, and no distance."""
+    return not is_number(cell) and cell.lower() not in ("", "-", "–", "—", "inf", "nan", "∞", "infinity")
+
+
 def is_no_edge(cell: str) -> bool:
     """Say whether a cell is one of the ways to write that there is no distance."""
     return cell.lower() in _NO_EDGE
@@ -75,4 +80,10 @@ def check_width(sheet: Sheet, rows: list[Row], width: int) -> None:
     """Refuse a row that has more cells than there are columns."""
     for row in rows:
         if len(row.cells) > width:
-            raise sheet.error("has more cells than the first row. Is there a decimal comma without quotes?", row)
+            raise sheet.error(f"has more cells than the first row. {likely_split(sheet)}".strip(), row)
+
+
+def likely_split(sheet: Sheet) -> str:
+    """Ask after what most often splits one cell in two, with this sheet's separator."""
+    questions = {",": "Is there a decimal comma without quotes?", " ": "Is there a name with a space but no quotes?"}
+    return questions.get(sheet.separator, "")

@@ -1,6 +1,7 @@
 """Reads stops from Python's arrays, lists and DataFrames."""
 
 import sys
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 from metaheur import Floats, InputError, InputFile, Row, Sheet, as_numbers
 from metaheur_tsp.cities import Cities
 from metaheur_tsp.distances import are_whole
-from metaheur_tsp.hints import Hints
+from metaheur_tsp.hints import Hints, is_number
 from metaheur_tsp.tables import read_rows
 
 _SHAPES = "n × 2 or n × 3 coordinates, n × n distances, or rows of from, to and distance"
@@ -29,6 +30,8 @@ def as_cities(data: Any, hints: Hints) -> Cities:
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(data, pandas.DataFrame):
         return _from_frame(data, hints)
+    if isinstance(data, Mapping) and data:
+        return _from_mapping(data, hints)
     if isinstance(data, np.ma.MaskedArray):
         data = np.ma.filled(data.astype(float), np.nan)
 
@@ -38,6 +41,13 @@ def as_cities(data: Any, hints: Hints) -> Cities:
         if has_text or hints.form in ("edges", "labelled-matrix"):
             return _from_rows(data, hints, "the instance")
     return _from_array(data, hints)
+
+
+def _from_mapping(points: Mapping[Any, Any], hints: Hints) -> Cities:
+    cities = _from_array(list(points.values()), hints)
+    if cities.kind == "EXPLICIT":
+        raise InputError("a mapping should give each name its coordinates. Give distances as a DataFrame or an array")
+    return replace(cities, names=list(points))
 
 
 def _from_array(data: Any, hints: Hints) -> Cities:
@@ -63,8 +73,7 @@ def _form_of(array: Floats) -> str:
     if columns != 3:
         return "matrix"
     if rows == columns:
-        diagonal = np.nan_to_num(array.diagonal(), posinf=0)
-        if not diagonal.any() or np.array_equal(array, array.T):
+        if _has_void_diagonal(array) or np.array_equal(array, array.T):
             return "matrix"
         raise InputError("3 × 3 numbers may be distances, points or edges. Set problem.form to matrix, xyz or edges")
     if _may_be_edges(array[:, :2]):
@@ -95,9 +104,16 @@ def _from_frame(frame: Any, hints: Hints) -> Cities:
         column_of = {str(label): column for column, label in enumerate(labels)}
         is_labelled = len(column_of) == len(labels) and sorted(column_of) == sorted(map(str, names))
         if is_labelled and (has_names or has_header) and hints.form not in ("xy", "xyz"):
-            return Cities("EXPLICIT", array[:, [column_of[str(name)] for name in names]], names=names)
+            by_name = array[:, [column_of[str(name)] for name in names]]
+            if _has_void_diagonal(by_name) or not _has_void_diagonal(array):
+                return Cities("EXPLICIT", by_name, names=names)
         if not has_header:
+            if hints.form == "labelled-matrix":  # the labels are not in the array
+                hints = replace(hints, form="matrix")
             return replace(_from_array(array, hints), names=names if has_names else None)
+
+    if is_numeric and len(labels) == len(names) and hints.form in (None, "matrix") and _are_numbers(labels):
+        hints = replace(hints, form="labelled-matrix")  # in a table of cells, they could pass for distances
 
     values = frame.astype(object).where(frame.notna(), None)
     rows = values.to_numpy().tolist()
@@ -106,6 +122,14 @@ def _from_frame(frame: Any, hints: Hints) -> Cities:
         labels = [frame.index.name, *labels]
         rows = [[name, *row] for name, row in zip(names, rows, strict=True)]
     return _from_rows([labels, *rows] if has_header else rows, hints, "the DataFrame")
+
+
+def _are_numbers(labels: list[Any]) -> bool:
+    return all(is_number(str(label)) for label in labels)
+
+
+def _has_void_diagonal(array: Floats) -> bool:
+    return not np.nan_to_num(array.diagonal(), posinf=0).any()
 
 
 def _from_rows(values: Any, hints: Hints, title: str) -> Cities:

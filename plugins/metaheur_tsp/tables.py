@@ -9,7 +9,8 @@ from metaheur_tsp.cities import Cities
 from metaheur_tsp.coordinate_tables import Columns, headed_columns, read_points
 from metaheur_tsp.edge_tables import EdgeColumns, edge_columns, read_edges
 from metaheur_tsp.hints import HEADER_ROWS, Hints, are_consecutive, header_keys, is_number
-from metaheur_tsp.matrix_tables import grid_among_columns, labelled_grid, plain_grid, read_matrix, refuse_near_matrix
+from metaheur_tsp.matrix_sides import grid_among_columns, grid_with_like_sides, grid_with_unlike_sides
+from metaheur_tsp.matrix_tables import plain_grid, read_matrix, refuse_near_matrix
 
 log = logging.getLogger("metaheur")
 
@@ -40,7 +41,7 @@ def read_table(file: InputFile, hints: Hints = _NO_HINTS) -> Cities:
 def read_rows(sheet: Sheet, rows: list[Row], hints: Hints) -> Cities:
     """Read the stops from rows, by their header if they have one, and otherwise by their shape."""
     if hints.form in _MATRIX_FORMS and not hints.columns:
-        grid = grid_among_columns(sheet, rows) or labelled_grid(sheet, rows, hints.form)
+        grid = grid_among_columns(sheet, rows) or grid_with_like_sides(sheet, rows, hints.form)
         if grid:
             return read_matrix(sheet, grid)
 
@@ -51,6 +52,10 @@ def read_rows(sheet: Sheet, rows: list[Row], hints: Hints) -> Cities:
     if hints.columns:
         named = ", ".join(map(repr, hints.columns.values()))
         raise sheet.error(f"no header has {named} of problem.columns, along with both coordinates or both ends")
+    if hints.form in _MATRIX_FORMS:
+        grid = grid_with_unlike_sides(sheet, rows, hints.form)
+        if grid:
+            return read_matrix(sheet, grid)
     return _read_unheaded(sheet, rows, hints)
 
 
@@ -105,6 +110,7 @@ def _read_under(sheet: Sheet, header: Row, rows: list[Row], hints: Hints) -> Cit
     """Read the rows under a header of coordinates or of edges. Return None if it is neither."""
     if not hints.fit(header):
         return None
+    header = _with_room_for_row_names(sheet, header, rows)
     means_edges = "from" in hints.columns or "to" in hints.columns
     if hints.form in (None, "xy", "xyz") and not means_edges:
         columns = headed_columns(sheet, header, rows, hints)
@@ -115,6 +121,14 @@ def _read_under(sheet: Sheet, header: Row, rows: list[Row], hints: Hints) -> Cit
         if edges:
             return read_edges(sheet, rows, edges, hints.directed)
     return None
+
+
+def _with_room_for_row_names(sheet: Sheet, header: Row, rows: list[Row]) -> Row:
+    """Between spaces, an empty cell cannot be written, so R leaves out the header of the rows' numbers."""
+    is_one_short = all(len(row.cells) == len(header.cells) + 1 for row in rows)
+    if sheet.separator == " " and is_one_short and are_consecutive([row.cell(0) for row in rows]):
+        return Row(header.line, ["", *header.cells])
+    return header
 
 
 def _read_unheaded(sheet: Sheet, all_rows: list[Row], hints: Hints) -> Cities:
@@ -130,7 +144,7 @@ def _read_unheaded(sheet: Sheet, all_rows: list[Row], hints: Hints) -> Cities:
             if grid:
                 return read_matrix(sheet, grid)
     if hints.form == "labelled-matrix":
-        raise sheet.error("is no labelled matrix. That has the same names above and at the left, or 0 on its diagonal")
+        raise sheet.error("is no labelled matrix. That has the same names on both sides, or else 0 on its diagonal")
     if hints.form in _MATRIX_FORMS:
         refuse_near_matrix(sheet, rows)
     if hints.form == "matrix":

@@ -41,6 +41,9 @@ def loaded(data, **settings):
         ("id,stop,B,A,C,D\n7,A,2,0,3,5\n8,B,0,2,7,11\n9,C,7,3,0,13\n4,D,11,5,13,0", BOTH_WAYS, "ABCD"),
         (",A,B,C,D,Remark\nA,0,2,3,5,dock 2\nB,2,0,7,11\nC,3,7,0,13,shut\nD,5,11,13,0", BOTH_WAYS, "ABCD"),
         ("A,B,C,D,stop\n0,2,3,5,A\n2,0,7,11,B\n3,7,0,13,C\n5,11,13,0,D", BOTH_WAYS, "ABCD"),
+        ("0\n2 0\n3 7 0\n5 11 13 0", BOTH_WAYS, ""),
+        (",D,C,b,a\nA,5,3,2,0\nB,11,7,0,2\nC,13,0,7,3\nD,0,13,11,5", BOTH_WAYS, "ABCD"),
+        ("InputID,TargetID,Distance\n5,6,1\n6,7,2", [[0, 1, INF], [1, 0, 2], [INF, 2, 0]], "567"),
         ("inf 2 3 5\n2 inf 7 11\n3 7 inf 13\n5 11 13 inf", BOTH_WAYS, ""),
         ("0\n2,0\n3,7,0\n5,11,13,0", BOTH_WAYS, ""),
         ("0,1,\nNaN,0,2\n4,8,0", ONE_WAY, ""),
@@ -118,8 +121,11 @@ def test_a_matrix_that_is_said_to_be_labelled_may_have_names_on_one_side(names, 
     [
         ("2\n3,7\n5,11,13\n1,2,3,4", "longer than the last. In a triangle"),
         ("0,2,3,5\n0,7,11\n0,13\n0", "shorter than the last. In a triangle"),
-        ("A,B,C,D,stop\n2,0,7,11,B\n3,7,0,13,C\n5,11,13,0,D", "no square matrix"),
-        ("70,0,2,3,5\n90,2,0,7,11\n30,3,7,0,13\n50,5,11,13,0", "no square matrix.*problem.form=labelled-matrix"),
+        ("A,B,C,D,stop\n2,0,7,11,B\n3,7,0,13,C\n5,11,13,0,D", "not recognised as a matrix"),
+        (
+            "70,0,2,3,5\n90,2,0,7,11\n30,3,7,0,13\n50,5,11,13,0",
+            "not recognised as a matrix.*problem.form=labelled-matrix",
+        ),
     ],
 )
 def test_a_table_that_is_nearly_a_matrix_is_told_what_it_lacks(text, cause):
@@ -127,10 +133,25 @@ def test_a_table_that_is_nearly_a_matrix_is_told_what_it_lacks(text, cause):
         loaded(text)
 
 
+@pytest.mark.parametrize("form", ["matrix", "labelled-matrix"])
+def test_no_setting_makes_a_triangle_without_its_diagonal_lose_a_stop(form):
+    with pytest.raises(InputError, match="diagonal"):
+        loaded("2.5\n3.5 7\n5.5 11 13\n1.5 2 3 4", form=form)
+
+
 @pytest.mark.parametrize("header", ["", "name x y\n"])
 def test_decimal_commas_between_spaces(header):
     cities = loaded(header + "A 1,5 -2,25\nB 3 4,5\nC 0,5 7,75")
     assert cities.data.tolist() == [[1.5, -2.25], [3, 4.5], [0.5, 7.75]]
+
+
+def test_points_as_r_writes_them_and_by_name():
+    points = [[3.5, 4], [1, 2], [7, 0]]
+    assert loaded('"x" "y"\n"1" 3.5 4\n"2" 1 2\n"3" 7 0').data.tolist() == points
+    cities = loaded(dict(zip("ABC", points, strict=True)))
+    assert (cities.data.tolist(), cities.names) == (points, list("ABC"))
+    with pytest.raises(InputError, match="Give distances as a DataFrame"):  # they may be rows or columns
+        loaded(dict(zip("ABC", ONE_WAY, strict=True)))
 
 
 def test_rounding_does_not_make_a_matrix_asymmetric():

@@ -4,6 +4,7 @@ import math
 from itertools import pairwise, permutations
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
@@ -165,7 +166,8 @@ def test_merged_stops_keep_the_length_of_geo():
 
 
 @pytest.mark.parametrize(
-    "tour", [{"names": list("BADC")}, {"tour": list("BADC")}, {"tour": [2, 1, 4, 3]}, list("BADC")]
+    "tour",
+    [{"names": list("BADC")}, {"tour": list("BADC")}, {"tour": [2, 1, 4, 3]}, list("BADC"), pd.Series(list("BADC"))],
 )
 def test_a_path_is_given_by_names_or_numbers(tour):
     result = metaheur.score(write("s.csv", SQUARE), tour, "tsp", overrides={"problem.last": "C"}, track=False)
@@ -180,6 +182,19 @@ def test_a_list_from_zero_is_of_the_stops_in_every_form(form, ends):
     result = metaheur.score(data, np.array([0, 3, 1, 5, 2, 4]), "tsp", overrides=settings(ends), track=False)
     checked_standing(result, distances, ends)
     assert result.solution["tour"] == [1, 4, 2, 6, 3, 5]
+
+
+@pytest.mark.parametrize(
+    ("route", "message"),
+    [
+        ([2, 3, 4, 1], r"Give it as a result shows it: \{'tour': \[...\]\} or \{'names': \[...\]\}"),
+        (["2", "3", "4", "one"], r"the given solution: names: no stop is named 'one'"),
+    ],
+)
+def test_a_bare_list_that_is_refused_is_told_of_names(route, message):
+    stops = write("s.csv", "id,x,y\n3,0,0\n1,3,0\n2,3,4\n4,0,4\n")
+    with pytest.raises(InputError, match=message):
+        metaheur.score(stops, route, "tsp", track=False)
 
 
 def test_a_start_from_zero_may_have_stops_that_are_merged():
@@ -216,7 +231,7 @@ def test_the_picture_and_the_file_show_the_path(form):
     figure = Figure()
     run.problem.draw(solution, figure)
     assert len(figure.axes[0].lines[0].get_xdata()) == 6
-    assert f"path length {length:.10g}" in figure.axes[0].get_title()
+    assert f"path length {length:.6g}" in figure.axes[0].get_title()
     text = run.problem.export(solution)["solution.tour"]
     assert f"Length {length:.12g}" in text
     again = metaheur.score(data, write("s.tour", text), "tsp", overrides=settings(ends), track=False)
