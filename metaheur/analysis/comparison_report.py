@@ -85,7 +85,7 @@ def _add_classical(report: Report, comparison: Comparison, runs: Runs, tests: Te
 def _add_final_results(report: Report, comparison: Comparison, runs: Runs, options: ReportOptions) -> None:
     report.section("Final results")
     gap = gap_word(comparison)
-    aside = "A figure on the right counts the runs that are infeasible or failed."
+    aside = "Runs that are infeasible or failed, if there are any, are counted at the right."
     caption = f"The {gap} of every feasible run, from the {comparison.gaps_to}. {aside}"
     report.figure("boxes", caption, partial(rank_figures.boxes, runs))
 

@@ -34,6 +34,8 @@ class StudyFindings:
     goal: Goal = field(default_factory=Goal)
     has_short_trials: bool = False
     """If so, a trial's `score` is the model's estimate, and only its `mean` is data."""
+    lacked_validation: bool = False
+    """Whether the finalists were to run on fresh seeds, but the budget left too few runs."""
 
     def verdict(self) -> list[str]:
         """Say whether tuning helped, where the gain came from, and what it took."""
@@ -56,7 +58,11 @@ class StudyFindings:
         if states["pruned"]:
             sentences.append(f"Racing stopped {states['pruned']} early, and saved {self.runs_saved:,} runs.")
         if states["unfinished"]:
-            sentences.append(f"The budget cut {states['unfinished']} short, which a larger one would resume.")
+            sentences.append(
+                f"Trials that the budget cut short, and a larger one would resume: {states['unfinished']}."
+            )
+        if self.lacked_validation:
+            sentences.append("Too few runs were left to check the choice on fresh seeds, so it may be luck.")
         if states["failed"]:
             sentences.append(f"Failed trials: {states['failed']}.")
         if self.exhausted:

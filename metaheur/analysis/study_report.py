@@ -40,11 +40,11 @@ def study_report(
 
 def _add_ablation(report: Report, findings: StudyFindings, gain: Gain) -> None:
     report.section(
-        "Where the gain came from",
+        "Where the gain came from" if gain.mean > 0 else "What each change did",
         "The ablation goes from the start to the chosen configuration, with the change that gains most first. Each "
-        "step's gain is measured after the steps above it, on the test's instances and seeds. Other runs chose the "
-        "order. Changes share a step if they are not valid alone, if they gain nothing together, or if the study is "
-        "too small to tell them apart.",
+        "step's gain is measured after the steps above it, on the test's instances and seeds. The order of the steps "
+        "was settled beforehand, on other seeds. Changes share a step if they are not valid alone, if they gain "
+        "nothing together, or if the study is too small to tell them apart.",
     )
     caption = "The gain of each step, with its 95% interval. A grey step is shown neither to gain nor to lose."
     report.figure("ablation", caption, partial(gain_figures.ablation, findings.ablation, gain))
@@ -133,7 +133,11 @@ def _add_search(report: Report, findings: StudyFindings) -> None:
     figures = (
         ("history", history, study_figures.history),
         ("importance", "How much each parameter matters over the whole space, by a model.", study_figures.importance),
-        ("slices", f"{slices} The other parameters vary too. A triangle lies above the scale.", study_figures.slices),
+        (
+            "slices",
+            f"{slices} The other parameters vary too. Any triangle is a trial above the scale.",
+            study_figures.slices,
+        ),
         ("contours", "The trials' ranks, smoothed over pairs of parameters.", study_figures.contours),
     )
     for name, caption, draw in figures:
@@ -142,8 +146,11 @@ def _add_search(report: Report, findings: StudyFindings) -> None:
 
 def _add_trials(report: Report, findings: StudyFindings) -> None:
     names = [dimension.name for dimension in findings.dimensions]
-    keys = ["runs", "score", "validation"]
-    text = "The finalists have a second score, on fresh seeds, which made the choice."
+    keys = ["runs", "score"]
+    text = "No finalists ran on fresh seeds, so the trials' own runs made the choice."
+    if any(trial["validation"] is not None for trial in findings.trials):
+        keys.append("validation")
+        text = "The finalists have a second score, on fresh seeds, which made the choice."
     if findings.has_short_trials:
         keys.insert(1, "mean")
         text = f"The mean is that of a trial's own runs, and the score is the model's estimate. {text}"

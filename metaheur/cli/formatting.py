@@ -165,6 +165,8 @@ def study(result: StudyResult) -> str:
         lines += [_table(rows), ""]
     if result.gain and result.gain.is_loss:
         lines.append("Keep the starting configuration.")
+    elif result.best_file and result.gain and not result.gain.low > 0:
+        lines.append(f"It was not shown to beat the start. To try it, give --algorithm {result.best_file}")
     elif result.best_file:
         lines.append(f"Use it with --algorithm {result.best_file}")
     if result.report:

@@ -204,7 +204,8 @@ class RunConfig:
                 kept_name = kept.__name__ if kept else "none"
                 raise InputError(
                     f"{update.role}: {update.name} writes the memory {written.__name__}, "
-                    f"but the constructor {constructor.name} keeps {kept_name}"
+                    f"but the constructor {constructor.name} keeps {kept_name}. "
+                    f"Choose an algorithm whose constructor keeps {written.__name__}"
                 )
 
     def _by_role(self, describe: Callable[[PartSpec], Any]) -> dict[str, Any]:

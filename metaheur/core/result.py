@@ -182,7 +182,7 @@ def _note_no_improvement(run: Run, stopped: str) -> None:
     if len(run.trace) == 1:
         run.notes.append("The search never improved on its start.")
     else:
-        run.notes.append("Repair or local search improved the start, and no iteration found anything better.")
+        run.notes.append("The best solution came from repair or local search on the start, before any iteration.")
 
 
 def thin(points: list[Any], most: int) -> list[Any]:

@@ -62,6 +62,7 @@ class Conclusion:
             importance=_importance(race),
             goal=race.scenario.goal,
             has_short_trials=race.schedule.has_short_trials,
+            lacked_validation=validation.lacked_runs,
         )
         self.best_file: Path | None = None
         self.report: Path | None = None

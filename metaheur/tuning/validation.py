@@ -10,6 +10,8 @@ from metaheur.tuning.racing import Race
 from metaheur.tuning.trials import Trial, leader
 
 _LEAST_VALIDATION_RUNS = 6
+_FEWEST_RUNS_OF_A_FINALIST = 2
+"""Where a budget of runs leaves less than this for each, there are fewer finalists."""
 _MAX_VALIDATION_FACTOR = 4
 """A budget of runs gives a finalist at most this many times its usual number."""
 
@@ -25,6 +27,8 @@ class Validation:
         """Each finalist's mean score on fresh seeds, by the trial's number."""
         self.runs = 0
         """The number of runs of all finalists."""
+        self.lacked_runs = False
+        """Whether the budget left too few runs for two finalists."""
 
     def choose(self) -> Trial | None:
         """The best trial, or None if all failed.
@@ -35,10 +39,13 @@ class Validation:
         finalists = ranked[: self.study.finalists]
         if len(finalists) < 2:
             return self._best_of_race(ranked)
-        runs_each = self._runs_per_finalist(len(finalists))
-        if runs_each < 2:
+        if self.study.runs:
+            finalists = finalists[: max(0, self.study.runs - self.race.runs) // _FEWEST_RUNS_OF_A_FINALIST]
+        if len(finalists) < 2:
+            self.lacked_runs = True
             return self._best_of_race(ranked)
 
+        runs_each = self._runs_per_finalist(len(finalists))
         fresh_steps = self.fresh_runs.steps(self.race.scenario.training, "validation")
         steps = list(islice(fresh_steps, runs_each))
         by_label = {f"{trial.label} (validation)": trial for trial in finalists}

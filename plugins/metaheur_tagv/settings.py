@@ -41,8 +41,11 @@ def vehicle_from(given: TandemLoops, plant: Plant) -> Vehicle | None:
     if given.vehicle is None and given.objective != "vehicles":
         return None
     if not given.vehicle:
-        example = "--set 'problem.vehicle={speed: 60, handling_time: 0.4, time: 4800}'"
-        raise InputError(f"the vehicles' speed, handling time and working time are missing. Give them as in {example}")
+        example = "--set 'problem.vehicle={speed: 60, handling_time: 0.4, time: 480}'"
+        raise InputError(
+            "the vehicles' speed, handling time and working time in the flows' period are missing. "
+            f"Give your own figures, as in {example}"
+        )
     vehicle = Vehicle.checked(given.vehicle, "vehicle")
     limit = vehicle.max_utilisation
     if "max_utilisation" in given.vehicle and given.objective != "vehicles":

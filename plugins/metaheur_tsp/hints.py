@@ -86,4 +86,4 @@ def check_width(sheet: Sheet, rows: list[Row], width: int) -> None:
 def likely_split(sheet: Sheet) -> str:
     """Ask after what most often splits one cell in two, with this sheet's separator."""
     questions = {",": "Is there a decimal comma without quotes?", " ": "Is there a name with a space but no quotes?"}
-    return questions.get(sheet.separator, "")
+    return questions.get(sheet.separator or "", "")

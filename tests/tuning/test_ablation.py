@@ -269,5 +269,6 @@ def test_every_step_after_the_race_has_a_seed_of_its_own():
 def test_a_worse_configuration_is_not_advised(high, is_advised):
     gain = Gain(-2, -3, high, "%", True, 5, 30, (30, 30))
     result = metaheur.StudyResult("s", Path(), ["verdict"], None, 1, gain, [], 0, 0, 0, Path("best.yaml"))
-    assert ("Use it with" in formatting.study(result)) == is_advised
+    assert ("not shown to beat the start. To try it" in formatting.study(result)) == is_advised
+    assert "Use it with" not in formatting.study(result)
     assert ("Best settings" in result._repr_html_()) == is_advised

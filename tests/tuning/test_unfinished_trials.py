@@ -11,9 +11,7 @@ import metaheur
 from metaheur.tuning.racing import Race
 from support import write
 
-pytestmark = pytest.mark.slow
-
-pytestmark = pytest.mark.usefixtures("no_figures")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_figures")]
 
 STUDY = {
     "name": "s",
@@ -52,7 +50,15 @@ def test_a_better_trial_that_is_cut_short_scores_better_and_racing_gets_no_credi
     assert result.best_trial == 1
     assert result.runs_saved == 0
     assert "Racing" not in result.verdict[-1]
-    assert "The budget cut 1 short" in result.verdict[-1]
+    assert "the budget cut short, and a larger one would resume: 1." in result.verdict[-1]
+
+
+@pytest.mark.parametrize(("runs", "finalists"), [(40, 2), (20, 0)])
+def test_a_small_budget_has_fewer_finalists_or_says_that_it_has_none(runs, finalists):
+    result = tune(runs=runs, finalists=4, seeds=1, space={"constructor.count": {"low": 1, "high": 200}}, ablation=False)
+    assert sum(trial["validation"] is not None for trial in result.trials) == finalists
+    assert ("Too few runs were left" in result.verdict[-1]) == (not finalists)
+    assert ("which made the choice" in result.report.read_text()) == bool(finalists)
 
 
 def test_one_good_run_does_not_displace_the_leader():

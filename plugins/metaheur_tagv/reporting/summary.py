@@ -45,9 +45,9 @@ def _about_loads(findings: Findings) -> str:
     """Even shares are not even work, which an engineer must not be left to assume."""
     text = "Flow and share leave out the loads that enter, leave or cross a loop. "
     if not findings.plant.is_placed:
-        return text + "Loads add those that enter or leave. Which cross it cannot be told without positions."
+        return text + "Loads add those that enter or leave. Without positions, those that cross are not known."
 
-    text += "Loads are all that its vehicle carries."
+    text += "Loads are all that its vehicle carries, and so not one that starts or ends at its transfer."
     if findings.balances_vehicles:
         return text
     if not findings.vehicle:

@@ -37,7 +37,7 @@ def _travel(distance: float) -> str:
 
 
 def _transfers_table(survey: Survey, names: list[str]) -> str:
-    rows = [("Transfer", "Loads there", "Loads back", "Length")]
+    rows = [("Transfer", "Loads forward", "Loads back", "Length")]
     for transfer in survey.transfers:
         ends = zip(transfer.machines, transfer.loops, strict=True)
         between = " to ".join(f"{names[machine]} (loop {loop + 1})" for machine, loop in ends)
@@ -50,4 +50,4 @@ def _routes(survey: Survey) -> str:
     if len(survey.routes) > _MOST_ROUTES:
         return f"{len(survey.routes):,} routes cross further loops. They are in routes.csv, and in the JSON."
     listed = [" > ".join(str(loop + 1) for loop in route) for route in survey.routes]
-    return f"Routes across further loops: {', '.join(listed)}"
+    return f"Routes that cross a loop on the way, by loop number: {', '.join(listed)}"

@@ -149,7 +149,7 @@ def test_a_design_that_cannot_be_built_is_refused(change, message):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"vehicle": None}, "speed, handling time and working time are missing"),
+        ({"vehicle": None}, "speed, handling time and working time .* are missing"),
         ({"vehicle": {"speed": 60, "time": 1}}, "vehicle.handling_time: is required"),
         ({"vehicle": VEHICLE | {"speed": 0}}, "vehicle.speed"),
         ({"vehicle": VEHICLE | {"sped": 1}}, "sped: unknown key.*speed"),
