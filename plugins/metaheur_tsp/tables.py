@@ -110,7 +110,7 @@ def _read_under(sheet: Sheet, header: Row, rows: list[Row], hints: Hints) -> Cit
     """Read the rows under a header of coordinates or of edges. Return None if it is neither."""
     if not hints.fit(header):
         return None
-    header = _with_room_for_row_names(sheet, header, rows)
+    header = _with_room_for_row_numbers(sheet, header, rows)
     means_edges = "from" in hints.columns or "to" in hints.columns
     if hints.form in (None, "xy", "xyz") and not means_edges:
         columns = headed_columns(sheet, header, rows, hints)
@@ -123,10 +123,13 @@ def _read_under(sheet: Sheet, header: Row, rows: list[Row], hints: Hints) -> Cit
     return None
 
 
-def _with_room_for_row_names(sheet: Sheet, header: Row, rows: list[Row]) -> Row:
+def _with_room_for_row_numbers(sheet: Sheet, header: Row, rows: list[Row]) -> Row:
     """Between spaces, an empty cell cannot be written, so R leaves out the header of the rows' numbers."""
+    if sheet.separator != " " or not _HEADER_SIGNS.intersection(header_keys(header)):
+        return header
     is_one_short = all(len(row.cells) == len(header.cells) + 1 for row in rows)
-    if sheet.separator == " " and is_one_short and are_consecutive([row.cell(0) for row in rows]):
+    if is_one_short and are_consecutive([row.cell(0) for row in rows]):
+        log.warning("The header is one cell short, so the first column is taken for the rows' numbers.")
         return Row(header.line, ["", *header.cells])
     return header
 

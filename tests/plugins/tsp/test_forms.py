@@ -145,9 +145,10 @@ def test_decimal_commas_between_spaces(header):
     assert cities.data.tolist() == [[1.5, -2.25], [3, 4.5], [0.5, 7.75]]
 
 
-def test_points_as_r_writes_them_and_by_name():
+def test_points_as_r_writes_them_and_by_name(caplog):
     points = [[3.5, 4], [1, 2], [7, 0]]
     assert loaded('"x" "y"\n"1" 3.5 4\n"2" 1 2\n"3" 7 0').data.tolist() == points
+    assert "one cell short" in caplog.text
     cities = loaded(dict(zip("ABC", points, strict=True)))
     assert (cities.data.tolist(), cities.names) == (points, list("ABC"))
     with pytest.raises(InputError, match="Give distances as a DataFrame"):  # they may be rows or columns
