@@ -5,6 +5,7 @@ from typing import Any
 
 from metaheur import Floats
 
+FEWEST_STOPS = 3
 MAX_CITIES = 100_000
 MAX_MATRIX_CITIES = 5_000
 MAX_ASYMMETRIC_CITIES = 2_500

@@ -6,12 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from metaheur import Floats, InputError
-from metaheur_tsp.cities import MAX_ASYMMETRIC_CITIES, Cities, city_limit
+from metaheur_tsp.cities import FEWEST_STOPS, MAX_ASYMMETRIC_CITIES, Cities, city_limit
 from metaheur_tsp.metric import in_degrees
 
 log = logging.getLogger("metaheur")
 
-_FEWEST_CITIES = 3
 _LARGEST_DISTANCE = 1e15
 _ROUNDING = 1e-6
 """The two directions of an edge count as equal within this share, which covers single precision too."""
@@ -24,8 +23,8 @@ def settled(cities: Cities, rule: str | None, directed: bool | None) -> Cities:
     """Return the instance under the user's settings. A matrix then has 0 on its diagonal, and inf for missing edges."""
     size = len(cities.data)
     limit = city_limit(cities.kind)
-    if not _FEWEST_CITIES <= size <= limit:
-        raise InputError(f"has {size:,} cities. A tour needs {_FEWEST_CITIES}, and the limit is {limit:,}")
+    if not FEWEST_STOPS <= size <= limit:
+        raise InputError(f"has {size:,} cities. A tour needs {FEWEST_STOPS}, and the limit is {limit:,}")
 
     if cities.kind == "EXPLICIT":
         if rule:

@@ -4,8 +4,9 @@ import re
 from collections import Counter
 
 from metaheur import Row, Sheet, is_total
+from metaheur_tsp.cities import FEWEST_STOPS
 from metaheur_tsp.hints import HEADER_ROWS, Form, are_consecutive, is_no_edge, is_number, is_text
-from metaheur_tsp.matrix_tables import FEWEST_STOPS, Grid
+from metaheur_tsp.matrix_tables import Grid
 
 _WHOLE_NUMBER = re.compile(r"X?0*(\d+)(?:\.0+)?")
 _NO_LETTER_OR_DIGIT = re.compile(r"[\W_]")
@@ -79,7 +80,7 @@ def grid_with_unlike_sides(sheet: Sheet, rows: list[Row], form: Form | None) -> 
             continue
         grid = _in_order(rows[index + 1 :])
         width = max(len(row.cells) for row in grid.rows)
-        if width not in (len(header.cells), size + 1) or width <= size - has_corner or not grid.has_void_diagonal():
+        if width != size + 1 or not grid.has_void_diagonal():
             continue
         if has_corner and index and _is_first_row_of_distances(header, rows[index - 1], grid.rows):
             return None

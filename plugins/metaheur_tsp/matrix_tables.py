@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from metaheur import Row, Sheet
-from metaheur_tsp.cities import MAX_MATRIX_CITIES, Cities
+from metaheur_tsp.cities import FEWEST_STOPS, MAX_MATRIX_CITIES, Cities
 from metaheur_tsp.hints import Form, are_consecutive, distance_in, is_no_edge, is_text, likely_split
 
-FEWEST_STOPS = 3
 _MOST_EXTRA_LINES = 3
 _WIDEST_COORDINATES = 4
 """A table of more columns than this cannot be a name and coordinates."""
